@@ -1,0 +1,194 @@
+//! The library's one error type.
+
+use std::{fmt, io};
+
+/// A result whose error is [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// The three kinds of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A straight-line program, `.slp`.
+    Slp,
+    /// A locally consistent grammar, `.lcg`.
+    Lcg,
+    /// An LZ parse, `.lz`.
+    Parse,
+}
+
+impl Kind {
+    /// The usual file extension: `slp`, `lcg` or `lz`.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Slp => "slp",
+            Self::Lcg => "lcg",
+            Self::Parse => "lz",
+        }
+    }
+
+    /// The tools that turn this kind into `wanted`.
+    fn route_to(self, wanted: Self) -> String {
+        match (self, wanted) {
+            (Self::Parse, Self::Lcg) => "lz2slp | slp2lcg".into(),
+            _ => format!("{}2{}", self.extension(), wanted.extension()),
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Slp => "an SLP",
+            Self::Lcg => "an LCG",
+            Self::Parse => "an LZ parse",
+        })
+    }
+}
+
+/// Why a call failed. Each message is one line, with the remedy if there is one.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(io::Error),
+    /// The input has no bytes at all.
+    #[error("the input is empty; in a pipeline, an earlier stage may have failed")]
+    Empty,
+    /// The input does not start with slpkit's magic number.
+    #[error("not an slpkit file; make one with txt2slp, fasta2slp or slp-import")]
+    UnknownFormat,
+    /// The file is of another kind than the call takes.
+    #[error("this is {found}, not {expected}; pipe it through {} first", found.route_to(*expected))]
+    #[non_exhaustive]
+    WrongKind {
+        /// What the call takes.
+        expected: Kind,
+        /// What the file holds.
+        found: Kind,
+    },
+    /// The file comes from a later release.
+    #[error("format version {found} is newer than this release reads (up to {supported}); upgrade slpkit")]
+    #[non_exhaustive]
+    NewerVersion {
+        /// The file's format version.
+        found: u16,
+        /// The latest version that this release reads.
+        supported: u16,
+    },
+    /// The file ends too early.
+    #[error("the file is truncated: it ends before its end mark")]
+    Truncated,
+    /// A checksum does not match, or the framing is broken.
+    #[error("the file is damaged: {0}")]
+    Damaged(String),
+    /// A second file follows the first.
+    #[error("another slpkit file follows the first; join files with slp-cat, not cat")]
+    Concatenated,
+    /// The contents break a rule of their type or format.
+    #[error("invalid contents: {0}")]
+    Invalid(String),
+    /// A line of a text format cannot be read.
+    #[error("line {line}: {cause}")]
+    #[non_exhaustive]
+    Syntax {
+        /// The line's number, from 1.
+        line: u64,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// One of the [`limits`](crate::limits), or a limit of another tool's format, is passed.
+    #[error("{what} is past the limit of {limit}")]
+    #[non_exhaustive]
+    Limit {
+        /// What grew too large.
+        what: &'static str,
+        /// The largest value allowed.
+        limit: u64,
+    },
+    /// A position or range lies outside the text.
+    #[error("bytes {start} to {end} are not a range of the text, whose length is {text_len}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The start of the range.
+        start: u64,
+        /// The end of the range.
+        end: u64,
+        /// The length of the text.
+        text_len: u64,
+    },
+    /// No attempt gave an LCG within the size asked for.
+    #[error("no LCG of size at most {limit} in {attempts} attempt{}; raise --max-size or --attempts", if *attempts == 1 { "" } else { "s" })]
+    #[non_exhaustive]
+    TooLarge {
+        /// The largest size allowed.
+        limit: u64,
+        /// How many seeds were tried.
+        attempts: u32,
+    },
+    /// Inputs that must agree do not.
+    #[error("{0}")]
+    Mismatch(String),
+    /// A record, sample or region cannot be found, or is ambiguous.
+    #[error("{0}")]
+    Lookup(String),
+}
+
+impl Error {
+    pub(crate) fn invalid(cause: impl Into<String>) -> Self {
+        Self::Invalid(cause.into())
+    }
+
+    pub(crate) fn no_records() -> Self {
+        Self::Lookup("there is no record table; only files that began in fasta2slp have one".into())
+    }
+
+    pub(crate) fn syntax(line: u64, cause: impl ToString) -> Self {
+        Self::Syntax { line, cause: cause.to_string() }
+    }
+}
+
+/// Unwraps an [`Error`] that travelled through a `Read` or `Write` call.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(inner) => inner,
+            other => Self::other(other),
+        }
+    }
+}
+
+/// Checks that `range` lies in a text of `text_len` bytes.
+pub(crate) fn check_range(range: &std::ops::Range<u64>, text_len: u64) -> Result<()> {
+    if range.start > range.end || range.end > text_len {
+        return Err(Error::OutOfRange { start: range.start, end: range.end, text_len });
+    }
+    Ok(())
+}
+
+/// A user's bytes as they may stand in one line or one field: `\t`, `\n`, `\r`, `\\` and
+/// `\xNN` replace control characters, backslashes and what is not UTF-8.
+pub(crate) fn printable(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    let hex = |text: &mut String, bytes: &[u8]| text.extend(bytes.iter().map(|byte| format!("\\x{byte:02x}")));
+    for chunk in bytes.utf8_chunks() {
+        for letter in chunk.valid().chars() {
+            match letter {
+                '\t' | '\n' | '\r' | '\\' => text.extend(letter.escape_default()),
+                _ if letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}') => {
+                    hex(&mut text, letter.encode_utf8(&mut [0; 4]).as_bytes());
+                }
+                _ => text.push(letter),
+            }
+        }
+        hex(&mut text, chunk.invalid());
+    }
+    text
+}

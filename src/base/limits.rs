@@ -1,0 +1,37 @@
+//! The largest inputs that slpkit takes. Past one, a call fails with [`Error::Limit`].
+
+use super::error::{Error, Result};
+
+/// Bytes in a text: 2^63 - 1.
+pub const MAX_TEXT_LEN: u64 = i64::MAX as u64;
+/// Rules in a grammar.
+pub const MAX_RULES: u64 = 4_000_000_000;
+/// Symbols on the right-hand side of one LCG rule. Real blocks have fewer than 30.
+pub const MAX_BLOCK_LEN: u64 = 255;
+/// Records in a record table.
+pub const MAX_RECORDS: u64 = 4_000_000_000;
+/// Bytes in a FASTA header line: 16 MiB.
+pub const MAX_HEADER_LEN: u64 = 1 << 24;
+/// Bytes in a sample name.
+pub const MAX_SAMPLE_LEN: u64 = 4096;
+/// Rules in a Graphviz picture.
+pub const MAX_DOT_RULES: u64 = 10_000;
+
+#[inline]
+pub(crate) fn check(what: &'static str, value: u64, limit: u64) -> Result<()> {
+    if value > limit {
+        return Err(Error::Limit { what, limit });
+    }
+    Ok(())
+}
+
+/// Checks a text length that was computed with saturating arithmetic.
+#[inline]
+pub(crate) fn text_len(len: u64) -> Result<u64> {
+    check("the text's length", len, MAX_TEXT_LEN).map(|()| len)
+}
+
+#[inline]
+pub(crate) fn rule_count(count: u64) -> Result<()> {
+    check("the number of rules", count, MAX_RULES)
+}

@@ -1,0 +1,47 @@
+//! Long calls report their phases here. Nothing listens unless a tool installs a watcher.
+
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+pub(crate) trait Watcher: Sync {
+    /// A phase of `total` units begins; 0 if the total is unknown.
+    fn start(&self, name: &'static str, total: u64);
+    fn advance(&self, units: u64);
+    fn finish(&self, name: &'static str, time: Duration, sizes: &str);
+}
+
+pub(crate) static WATCHER: OnceLock<&'static dyn Watcher> = OnceLock::new();
+
+/// A phase of work, which ends when this is dropped.
+pub(crate) struct Phase {
+    name: &'static str,
+    began: Instant,
+    sizes: String,
+}
+
+impl Phase {
+    pub fn start(name: &'static str, total: u64) -> Self {
+        if let Some(watcher) = WATCHER.get() {
+            watcher.start(name, total);
+        }
+        Self { name, began: Instant::now(), sizes: String::new() }
+    }
+
+    pub fn advance(&self, units: u64) {
+        if let Some(watcher) = WATCHER.get() {
+            watcher.advance(units);
+        }
+    }
+
+    pub fn finish(mut self, sizes: String) {
+        self.sizes = sizes;
+    }
+}
+
+impl Drop for Phase {
+    fn drop(&mut self) {
+        if let Some(watcher) = WATCHER.get() {
+            watcher.finish(self.name, self.began.elapsed(), &self.sizes);
+        }
+    }
+}

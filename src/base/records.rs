@@ -1,0 +1,156 @@
+//! The record table: what a FASTA file holds beyond its upper-case sequences.
+
+use std::ops::Range;
+
+use super::error::{Error, Result, printable};
+use super::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
+
+/// Where one record ends in each of the table's columns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Row {
+    text_end: u64,
+    header_end: usize,
+    lower_end: usize,
+    sample: usize,
+    line_width: u64,
+}
+
+/// The FASTA records of a text, in order.
+///
+/// The text is each record's sequence followed by a newline. Takes 40 bytes a record and
+/// 16 a lower-case stretch, plus the headers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Records {
+    rows: Vec<Row>,
+    headers: Vec<u8>,
+    lower: Vec<Range<u64>>,
+    /// One name for each stretch of records with the same sample.
+    samples: Vec<Box<[u8]>>,
+}
+
+/// One row of a [`Records`] table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Record<'a> {
+    pub(crate) sample: &'a [u8],
+    pub(crate) header: &'a [u8],
+    pub(crate) start: u64,
+    pub(crate) len: u64,
+    pub(crate) line_width: u64,
+    pub(crate) lower: &'a [Range<u64>],
+}
+
+impl<'a> Record<'a> {
+    /// The sample that the record belongs to.
+    pub fn sample(&self) -> &'a [u8] {
+        self.sample
+    }
+
+    /// The header line, without the `>` and the line end.
+    pub fn header(&self) -> &'a [u8] {
+        self.header
+    }
+
+    /// The header's first word.
+    pub fn name(&self) -> &'a [u8] {
+        let is_space = |byte: &u8| byte.is_ascii_whitespace() || *byte == 0x0b;
+        self.header.split(is_space).find(|word| !word.is_empty()).unwrap_or_default()
+    }
+
+    /// The length of the sequence.
+    pub fn sequence_len(&self) -> u64 {
+        self.len
+    }
+
+    /// Where the sequence lies in the text. Its newline follows this range.
+    pub fn text_range(&self) -> Range<u64> {
+        self.start..self.start + self.len
+    }
+
+    /// The letters in a full line, or `None` if the sequence was on one line.
+    pub fn line_width(&self) -> Option<u64> {
+        (self.line_width > 0).then_some(self.line_width)
+    }
+
+    /// The stretches that were in lower case, in order, counted from the sequence's start.
+    pub fn lower_case(&self) -> impl Iterator<Item = Range<u64>> + use<'a> {
+        self.lower.iter().cloned()
+    }
+}
+
+impl Records {
+    /// The number of records.
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether there are no records.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// The record at `index`, from 0.
+    pub fn get(&self, index: usize) -> Option<Record<'_>> {
+        (index < self.len()).then(|| self.at(index))
+    }
+
+    /// All records, in the order of the text.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Record<'_>> {
+        (0..self.len()).map(|index| self.at(index))
+    }
+
+    pub(crate) fn at(&self, index: usize) -> Record<'_> {
+        let before = index.checked_sub(1).map_or_else(Row::default, |index| self.rows[index]);
+        let row = self.rows[index];
+        Record {
+            sample: &self.samples[row.sample],
+            header: &self.headers[before.header_end..row.header_end],
+            start: before.text_end,
+            len: row.text_end - before.text_end - 1,
+            line_width: row.line_width,
+            lower: &self.lower[before.lower_end..row.lower_end],
+        }
+    }
+
+    /// The indices of one sample's records, or of all. Fails if there is no such sample.
+    pub(crate) fn select(&self, sample: Option<&[u8]>) -> Result<impl Iterator<Item = usize> + Clone> {
+        if let Some(name) = sample.filter(|&name| !self.samples.iter().any(|known| **known == *name)) {
+            return Err(Error::Lookup(format!("no sample is named '{}'; --list shows them", printable(name))));
+        }
+        Ok((0..self.len()).filter(move |&index| sample.is_none_or(|name| self.at(index).sample == name)))
+    }
+
+    pub(crate) fn text_len(&self) -> u64 {
+        self.rows.last().map_or(0, |row| row.text_end)
+    }
+
+    /// Adds a record after the last one; its `start` is ignored.
+    pub(crate) fn push(&mut self, record: Record<'_>) -> Result<()> {
+        limits::check("the number of records", self.len() as u64 + 1, MAX_RECORDS)?;
+        limits::check("a sample name's length", record.sample.len() as u64, MAX_SAMPLE_LEN)?;
+        let text_end = limits::text_len(record.len.saturating_add(self.text_len() + 1))?;
+        if memchr::memchr2(b'\n', b'\r', record.header).is_some() {
+            return Err(Error::invalid("a record's header holds a line end"));
+        }
+        if record.lower.last().is_some_and(|stretch| stretch.end > record.len) {
+            return Err(Error::invalid("a lower-case stretch lies outside its record"));
+        }
+        if !self.samples.last().is_some_and(|last| **last == *record.sample) {
+            self.samples.push(record.sample.into());
+        }
+        self.headers.extend_from_slice(record.header);
+        self.lower.extend_from_slice(record.lower);
+        self.rows.push(Row {
+            text_end,
+            header_end: self.headers.len(),
+            lower_end: self.lower.len(),
+            sample: self.samples.len() - 1,
+            line_width: if record.line_width < record.len { record.line_width } else { 0 },
+        });
+        Ok(())
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) -> Result<()> {
+        limits::check("the number of records", (self.len() + other.len()) as u64, MAX_RECORDS)?;
+        other.iter().try_for_each(|record| self.push(record))
+    }
+}

@@ -1,0 +1,55 @@
+//! Small operations on machine words.
+
+/// An odd constant with no pattern: 2^64 divided by the golden ratio.
+pub(crate) const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The SplitMix64 finaliser. It is part of the LCG format.
+#[inline]
+pub(crate) fn mix(mut word: u64) -> u64 {
+    word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ (word >> 31)
+}
+
+/// Hashes 16 bytes.
+#[inline]
+pub(crate) fn mix_wide(wide: u128) -> u64 {
+    mix((wide as u64).wrapping_mul(GOLDEN).rotate_left(32) ^ (wide >> 64) as u64)
+}
+
+/// Maps a hash to one of `slots` slots, by its high bits.
+#[inline]
+pub(crate) fn slot_of(hash: u64, slots: usize) -> usize {
+    ((u128::from(hash) * slots as u128) >> 64) as usize
+}
+
+/// The number of bits in `value`; 0 for 0.
+#[inline]
+pub(crate) fn bit_len(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// Asks the processor to fetch `items[index]`. Any index is harmless.
+#[inline]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let _address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch cannot fault and reads nothing, and SSE is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
+    }
+}
+
+/// Spreads a stored 32-bit hash over the 64 bits that a hash table looks at.
+#[inline]
+pub(crate) fn widen(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(GOLDEN)
+}
+
+/// A length on a scale with four steps to a doubling. It never decreases.
+#[inline]
+pub(crate) fn len_class(len: u64) -> u8 {
+    let shift = bit_len(len).saturating_sub(3);
+    (4 * u64::from(shift) + (len >> shift)) as u8
+}

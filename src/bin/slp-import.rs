@@ -1,0 +1,70 @@
+//! Text formats and other tools' files to ours.
+
+use clap::{Parser, ValueEnum};
+use slpkit::cli::{InputArg, Tool, Usage, repair_paths};
+use slpkit::foreign::{self, PairWidth, RepairLayout};
+use slpkit::{AnyFile, Parse, Slp};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// A grammar as text
+    Rules,
+    /// A grammar from Navarro's RePair
+    Repair,
+    /// A grammar from BigRePair
+    Bigrepair,
+    /// A grammar from Kempa and Langmead's lz_to_grammar
+    LazyAvlg,
+    /// A parse as lines of source<TAB>length
+    Tsv,
+    /// A parse from KKP
+    Pairs32,
+    /// A parse from Kempa's disk-based parsers
+    Pairs40,
+    /// A parse from Kempa's text_to_lz
+    Pairs64,
+}
+
+/// Read a grammar or a parse that was written by hand or by another tool
+///
+/// A grammar becomes an SLP of the same shape, and a parse an LZ file. For repair and
+/// bigrepair, FILE is the common prefix of the .R and .C files.
+///
+/// In rules, each line is NAME -> items. An item is an earlier name or a string, with ^N
+/// to repeat it. Strings take \n, \t, \\, \" and \xNN. The last rule is the start.
+#[derive(Parser)]
+#[command(after_help = r#"Examples:
+  printf 'A -> "ab"\nS -> A^1000000 "c"\n' | slp-import --from rules -o ab.slp
+  slp-import --from bigrepair genomes | slp2lz -o imported.lz"#)]
+struct Args {
+    #[command(flatten)]
+    input: InputArg,
+    /// The input's format
+    #[arg(long, value_name = "FORMAT", value_enum)]
+    from: Format,
+}
+
+fn read_repair(input: &InputArg, layout: RepairLayout) -> anyhow::Result<Slp> {
+    let usage = || Usage("this format has two files, PREFIX.R and PREFIX.C; name the prefix".into());
+    let [rules, sequence] = repair_paths(input.path()).ok_or_else(usage)?.map(InputArg::from);
+    let sequence = sequence.read(Ok)?;
+    rules.read(|rules| foreign::read_repair(rules, sequence, layout))
+}
+
+fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    let (output, input) = (tool.binary_output()?, &args.input);
+    let pairs = |width: PairWidth| input.read(|file| Parse::from_phrases(foreign::read_pairs(file, width)?));
+    let file = match args.from {
+        Format::Rules => AnyFile::Slp(input.read(foreign::read_rules)?),
+        Format::Repair => AnyFile::Slp(read_repair(input, RepairLayout::Repair)?),
+        Format::Bigrepair => AnyFile::Slp(read_repair(input, RepairLayout::BigRepair)?),
+        Format::LazyAvlg => AnyFile::Slp(input.read(foreign::read_lazy_avlg)?),
+        Format::Tsv => AnyFile::Parse(input.read(|file| Parse::from_phrases(foreign::read_tsv(file)?))?),
+        Format::Pairs32 => AnyFile::Parse(pairs(PairWidth::Bits32)?),
+        Format::Pairs40 => AnyFile::Parse(pairs(PairWidth::Bits40)?),
+        Format::Pairs64 => AnyFile::Parse(pairs(PairWidth::Bits64)?),
+    };
+    output.write(|out| file.write(out))
+}
+
+slpkit::tool_main!(run);

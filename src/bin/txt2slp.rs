@@ -1,0 +1,25 @@
+//! Any bytes to an SLP.
+
+use clap::Parser;
+use slpkit::cli::{InputArg, Tool};
+
+/// Compress any bytes into a straight-line program
+///
+/// Reads the input once, in memory that follows the grammar. The result depends on the
+/// text alone.
+#[derive(Parser)]
+#[command(after_help = "Examples:
+  txt2slp text -o g.slp
+  cat text text | txt2slp | slp2lz > t.lz")]
+struct Args {
+    #[command(flatten)]
+    input: InputArg,
+}
+
+fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    let output = tool.binary_output()?;
+    let slp = args.input.read(slpkit::compress)?;
+    output.write(|out| slp.write(out))
+}
+
+slpkit::tool_main!(run);

@@ -1,0 +1,144 @@
+//! What the tools share: options, input and output, progress, exit status and man pages.
+//!
+//! This module serves the binaries of this package only. It is not part of the library's
+//! interface and may change in any release.
+
+mod allocator;
+mod fatal;
+mod input;
+mod manual;
+mod output;
+pub mod report;
+mod watcher;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+pub use allocator::Allocator;
+use anyhow::{Context, Result};
+use clap::{Args, FromArgMatches, Parser};
+pub use input::{Input, InputArg, InputList};
+pub use output::Output;
+
+use crate::base::error::printable;
+
+/// Defines a tool's `main`, which calls `$run(args, &Tool)`.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! tool_main {
+    ($run:path) => {
+        #[global_allocator]
+        static ALLOCATOR: $crate::cli::Allocator = $crate::cli::Allocator;
+
+        fn main() -> std::process::ExitCode {
+            $crate::cli::main(env!("CARGO_BIN_NAME"), $run)
+        }
+    };
+}
+
+// The options of every tool. A doc comment here would replace each tool's own in its help.
+#[expect(missing_docs)]
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Tool {
+    /// Write to FILE, which appears whole or not at all [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Use N threads; the result does not depend on it [default: all cores]
+    #[arg(short, long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Show no progress and no warnings
+    #[arg(short, long, conflicts_with = "verbose")]
+    quiet: bool,
+    /// Show the time and sizes of each phase
+    #[arg(short, long)]
+    verbose: bool,
+    /// Write binary data even to a terminal
+    #[arg(long)]
+    force: bool,
+    /// Print this tool's man page or shell completions, and exit
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    generate: Option<manual::Generate>,
+}
+
+/// A mistake in the command line that clap cannot see. Exit status 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
+/// A user's text as it may stand in a one-line message.
+pub fn shown(text: impl AsRef<std::ffi::OsStr>) -> String {
+    printable(text.as_ref().as_encoded_bytes())
+}
+
+/// Writes one line to standard error, in one piece so that stages do not interleave.
+fn say(message: impl Display) {
+    let line = format!("{}{}: {message}\n", watcher::erase(), fatal::tool_name());
+    // There is nowhere left to report a failure to.
+    let _ = std::io::stderr().write_all(line.as_bytes());
+}
+
+impl Tool {
+    /// Warns, unless the user asked for quiet.
+    pub fn warn(&self, message: impl Display) {
+        if !self.quiet {
+            say(format_args!("warning: {message}"));
+        }
+    }
+
+    /// Says something under `-v`.
+    pub fn detail(&self, message: impl Display) {
+        if self.verbose {
+            say(message);
+        }
+    }
+
+    /// Warns if the algorithm that the user forced would take an hour or more.
+    pub fn warn_if_slow(&self, algorithm: impl Display, seconds: f64, best_seconds: f64) {
+        const HOUR: f64 = 3600.0;
+        const YEAR: f64 = 8766.0 * HOUR;
+        if seconds >= HOUR && seconds > 2.0 * best_seconds {
+            let (amount, unit) =
+                if seconds < 2.0 * YEAR { (seconds / HOUR, "hours") } else { (seconds / YEAR, "years") };
+            self.warn(format_args!("--algorithm {algorithm} will take hours or more on this input (roughly {amount:.0} {unit}); --algorithm auto is faster"));
+        }
+    }
+
+    fn start_threads(&self) -> Result<()> {
+        const MOST: usize = 1024;
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST));
+        // With one thread, the main thread is that thread.
+        let pool = if threads == 1 { pool.use_current_thread() } else { pool };
+        pool.build_global().context("cannot start threads")
+    }
+}
+
+/// Parses the command line, runs a tool and turns its outcome into an exit status.
+pub fn main<A: Parser>(name: &'static str, run: fn(A, &Tool) -> Result<()>) -> ExitCode {
+    fatal::install(name);
+    allocator::limit_arenas();
+    let command = Tool::augment_args(A::command()).name(name).version(env!("CARGO_PKG_VERSION")).max_term_width(100);
+    let matches = command.clone().get_matches();
+    let tool = Tool::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let outcome = match tool.generate {
+        Some(what) => manual::generate(what, command),
+        None => {
+            let args = A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+            watcher::install(tool.quiet, tool.verbose);
+            tool.start_threads().and_then(|()| run(args, &tool))
+        }
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    say(format_args!("{error:#}"));
+    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+}
+
+/// The paths `PREFIX.R` and `PREFIX.C`, unless the prefix stands for a standard stream.
+pub fn repair_paths(prefix: Option<&Path>) -> Option<[PathBuf; 2]> {
+    let prefix = prefix.filter(|prefix| prefix.as_os_str() != "-")?.as_os_str();
+    Some([".R", ".C"].map(|suffix| [prefix, suffix.as_ref()].into_iter().collect::<std::ffi::OsString>().into()))
+}

@@ -1,0 +1,117 @@
+//! Tables and JSON for people and scripts. A user's text always stays one field.
+
+use std::io::{self, BufWriter, Write};
+
+use crate::base::error::printable;
+use crate::{AnyFile, Error, Record, Records, Result};
+
+enum Value {
+    Number(u64),
+    Text(String),
+}
+
+use Value::{Number, Text};
+
+type Fields = Vec<(&'static str, Value)>;
+
+/// For a table, where a leading quote would make CSV readers look for a closing one.
+fn field(value: &Value) -> String {
+    match value {
+        Number(number) => number.to_string(),
+        Text(text) => text.strip_prefix('"').map_or_else(|| text.clone(), |rest| format!("\\x22{rest}")),
+    }
+}
+
+/// Text as JSON can hold it: UTF-8 as it is, and other bytes as `\xNN`.
+fn json_text(bytes: &[u8]) -> String {
+    bytes.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &printable(chunk.invalid())).collect()
+}
+
+fn write_object(out: &mut impl Write, fields: &Fields) -> io::Result<()> {
+    for (index, (key, value)) in fields.iter().enumerate() {
+        write!(out, "{}\"{key}\": ", if index == 0 { "{" } else { ", " })?;
+        match value {
+            Number(number) => write!(out, "{number}")?,
+            Text(text) => {
+                let escape = |letter: char| match letter {
+                    '"' | '\\' => format!("\\{letter}"),
+                    _ if letter.is_control() => format!("\\u{:04x}", u32::from(letter)),
+                    _ => letter.into(),
+                };
+                write!(out, "\"{}\"", text.chars().map(escape).collect::<String>())?;
+            }
+        }
+    }
+    write!(out, "}}")
+}
+
+/// Writes a file's summary as `key<TAB>value` lines or one JSON object.
+pub fn write_summary(file: &AnyFile, version: u16, json: bool, out: impl Write) -> Result<()> {
+    let mut fields: Fields = vec![
+        ("format", Text(file.kind().extension().into())),
+        ("version", Number(version.into())),
+        ("text_length", Number(file.fingerprint().text_len())),
+    ];
+    let shape = |rules: u64, size: u64, height: u64| {
+        [("rules", Number(rules)), ("size", Number(size)), ("height", Number(height))]
+    };
+    match file {
+        AnyFile::Slp(slp) => fields.extend(shape(slp.rule_count(), slp.size(), slp.height())),
+        AnyFile::Lcg(lcg) => {
+            fields.extend(shape(lcg.rule_count(), lcg.size(), lcg.height()));
+            fields.extend([("variant", Text(lcg.variant().to_string())), ("seed", Number(lcg.seed()))]);
+        }
+        AnyFile::Parse(parse) => {
+            fields.extend([("phrases", Number(parse.phrase_count())), ("parse", Text(parse.kind().to_string()))])
+        }
+    }
+    fields.extend(file.records().map(|records| ("records", Number(records.len() as u64))));
+    // A string in JSON, whose readers would round a number of 127 bits.
+    fields.push(("fingerprint", Text(file.fingerprint().to_string())));
+
+    let mut out = BufWriter::new(out);
+    if json {
+        write_object(&mut out, &fields)?;
+        writeln!(out)?;
+    } else {
+        fields.iter().try_for_each(|(key, value)| writeln!(out, "{key}\t{}", field(value)))?;
+    }
+    Ok(out.flush()?)
+}
+
+/// The record table of a file, or the error that says how to get one.
+pub fn records_of(records: Option<&Records>) -> Result<&Records> {
+    records.ok_or_else(Error::no_records)
+}
+
+/// The records of one sample, or all. Fails if there is no such sample.
+pub fn select<'a>(records: &'a Records, sample: Option<&[u8]>) -> Result<impl Iterator<Item = Record<'a>>> {
+    Ok(records.select(sample)?.map(|index| records.at(index)))
+}
+
+/// Writes a row for each record, with its number of phrases if it has one.
+pub fn write_records<'a>(
+    rows: impl Iterator<Item = (Record<'a>, Option<u64>)>,
+    json: bool,
+    out: impl Write,
+) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    let text = |bytes: &[u8]| Text(if json { json_text(bytes) } else { printable(bytes) });
+    write!(out, "{}", if json { "[" } else { "" })?;
+    for (index, (record, phrases)) in rows.enumerate() {
+        let mut fields: Fields = vec![
+            ("sample", text(record.sample())),
+            ("name", text(record.name())),
+            ("length", Number(record.sequence_len())),
+        ];
+        fields.extend(phrases.map(|count| ("phrases", Number(count))));
+        if json {
+            write!(out, "{}\n  ", if index == 0 { "" } else { "," })?;
+            write_object(&mut out, &fields)?;
+        } else {
+            writeln!(out, "{}", fields.iter().map(|(_, value)| field(value)).collect::<Vec<_>>().join("\t"))?;
+        }
+    }
+    write!(out, "{}", if json { "\n]\n" } else { "" })?;
+    Ok(out.flush()?)
+}

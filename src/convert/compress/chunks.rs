@@ -1,0 +1,175 @@
+//! Content-defined chunks at every scale, each distinct one kept once.
+//!
+//! Where a chunk ends depends only on the chunk's own items. So when the input goes on
+//! with the chunk that followed last time, one comparison settles it, with no hashing.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use super::pairing::{END, Lists};
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::word::{GOLDEN, mix, widen};
+use crate::grammar::BYTES;
+
+trait Item: Copy + Eq + Hash + Into<u32> {
+    const MAX_CHUNK: usize;
+    /// The length of the chunk that `items` starts with; all of them if it does not end.
+    fn chunk_len(items: &[Self]) -> usize;
+}
+
+pub(crate) fn knob(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+static K: std::sync::LazyLock<[u64; 4]> =
+    std::sync::LazyLock::new(|| [knob("BMIN", 16), knob("BAVG", 32), knob("IMIN", 3), knob("IAVG", 6)]);
+
+impl Item for u8 {
+    const MAX_CHUNK: usize = 255;
+
+    fn chunk_len(items: &[u8]) -> usize {
+        const WINDOW: usize = 8;
+        let (min, limit) = (K[0] as usize, u64::MAX / K[1]);
+        let ends = |window: &[u8]| {
+            u64::from_le_bytes(window.try_into().expect("8 bytes")).wrapping_add(GOLDEN).wrapping_mul(GOLDEN) < limit
+        };
+        let searched = items.get(min - WINDOW..).unwrap_or_default();
+        searched.windows(WINDOW).position(ends).map_or(items.len(), |at| at + min)
+    }
+}
+
+impl Item for u32 {
+    const MAX_CHUNK: usize = 64;
+
+    fn chunk_len(items: &[u32]) -> usize {
+        let (min, limit) = (K[2] as usize, u64::MAX / K[3]);
+        let ends = |&number: &u32| mix(u64::from(number) + 1) < limit;
+        items.iter().skip(min - 1).position(ends).map_or(items.len(), |at| at + min)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Chunk {
+    start: usize,
+    /// The chunk that followed this one last time.
+    next: u32,
+    len: u32,
+}
+
+/// The distinct chunks of one scale.
+#[derive(Default)]
+struct Dictionary<T> {
+    items: Vec<T>,
+    chunks: Vec<Chunk>,
+    index: HashTable<(u32, u32)>,
+    hasher: DefaultHashBuilder,
+    /// Input that is too short to be sure of its next chunk.
+    waiting: Vec<T>,
+    latest: u32,
+    emitted: u64,
+}
+
+impl<T: Item> Dictionary<T> {
+    #[inline]
+    fn content(&self, number: u32) -> &[T] {
+        let chunk = self.chunks[number as usize];
+        &self.items[chunk.start..][..chunk.len as usize]
+    }
+
+    fn number_of(&mut self, content: &[T]) -> Result<u32> {
+        let hash = self.hasher.hash_one(content) as u32;
+        if let Some(&(known, _)) =
+            self.index.find(widen(hash), |&(number, other)| other == hash && self.content(number) == content)
+        {
+            return Ok(known);
+        }
+        limits::rule_count(self.chunks.len() as u64 + 1)?;
+        let number = self.chunks.len() as u32;
+        self.chunks.push(Chunk { start: self.items.len(), next: number, len: content.len() as u32 });
+        self.items.extend_from_slice(content);
+        self.index.insert_unique(widen(hash), (number, hash), |entry| widen(entry.1));
+        Ok(number)
+    }
+
+    /// Appends the numbers of the input's chunks to `out`. Unless this is the `last` input,
+    /// the final few items wait for more.
+    fn feed(&mut self, input: &[T], last: bool, out: &mut Vec<u32>) -> Result<()> {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        waiting.extend_from_slice(input);
+        let (mut rest, before) = (&waiting[..], out.len());
+        while rest.len() >= if last { 1 } else { T::MAX_CHUNK } {
+            let guess = self.chunks.get(self.latest as usize).map(|latest| latest.next);
+            let number = match guess.filter(|&guess| rest.starts_with(self.content(guess))) {
+                Some(number) => number,
+                None => {
+                    let number = self.number_of(&rest[..T::chunk_len(&rest[..rest.len().min(T::MAX_CHUNK)])])?;
+                    self.chunks[self.latest as usize].next = number;
+                    number
+                }
+            };
+            rest = &rest[self.chunks[number as usize].len as usize..];
+            self.latest = number;
+            out.push(number);
+        }
+        self.emitted += (out.len() - before) as u64;
+        waiting.drain(..waiting.len() - rest.len());
+        self.waiting = waiting;
+        Ok(())
+    }
+
+    fn into_lists(self, alphabet: usize) -> Lists {
+        let mut symbols = Vec::with_capacity(self.items.len() + self.chunks.len());
+        for number in 0..self.chunks.len() as u32 {
+            symbols.extend(self.content(number).iter().map(|&item| item.into()));
+            symbols.push(END);
+        }
+        Lists { symbols, alphabet }
+    }
+}
+
+/// The dictionaries of all scales. Each one's input is the chunk numbers of the one below.
+#[derive(Default)]
+pub(super) struct Scales {
+    bytes: Dictionary<u8>,
+    numbers: Vec<Dictionary<u32>>,
+    buffers: [Vec<u32>; 2],
+}
+
+impl Scales {
+    pub fn feed(&mut self, text: &[u8]) -> Result<()> {
+        self.feed_all(text, false)
+    }
+
+    fn feed_all(&mut self, text: &[u8], last: bool) -> Result<()> {
+        let [input, output] = &mut self.buffers;
+        input.clear();
+        self.bytes.feed(text, last, input)?;
+        let (mut emitted, mut scale) = (self.bytes.emitted, 0);
+        while if last { emitted > 1 } else { !input.is_empty() } {
+            if scale == self.numbers.len() {
+                self.numbers.push(Dictionary::default());
+            }
+            output.clear();
+            self.numbers[scale].feed(input, last, output)?;
+            std::mem::swap(input, output);
+            (emitted, scale) = (self.numbers[scale].emitted, scale + 1);
+        }
+        if last {
+            self.numbers.truncate(scale);
+        }
+        Ok(())
+    }
+
+    /// The dictionaries from the bytes up. The last holds one list, or none for the empty text.
+    pub fn finish(mut self) -> Result<Vec<Lists>> {
+        self.feed_all(&[], true)?;
+        let mut alphabet = self.bytes.chunks.len();
+        let mut all = vec![self.bytes.into_lists(BYTES)];
+        for dictionary in self.numbers {
+            let below = std::mem::replace(&mut alphabet, dictionary.chunks.len());
+            all.push(dictionary.into_lists(below));
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,37 @@
+//! LCG to SLP: a block becomes a tree of binary rules, and a run O(log t) rules.
+
+use crate::base::error::Result;
+use crate::base::progress::Phase;
+use crate::grammar::{Rooted, Rule, Symbol};
+use crate::lcg::Lcg;
+use crate::slp::{Joiner, SharedPairs, Slp};
+
+/// An SLP of the same text, in time linear in its size.
+///
+/// ```
+/// let lcg = slpkit::slp_to_lcg(&slpkit::compress(&b"abababab"[..])?, &Default::default())?;
+/// assert_eq!(slpkit::lcg_to_slp(&lcg)?.to_vec()?, b"abababab");
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn lcg_to_slp(lcg: &Lcg) -> Result<Slp> {
+    let phase = Phase::start("make binary", 0);
+    let mut pairs = SharedPairs::default();
+    let root = import(&mut pairs, lcg)?;
+    let slp = Slp::pruned(pairs.into_pairs(), root, Some(lcg.about().clone()));
+    phase.finish(format!("{} rules", slp.rule_count()));
+    Ok(slp)
+}
+
+/// Adds a grammar's rules to `pairs`, and returns the symbol for its text.
+pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rooted) -> Result<Option<Symbol>> {
+    let (mut renamed, mut buffer) = (Vec::with_capacity(grammar.symbols()), Vec::new());
+    for index in 0..grammar.symbols() {
+        let symbol = match grammar.body(Symbol::at(index)).map(&mut buffer, |child| renamed[child.index()]) {
+            Rule::Byte(byte) => Some(Symbol::byte(byte)),
+            Rule::Block(children) => pairs.join(children)?,
+            Rule::Run(child, times) => pairs.repeat(child, times)?,
+        };
+        renamed.extend(symbol);
+    }
+    Ok(grammar.start().map(|root| renamed[root.index()]))
+}

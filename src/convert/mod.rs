@@ -1,0 +1,10 @@
+//! The conversions: one module for each arrow between text, SLP, LCG and LZ parse.
+
+pub(crate) mod balance;
+pub(crate) mod compress;
+pub(crate) mod join;
+pub(crate) mod lcg_to_slp;
+pub(crate) mod lz_to_slp;
+pub(crate) mod recompression;
+pub(crate) mod to_lcg;
+pub(crate) mod to_lz;

@@ -1,0 +1,129 @@
+//! The level iterators of Theorem 3, for a band of consecutive levels.
+//!
+//! Each level holds one unfinished run or block. Lower levels hold later text, so all of
+//! them fit on one stack, in text order. A paused symbol goes straight to the level at
+//! which it wakes, closing what is unfinished below, and costs nothing in between.
+
+use crate::base::error::Result;
+use crate::grammar::{Rule, Symbol};
+use crate::lcg::levels::{Level, Levels, is_local_minimum, joins_runs};
+
+/// `copies` equal symbols on their way into `level`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub hash: u64,
+    /// The length of one copy.
+    pub len: u64,
+    pub copies: u64,
+    pub symbol: Symbol,
+    pub level: Level,
+}
+
+impl Token {
+    pub fn bytes(levels: Levels) -> [Self; 256] {
+        std::array::from_fn(|byte| {
+            let hash = levels.hash(Rule::Byte(byte as u8), |_, _| 0);
+            Self { hash, len: 1, copies: 1, symbol: Symbol::at(byte), level: 1 }
+        })
+    }
+}
+
+/// Where a machine's rules go.
+pub(super) trait Store {
+    /// The one symbol for this rule.
+    fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol>;
+}
+
+pub(super) struct Machine<S> {
+    pub store: S,
+    levels: Levels,
+    /// The first level above the band.
+    top: Level,
+    /// The unfinished symbols, on a sentinel at level `top`. Levels never increase along it.
+    stack: Vec<Token>,
+    /// What has left the band, in order.
+    pub output: Vec<Token>,
+    children: Vec<Symbol>,
+}
+
+impl<S: Store> Machine<S> {
+    pub fn new(store: S, levels: Levels, top: Level) -> Self {
+        let sentinel = Token { hash: 0, len: 0, copies: 0, symbol: Symbol::NONE, level: top };
+        Self { store, levels, top, stack: vec![sentinel], output: Vec::new(), children: Vec::new() }
+    }
+
+    /// The text so far, as the symbols that no finished rule holds yet.
+    pub fn unfinished(&self) -> &[Token] {
+        &self.stack[1..]
+    }
+
+    #[inline]
+    fn last(&self) -> &Token {
+        &self.stack[self.stack.len() - 1]
+    }
+
+    /// Adds a node of the final parse tree, at a level where it exists and has not been awake before.
+    ///
+    /// This recurses through `close` at most once a level.
+    #[inline]
+    pub fn push(&mut self, token: Token) -> Result<()> {
+        let level = token.level.min(self.top);
+        while self.last().level < level {
+            self.close(level)?;
+        }
+        if level == self.top {
+            self.output.push(token);
+            return Ok(());
+        }
+        if let [.., before, last] = &mut self.stack[..]
+            && last.level == level
+        {
+            let cuts = if joins_runs(level) {
+                if last.symbol == token.symbol {
+                    last.copies += token.copies;
+                    return Ok(());
+                }
+                true
+            } else {
+                (before.level == level) & is_local_minimum(level, before.hash, last.hash, token.hash)
+            };
+            if cuts {
+                self.close(level + 1)?;
+            }
+        }
+        self.stack.push(token);
+        Ok(())
+    }
+
+    /// Ends the lowest unfinished run or block. Nothing after it is awake below `until`.
+    fn close(&mut self, until: Level) -> Result<()> {
+        let level = self.last().level;
+        let start = self.stack.iter().rposition(|token| token.level != level).map_or(0, |before| before + 1);
+        let members = &self.stack[start..];
+        let mut token = members[0];
+        if members.len() > 1 || token.copies > 1 {
+            let (rule, len) = if members.len() == 1 {
+                (Rule::Run(token.symbol, token.copies), token.len * token.copies)
+            } else {
+                self.children.clear();
+                self.children.extend(members.iter().map(|member| member.symbol));
+                (Rule::Block(&self.children), members.iter().map(|member| member.len).sum())
+            };
+            let hash = self.levels.hash(rule, |index, _| members[index].hash);
+            let symbol = self.store.intern(rule, hash, len, level)?;
+            token = Token { hash, len, copies: 1, symbol, level: self.levels.wake(level, len) };
+        }
+        self.stack.truncate(start);
+        // It stays alone until it meets an unfinished level or its right neighbour wakes.
+        token.level = token.level.max(until.min(self.last().level));
+        self.push(token)
+    }
+
+    /// Ends the text: everything unfinished leaves the band.
+    pub fn finish(&mut self) -> Result<()> {
+        while self.stack.len() > 1 {
+            self.close(self.top)?;
+        }
+        Ok(())
+    }
+}

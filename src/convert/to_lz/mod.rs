@@ -1,0 +1,142 @@
+//! Grammar to LZ parse: Theorems 1, 2 and 4. Every route gives the same phrases.
+
+mod fcpm;
+mod from_lcg;
+mod parts;
+mod scan;
+mod search;
+
+use std::fmt;
+
+use super::balance::balanced;
+use super::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
+use crate::base::About;
+use crate::base::error::Result;
+use crate::base::tuning::Tuning;
+use crate::grammar::Rooted;
+use crate::lcg::Lcg;
+use crate::lz::{Parse, ParseKind, Phrases};
+use crate::slp::Slp;
+
+/// How [`slp_to_lz`] works. All give the same parse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LzAlgorithm {
+    /// Whichever is expected to be fastest for the input.
+    #[default]
+    Auto,
+    /// Theorem 1: tries every splitting point of every phrase. O(n log^2 n) time, O(g) space.
+    Scan,
+    /// Theorem 2: fully compressed pattern matching. O(g z log^2 n) time, O(g) space.
+    Fcpm,
+    /// Builds an LCG, then Theorem 4. Time and space follow the grammars and z.
+    Lcg,
+}
+
+impl LzAlgorithm {
+    /// The algorithm that runs on `slp`: this one, unless it is `Auto`.
+    pub fn resolve(self, slp: &Slp) -> Self {
+        let faster = |a: Self, b: Self| if b.estimated_seconds(slp) < a.estimated_seconds(slp) { b } else { a };
+        if self == Self::Auto { [Self::Scan, Self::Fcpm].into_iter().fold(Self::Lcg, faster) } else { self }
+    }
+
+    /// A rough guess at the seconds that this takes on `slp`, good to a factor of ten.
+    pub fn estimated_seconds(self, slp: &Slp) -> f64 {
+        let (rules, len) = (slp.rule_count() as f64, slp.text_len() as f64);
+        match self {
+            Self::Auto => self.resolve(slp).estimated_seconds(slp),
+            Self::Scan => 5e-5 + 5e-6 * rules + 5e-9 * len,
+            Self::Fcpm => 5e-5 + 2e-8 * rules * rules * (len + 2.0).log2(),
+            Self::Lcg => 1e-4 + 7e-7 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
+        }
+    }
+}
+
+/// Writes `auto`, `scan`, `fcpm` or `lcg`.
+impl fmt::Display for LzAlgorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Auto => "auto",
+            Self::Scan => "scan",
+            Self::Fcpm => "fcpm",
+            Self::Lcg => "lcg",
+        })
+    }
+}
+
+/// The options of [`slp_to_lz`] and [`lcg_to_lz`].
+#[derive(Clone, Debug, Default)]
+pub struct LzOptions {
+    no_overlap: bool,
+    algorithm: LzAlgorithm,
+    pub(crate) tuning: Tuning,
+}
+
+impl LzOptions {
+    /// Sources may overlap their phrases, and the fastest algorithm runs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets whether each source must end before its phrase starts.
+    #[must_use]
+    pub fn no_overlap(self, no_overlap: bool) -> Self {
+        Self { no_overlap, ..self }
+    }
+
+    /// Sets the algorithm of [`slp_to_lz`].
+    #[must_use]
+    pub fn algorithm(self, algorithm: LzAlgorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    fn goal(&self, text_len: u64) -> search::Goal {
+        search::Goal { text_len, no_overlap: self.no_overlap, patience: self.tuning.patience }
+    }
+
+    fn parse(&self, phrases: Option<Phrases>, about: &About) -> Parse {
+        let kind = if self.no_overlap { ParseKind::NoOverlap } else { ParseKind::Overlap };
+        Parse { phrases: phrases.unwrap_or_default(), kind, about: about.clone() }
+    }
+}
+
+/// The greedy LZ parse of an LCG's text, with leftmost sources (Theorem 4).
+///
+/// Time and space follow the grammar and the number of phrases. No fingerprint decides
+/// anything here. Fails if the grammar is not locally consistent.
+///
+/// ```
+/// let lcg = slpkit::slp_to_lcg(&slpkit::compress(&b"abababab"[..])?, &Default::default())?;
+/// assert_eq!(slpkit::lcg_to_lz(&lcg, &slpkit::LzOptions::new())?.phrase_count(), 3);
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
+    lcg.require_consistent()?;
+    let phrases =
+        lcg.root().map(|root| from_lcg::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning));
+    Ok(options.parse(phrases.transpose()?, lcg.about()))
+}
+
+/// The greedy LZ parse of an SLP's text, with leftmost sources. The SLP need not be balanced.
+///
+/// ```
+/// use slpkit::LzOptions;
+///
+/// let slp = slpkit::compress(&b"abababab"[..])?;
+/// assert_eq!(slpkit::slp_to_lz(&slp, &LzOptions::new().no_overlap(true))?.phrase_count(), 4);
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
+    let route = match options.algorithm.resolve(slp) {
+        LzAlgorithm::Scan => scan::parse,
+        LzAlgorithm::Fcpm => fcpm::parse,
+        _ => {
+            let mut lcg_options = LcgOptions::new();
+            lcg_options.tuning = options.tuning;
+            return lcg_to_lz(&slp_to_lcg(slp, &lcg_options)?, options);
+        }
+    };
+    let slp = balanced(slp)?;
+    let phrases = slp.root().map(|root| route(&slp.pairs, root, options.goal(slp.text_len()), &options.tuning));
+    Ok(options.parse(phrases.transpose()?, &slp.about))
+}

@@ -1,0 +1,29 @@
+//! FASTA in and out.
+//!
+//! The text of a collection is each record's sequence in upper case, followed by a
+//! newline. A [`Records`](crate::Records) table keeps the rest.
+//!
+//! ```
+//! use slpkit::{Compressor, fasta};
+//!
+//! let mut collection = fasta::Collection::new(Compressor::new());
+//! collection.add(&b">chr1 a note\nACGTac\ngt\n"[..], b"mouse")?;
+//! let (compressor, records) = collection.finish();
+//! let slp = compressor.finish()?.with_records(records)?;
+//! assert_eq!(slp.to_vec()?, b"ACGTACGT\n");
+//!
+//! let extractor = fasta::Extractor::new(&slp)?;
+//! let mut out = Vec::new();
+//! extractor.write(&extractor.resolve([&b"chr1:4-6"[..]], None)?, &mut out)?;
+//! assert_eq!(out, b">chr1:4-6\nTac\n");
+//! # Ok::<(), slpkit::Error>(())
+//! ```
+
+mod archive;
+mod read;
+mod region;
+mod write;
+
+pub use read::{Added, Collection, sample_name};
+pub use region::Region;
+pub use write::Extractor;

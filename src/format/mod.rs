@@ -1,0 +1,202 @@
+//! Bytes to values and back: our three kinds of file, and other tools' files.
+//!
+//! `docs/formats.md` specifies them all.
+
+mod bits;
+mod container;
+pub mod foreign;
+mod grammar;
+mod phrases;
+mod range_coder;
+mod records;
+pub(crate) mod unicode;
+
+use std::io::{Read, Write};
+
+use container::{FileReader, FileWriter, Header, Section};
+
+use crate::base::About;
+use crate::base::error::{Error, Kind, Result};
+use crate::base::progress::Phase;
+use crate::grammar::Rooted;
+use crate::lcg::{Lcg, Variant};
+use crate::lz::{Parse, ParseKind};
+use crate::slp::Slp;
+
+/// The version of the file format that this release writes.
+pub const FORMAT_VERSION: u16 = 1;
+
+// A header's flavour is an index into one of these.
+const VARIANTS: [Variant; 2] = [Variant::Paused, Variant::Unpaused];
+const PARSE_KINDS: [ParseKind; 3] = [ParseKind::Overlap, ParseKind::NoOverlap, ParseKind::Imported];
+
+fn flavour_of<T: PartialEq>(all: &[T], value: T) -> u8 {
+    all.iter().position(|known| *known == value).expect("every flavour is listed") as u8
+}
+
+fn from_flavour<T: Copy>(all: &[T], header: &Header) -> Result<T> {
+    all.get(usize::from(header.flavour))
+        .copied()
+        .ok_or_else(|| Error::invalid(format!("unknown flavour {}", header.flavour)))
+}
+
+/// The contents of a file of any of the three kinds.
+///
+/// ```
+/// use slpkit::{AnyFile, Kind};
+///
+/// let mut bytes = Vec::new();
+/// slpkit::compress(&b"abracadabra"[..])?.write(&mut bytes)?;
+/// let file = AnyFile::read(&bytes[..])?;
+/// assert_eq!((file.kind(), file.fingerprint().text_len()), (Kind::Slp, 11));
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum AnyFile {
+    /// A `.slp` file.
+    Slp(Slp),
+    /// A `.lcg` file.
+    Lcg(Lcg),
+    /// A `.lz` file.
+    Parse(Parse),
+}
+
+/// Reads a whole file, whose header is checked against `expected` before anything else.
+fn read_file(input: impl Read, expected: Option<Kind>) -> Result<(AnyFile, u16)> {
+    let (mut file, header) = FileReader::open(input)?;
+    if let Some(expected) = expected.filter(|&expected| expected != header.kind) {
+        return Err(Error::WrongKind { expected, found: header.kind });
+    }
+    let phase = Phase::start("read", 0);
+    let mut about = About::plain(header.fingerprint);
+    if let Some(section) = file.optional_section(Section::Records) {
+        about.set_records(records::read(section)?)?;
+    }
+    let section = file.section(Section::Body)?;
+    let contents = match header.kind {
+        Kind::Slp => {
+            from_flavour(&[()], &header).and_then(|()| grammar::read_slp(section, &header, about)).map(AnyFile::Slp)
+        }
+        Kind::Lcg => grammar::read_lcg(section, &header, from_flavour(&VARIANTS, &header)?, about).map(AnyFile::Lcg),
+        Kind::Parse => {
+            let kind = from_flavour(&PARSE_KINDS, &header)?;
+            Ok(AnyFile::Parse(Parse { phrases: phrases::read(section, &header, kind)?, kind, about }))
+        }
+    }?;
+    file.finish()?;
+    phase.finish(format!("{contents:?}"));
+    Ok((contents, header.version))
+}
+
+fn write_file<W: Write>(out: W, header: Header, about: &About, body: impl FnOnce(&mut FileWriter<W>)) -> Result<()> {
+    let phase = Phase::start("write", 0);
+    let mut file = FileWriter::new(out, &header);
+    if let Some(table) = &about.records {
+        records::write(file.begin(Section::Records), table);
+    }
+    body(file.begin(Section::Body));
+    phase.finish(format!("{} bytes", file.finish()?));
+    Ok(())
+}
+
+impl AnyFile {
+    /// Reads one whole file, and fails if anything follows it. The reader need not be buffered.
+    pub fn read(input: impl Read) -> Result<Self> {
+        Ok(read_file(input, None)?.0)
+    }
+
+    /// Like [`read`](Self::read), and also gives the file's format version.
+    pub fn read_with_version(input: impl Read) -> Result<(Self, u16)> {
+        read_file(input, None)
+    }
+
+    /// Writes the file. The writer need not be buffered.
+    pub fn write(&self, out: impl Write) -> Result<()> {
+        match self {
+            Self::Slp(slp) => slp.write(out),
+            Self::Lcg(lcg) => lcg.write(out),
+            Self::Parse(parse) => parse.write(out),
+        }
+    }
+
+    /// Which kind of file this is.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Slp(_) => Kind::Slp,
+            Self::Lcg(_) => Kind::Lcg,
+            Self::Parse(_) => Kind::Parse,
+        }
+    }
+
+    fn about(&self) -> &About {
+        match self {
+            Self::Slp(slp) => slp.about(),
+            Self::Lcg(lcg) => lcg.about(),
+            Self::Parse(parse) => &parse.about,
+        }
+    }
+
+    /// The fingerprint of the text, with its length.
+    pub fn fingerprint(&self) -> crate::base::fingerprint::Fingerprint {
+        self.about().fingerprint
+    }
+
+    /// The record table, if the text came from FASTA.
+    pub fn records(&self) -> Option<&crate::base::records::Records> {
+        self.about().records.as_deref()
+    }
+}
+
+/// Gives each of the three types its `read`, and its conversion from an [`AnyFile`].
+macro_rules! readable {
+    ($($type:ident),*) => {$(
+        impl $type {
+            /// Reads one whole file of this kind, and fails if anything follows it. The
+            /// reader need not be buffered.
+            pub fn read(input: impl Read) -> Result<Self> {
+                read_file(input, Some(Kind::$type))?.0.try_into()
+            }
+        }
+
+        /// Fails with [`Error::WrongKind`] for another kind.
+        impl TryFrom<AnyFile> for $type {
+            type Error = Error;
+
+            fn try_from(file: AnyFile) -> Result<Self> {
+                match file {
+                    AnyFile::$type(contents) => Ok(contents),
+                    other => Err(Error::WrongKind { expected: Kind::$type, found: other.kind() }),
+                }
+            }
+        }
+    )*};
+}
+
+readable!(Slp, Lcg, Parse);
+
+impl Slp {
+    /// Writes a `.slp` file. The writer need not be buffered.
+    pub fn write(&self, out: impl Write) -> Result<()> {
+        let header = Header { size: self.size(), ..Header::new(Kind::Slp, self.fingerprint(), self.rule_count()) };
+        write_file(out, header, self.about(), |file| grammar::write(file, self, Kind::Slp))
+    }
+}
+
+impl Lcg {
+    /// Writes a `.lcg` file. The writer need not be buffered.
+    pub fn write(&self, out: impl Write) -> Result<()> {
+        let (flavour, size, seed) = (flavour_of(&VARIANTS, self.variant()), self.size(), self.seed());
+        let header = Header { flavour, size, seed, ..Header::new(Kind::Lcg, self.fingerprint(), self.rule_count()) };
+        write_file(out, header, self.about(), |file| grammar::write(file, self, Kind::Lcg))
+    }
+}
+
+impl Parse {
+    /// Writes a `.lz` file. The writer need not be buffered.
+    pub fn write(&self, out: impl Write) -> Result<()> {
+        let flavour = flavour_of(&PARSE_KINDS, self.kind);
+        let header = Header { flavour, ..Header::new(Kind::Parse, self.fingerprint(), self.phrase_count()) };
+        write_file(out, header, &self.about, |file| phrases::write(file, &self.phrases))
+    }
+}

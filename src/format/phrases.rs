@@ -1,0 +1,147 @@
+//! The body of `.lz` files: the phrases, range coded.
+//!
+//! A number is coded as its bit length, two more modelled bits, and the rest plain. In a
+//! collection, a long phrase usually copies from nearly the same distance as a recent
+//! one did, so its source may be given as a difference from that.
+
+use std::io::{Read, Write};
+
+use super::container::{FileWriter, Header, SectionReader};
+use super::range_coder::{Chance, Coder, Decoder, Encoder};
+use crate::base::error::{Error, Result};
+use crate::base::word::bit_len;
+use crate::lz::{ParseKind, Phrase, Phrases};
+
+/// Phrases of at least this many bytes use, and enter, the recent distances.
+const LONG: u64 = 24;
+const RECENT: usize = 64;
+/// The encoder prefers a difference when it is this many bits shorter than the source.
+const DIFFERENCE_COST: u32 = 7;
+
+/// A model of numbers below 2^63.
+#[derive(Clone)]
+struct Number {
+    bit_len: [Chance; 64],
+    next_bits: [[Chance; 4]; 64],
+}
+
+impl Number {
+    const NEW: Self = Self { bit_len: [Chance::EVEN; 64], next_bits: [[Chance::EVEN; 4]; 64] };
+
+    #[inline]
+    fn code(&mut self, coder: &mut impl Coder, value: u64) -> Result<u64> {
+        let bits = coder.tree(&mut self.bit_len, bit_len(value).into())? as u32;
+        match bits {
+            0 | 1 => Ok(bits.into()),
+            2 => Ok(2 | u64::from(coder.bit(&mut self.next_bits[2][1], value & 1 == 1)?)),
+            _ => {
+                let high = 4 | coder.tree(&mut self.next_bits[bits as usize], value >> (bits - 3))?;
+                Ok(high << (bits - 3) | coder.plain(bits - 3, value)?)
+            }
+        }
+    }
+}
+
+struct Model {
+    /// By the classes of the two phrases before.
+    lens: Vec<Number>,
+    /// By the phrase's own class.
+    sources: Vec<Number>,
+    is_near: Chance,
+    slots: [Chance; RECENT],
+    differences: Number,
+    /// Distances from source to phrase, the latest first.
+    recent: [u64; RECENT],
+    history: usize,
+    position: u64,
+}
+
+fn class(len: u64) -> usize {
+    usize::from(len >= 12) + usize::from(len >= LONG) + usize::from(len >= 256)
+}
+
+impl Model {
+    fn new() -> Self {
+        Self {
+            lens: vec![Number::NEW; 16],
+            sources: vec![Number::NEW; 4],
+            is_near: Chance::EVEN,
+            slots: [Chance::EVEN; RECENT],
+            differences: Number::NEW,
+            recent: [0; RECENT],
+            history: 0,
+            position: 0,
+        }
+    }
+
+    /// The recent distance from which this source is best coded, with the zigzag difference.
+    fn nearest(&self, source: u64) -> Option<(u64, u64)> {
+        let distance = self.position - source;
+        let gap = self.recent.iter().fold(u64::MAX, |least, recent| least.min(recent.abs_diff(distance)));
+        if bit_len(gap) + 1 + DIFFERENCE_COST > bit_len(source) {
+            return None;
+        }
+        let slot = self.recent.iter().position(|recent| recent.abs_diff(distance) == gap)?;
+        Some((slot as u64, 2 * gap - u64::from(distance < self.recent[slot])))
+    }
+
+    /// Codes one phrase. A decoder passes any literal.
+    #[inline]
+    fn code(&mut self, coder: &mut impl Coder, phrase: Phrase) -> Result<Phrase> {
+        let (given_source, given_len) = phrase.to_pair();
+        let len = self.lens[self.history].code(coder, given_len)?;
+        let near = if given_len >= LONG { self.nearest(given_source) } else { None };
+        let mut replaced = RECENT - 1;
+        let source = if len == 0 {
+            coder.plain(8, given_source)?
+        } else if len >= LONG && coder.bit(&mut self.is_near, near.is_some())? {
+            let (slot, zigzag) = near.unwrap_or_default();
+            replaced = coder.tree(&mut self.slots, slot)? as usize;
+            let zigzag = self.differences.code(coder, zigzag)?;
+            let difference = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
+            let source = self.recent[replaced]
+                .checked_add_signed(difference)
+                .and_then(|distance| self.position.checked_sub(distance));
+            source.ok_or_else(|| Error::invalid("a source lies outside the text"))?
+        } else {
+            self.sources[class(len)].code(coder, given_source)?
+        };
+        let phrase = Phrase::from_pair(source, len)?;
+        let end = phrase.end_from(self.position)?;
+        if len >= LONG {
+            self.recent.copy_within(..replaced, 1);
+            self.recent[0] = self.position - source;
+        }
+        (self.history, self.position) = (self.history % 4 * 4 + class(len), end);
+        Ok(phrase)
+    }
+}
+
+pub(super) fn write(file: &mut FileWriter<impl Write>, phrases: &Phrases) {
+    let (mut model, mut encoder) = (Model::new(), Encoder::new(file));
+    for phrase in phrases.iter() {
+        model.code(&mut encoder, phrase).expect("a parse holds only valid phrases");
+    }
+    encoder.finish();
+}
+
+pub(super) fn read(section: SectionReader<'_, impl Read>, header: &Header, kind: ParseKind) -> Result<Phrases> {
+    let (mut model, mut decoder, mut phrases) = (Model::new(), Decoder::new(section)?, Phrases::default());
+    let text_len = header.fingerprint.text_len();
+    for _ in 0..header.count {
+        let start = model.position;
+        let phrase = model.code(&mut decoder, Phrase::Literal(0))?;
+        if kind == ParseKind::NoOverlap && matches!(phrase, Phrase::Copy { source, len } if source + len > start) {
+            return Err(Error::invalid("a source overlaps its phrase, but the header says that none does"));
+        }
+        phrases.push(phrase);
+        if model.position > text_len {
+            break;
+        }
+    }
+    if model.position != text_len {
+        return Err(Error::invalid(format!("the phrases do not add up to the header's {text_len} bytes")));
+    }
+    decoder.finish()?;
+    Ok(phrases)
+}

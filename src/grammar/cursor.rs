@@ -1,0 +1,229 @@
+//! A finger into a parse tree: the path from a root to one node.
+//!
+//! A move costs the distance in the tree, so nearby positions are cheap. `FORWARD` picks
+//! the direction: a forward cursor at position p stands on a node that starts at p, a
+//! backward one on a node that ends there.
+
+use super::{Rule, Rules, Symbol};
+
+/// A node of the parse tree. Positions count from the start of the cursor's root.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    pub start: u64,
+    pub end: u64,
+    pub symbol: Symbol,
+    /// Its place among a block's children, or `IN_RUN`.
+    place: u32,
+}
+
+const IN_RUN: u32 = u32::MAX;
+
+impl Node {
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.end - self.start
+    }
+
+    /// The edge that a cursor moving in this direction meets first.
+    #[inline]
+    pub fn near<const FORWARD: bool>(&self) -> u64 {
+        if FORWARD { self.start } else { self.end }
+    }
+
+    #[inline]
+    pub fn far<const FORWARD: bool>(&self) -> u64 {
+        if FORWARD { self.end } else { self.start }
+    }
+}
+
+/// The rules are passed to each call, so that a cursor can outlive a borrow of growing rules.
+#[derive(Debug)]
+pub(crate) struct Cursor {
+    node: Node,
+    ancestors: Vec<Node>,
+}
+
+impl Default for Cursor {
+    fn default() -> Self {
+        Self { node: Node { start: 0, end: 0, symbol: Symbol::NONE, place: 0 }, ancestors: Vec::new() }
+    }
+}
+
+impl Cursor {
+    #[inline]
+    pub fn node(&self) -> Node {
+        self.node
+    }
+
+    #[inline]
+    pub fn parent(&self) -> Option<&Node> {
+        self.ancestors.last()
+    }
+
+    /// Moves into the tree of `root`, unless the cursor is there already.
+    #[inline]
+    pub fn enter(&mut self, rules: &impl Rules, root: Symbol) {
+        if self.ancestors.first().unwrap_or(&self.node).symbol != root {
+            self.reset(rules, root);
+        }
+    }
+
+    #[inline]
+    pub fn reset(&mut self, rules: &impl Rules, root: Symbol) {
+        self.ancestors.clear();
+        self.node = Node { start: 0, end: rules.len_of(root), symbol: root, place: 0 };
+    }
+
+    /// Moves to where `other` stands.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.node = other.node;
+        self.ancestors.clone_from(&other.ancestors);
+    }
+
+    /// Moves up until `stop` holds for the node, or to the root.
+    #[inline]
+    pub fn climb(&mut self, stop: impl Fn(&Node) -> bool) {
+        while !stop(&self.node)
+            && let Some(parent) = self.ancestors.pop()
+        {
+            self.node = parent;
+        }
+    }
+
+    /// Moves to the child that holds the byte at `position`.
+    #[inline]
+    pub fn step_toward(&mut self, rules: &impl Rules, position: u64) {
+        let parent = self.node;
+        self.ancestors.push(parent);
+        self.node = match rules.body(parent.symbol) {
+            Rule::Block(children) => {
+                let last = children.len() - 1;
+                rules.prefetch(children[last]);
+                let (mut place, mut start) = (0, parent.start);
+                loop {
+                    let symbol = children[place];
+                    let end = if place == last { parent.end } else { start + rules.len_of(symbol) };
+                    if position < end {
+                        break Node { start, end, symbol, place: place as u32 };
+                    }
+                    (place, start) = (place + 1, end);
+                }
+            }
+            Rule::Run(symbol, _) => {
+                let len = rules.len_of(symbol);
+                let start = position - (position - parent.start) % len;
+                Node { start, end: start + len, symbol, place: IN_RUN }
+            }
+            Rule::Byte(_) => unreachable!("a byte has no children"),
+        };
+    }
+
+    /// Moves to the highest node at `position`. A byte must lie in that direction.
+    #[inline]
+    pub fn seek<const FORWARD: bool>(&mut self, rules: &impl Rules, position: u64) {
+        self.climb(|node| node.start < position && position < node.end);
+        while self.node.near::<FORWARD>() != position {
+            self.step_toward(rules, position - u64::from(!FORWARD));
+        }
+    }
+
+    /// Moves to the lowest node that holds all of `start..end`, which is not empty.
+    #[inline]
+    pub fn cover(&mut self, rules: &impl Rules, start: u64, end: u64) {
+        self.climb(|node| node.start <= start && end <= node.end);
+        while !self.node.symbol.is_byte() {
+            self.step_toward(rules, start);
+            if self.node.end < end {
+                return self.climb(|node| end <= node.end);
+            }
+        }
+    }
+
+    /// The byte at `position`.
+    pub fn byte_at(&mut self, rules: &impl Rules, position: u64) -> u8 {
+        self.cover(rules, position, position + 1);
+        self.node.symbol.0 as u8
+    }
+
+    /// Moves to the node's first child in this direction.
+    #[inline]
+    pub fn down<const FORWARD: bool>(&mut self, rules: &impl Rules) {
+        let parent = self.node;
+        self.ancestors.push(parent);
+        let (symbol, place) = match rules.body(parent.symbol) {
+            Rule::Block(children) => {
+                let place = if FORWARD { 0 } else { children.len() - 1 };
+                (children[place], place as u32)
+            }
+            Rule::Run(child, _) => (child, IN_RUN),
+            Rule::Byte(_) => unreachable!("a byte has no children"),
+        };
+        self.stand::<FORWARD>(symbol, place, parent.near::<FORWARD>(), rules.len_of(symbol));
+    }
+
+    #[inline]
+    fn stand<const FORWARD: bool>(&mut self, symbol: Symbol, place: u32, edge: u64, len: u64) {
+        let (start, end) = if FORWARD { (edge, edge + len) } else { (edge - len, edge) };
+        self.node = Node { start, end, symbol, place };
+    }
+
+    /// How many copies of the node lie ahead in its run, itself included; 1 outside a run.
+    #[inline]
+    pub fn repeats<const FORWARD: bool>(&self) -> u64 {
+        match self.parent() {
+            Some(run) if self.node.place == IN_RUN => {
+                run.far::<FORWARD>().abs_diff(self.node.near::<FORWARD>()) / self.node.len()
+            }
+            _ => 1,
+        }
+    }
+
+    /// Passes `copies` of the node, at most its `repeats`, and moves to the highest node
+    /// after them. There must be one.
+    #[inline]
+    pub fn skip<const FORWARD: bool>(&mut self, rules: &impl Rules, copies: u64) {
+        let passed = copies * self.node.len();
+        let edge = if FORWARD { self.node.start + passed } else { self.node.end - passed };
+        let parent = loop {
+            let parent = *self.ancestors.last().expect("the text goes on");
+            if parent.far::<FORWARD>() != edge {
+                break parent;
+            }
+            self.node = parent;
+            self.ancestors.pop();
+        };
+        match rules.body(parent.symbol) {
+            Rule::Block(children) => {
+                let place = if FORWARD { self.node.place + 1 } else { self.node.place - 1 };
+                let symbol = children[place as usize];
+                self.stand::<FORWARD>(symbol, place, edge, rules.len_of(symbol));
+            }
+            _ => self.stand::<FORWARD>(self.node.symbol, IN_RUN, edge, self.node.len()),
+        }
+    }
+
+    /// Covers `start..end` with the highest nodes that fit, as (symbol, copies), in order.
+    #[inline]
+    pub fn tile(&mut self, rules: &impl Rules, start: u64, end: u64, mut visit: impl FnMut(Symbol, u64)) {
+        if start == end {
+            return;
+        }
+        self.seek::<true>(rules, start);
+        loop {
+            while self.node.end > end {
+                self.down::<true>(rules);
+            }
+            let node = self.node;
+            let copies = match self.repeats::<true>() {
+                1 => 1,
+                repeats => repeats.min((end - node.start) / node.len()),
+            };
+            visit(node.symbol, copies);
+            if node.start + copies * node.len() == end {
+                return;
+            }
+            self.skip::<true>(rules, copies);
+        }
+    }
+}

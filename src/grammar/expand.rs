@@ -1,0 +1,228 @@
+//! Expansion: from rules to bytes, for any slice of the text.
+//!
+//! Long reads first lay out the expansions of short rules in one buffer of O(g) bytes,
+//! and then copy them whole.
+
+use std::io::Write;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::cursor::Cursor;
+use super::{BYTES, Rooted, Rule, Rules, Symbol};
+use crate::base::error::{Result, check_range};
+use crate::base::progress::Phase;
+use crate::base::word::bit_len;
+
+/// Bytes that one task expands at a time.
+const BLOCK: u64 = 1 << 19;
+/// The longest rule that may be laid out is 2 to this power.
+const MAX_SHORT_BITS: u32 = 12;
+const LAYOUT_BYTES_PER_RULE: u64 = 24;
+const UNPLACED: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+enum Task {
+    Expand(Symbol),
+    /// The first copy of this run has been written; write the others.
+    Repeat(Symbol),
+}
+
+/// Repeats the last `unit` bytes of `out` until they fill `total` bytes.
+fn repeat_tail(out: &mut Vec<u8>, unit: u64, total: u64) {
+    let start = out.len() - unit as usize;
+    let end = start + total as usize;
+    while out.len() < end {
+        out.extend_from_within(start..start + (out.len() - start).min(end - out.len()));
+    }
+}
+
+/// Appends the expansion of `symbol`. `shortcut` may append a rule's expansion itself.
+#[inline]
+fn append(
+    rules: &impl Rules,
+    symbol: Symbol,
+    tasks: &mut Vec<Task>,
+    out: &mut Vec<u8>,
+    mut shortcut: impl FnMut(Symbol, &mut Vec<u8>) -> bool,
+) {
+    tasks.push(Task::Expand(symbol));
+    while let Some(task) = tasks.pop() {
+        let mut symbol = match task {
+            Task::Expand(symbol) => symbol,
+            Task::Repeat(run) => {
+                repeat_tail(out, rules.len_of(rules.body(run).children()[0]), rules.len_of(run));
+                continue;
+            }
+        };
+        while symbol.is_byte() || !shortcut(symbol, out) {
+            match rules.body(symbol) {
+                Rule::Byte(byte) => {
+                    out.push(byte);
+                    break;
+                }
+                Rule::Block(children) => {
+                    for &child in children[1..].iter().rev() {
+                        rules.prefetch(child);
+                        tasks.push(Task::Expand(child));
+                    }
+                    symbol = children[0];
+                }
+                Rule::Run(child, _) => {
+                    tasks.push(Task::Repeat(symbol));
+                    symbol = child;
+                }
+            }
+        }
+    }
+}
+
+/// The expansions of all rules up to some length. A rule inside another shares its bytes.
+#[derive(Default)]
+pub(crate) struct Layout {
+    short_len: u64,
+    offsets: Vec<u32>,
+    bytes: Vec<u8>,
+}
+
+impl Layout {
+    /// A layout that pays for itself when `volume` bytes are to be read; perhaps an empty one.
+    pub fn for_reading(rules: &impl Rules, volume: u64) -> Self {
+        let count = (rules.symbols() - BYTES) as u64;
+        if volume < 8 * count {
+            return Self::default();
+        }
+        // A rule needs bytes of its own for the limits between its length and its longest parent's.
+        let class = |symbol: Symbol| bit_len(rules.len_of(symbol) - 1).min(MAX_SHORT_BITS + 1) as u8;
+        let mut parent_class = vec![0u8; rules.symbols()];
+        let mut needed = [0u64; MAX_SHORT_BITS as usize + 1];
+        for symbol in rules.nonterminals().rev() {
+            for bits in class(symbol)..parent_class[symbol.index()] {
+                needed[usize::from(bits)] += rules.len_of(symbol);
+            }
+            for child in rules.body(symbol).children() {
+                parent_class[child.index()] = parent_class[child.index()].max(class(symbol));
+            }
+        }
+        let budget = (LAYOUT_BYTES_PER_RULE * count + BLOCK).min(volume / 4).min(u64::from(UNPLACED));
+        let bits = needed.iter().rposition(|&bytes| bytes <= budget).unwrap_or(0);
+
+        let mut offsets = vec![UNPLACED; rules.symbols()];
+        let (mut bytes, mut tasks) = (Vec::with_capacity(needed[bits] as usize), Vec::new());
+        for symbol in rules.nonterminals().rev() {
+            let outermost = (class(symbol)..parent_class[symbol.index()]).contains(&(bits as u8));
+            if outermost && offsets[symbol.index()] == UNPLACED {
+                append(rules, symbol, &mut tasks, &mut bytes, |inner, bytes| {
+                    let offset = offsets[inner.index()];
+                    if offset == UNPLACED {
+                        offsets[inner.index()] = bytes.len() as u32;
+                    } else {
+                        bytes.extend_from_within(offset as usize..offset as usize + rules.len_of(inner) as usize);
+                    }
+                    offset != UNPLACED
+                });
+            }
+        }
+        // With a short root, no rule has a long parent and nothing was placed.
+        let short_len = if bytes.is_empty() { 0 } else { 1 << bits };
+        Self { short_len, offsets, bytes }
+    }
+}
+
+/// Reads slices of expansions. One serves one thread.
+#[derive(Default)]
+pub(crate) struct Reader {
+    cursor: Cursor,
+    tasks: Vec<Task>,
+}
+
+impl Reader {
+    /// Appends `range` of `root`'s expansion to `out`.
+    pub fn read(&mut self, rules: &impl Rules, root: Symbol, range: Range<u64>, out: &mut Vec<u8>) {
+        self.read_with(rules, &Layout::default(), root, range, out);
+    }
+
+    pub fn read_with(
+        &mut self,
+        rules: &impl Rules,
+        layout: &Layout,
+        root: Symbol,
+        range: Range<u64>,
+        out: &mut Vec<u8>,
+    ) {
+        self.cursor.enter(rules, root);
+        self.cursor.tile(rules, range.start, range.end, |symbol, copies| {
+            append(rules, symbol, &mut self.tasks, out, |inner, out| {
+                let len = rules.len_of(inner);
+                if len <= layout.short_len {
+                    out.extend_from_slice(&layout.bytes[layout.offsets[inner.index()] as usize..][..len as usize]);
+                }
+                len <= layout.short_len
+            });
+            if copies > 1 {
+                repeat_tail(out, rules.len_of(symbol), copies * rules.len_of(symbol));
+            }
+        });
+    }
+
+    /// Passes `range` of `root`'s expansion to `sink` in blocks, which it may change.
+    pub fn stream(
+        &mut self,
+        rules: &impl Rules,
+        layout: &Layout,
+        root: Symbol,
+        range: Range<u64>,
+        block: &mut Vec<u8>,
+        mut sink: impl FnMut(&mut [u8]) -> Result<()>,
+    ) -> Result<()> {
+        const STEP: u64 = 1 << 16;
+        for start in range.clone().step_by(STEP as usize) {
+            block.clear();
+            self.read_with(rules, layout, root, start..range.end.min(start + STEP), block);
+            sink(block)?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes `range` of the text, expanding a few blocks ahead on all threads.
+pub(crate) fn write_text(grammar: &impl Rooted, range: Range<u64>, mut out: impl Write) -> Result<()> {
+    check_range(&range, grammar.about().text_len())?;
+    let Some(root) = grammar.start() else { return Ok(out.flush()?) };
+    let volume = range.end - range.start;
+    let phase = Phase::start("expand", volume);
+    let layout = Layout::for_reading(grammar, volume);
+    let lanes = || -> Vec<(Reader, Vec<u8>)> {
+        (0..2 * rayon::current_num_threads().min(8)).map(|_| Default::default()).collect()
+    };
+    let (mut filling, mut ready) = (lanes(), lanes());
+    let mut next = range.start;
+    while next < range.end || !ready[0].1.is_empty() {
+        let fill = |(lane, (reader, block)): (usize, &mut (Reader, Vec<u8>))| {
+            let edge = |lane: usize| range.end.min(next + lane as u64 * BLOCK);
+            block.clear();
+            reader.read_with(grammar, &layout, root, edge(lane)..edge(lane + 1), block);
+        };
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| filling.par_iter_mut().enumerate().for_each(fill));
+            ready.iter().try_for_each(|(_, block)| out.write_all(block))
+        })?;
+        std::mem::swap(&mut filling, &mut ready);
+        let filled: u64 = ready.iter().map(|(_, block)| block.len() as u64).sum();
+        next += filled;
+        phase.advance(filled);
+    }
+    phase.finish(format!("{volume} bytes"));
+    Ok(out.flush()?)
+}
+
+/// The whole text, if it can be allocated.
+pub(crate) fn to_vec(grammar: &impl Rooted) -> Result<Vec<u8>> {
+    let len = grammar.about().text_len();
+    let mut text = Vec::new();
+    text.try_reserve_exact(usize::try_from(len).unwrap_or(usize::MAX)).map_err(std::io::Error::from)?;
+    if let Some(root) = grammar.start() {
+        Reader::default().read_with(grammar, &Layout::for_reading(grammar, len), root, 0..len, &mut text);
+    }
+    Ok(text)
+}

@@ -1,0 +1,81 @@
+//! The public methods that SLPs and LCGs share, written once.
+
+/// Expands to the shared methods inside an `impl` block of a [`Rooted`](super::Rooted) type.
+macro_rules! grammar_methods {
+    () => {
+        $crate::base::about_methods!();
+
+        /// The number of rules. Bytes are not counted.
+        pub fn rule_count(&self) -> u64 {
+            (self.symbols() - $crate::grammar::BYTES) as u64
+        }
+
+        /// The height of the parse tree; 0 for a text of at most one byte. O(g) time.
+        pub fn height(&self) -> u64 {
+            $crate::grammar::height(self, self.start())
+        }
+
+        /// The symbol that derives the text, or `None` for the empty text.
+        pub fn root(&self) -> Option<Symbol> {
+            self.start()
+        }
+
+        /// What `symbol` stands for, or `None` if this grammar has no such symbol.
+        pub fn rule(&self, symbol: Symbol) -> Option<Rule<'_>> {
+            (symbol.index() < self.symbols()).then(|| self.body(symbol))
+        }
+
+        /// Writes `range` of the text, in O(g) space. Fails if the range is not in the text.
+        pub fn expand(&self, range: std::ops::Range<u64>, out: impl std::io::Write) -> $crate::base::error::Result<()> {
+            $crate::grammar::expand::write_text(self, range, out)
+        }
+
+        /// The whole text in memory; for small texts.
+        pub fn to_vec(&self) -> $crate::base::error::Result<Vec<u8>> {
+            $crate::grammar::expand::to_vec(self)
+        }
+    };
+}
+
+pub(crate) use grammar_methods;
+
+/// Implements the grammar traits for a type with the fields `$rules`, `root` and `about`.
+macro_rules! grammar_traits {
+    ($type:ty, $rules:ident) => {
+        impl Rules for $type {
+            #[inline]
+            fn symbols(&self) -> usize {
+                self.$rules.symbols()
+            }
+
+            #[inline]
+            fn body(&self, symbol: Symbol) -> Rule<'_> {
+                self.$rules.body(symbol)
+            }
+
+            #[inline]
+            fn len_of(&self, symbol: Symbol) -> u64 {
+                self.$rules.len_of(symbol)
+            }
+
+            #[inline]
+            fn prefetch(&self, symbol: Symbol) {
+                self.$rules.prefetch(symbol);
+            }
+        }
+
+        impl Rooted for $type {
+            fn start(&self) -> Option<Symbol> {
+                self.root
+            }
+
+            fn about(&self) -> &About {
+                &self.about
+            }
+        }
+
+        impl Grammar for $type {}
+    };
+}
+
+pub(crate) use grammar_traits;

@@ -1,0 +1,180 @@
+//! What SLPs and LCGs have in common: symbols, rules, and ways to move through them.
+
+pub(crate) mod cursor;
+pub(crate) mod expand;
+pub(crate) mod methods;
+pub(crate) mod walk;
+
+use std::fmt;
+
+use crate::base::About;
+use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
+
+/// The number of symbols that stand for bytes. Rules are numbered from here on.
+pub(crate) const BYTES: usize = 256;
+
+/// A byte, or a rule of one grammar.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Symbol(pub(crate) u32);
+
+impl Symbol {
+    /// No symbol: above every rule that the limits allow.
+    pub(crate) const NONE: Self = Self(u32::MAX);
+
+    /// The symbol for a byte, in every grammar.
+    #[inline]
+    pub const fn byte(byte: u8) -> Self {
+        Self(byte as u32)
+    }
+
+    /// The symbol's number: a byte's value, or 256 and up for a rule. A rule's number is
+    /// above those of the symbols that it refers to.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
+    pub(crate) const fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub(crate) const fn is_byte(self) -> bool {
+        self.index() < BYTES
+    }
+
+    /// The symbol's number if only the bytes of a sorted `alphabet` come before the rules.
+    pub(crate) fn dense_index(self, alphabet: &[u8]) -> usize {
+        alphabet.partition_point(|&byte| Self::byte(byte) < self) + self.index().saturating_sub(BYTES)
+    }
+}
+
+impl fmt::Debug for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_byte() {
+            write!(f, "'{}'", (self.0 as u8).escape_ascii())
+        } else {
+            write!(f, "R{}", self.index() - BYTES + 1)
+        }
+    }
+}
+
+/// What a symbol stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule<'a> {
+    /// One byte of the text.
+    Byte(u8),
+    /// Two or more symbols in a row; exactly two in an SLP.
+    Block(&'a [Symbol]),
+    /// A symbol repeated two or more times; only in an LCG.
+    Run(Symbol, u64),
+}
+
+impl Rule<'_> {
+    /// The symbols on the right-hand side; a run's only once.
+    #[inline]
+    pub(crate) fn children(&self) -> &[Symbol] {
+        match self {
+            Rule::Byte(_) => &[],
+            Rule::Block(children) => children,
+            Rule::Run(child, _) => std::slice::from_ref(child),
+        }
+    }
+
+    /// What the rule adds to its grammar's size.
+    #[inline]
+    pub(crate) fn size(&self) -> u64 {
+        match self {
+            Rule::Run(..) => 2,
+            other => other.children().len() as u64,
+        }
+    }
+
+    /// The same rule with every symbol replaced. A block's symbols are kept in `buffer`.
+    pub(crate) fn map<'b>(self, buffer: &'b mut Vec<Symbol>, rename: impl Fn(Symbol) -> Symbol) -> Rule<'b> {
+        match self {
+            Rule::Byte(byte) => Rule::Byte(byte),
+            Rule::Run(child, times) => Rule::Run(rename(child), times),
+            Rule::Block(children) => {
+                buffer.clear();
+                buffer.extend(children.iter().map(|&child| rename(child)));
+                Rule::Block(buffer)
+            }
+        }
+    }
+}
+
+/// Rules that refer only to bytes and earlier rules.
+pub(crate) trait Rules: Sync {
+    /// The number of symbols, bytes included.
+    fn symbols(&self) -> usize;
+    fn body(&self, symbol: Symbol) -> Rule<'_>;
+    /// The length of the symbol's expansion.
+    fn len_of(&self, symbol: Symbol) -> u64;
+    /// Hints that the symbol is about to be read.
+    fn prefetch(&self, symbol: Symbol);
+
+    /// Every symbol that is not a byte, children before parents.
+    fn nonterminals(&self) -> impl DoubleEndedIterator<Item = Symbol> + use<Self> {
+        (BYTES..self.symbols()).map(Symbol::at)
+    }
+}
+
+/// Rules with a root, from which every rule is reachable.
+pub(crate) trait Rooted: Rules {
+    /// `None` for the empty text.
+    fn start(&self) -> Option<Symbol>;
+    fn about(&self) -> &About;
+}
+
+/// An [`Slp`](crate::Slp) or an [`Lcg`](crate::Lcg), for calls that take either.
+///
+/// Other types cannot implement it.
+#[expect(private_bounds, reason = "the private supertrait seals this one")]
+pub trait Grammar: Rooted {}
+
+/// The height of `root`'s parse tree; 0 for a byte.
+pub(crate) fn height(rules: &impl Rules, root: Option<Symbol>) -> u64 {
+    root.map_or(0, |root| heights(rules)[root.index()].into())
+}
+
+pub(crate) fn heights(rules: &impl Rules) -> Vec<u32> {
+    let mut heights = vec![0; rules.symbols()];
+    for symbol in rules.nonterminals() {
+        let body = rules.body(symbol);
+        heights[symbol.index()] = 1 + body.children().iter().fold(0, |most, child| heights[child.index()].max(most));
+    }
+    heights
+}
+
+/// The fingerprint of every symbol's expansion.
+pub(crate) fn prints(rules: &impl Rules, base: u128) -> Vec<Print> {
+    let mut prints = Vec::with_capacity(rules.symbols());
+    for index in 0..rules.symbols() {
+        let of = |symbol: Symbol| -> Print { prints[symbol.index()] };
+        let print = match rules.body(Symbol::at(index)) {
+            Rule::Byte(byte) => Print::byte(byte, base),
+            Rule::Block(children) => children[1..].iter().fold(of(children[0]), |print, &child| print.then(of(child))),
+            Rule::Run(child, times) => of(child).repeat(times),
+        };
+        prints.push(print);
+    }
+    prints
+}
+
+/// Computes the fingerprint of `root`'s expansion from the rules.
+pub(crate) fn fingerprint(rules: &impl Rules, root: Option<Symbol>) -> Fingerprint {
+    root.map_or_else(Fingerprint::default, |root| {
+        Fingerprint::new(prints(rules, FILE_BASE)[root.index()].value, rules.len_of(root))
+    })
+}
+
+/// The bytes that occur in the text, in order.
+pub(crate) fn alphabet(rules: &impl Rules, root: Option<Symbol>) -> Vec<u8> {
+    let mut used = [false; BYTES + 1];
+    let mut note = |symbol: &Symbol| used[symbol.index().min(BYTES)] = true;
+    root.iter().for_each(&mut note);
+    rules.nonterminals().for_each(|symbol| rules.body(symbol).children().iter().for_each(&mut note));
+    (0..=255).filter(|&byte| used[usize::from(byte)]).collect()
+}

@@ -1,0 +1,156 @@
+//! Longest common extensions, comparisons and fingerprints of substrings (Lemma 1).
+//!
+//! Two cursors walk side by side and skip equal symbols whole. On an LCG that takes
+//! O(log n) steps. On an SLP it has no such bound, so a walk that drags on is finished
+//! by exponential search with fingerprints, in O(height * log n) time.
+
+use std::cmp::Ordering;
+use std::sync::OnceLock;
+
+use crate::base::fingerprint::{Print, random_base};
+use crate::grammar::cursor::Cursor;
+use crate::grammar::{self, Rules, Symbol};
+
+/// A string inside a symbol's expansion: the `len` bytes after `at`, or before it when
+/// it is read backward.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub root: Symbol,
+    pub at: u64,
+    pub len: u64,
+}
+
+impl Span {
+    /// The span's first `len` bytes in reading order.
+    pub fn first(self, len: u64) -> Self {
+        Self { len, ..self }
+    }
+
+    /// The span without its first `skipped` bytes in reading order.
+    pub fn after<const FORWARD: bool>(self, skipped: u64) -> Self {
+        let at = if FORWARD { self.at + skipped } else { self.at - skipped };
+        Self { root: self.root, at, len: self.len - skipped }
+    }
+
+    pub fn range<const FORWARD: bool>(self) -> std::ops::Range<u64> {
+        if FORWARD { self.at..self.at + self.len } else { self.at - self.len..self.at }
+    }
+}
+
+/// The fingerprints of all symbols for one base, computed when they are first needed.
+pub(crate) struct Prints {
+    pub base: u128,
+    table: OnceLock<Vec<Print>>,
+}
+
+impl Prints {
+    pub fn with_base(base: u128) -> Self {
+        Self { base, table: OnceLock::new() }
+    }
+
+    pub fn random() -> Self {
+        Self::with_base(random_base())
+    }
+
+    /// The fingerprint of a span's bytes, in text order.
+    pub fn of<const FORWARD: bool>(&self, rules: &impl Rules, cursor: &mut Cursor, span: Span) -> Print {
+        let table = self.table.get_or_init(|| grammar::prints(rules, self.base));
+        let (range, mut print) = (span.range::<FORWARD>(), Print::EMPTY);
+        cursor.enter(rules, span.root);
+        cursor.tile(rules, range.start, range.end, |symbol, copies| {
+            print = print.then(table[symbol.index()].repeat(copies))
+        });
+        print
+    }
+}
+
+/// Compares spans. One serves one thread, and is fastest when each side stays nearby.
+pub(crate) struct Comparer<'g, R> {
+    rules: &'g R,
+    cursors: [Cursor; 2],
+    steps: u32,
+    prints: Option<&'g Prints>,
+}
+
+impl<'g, R: Rules> Comparer<'g, R> {
+    /// For a locally consistent grammar, where walking is enough.
+    pub fn walking(rules: &'g R) -> Self {
+        Self::bounded(rules, u32::MAX)
+    }
+
+    /// Gives up after `steps` steps, so a common length is only a lower bound.
+    pub fn bounded(rules: &'g R, steps: u32) -> Self {
+        Self { rules, cursors: Default::default(), steps, prints: None }
+    }
+
+    /// For any grammar: turns to fingerprints after `steps` steps.
+    pub fn with_prints(rules: &'g R, prints: &'g Prints, steps: u32) -> Self {
+        Self { prints: Some(prints), ..Self::bounded(rules, steps) }
+    }
+
+    /// The cursor that follows the second span of each comparison.
+    pub fn second(&mut self) -> &mut Cursor {
+        &mut self.cursors[1]
+    }
+
+    /// How many bytes the spans share, in reading order.
+    #[inline]
+    pub fn common<const FORWARD: bool>(&mut self, a: Span, b: Span) -> u64 {
+        self.compare::<FORWARD>(a, b).0
+    }
+
+    /// How many bytes the spans share, and their order when read in this direction.
+    pub fn compare<const FORWARD: bool>(&mut self, a: Span, b: Span) -> (u64, Ordering) {
+        let limit = a.len.min(b.len);
+        let exhausted = (limit, a.len.cmp(&b.len));
+        if limit == 0 || (a.root, a.at) == (b.root, b.at) {
+            return exhausted;
+        }
+        let (rules, [x, y]) = (self.rules, &mut self.cursors);
+        x.enter(rules, a.root);
+        y.enter(rules, b.root);
+        x.seek::<FORWARD>(rules, a.at);
+        y.seek::<FORWARD>(rules, b.at);
+        let mut matched = 0;
+        for _ in 0..self.steps {
+            let (ours, theirs) = (x.node(), y.node());
+            if ours.symbol == theirs.symbol {
+                let copies = x.repeats::<FORWARD>().min(y.repeats::<FORWARD>());
+                matched += copies * ours.len();
+                if matched >= limit {
+                    return exhausted;
+                }
+                x.skip::<FORWARD>(rules, copies);
+                y.skip::<FORWARD>(rules, copies);
+            } else if ours.symbol.is_byte() && theirs.symbol.is_byte() {
+                return (matched, ours.symbol.cmp(&theirs.symbol));
+            } else {
+                if ours.len() >= theirs.len() {
+                    x.down::<FORWARD>(rules);
+                }
+                if theirs.len() >= ours.len() {
+                    y.down::<FORWARD>(rules);
+                }
+            }
+        }
+        let Some(prints) = self.prints else { return (matched, Ordering::Equal) };
+
+        let (mut step, mut growing) = (1u64, true);
+        while step > 0 && matched < limit {
+            let len = step.min(limit - matched);
+            let print =
+                |cursor, span: Span| prints.of::<FORWARD>(rules, cursor, span.after::<FORWARD>(matched).first(len));
+            let same = print(x, a) == print(y, b);
+            matched += if same { len } else { 0 };
+            growing &= same;
+            step = if growing { step.saturating_mul(2) } else { step / 2 };
+        }
+        if matched == limit {
+            return exhausted;
+        }
+        let byte = |cursor: &mut Cursor, span: Span| {
+            cursor.byte_at(rules, span.after::<FORWARD>(matched).at - u64::from(!FORWARD))
+        };
+        (matched, byte(x, a).cmp(&byte(y, b)))
+    }
+}

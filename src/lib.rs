@@ -1,0 +1,71 @@
+//! Exact conversions between straight-line programs ([`Slp`]), locally consistent grammars
+//! ([`Lcg`]) and Lempel-Ziv parses ([`Parse`]) that never hold the text.
+//!
+//! The algorithms are those of Gagie, Goga, Jeż and Navarro, "Space-efficient conversions
+//! from SLPs" (LATIN 2024).
+//!
+//! ```
+//! use slpkit::{LcgOptions, LzOptions};
+//!
+//! let text = "GATTACA".repeat(10_000);
+//! let slp = slpkit::balance(slpkit::compress(text.as_bytes())?)?;
+//! let lcg = slpkit::slp_to_lcg(&slp, &LcgOptions::new())?;
+//! let parse = slpkit::lcg_to_lz(&lcg, &LzOptions::new())?;
+//! assert_eq!(parse.phrase_count(), 8);
+//! assert_eq!(slpkit::lz_to_slp(&parse)?.to_vec()?, text.as_bytes());
+//! # Ok::<(), slpkit::Error>(())
+//! ```
+//!
+//! | From | To | Call |
+//! |---|---|---|
+//! | text | SLP | [`compress`], [`Compressor`], [`fasta::Collection`] |
+//! | SLP | SLP | [`balance`], [`SlpJoiner`] |
+//! | SLP | LCG | [`slp_to_lcg`] |
+//! | SLP | parse | [`slp_to_lz`] |
+//! | LCG | LCG | [`LcgJoiner`] |
+//! | LCG | SLP | [`lcg_to_slp`] |
+//! | LCG | parse | [`lcg_to_lz`] |
+//! | parse | SLP | [`lz_to_slp`] |
+//! | SLP, LCG | text | [`Slp::expand`], [`TextIndex`], [`fasta::Extractor`] |
+//!
+//! Each of the three types has `read` and `write` for its file; [`AnyFile`] reads any of
+//! them, and [`foreign`] has other tools' formats. In costs, n is the length of the text,
+//! g the size of a grammar and z the number of phrases.
+//!
+//! Work is spread over the current [`rayon`] thread pool; run a call inside
+//! [`rayon::ThreadPool::install`] to choose the number of threads. No result depends on it.
+
+mod base;
+#[cfg(all(feature = "cli", unix))]
+#[doc(hidden)]
+pub mod cli;
+mod convert;
+pub mod fasta;
+mod format;
+mod grammar;
+mod index;
+mod lcg;
+mod lz;
+#[cfg(test)]
+mod properties;
+mod query;
+mod slp;
+
+pub use base::error::{Error, Kind, Result};
+pub use base::fingerprint::Fingerprint;
+pub use base::limits;
+pub use base::records::{Record, Records};
+pub use convert::balance::balance;
+pub use convert::compress::{Compressor, compress};
+pub use convert::join::{LcgJoiner, SlpJoiner};
+pub use convert::lcg_to_slp::lcg_to_slp;
+pub use convert::lz_to_slp::lz_to_slp;
+pub use convert::recompression::find;
+pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
+pub use convert::to_lz::{LzAlgorithm, LzOptions, lcg_to_lz, slp_to_lz};
+pub use format::{AnyFile, FORMAT_VERSION, foreign};
+pub use grammar::{Grammar, Rule, Symbol};
+pub use lcg::{Lcg, Variant};
+pub use lz::{Parse, ParseKind, Phrase};
+pub use query::text_index::TextIndex;
+pub use slp::{Slp, SlpBuilder};
