@@ -39,6 +39,8 @@ pub(super) struct Machine<S> {
     levels: Levels,
     /// The first level above the band.
     top: Level,
+    /// Whether the band grows as the unknown text before its start ceases to matter.
+    grows: bool,
     /// The unfinished symbols, on a sentinel at level `top`. Levels never increase along it.
     stack: Vec<Token>,
     /// What has left the band, in order.
@@ -49,7 +51,17 @@ pub(super) struct Machine<S> {
 impl<S: Store> Machine<S> {
     pub fn new(store: S, levels: Levels, top: Level) -> Self {
         let sentinel = Token { hash: 0, len: 0, copies: 0, symbol: Symbol::NONE, level: top };
-        Self { store, levels, top, stack: vec![sentinel], output: Vec::new(), children: Vec::new() }
+        Self { store, levels, top, grows: false, stack: vec![sentinel], output: Vec::new(), children: Vec::new() }
+    }
+
+    /// A machine that starts in the middle of a text. What depends on the text before its
+    /// start leaves as output; the rules that it forms are those of the whole text.
+    pub fn amid_text(store: S, levels: Levels) -> Self {
+        Self { grows: true, ..Self::new(store, levels, 1) }
+    }
+
+    pub fn unfinished_and_store(&mut self) -> (&[Token], &mut S) {
+        (&self.stack[1..], &mut self.store)
     }
 
     /// The text so far, as the symbols that no finished rule holds yet.
@@ -67,12 +79,15 @@ impl<S: Store> Machine<S> {
     /// This recurses through `close` at most once a level.
     #[inline]
     pub fn push(&mut self, token: Token) -> Result<()> {
-        let level = token.level.min(self.top);
+        let level = token.level;
         while self.last().level < level {
+            if self.stack.len() == 1 {
+                break;
+            }
             self.close(level)?;
         }
-        if level == self.top {
-            self.output.push(token);
+        if level >= self.top {
+            self.leave(token);
             return Ok(());
         }
         if let [.., before, last] = &mut self.stack[..]
@@ -93,6 +108,24 @@ impl<S: Store> Machine<S> {
         }
         self.stack.push(token);
         Ok(())
+    }
+
+    /// Passes on a token from the top of the band, unless the band can grow to hold it.
+    #[inline]
+    fn leave(&mut self, token: Token) {
+        if !self.grows {
+            return self.output.push(token);
+        }
+        let level = token.level;
+        let cuts = match self.output[..] {
+            [.., last] if joins_runs(level) => last.level == level && last.symbol != token.symbol,
+            [.., before, last] => before.level == level && is_local_minimum(level, before.hash, last.hash, token.hash),
+            _ => false,
+        };
+        // No level looks back past one of its cuts.
+        self.top = level + Level::from(cuts);
+        self.stack[0].level = self.top;
+        if cuts { self.stack.push(token) } else { self.output.push(token) }
     }
 
     /// Ends the lowest unfinished run or block. Nothing after it is awake below `until`.

@@ -1,7 +1,9 @@
 //! SLP to LCG (section 5 of the paper), by streaming the text or by splicing.
 
+mod batches;
 mod machine;
 pub(super) mod splice;
+mod store;
 mod stream;
 mod table;
 
@@ -143,7 +145,7 @@ pub fn slp_to_lcg(slp: &Slp, options: &LcgOptions) -> Result<Lcg> {
     for attempt in 0..attempts {
         let built = match algorithm {
             LcgAlgorithm::Stream => stream::build(slp, levels(attempt), max_size, tuning),
-            _ => splice::build(slp, levels(attempt), max_size, tuning),
+            _ => batches::build(slp, levels(attempt), max_size, tuning),
         };
         match built {
             Err(Error::TooLarge { .. }) => {}

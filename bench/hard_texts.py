@@ -1,0 +1,86 @@
+"""Writes simulated inputs that hurt this kind of index, each in two sizes, into a folder.
+
+If costs follow the grammar, the large one of each pair costs as much per rule as the small one.
+"""
+
+import argparse
+import random
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+TO_DNA = bytes(b"ACGT"[byte % 4] for byte in range(256))
+
+
+def dna(rng: random.Random, length: int) -> bytes:
+    return rng.randbytes(length).translate(TO_DNA)
+
+
+def random_bytes(rng: random.Random, scale: int) -> Iterator[bytes]:
+    yield rng.randbytes(2_000_000 * scale)
+
+
+def random_dna(rng: random.Random, scale: int) -> Iterator[bytes]:
+    yield dna(rng, 5_000_000 * scale)
+
+
+def gaps(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """Stretches of about a megabase of N, no two alike, between short contigs."""
+    for _ in range(10 * scale):
+        yield dna(rng, 10_000) + b"N" * rng.randrange(900_000, 1_100_000)
+
+
+def tandem_repeats(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """Units of 1 to 6 letters, each repeated every number of times, in random order."""
+    repeats = [(unit, times) for unit in [b"A", b"CA", b"GAT", b"AATG", b"CCTAA", b"TTAGGG"] for times in range(1, 700 * scale)]
+    rng.shuffle(repeats)
+    for unit, times in repeats:
+        yield unit * times + dna(rng, 8)
+
+
+def long_period(rng: random.Random, scale: int) -> Iterator[bytes]:
+    yield dna(rng, 300_000 * scale) * 100
+
+
+def near_copies(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """Genomes of 30 kb, each an earlier one with three changes."""
+    genomes = [dna(rng, 30_000)]
+    while len(genomes) < 1000 * scale:
+        genome = bytearray(rng.choice(genomes))
+        for _ in range(3):
+            genome[rng.randrange(len(genome))] = rng.choice(b"ACGT")
+        genomes.append(bytes(genome))
+    return (genome + b"\n" for genome in genomes)
+
+
+def short_records(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """Reads of 50 letters from one genome of 100 kb."""
+    genome = dna(rng, 100_000)
+    for _ in range(100_000 * scale):
+        start = rng.randrange(len(genome) - 50)
+        yield genome[start : start + 50] + b"\n"
+
+
+TEXTS: list[Callable[[random.Random, int], Iterator[bytes]]] = [
+    random_bytes,
+    random_dna,
+    gaps,
+    tandem_repeats,
+    long_period,
+    near_copies,
+    short_records,
+]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder: Path = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
+    for text in TEXTS:
+        for scale, size in [(1, "1x"), (10, "10x")]:
+            with (folder / f"{text.__name__.replace('_', '-')}-{size}").open("wb") as out:
+                out.writelines(text(random.Random(1), scale))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""Running pipelines, and taking their time and peak memory."""
+
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAMS = [ROOT / "target/release", ROOT / "bench/target/release"]
+ENVIRONMENT = {**os.environ, "PATH": os.pathsep.join([*map(str, PROGRAMS), os.environ["PATH"]])}
+# A job is run up to this many times, while its runs have taken less than this many seconds.
+MOST_RUNS = 5
+PATIENCE = 15.0
+
+Command = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Wall time, and the largest peak of any stage."""
+
+    seconds: float
+    peak: int
+
+
+def output_of(command: Command, given: bytes = b"") -> bytes:
+    return subprocess.run(command, input=given, stdout=subprocess.PIPE, env=ENVIRONMENT, check=True).stdout
+
+
+def stat(file: Path, key: str) -> int:
+    """One number from slp-stat."""
+    return int(dict(line.split("\t") for line in output_of(["slp-stat", file]).decode().splitlines())[key])
+
+
+def run_once(stages: Sequence[Command], source: Path | None, target: Path) -> Cost:
+    with tempfile.TemporaryDirectory() as folder, target.open("wb") as out:
+        reports = [Path(folder, str(number)) for number in range(len(stages))]
+        commands: list[Command] = [["cat", source]] if source else []
+        commands += [["meter", report, *stage] for report, stage in zip(reports, stages, strict=True)]
+        processes: list[subprocess.Popen[bytes]] = []
+        start = time.perf_counter()
+        for command in commands:
+            before = processes[-1].stdout if processes else None
+            after = out if command is commands[-1] else subprocess.PIPE
+            processes.append(subprocess.Popen(command, stdin=before, stdout=after, env=ENVIRONMENT))
+            if before:
+                before.close()
+        for process in processes:
+            if process.wait() != 0:
+                raise SystemExit(f"failed: {process.args!r}")
+        seconds = time.perf_counter() - start
+        return Cost(seconds, max(int(report.read_text().split()[1]) for report in reports))
+
+
+def run(stages: Sequence[Command], source: Path | None, target: Path = Path(os.devnull)) -> Cost:
+    """The median time and the largest peak of `cat source | stages > target`."""
+    costs: list[Cost] = []
+    while len(costs) < MOST_RUNS and sum(cost.seconds for cost in costs) < PATIENCE:
+        costs.append(run_once(stages, source, target))
+    return Cost(sorted(cost.seconds for cost in costs)[len(costs) // 2], max(cost.peak for cost in costs))
+
+
+def split(pipeline: str) -> list[Command]:
+    return [stage.split() for stage in pipeline.split("|")]

@@ -1,0 +1,147 @@
+//! Where the splicing builder keeps its rules, and the drafts that threads add to it.
+
+use super::check_size;
+use super::machine::{Store, Token};
+use super::table::RuleTable;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::word::prefetch;
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::lcg::blocks::Blocks;
+use crate::lcg::fragment::Piece;
+use crate::lcg::levels::{Level, Levels};
+
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
+struct Extra {
+    hash: u64,
+    /// The first rule whose newest child is this symbol.
+    heir: Symbol,
+}
+
+#[inline]
+fn newest_child(rule: Rule<'_>) -> usize {
+    rule.children().iter().fold(0, |newest, child| child.index().max(newest))
+}
+
+/// Most rules are the heir of their newest child, which was touched a moment ago. Only
+/// the others need the hash table and its cache misses.
+pub(super) struct SpliceStore {
+    pub blocks: Blocks,
+    extras: Vec<Extra>,
+    table: RuleTable,
+    max_size: u64,
+    hash_mask: u64,
+}
+
+impl SpliceStore {
+    pub fn new(levels: Levels, max_size: u64, hash_mask: u64) -> Self {
+        let extras = Token::bytes(levels).iter().map(|byte| Extra { hash: byte.hash, heir: Symbol::NONE }).collect();
+        Self { blocks: Blocks::new(levels), extras, table: RuleTable::new(hash_mask), max_size, hash_mask }
+    }
+
+    /// Appends the tokens of pieces, all at once so that their cache misses overlap.
+    #[inline]
+    pub fn tokens(&self, pieces: &[Piece], out: &mut Vec<Token>) {
+        out.extend(pieces.iter().map(|&Piece { symbol, copies }| {
+            let Extra { hash, heir } = self.extras[symbol.index()];
+            self.blocks.prefetch(heir);
+            Token { hash, len: self.blocks.len_of(symbol), copies, symbol, level: self.blocks.wake(symbol) }
+        }));
+    }
+
+    /// Adds the rules of another grammar with the same levels, and returns their symbols here.
+    pub fn import(&mut self, other: &Blocks) -> Result<Vec<Symbol>> {
+        let (mut renamed, mut buffer): (Vec<Symbol>, _) = ((0..BYTES).map(Symbol::at).collect(), Vec::new());
+        for symbol in other.nonterminals() {
+            let rule = other.body(symbol).map(&mut buffer, |child| renamed[child.index()]);
+            let hash = self.blocks.levels().hash(rule, |_, child| self.extras[child.index()].hash);
+            renamed.push(self.intern(rule, hash, other.len_of(symbol), other.level(symbol))?);
+        }
+        Ok(renamed)
+    }
+
+    /// Adds a draft's rules, and gives `tokens` from that draft their symbols here.
+    pub fn adopt(&mut self, draft: &Draft, tokens: &mut [Token]) -> Result<()> {
+        const LOOKAHEAD: usize = 16;
+        let (mut names, mut buffer) = (Vec::with_capacity(draft.hashes.len()), Vec::new());
+        let name = |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(draft.base).map_or(symbol, |new| names[new]);
+        for (new, local) in draft.blocks.nonterminals().enumerate() {
+            if let Some(&hash) = draft.hashes.get(new + LOOKAHEAD) {
+                let newest = newest_child(draft.blocks.body(Symbol::at(local.index() + LOOKAHEAD)));
+                if newest < draft.base {
+                    prefetch(&self.extras, newest);
+                    self.table.prefetch(hash);
+                }
+            }
+            let rule = draft.blocks.body(local).map(&mut buffer, |child| name(&names, child));
+            names.push(self.intern(rule, draft.hashes[new], draft.blocks.len_of(local), draft.blocks.level(local))?);
+        }
+        tokens.iter_mut().for_each(|token| token.symbol = name(&names, token.symbol));
+        Ok(())
+    }
+}
+
+impl Store for SpliceStore {
+    #[inline]
+    fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
+        let newest = newest_child(rule);
+        let heir = self.extras[newest].heir;
+        let symbol = if heir == Symbol::NONE {
+            let symbol = self.blocks.push_measured(rule, len, level)?;
+            self.extras[newest].heir = symbol;
+            symbol
+        } else if self.blocks.holds(heir, rule) {
+            return Ok(heir);
+        } else {
+            self.table.intern(&mut self.blocks, rule, hash, len, level)?
+        };
+        if symbol.index() == self.extras.len() {
+            self.extras.push(Extra { hash, heir: Symbol::NONE });
+            check_size(self.blocks.size(), self.max_size)?;
+        }
+        Ok(symbol)
+    }
+}
+
+/// The rules that one thread found missing from a store. Their symbols count from `base`.
+pub(super) struct Draft {
+    base: usize,
+    blocks: Blocks,
+    hashes: Vec<u64>,
+}
+
+/// A store that others read too, with a draft on top.
+pub(super) struct Drafting<'a> {
+    shared: &'a SpliceStore,
+    table: RuleTable,
+    pub draft: Draft,
+}
+
+impl<'a> Drafting<'a> {
+    pub fn on(shared: &'a SpliceStore) -> Self {
+        let draft = Draft { base: shared.extras.len(), blocks: Blocks::new(shared.blocks.levels()), hashes: Vec::new() };
+        Self { shared, table: RuleTable::new(shared.hash_mask), draft }
+    }
+}
+
+impl Store for Drafting<'_> {
+    #[inline]
+    fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
+        let SpliceStore { blocks, extras, table, .. } = self.shared;
+        if let Some(heir) = extras.get(newest_child(rule)).map(|extra| extra.heir).filter(|&heir| heir != Symbol::NONE) {
+            table.prefetch(hash);
+            if let Some(known) = blocks.holds(heir, rule).then_some(heir).or_else(|| table.find(blocks, rule, hash)) {
+                prefetch(extras, known.index());
+                return Ok(known);
+            }
+        }
+        let Draft { base, blocks, hashes } = &mut self.draft;
+        let new = self.table.intern(blocks, rule, hash, len, level)?.index() - BYTES;
+        if new == hashes.len() {
+            limits::rule_count((*base + new - BYTES) as u64)?;
+            hashes.push(hash);
+        }
+        Ok(Symbol::at(*base + new))
+    }
+}
