@@ -12,6 +12,8 @@ pub(crate) struct Tuning {
     pub splice_len: u64,
     /// How many copies a query follows back before it asks the grid. 0 always asks the grid.
     pub hops: u32,
+    /// How many occurrences of a window a query visits before it asks the grid.
+    pub visits: usize,
     /// Cells of the grid with at most this many cuts are always scanned.
     pub small_cell: usize,
     /// What sorting a cell is taken to cost per comparison, in nanoseconds.
@@ -37,6 +39,7 @@ impl Default for Tuning {
             seed_len: 24,
             splice_len: 64,
             hops: 24,
+            visits: 200,
             small_cell: 16,
             sort_cost: 300,
             grid_block: 256,

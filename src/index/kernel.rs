@@ -11,7 +11,7 @@ use byteorder::{BigEndian, ByteOrder};
 use rayon::prelude::*;
 
 use super::copies::Repeat;
-use crate::base::word::{bit_len, prefetch};
+use crate::base::word::bit_len;
 use crate::grammar::expand::Reader;
 use crate::grammar::{self, Rules, Symbol};
 
@@ -151,9 +151,8 @@ impl Kernel {
         BigEndian::read_u64(&self.packed[(bit / 8) as usize..]) << (bit % 8)
     }
 
-    #[inline]
-    pub fn prefetch(&self, offset: u64) {
-        prefetch(&self.packed, (offset * u64::from(self.letter_bits) / 8) as usize);
+    pub fn copies(&self) -> &[Repeat] {
+        &self.copies
     }
 
     pub fn byte(&self, offset: u64) -> u8 {

@@ -9,4 +9,7 @@ pub(crate) mod kernel;
 pub(crate) mod leftmost;
 pub(crate) mod primary;
 pub(crate) mod short;
+mod sieve;
+mod splits;
+mod windows;
 pub(crate) mod zfast;

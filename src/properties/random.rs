@@ -118,6 +118,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         seed_len: pick(rng, &[1, 2, 5, 24]),
         splice_len: pick(rng, &[1, 2, 7, 64]),
         hops: pick(rng, &[0, 0, 1, 5, 24]),
+        visits: pick(rng, &[0, 3, 200]),
         small_cell: pick(rng, &[0, 2, 16]),
         sort_cost: pick(rng, &[0, 3, 300]),
         grid_block: pick(rng, &[1, 2, 256]),

@@ -65,7 +65,8 @@ impl SpliceStore {
     pub fn adopt(&mut self, draft: &Draft, tokens: &mut [Token]) -> Result<()> {
         const LOOKAHEAD: usize = 16;
         let (mut names, mut buffer) = (Vec::with_capacity(draft.hashes.len()), Vec::new());
-        let name = |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(draft.base).map_or(symbol, |new| names[new]);
+        let name =
+            |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(draft.base).map_or(symbol, |new| names[new]);
         for (new, local) in draft.blocks.nonterminals().enumerate() {
             if let Some(&hash) = draft.hashes.get(new + LOOKAHEAD) {
                 let newest = newest_child(draft.blocks.body(Symbol::at(local.index() + LOOKAHEAD)));
@@ -120,7 +121,8 @@ pub(super) struct Drafting<'a> {
 
 impl<'a> Drafting<'a> {
     pub fn on(shared: &'a SpliceStore) -> Self {
-        let draft = Draft { base: shared.extras.len(), blocks: Blocks::new(shared.blocks.levels()), hashes: Vec::new() };
+        let draft =
+            Draft { base: shared.extras.len(), blocks: Blocks::new(shared.blocks.levels()), hashes: Vec::new() };
         Self { shared, table: RuleTable::new(shared.hash_mask), draft }
     }
 }
@@ -129,7 +131,8 @@ impl Store for Drafting<'_> {
     #[inline]
     fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let SpliceStore { blocks, extras, table, .. } = self.shared;
-        if let Some(heir) = extras.get(newest_child(rule)).map(|extra| extra.heir).filter(|&heir| heir != Symbol::NONE) {
+        if let Some(heir) = extras.get(newest_child(rule)).map(|extra| extra.heir).filter(|&heir| heir != Symbol::NONE)
+        {
             table.prefetch(hash);
             if let Some(known) = blocks.holds(heir, rule).then_some(heir).or_else(|| table.find(blocks, rule, hash)) {
                 prefetch(extras, known.index());
