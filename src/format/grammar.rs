@@ -44,31 +44,70 @@ pub(super) fn write(file: &mut FileWriter<impl Write>, grammar: &impl Rooted, ki
     bits.finish();
 }
 
-/// Runs the stack machine. `define` pops a rule's children and makes the rule.
+#[derive(Clone, Copy)]
+enum Instruction {
+    Push(Symbol),
+    /// Makes a block of this many symbols.
+    Join(u64),
+    /// Makes a run of this many copies.
+    Repeat(u64),
+}
+
+/// The next instruction, while `symbols` are known.
 #[inline]
-fn read_tree<R: Read, G: Rules>(
-    section: SectionReader<'_, R>,
+fn decode(bits: &mut BitReader<'_, impl Read>, symbols: usize, kind: Kind) -> Result<Instruction> {
+    if bits.take(1)? == 0 {
+        let number = bits.take(width(symbols))? as usize;
+        if number >= symbols {
+            return Err(Error::invalid("a rule refers to itself or to a later rule"));
+        }
+        return Ok(Instruction::Push(Symbol::at(number)));
+    }
+    Ok(match if kind == Kind::Lcg { bits.take_gamma()? } else { 2 } {
+        1 => Instruction::Repeat(bits.take_gamma()?.saturating_add(1)),
+        arity => Instruction::Join(arity),
+    })
+}
+
+/// Runs the stack machine. `define` adds a rule.
+#[inline]
+fn read_tree<G: Rules>(
+    section: SectionReader<'_, impl Read>,
     header: &Header,
     rules: &mut G,
-    mut define: impl FnMut(&mut G, &mut BitReader<'_, R>, &mut Vec<Symbol>) -> Result<Symbol>,
+    mut define: impl FnMut(&mut G, Rule<'_>) -> Result<Symbol>,
 ) -> Result<Option<Symbol>> {
+    /// Instructions are decoded this far ahead, so that the symbols they push can be prefetched.
+    const BATCH: usize = 128;
     limits::rule_count(header.count)?;
-    let (mut bits, mut stack) = (BitReader::new(section), Vec::new());
-    let text_len = header.fingerprint.text_len();
-    while ((rules.symbols() - BYTES) as u64) < header.count || (stack.is_empty() && text_len > 0) {
-        let symbol = if bits.take(1)? == 0 {
-            let number = bits.take(width(rules.symbols()))? as usize;
-            if number >= rules.symbols() {
-                return Err(Error::invalid("a rule refers to itself or to a later rule"));
+    let (mut bits, mut stack, mut batch) = (BitReader::new(section), Vec::new(), Vec::with_capacity(BATCH));
+    let (text_len, all, mut symbols) = (header.fingerprint.text_len(), BYTES + header.count as usize, BYTES);
+    while symbols < all || (stack.is_empty() && text_len > 0) {
+        while batch.is_empty() || (batch.len() < BATCH && symbols < all) {
+            batch.push(decode(&mut bits, symbols, header.kind)?);
+            match batch[batch.len() - 1] {
+                Instruction::Push(symbol) => rules.prefetch(symbol),
+                _ => symbols += 1,
             }
-            Symbol::at(number)
-        } else {
-            define(rules, &mut bits, &mut stack)?
-        };
-        stack.push(symbol);
+        }
+        for instruction in batch.drain(..) {
+            let (arity, times) = match instruction {
+                Instruction::Push(symbol) => {
+                    stack.push(symbol);
+                    continue;
+                }
+                Instruction::Join(arity) => (usize::try_from(arity).unwrap_or(usize::MAX), None),
+                Instruction::Repeat(times) => (1, Some(times)),
+            };
+            let start = stack.len().checked_sub(arity);
+            let start = start.ok_or_else(|| Error::invalid("a rule joins more symbols than precede it"))?;
+            stack[start] =
+                define(rules, times.map_or(Rule::Block(&stack[start..]), |times| Rule::Run(stack[start], times)))?;
+            stack.truncate(start + 1);
+        }
     }
     bits.finish()?;
-    if stack.len() > 1 || rules.symbols() - BYTES != header.count as usize {
+    if stack.len() > 1 || symbols != all {
         return Err(Error::invalid("the rules do not join into one root"));
     }
     let derived = stack.first().map_or(0, |&root| rules.len_of(root));
@@ -76,10 +115,6 @@ fn read_tree<R: Read, G: Rules>(
         return Err(Error::invalid(format!("the rules derive {derived} bytes, but the header says {text_len}")));
     }
     Ok(stack.pop())
-}
-
-fn too_few_symbols() -> Error {
-    Error::invalid("a rule joins more symbols than precede it")
 }
 
 fn check_size(size: u64, header: &Header) -> Result<()> {
@@ -91,10 +126,8 @@ fn check_size(size: u64, header: &Header) -> Result<()> {
 
 pub(super) fn read_slp(section: SectionReader<'_, impl Read>, header: &Header, about: About) -> Result<Slp> {
     let mut pairs = Pairs::default();
-    let root = read_tree(section, header, &mut pairs, |pairs, _, stack| {
-        let (right, left) = stack.pop().zip(stack.pop()).ok_or_else(too_few_symbols)?;
-        pairs.pair(left, right)
-    })?;
+    let root =
+        read_tree(section, header, &mut pairs, |pairs, rule| pairs.pair(rule.children()[0], rule.children()[1]))?;
     check_size(2 * header.count, header)?;
     Ok(Slp::from_parts(pairs, root, about))
 }
@@ -106,16 +139,7 @@ pub(super) fn read_lcg(
     about: About,
 ) -> Result<Lcg> {
     let mut blocks = Blocks::new(Levels::new(header.seed, variant));
-    let root = read_tree(section, header, &mut blocks, |blocks, bits, stack| {
-        let arity = usize::try_from(bits.take_gamma()?).unwrap_or(usize::MAX);
-        let start = stack.len().checked_sub(arity).ok_or_else(too_few_symbols)?;
-        let symbol = match stack[start..] {
-            [child] => blocks.push(Rule::Run(child, bits.take_gamma()?.saturating_add(1))),
-            ref children => blocks.push(Rule::Block(children)),
-        };
-        stack.truncate(start);
-        symbol
-    })?;
+    let root = read_tree(section, header, &mut blocks, Blocks::push)?;
     check_size(blocks.size(), header)?;
     Ok(Lcg::unverified(blocks, root, about))
 }

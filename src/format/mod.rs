@@ -85,7 +85,7 @@ fn read_file(input: impl Read, expected: Option<Kind>) -> Result<(AnyFile, u16)>
         }
     }?;
     file.finish()?;
-    phase.finish(format!("{contents:?}"));
+    phase.finish(format!("{}, of {} bytes of text", header.kind, header.fingerprint.text_len()));
     Ok((contents, header.version))
 }
 

@@ -115,6 +115,19 @@ pub(crate) trait Rules: Sync {
     /// Hints that the symbol is about to be read.
     fn prefetch(&self, symbol: Symbol);
 
+    /// Prefetches the children of a rule a little after `symbol`, and their entries in `column`.
+    /// That serves any pass in order of number, and nearly any in order of the text.
+    #[inline]
+    fn look_ahead<T>(&self, symbol: Symbol, column: &[T]) {
+        const DISTANCE: usize = 24;
+        if symbol.index() + DISTANCE < self.symbols() {
+            for &child in self.body(Symbol::at(symbol.index() + DISTANCE)).children() {
+                self.prefetch(child);
+                crate::base::word::prefetch(column, child.index());
+            }
+        }
+    }
+
     /// Every symbol that is not a byte, children before parents.
     fn nonterminals(&self) -> impl DoubleEndedIterator<Item = Symbol> + use<Self> {
         (BYTES..self.symbols()).map(Symbol::at)

@@ -14,11 +14,21 @@ pub(crate) enum Step {
 /// symbol only once sees the grammar tree.
 #[inline]
 pub(crate) fn walk(rules: &impl Rules, root: Symbol, mut visit: impl FnMut(Step) -> bool) {
-    let mut stack = vec![Step::Enter(root)];
-    while let Some(step) = stack.pop() {
-        if let (true, Step::Enter(symbol)) = (visit(step), step) {
-            stack.push(Step::Leave(symbol));
-            stack.extend(rules.body(symbol).children().iter().rev().map(|&child| Step::Enter(child)));
+    // The node whose children are being entered, how many have been, and the same for its ancestors.
+    let (mut node, mut done, mut ancestors) = (root, 0, Vec::new());
+    if !visit(Step::Enter(root)) {
+        return;
+    }
+    loop {
+        let body = rules.body(node);
+        let children = &body.children()[done..];
+        if let Some(place) = children.iter().position(|&child| visit(Step::Enter(child))) {
+            ancestors.push((node, (done + place + 1) as u32));
+            (node, done) = (children[place], 0);
+        } else {
+            visit(Step::Leave(node));
+            let Some(parent) = ancestors.pop() else { return };
+            (node, done) = (parent.0, parent.1 as usize);
         }
     }
 }
@@ -46,6 +56,7 @@ pub(crate) fn post_order(rules: &impl Rules, root: Symbol, mut visit: impl FnMut
             number == Symbol::NONE
         }
         Step::Leave(symbol) => {
+            rules.look_ahead(symbol, &numbers);
             numbers[symbol.index()] = Symbol::at(next);
             next += 1;
             visit(PostOrder::Define(symbol, &numbers));

@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use super::copies::FirstPositions;
 use super::cuts::{Cut, CutGrid};
 use crate::base::tuning::Tuning;
-use crate::base::word::{bit_len, len_class, mix_wide, prefetch, slot_of};
+use crate::base::word::{bit_len, len_class, mix_wide, slot_of};
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 /// A cut, with enough about it to reject most patterns unseen.
@@ -91,12 +91,7 @@ fn keyed_cuts<const FORWARD: bool>(rules: &impl Rules, window: u64) -> Vec<(u32,
     heads.extend(0..BYTES as u128);
     let mut keyed = Vec::new();
     for rule in rules.nonterminals() {
-        if rule.index() + 12 < rules.symbols() {
-            for &child in rules.body(Symbol(rule.0 + 12)).children() {
-                rules.prefetch(child);
-                prefetch(&heads, child.index());
-            }
-        }
+        rules.look_ahead(rule, &heads);
         let head = |symbol: Symbol| Head { bytes: heads[symbol.index()], len: rules.len_of(symbol) };
         let mut file = |place: usize, left: Head, right: Head| {
             let own = if FORWARD { right } else { left };

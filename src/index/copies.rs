@@ -72,6 +72,7 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
             false
         }
         Step::Leave(symbol) => {
+            rules.look_ahead(symbol, &first);
             if let Rule::Run(..) = rules.body(symbol) {
                 let source = first[symbol.index()] - 1;
                 let end = source + rules.len_of(symbol);

@@ -13,6 +13,7 @@ const BYTE: u16 = 0;
 const RUN: u16 = 1;
 const SPILLED: u16 = 4;
 const SHAPE_BITS: u32 = 3;
+const SHAPE_MASK: u16 = (1 << SHAPE_BITS) - 1;
 
 /// One cache access gives a rule's length, level and, five times in six, its children.
 #[derive(Clone, Copy)]
@@ -61,13 +62,33 @@ impl Blocks {
     }
 
     /// Whether `symbol` has exactly this right-hand side.
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, symbol: Symbol, rule: Rule<'_>) -> bool {
-        match (self.body(symbol), rule) {
-            (Rule::Block(ours), Rule::Block(theirs)) => {
-                ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| a == b)
-            }
-            (ours, theirs) => ours == theirs,
+        let Node { words, wake_and_shape, .. } = &self.nodes[symbol.index()];
+        let shape = wake_and_shape & SHAPE_MASK;
+        match rule {
+            Rule::Block(&[a, b]) => (shape == 2) & (words[0] == a) & (words[1] == b),
+            Rule::Block(&[a, b, c]) => (shape == 3) & (words[0] == a) & (words[1] == b) & (words[2] == c),
+            _ => self.body(symbol) == rule,
+        }
+    }
+
+    /// A rule's first child. For a byte, no symbol.
+    #[inline]
+    pub fn first_child(&self, symbol: Symbol) -> Symbol {
+        match &self.nodes[symbol.index()] {
+            node if node.wake_and_shape & SHAPE_MASK == SPILLED => self.body(symbol).children()[0],
+            node => node.words[0],
+        }
+    }
+
+    /// A rule's last two children. For a byte, no symbols.
+    #[inline]
+    pub fn last_two(&self, symbol: Symbol) -> [Symbol; 2] {
+        let node = &self.nodes[symbol.index()];
+        match usize::from(node.wake_and_shape & SHAPE_MASK) {
+            count @ ..=INLINE => [node.words[count.saturating_sub(2)], node.words[count.saturating_sub(1)]],
+            _ => *self.body(symbol).children().last_chunk().expect("a block has two children"),
         }
     }
 
@@ -138,7 +159,7 @@ impl Rules for Blocks {
     fn body(&self, symbol: Symbol) -> Rule<'_> {
         let node = &self.nodes[symbol.index()];
         let wide = || u64::from(node.words[1].0) | u64::from(node.words[2].0) << 32;
-        match node.wake_and_shape & ((1 << SHAPE_BITS) - 1) {
+        match node.wake_and_shape & SHAPE_MASK {
             shape @ 2..=3 => Rule::Block(&node.words[..usize::from(shape)]),
             BYTE => Rule::Byte(symbol.0 as u8),
             RUN => Rule::Run(node.words[0], wide()),

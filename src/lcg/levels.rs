@@ -38,7 +38,8 @@ impl fmt::Display for Variant {
 }
 
 struct PauseLimits {
-    /// Entry r is floor((4/3)^r), the limit of levels 2r + 1 and 2r + 2. The last passes 2^63.
+    /// Entry r is floor((4/3)^r), the limit of levels 2r + 1 and 2r + 2. The last
+    /// passes 2^63, and is repeated twice.
     limits: Vec<u64>,
     /// For each bit length, the first r whose limit has that many bits.
     first_with_bits: [u8; 64],
@@ -58,6 +59,7 @@ static PAUSE: LazyLock<PauseLimits> = LazyLock::new(|| {
             carry /= 3;
         }
     }
+    limits.extend([limits[limits.len() - 1]; 2]);
     let first_with_bits =
         std::array::from_fn(|bits| limits.partition_point(|&limit| bit_len(limit) < bits as u32) as u8);
     PauseLimits { limits, first_with_bits }
@@ -97,7 +99,7 @@ impl Levels {
         }
         // A doubling spans at most three limits.
         let first = usize::from(self.pause.first_with_bits[bit_len(len) as usize]);
-        let passed = self.pause.limits[first..].iter().take(3).filter(|&&limit| limit < len).count();
+        let passed = self.pause.limits[first..first + 3].iter().filter(|&&limit| limit < len).count();
         (2 * (first + passed) as Level + 1).max(level + 1)
     }
 
@@ -111,7 +113,7 @@ impl Levels {
     }
 
     /// A hash of the rule's structure, from which its ranks come. `of` gives the i-th child's.
-    #[inline]
+    #[inline(always)]
     pub fn hash(&self, rule: Rule<'_>, of: impl Fn(usize, Symbol) -> u64) -> u64 {
         let absorb = |state: u64, word: u64| (state.rotate_left(23) ^ word).wrapping_mul(GOLDEN);
         mix(match rule {
@@ -133,7 +135,7 @@ mod tests {
         for (r, &limit) in PAUSE.limits.iter().enumerate().take(64) {
             assert_eq!(u128::from(limit), 4u128.pow(r as u32) / 3u128.pow(r as u32));
         }
-        assert_eq!(PAUSE.limits.len(), 153);
+        assert_eq!(PAUSE.limits.len(), 155);
         assert_eq!(PAUSE.limits[152], 9_787_864_859_949_602_306);
     }
 

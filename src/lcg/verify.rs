@@ -4,13 +4,18 @@
 //! border between any two children is a cut at every level below their parent's.
 //! O(size * height) time at worst; a cache of checked borders makes it nearly linear.
 
+use std::hint::select_unpredictable as select;
+
 use rayon::prelude::*;
 
 use super::blocks::Blocks;
 use super::levels::{Level, is_local_minimum, joins_runs};
 use crate::base::progress::Phase;
-use crate::base::word::{mix, slot_of};
+use crate::base::word::{GOLDEN, prefetch, slot_of};
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
+
+/// How many borders are followed down at a time.
+const IN_FLIGHT: usize = 64;
 
 pub(super) fn is_consistent(blocks: &Blocks) -> bool {
     let _phase = Phase::start("verify", 0);
@@ -19,10 +24,12 @@ pub(super) fn is_consistent(blocks: &Blocks) -> bool {
     for index in 0..blocks.symbols() {
         hashes.push(levels.hash(blocks.body(Symbol::at(index)), |_, child| hashes[child.index()]));
     }
-    let share = blocks.symbols().div_ceil(rayon::current_num_threads());
+    let share = blocks.symbols().div_ceil(2 * rayon::current_num_threads());
     let borders_hold = |first: usize| {
-        let mut checker = Checker { blocks, hashes: &hashes, checked: vec![u64::MAX; share.min(1 << 17)] };
-        (first..blocks.symbols().min(first + share)).all(|index| checker.rule_holds(Symbol::at(index)))
+        let checked = vec![u64::MAX; share.min(1 << 16)];
+        let mut checker = Checker { blocks, hashes: &hashes, checked, borders: Vec::new() };
+        let rule_holds = |index: usize| checker.rule_holds(Symbol::at(index)) && checker.descend_to(IN_FLIGHT);
+        (first..blocks.symbols().min(first + share)).all(rule_holds) && checker.descend_to(0)
     };
     (BYTES..blocks.symbols()).into_par_iter().step_by(share).all(borders_hold) && all_distinct(blocks, hashes)
 }
@@ -36,66 +43,74 @@ fn all_distinct(blocks: &Blocks, mut hashes: Vec<u64>) -> bool {
         .all(|alike| (1..alike.len()).all(|i| alike[..i].iter().all(|&earlier| body(earlier) != body(alike[i]))))
 }
 
+/// Two symbols side by side, between which every level under `above` must cut.
+#[derive(Clone, Copy)]
+struct Border {
+    left: Symbol,
+    right: Symbol,
+    above: Level,
+    /// If `above` is to cut here too, the symbol before `left` in its block, or else `left`.
+    before: Option<Symbol>,
+}
+
 struct Checker<'a> {
     blocks: &'a Blocks,
     hashes: &'a [u64],
     /// Pairs of neighbours whose border is a cut at all levels up to their own.
     checked: Vec<u64>,
+    /// These descend together, so that their cache misses overlap.
+    borders: Vec<Border>,
 }
 
 impl Checker<'_> {
+    #[inline]
     fn is_minimum(&self, level: Level, [before, middle, after]: [Symbol; 3]) -> bool {
         let hash = |symbol: Symbol| self.hashes[symbol.index()];
         is_local_minimum(level, hash(before), hash(middle), hash(after))
     }
 
+    /// Checks what lies at the rule's own level, and queues its borders.
     fn rule_holds(&mut self, symbol: Symbol) -> bool {
-        let level = self.blocks.level(symbol);
-        match self.blocks.body(symbol) {
-            Rule::Byte(_) => true,
-            Rule::Run(child, _) => self.is_cut_below(level, child, child),
-            Rule::Block(children) => {
-                children.windows(3).all(|three| !self.is_minimum(level, [three[0], three[1], three[2]]))
-                    && children.windows(2).all(|two| self.is_cut_below(level, two[0], two[1]))
-            }
+        self.blocks.look_ahead(symbol, self.hashes);
+        let (above, body) = (self.blocks.level(symbol), self.blocks.body(symbol));
+        let border = |left: Symbol, right: Symbol| Border { left, right, above, before: None };
+        match body {
+            Rule::Run(child, _) => self.borders.push(border(child, child)),
+            _ => self.borders.extend(body.children().windows(2).map(|two| border(two[0], two[1]))),
         }
+        body.children().windows(3).all(|three| !self.is_minimum(above, [three[0], three[1], three[2]]))
     }
 
-    /// Whether every level under `above` cuts between two symbols that it left side by side.
-    fn is_cut_below(&mut self, mut above: Level, mut left: Symbol, mut right: Symbol) -> bool {
-        let blocks = self.blocks;
-        loop {
-            // From `awake` on, the first even level would have touched one of the two, and
-            // the first odd level would have joined equal ones.
-            let awake = blocks.wake(left).max(blocks.wake(right));
-            if awake + Level::from(joins_runs(awake) && left != right) < above {
-                return false;
+    /// Takes all borders down, a level at a time, until at most `most` are left.
+    fn descend_to(&mut self, most: usize) -> bool {
+        let (blocks, mut holds) = (self.blocks, true);
+        while self.borders.len() > most {
+            let mut kept = 0;
+            for index in 0..self.borders.len() {
+                let Border { left, right, above, before } = self.borders[index];
+                let awake = blocks.wake(left).max(blocks.wake(right));
+                let is_minimum = self.is_minimum(above, [before.unwrap_or(left), left, right]);
+                let cuts = select(joins_runs(above), left != right, is_minimum);
+                holds &= before.is_none() | (awake > above) | cuts;
+                // From `awake` on, the first even level would have touched one of the two, and
+                // the first odd level would have joined equal ones.
+                holds &= awake + Level::from(joins_runs(awake) & (left != right)) >= above;
+
+                let level = blocks.level(left).max(blocks.level(right));
+                let ([inner, last], first) = (blocks.last_two(left), blocks.first_child(right));
+                let opens = [left, right].map(|symbol| blocks.level(symbol) == level);
+                let next =
+                    [select(opens[0], inner, left), select(opens[0], last, left), select(opens[1], first, right)];
+                self.borders[kept] = Border { left: next[1], right: next[2], above: level, before: Some(next[0]) };
+                next.iter().for_each(|symbol| prefetch(self.hashes, symbol.index()));
+                next[1..].iter().for_each(|&symbol| blocks.prefetch(symbol));
+                // A pair is noted before it is checked: a failure ends the whole check.
+                let pair = u64::from(left.0) << 32 | u64::from(right.0);
+                let slot = slot_of(pair.wrapping_mul(GOLDEN), self.checked.len());
+                kept += usize::from((level > 0) & (std::mem::replace(&mut self.checked[slot], pair) != pair));
             }
-            let level = blocks.level(left).max(blocks.level(right));
-            let pair = u64::from(left.0) << 32 | u64::from(right.0);
-            let slot = slot_of(mix(pair), self.checked.len());
-            // A pair is noted before it is checked: a failure ends the whole check.
-            if level == 0 || std::mem::replace(&mut self.checked[slot], pair) == pair {
-                return true;
-            }
-            let mut before = None;
-            if blocks.level(left) == level {
-                let body = blocks.body(left);
-                let mut children = body.children().iter().rev().copied();
-                (left, before) = (children.next().unwrap_or(left), children.next());
-            }
-            if blocks.level(right) == level {
-                right = blocks.body(right).children()[0];
-            }
-            let paused = blocks.wake(left).max(blocks.wake(right)) > level;
-            let cut = match joins_runs(level) {
-                true => paused || left != right,
-                false => paused || before.is_some_and(|before| self.is_minimum(level, [before, left, right])),
-            };
-            if !cut {
-                return false;
-            }
-            above = level;
+            self.borders.truncate(kept);
         }
+        holds
     }
 }

@@ -14,23 +14,22 @@ use crate::base::word::{GOLDEN, mix, widen};
 use crate::grammar::BYTES;
 
 trait Item: Copy + Eq + Hash + Into<u32> {
+    const MIN_CHUNK: usize;
+    /// Past the shortest length, a chunk ends at one item in this many.
+    const ODDS: u64;
     const MAX_CHUNK: usize;
     /// The length of the chunk that `items` starts with; all of them if it does not end.
     fn chunk_len(items: &[Self]) -> usize;
 }
 
-pub(crate) fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-static K: std::sync::LazyLock<[u64; 4]> =
-    std::sync::LazyLock::new(|| [knob("BMIN", 16), knob("BAVG", 32), knob("IMIN", 3), knob("IAVG", 6)]);
-
 impl Item for u8 {
+    const MIN_CHUNK: usize = 16;
+    const ODDS: u64 = 32;
     const MAX_CHUNK: usize = 255;
 
     fn chunk_len(items: &[u8]) -> usize {
         const WINDOW: usize = 8;
-        let (min, limit) = (K[0] as usize, u64::MAX / K[1]);
+        let (min, limit) = (Self::MIN_CHUNK, u64::MAX / Self::ODDS);
         let ends = |window: &[u8]| {
             u64::from_le_bytes(window.try_into().expect("8 bytes")).wrapping_add(GOLDEN).wrapping_mul(GOLDEN) < limit
         };
@@ -40,10 +39,12 @@ impl Item for u8 {
 }
 
 impl Item for u32 {
+    const MIN_CHUNK: usize = 3;
+    const ODDS: u64 = 6;
     const MAX_CHUNK: usize = 64;
 
     fn chunk_len(items: &[u32]) -> usize {
-        let (min, limit) = (K[2] as usize, u64::MAX / K[3]);
+        let (min, limit) = (Self::MIN_CHUNK, u64::MAX / Self::ODDS);
         let ends = |&number: &u32| mix(u64::from(number) + 1) < limit;
         items.iter().skip(min - 1).position(ends).map_or(items.len(), |at| at + min)
     }

@@ -77,7 +77,7 @@ impl<S: Store> Machine<S> {
     /// Adds a node of the final parse tree, at a level where it exists and has not been awake before.
     ///
     /// This recurses through `close` at most once a level.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, token: Token) -> Result<()> {
         let level = token.level;
         while self.last().level < level {
@@ -111,7 +111,7 @@ impl<S: Store> Machine<S> {
     }
 
     /// Passes on a token from the top of the band, unless the band can grow to hold it.
-    #[inline]
+    #[inline(always)]
     fn leave(&mut self, token: Token) {
         if !self.grows {
             return self.output.push(token);
@@ -130,23 +130,27 @@ impl<S: Store> Machine<S> {
 
     /// Ends the lowest unfinished run or block. Nothing after it is awake below `until`.
     fn close(&mut self, until: Level) -> Result<()> {
-        let level = self.last().level;
-        let start = self.stack.iter().rposition(|token| token.level != level).map_or(0, |before| before + 1);
-        let members = &self.stack[start..];
-        let mut token = members[0];
-        if members.len() > 1 || token.copies > 1 {
-            let (rule, len) = if members.len() == 1 {
-                (Rule::Run(token.symbol, token.copies), token.len * token.copies)
-            } else {
+        let (level, store, levels) = (self.last().level, &mut self.store, &self.levels);
+        // The common sizes have arms of their own, which compile to code without loops.
+        let (count, mut token) = match &self.stack[..] {
+            [.., before, a] if before.level != level && a.copies == 1 => (1, Token { copies: 1, ..*a }),
+            [.., before, a] if before.level != level => {
+                (1, form(store, levels, Rule::Run(a.symbol, a.copies), std::slice::from_ref(a))?)
+            }
+            [.., before, a, b] if before.level != level => {
+                (2, form(store, levels, Rule::Block(&[a.symbol, b.symbol]), &[*a, *b])?)
+            }
+            [.., before, a, b, c] if before.level != level => {
+                (3, form(store, levels, Rule::Block(&[a.symbol, b.symbol, c.symbol]), &[*a, *b, *c])?)
+            }
+            all => {
+                let members = &all[all.iter().rposition(|token| token.level != level).map_or(0, |before| before + 1)..];
                 self.children.clear();
                 self.children.extend(members.iter().map(|member| member.symbol));
-                (Rule::Block(&self.children), members.iter().map(|member| member.len).sum())
-            };
-            let hash = self.levels.hash(rule, |index, _| members[index].hash);
-            let symbol = self.store.intern(rule, hash, len, level)?;
-            token = Token { hash, len, copies: 1, symbol, level: self.levels.wake(level, len) };
-        }
-        self.stack.truncate(start);
+                (members.len(), form(store, levels, Rule::Block(&self.children), members)?)
+            }
+        };
+        self.stack.truncate(self.stack.len() - count);
         // It stays alone until it meets an unfinished level or its right neighbour wakes.
         token.level = token.level.max(until.min(self.last().level));
         self.push(token)
@@ -159,4 +163,12 @@ impl<S: Store> Machine<S> {
         }
         Ok(())
     }
+}
+
+/// The token for a rule whose children are `members`.
+#[inline(always)]
+fn form(store: &mut impl Store, levels: &Levels, rule: Rule<'_>, members: &[Token]) -> Result<Token> {
+    let (len, level) = (members.iter().map(|member| member.len).sum::<u64>() * members[0].copies, members[0].level);
+    let hash = levels.hash(rule, |index, _| members[index].hash);
+    Ok(Token { hash, len, copies: 1, symbol: store.intern(rule, hash, len, level)?, level: levels.wake(level, len) })
 }

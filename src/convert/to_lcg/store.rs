@@ -84,7 +84,7 @@ impl SpliceStore {
 }
 
 impl Store for SpliceStore {
-    #[inline]
+    #[inline(always)]
     fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let newest = newest_child(rule);
         let heir = self.extras[newest].heir;
@@ -128,7 +128,7 @@ impl<'a> Drafting<'a> {
 }
 
 impl Store for Drafting<'_> {
-    #[inline]
+    #[inline(always)]
     fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let SpliceStore { blocks, extras, table, .. } = self.shared;
         if let Some(heir) = extras.get(newest_child(rule)).map(|extra| extra.heir).filter(|&heir| heir != Symbol::NONE)

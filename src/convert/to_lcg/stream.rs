@@ -40,7 +40,7 @@ struct BandStore<'a> {
 }
 
 impl Store for BandStore<'_> {
-    #[inline]
+    #[inline(always)]
     fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let local = self.table.intern(&mut self.blocks, rule, hash, len, level)?.index() - BYTES;
         if local == self.names.len() {

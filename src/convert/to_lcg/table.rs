@@ -37,7 +37,7 @@ impl RuleTable {
     }
 
     /// The symbol with this hash that `is_it`, or else the slot where it belongs.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, short: u32, is_it: impl Fn(Symbol) -> bool) -> std::result::Result<Symbol, usize> {
         let mut slot = self.home(short);
         loop {
@@ -49,13 +49,13 @@ impl RuleTable {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, blocks: &Blocks, rule: Rule<'_>, hash: u64) -> Option<Symbol> {
         self.probe(self.shorten(hash), |symbol| blocks.holds(symbol, rule)).ok()
     }
 
     /// The rule's symbol in `blocks`, to which it is added if it is new.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, blocks: &mut Blocks, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let short = self.shorten(hash);
         self.probe(short, |symbol| blocks.holds(symbol, rule)).or_else(|slot| {
