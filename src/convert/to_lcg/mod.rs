@@ -29,10 +29,9 @@ pub enum LcgAlgorithm {
 
 impl LcgAlgorithm {
     /// The algorithm that runs on `slp`: this one, unless it is `Auto`.
-    pub fn resolve(self, slp: &Slp) -> Self {
+    pub fn resolve(self, _slp: &Slp) -> Self {
         match self {
-            // Splicing gains nothing on a text that hardly repeats, and streaming has more threads.
-            Self::Auto if rayon::current_num_threads() > 1 && slp.text_len() / 8 < slp.rule_count() => Self::Stream,
+            // Splicing reads what does not repeat at the pace of streaming, so it is never the slower.
             Self::Auto => Self::Compressed,
             chosen => chosen,
         }

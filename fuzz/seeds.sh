@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Writes a few valid inputs for each fuzz target under the given folder. Needs the tools on PATH.
+set -euo pipefail
+mkdir -p "$1" && cd "$1"
+mkdir -p container rules tsv pairs repair lazy_avlg fasta region
+
+printf '>a note\nACGTacgtAC\nGTACGTAAAA\nAAC\n>b\n>c\nACGTACGTACGGT\n' > fasta/plain
+printf '\xef\xbb\xbf;old\r\n>a\r\nAC GT\r\n\r\nN-*\r\n' > fasta/untidy
+gzip < fasta/plain > fasta/gzip
+fasta2slp fasta/plain | tee container/slp | slp2lcg | tee container/lcg | lcg2lz > container/lz
+printf 'A -> "ab" # two\nB -> A "c\\n\\x00" A\nS -> B^1000000 A^77 "z"\n' > rules/runs
+slp-import --from rules rules/runs | slp2lcg --variant unpaused | tee container/runs | lcg2lz > container/long
+slp-export --to rules container/lcg > rules/exported
+slp-export --to tsv container/lz > tsv/exported
+slp-export --to lazy-avlg container/slp > lazy_avlg/exported
+for width in 32 40 64; do
+    slp-export --to "pairs$width" container/lz > "pairs/$width"
+done
+for layout in repair bigrepair; do
+    slp-export --to "$layout" container/slp -o "$layout"
+    { printf '\4'; cat "$layout.C" "$layout.R"; } > "repair/$layout"
+    rm "$layout.C" "$layout.R"
+done
+printf 'a@s:2-1,000' > region/sample
+printf '{a:1}:1-1.5k' > region/braces

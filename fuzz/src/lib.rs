@@ -1,0 +1,152 @@
+//! One check for each of slpkit's parsers, for cargo-fuzz and for the mutation test.
+//!
+//! Each takes any bytes, panics on a fault, and says whether the parser accepted them.
+
+use slpkit::foreign::{self, PairWidth, RepairLayout};
+use slpkit::{AnyFile, Compressor, LzOptions, Parse, Phrase, Slp, fasta};
+
+pub type Target = fn(&[u8]) -> bool;
+
+pub const TARGETS: [(&str, Target); 8] = [
+    ("container", container),
+    ("rules", rules),
+    ("tsv", tsv),
+    ("pairs", pairs),
+    ("repair", repair),
+    ("lazy_avlg", lazy_avlg),
+    ("fasta", fasta),
+    ("region", region),
+];
+
+/// One of our files without its checksums and its end mark.
+pub struct Unsealed {
+    pub header: Vec<u8>,
+    pub frames: Vec<(u8, Vec<u8>)>,
+}
+
+impl Unsealed {
+    /// Takes apart anything, and ignores the checksums.
+    pub fn from_file(file: &[u8]) -> Self {
+        let (mut rest, mut frames) = (file.get(64..).unwrap_or_default(), Vec::new());
+        while let [tag, low, high, _, _, after @ ..] = rest
+            && *tag != b'E'
+        {
+            let len = usize::from(u16::from_le_bytes([*low, *high])).min(after.len());
+            frames.push((*tag, after[..len].to_vec()));
+            rest = after.get(len + 4..).unwrap_or_default();
+        }
+        Self { header: file[..file.len().min(60)].to_vec(), frames }
+    }
+}
+
+/// The file with right checksums, so that a reader gets to its contents.
+pub fn seal(file: &Unsealed) -> Vec<u8> {
+    let frame = |(tag, payload): &(u8, Vec<u8>)| [&[*tag][..], &(payload.len() as u32).to_le_bytes(), payload].concat();
+    let (mut sealed, mut checksum) = (Vec::new(), crc32fast::Hasher::new());
+    for block in [file.header.clone()].into_iter().chain(file.frames.iter().chain([&(b'E', vec![])]).map(frame)) {
+        checksum.update(&block);
+        sealed.extend(block.into_iter().chain(checksum.clone().finalize().to_le_bytes()));
+    }
+    sealed
+}
+
+fn bytes_of(file: &AnyFile) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    file.write(&mut bytes).unwrap();
+    bytes
+}
+
+fn start_of(slp: &Slp) -> Vec<u8> {
+    let mut start = Vec::new();
+    slp.expand(0..slp.text_len().min(500), &mut start).unwrap();
+    start
+}
+
+/// Whatever was accepted must go through the conversions and keep its text.
+fn converts(slp: Slp) {
+    let parse = slpkit::slp_to_lz(&slp, &LzOptions::new()).unwrap();
+    let back = slpkit::lz_to_slp(&Parse::from_phrases(parse.phrases()).unwrap()).unwrap();
+    assert_eq!((back.text_len(), start_of(&back)), (slp.text_len(), start_of(&slp)));
+}
+
+fn converts_phrases(phrases: Vec<Phrase>) {
+    let parse = Parse::from_phrases(phrases).unwrap();
+    assert_eq!(Parse::read(&bytes_of(&AnyFile::Parse(parse.clone()))[..]).unwrap(), parse);
+    converts(slpkit::lz_to_slp(&parse).unwrap());
+}
+
+pub fn container(bytes: &[u8]) -> bool {
+    let Ok(file) = AnyFile::read(bytes).or_else(|_| AnyFile::read(&seal(&Unsealed::from_file(bytes))[..])) else {
+        return false;
+    };
+    let written = bytes_of(&file);
+    assert_eq!(bytes_of(&AnyFile::read(&written[..]).unwrap()), written);
+    let (is_sound, slp) = (file.check().is_ok(), file.clone().into_slp().unwrap());
+    if let AnyFile::Lcg(lcg) = &file
+        && let Ok(parse) = slpkit::lcg_to_lz(lcg, &LzOptions::new())
+    {
+        assert_eq!(parse, slpkit::slp_to_lz(&slp, &LzOptions::new()).unwrap());
+    }
+    if let (Ok(extractor), ..10_000) = (fasta::Extractor::new(&slp), slp.text_len()) {
+        let _refused_or_written = extractor.write_records(None, std::io::sink());
+        assert!(!is_sound || slp.fingerprint() == slpkit::Fingerprint::of(&slp.to_vec().unwrap()));
+    }
+    converts(slp);
+    true
+}
+
+pub fn rules(bytes: &[u8]) -> bool {
+    let round_trip = |slp: Slp| {
+        let mut text = Vec::new();
+        foreign::write_rules(&slp, &mut text).unwrap();
+        assert_eq!(foreign::read_rules(&text[..]).unwrap().fingerprint(), slp.fingerprint());
+        converts(slp);
+    };
+    foreign::read_rules(bytes).map(round_trip).is_ok()
+}
+
+pub fn tsv(bytes: &[u8]) -> bool {
+    foreign::read_tsv(bytes).map(converts_phrases).is_ok()
+}
+
+pub fn pairs(bytes: &[u8]) -> bool {
+    let widths = [PairWidth::Bits32, PairWidth::Bits40, PairWidth::Bits64];
+    widths.map(|width| foreign::read_pairs(bytes, width).map(converts_phrases).is_ok()).contains(&true)
+}
+
+/// The first byte is the length of the `.C` file, which comes before the `.R` file.
+pub fn repair(bytes: &[u8]) -> bool {
+    let Some((sequence, rules)) = bytes.split_first().and_then(|(&len, rest)| rest.split_at_checked(len.into())) else {
+        return false;
+    };
+    let layouts = [RepairLayout::Repair, RepairLayout::BigRepair];
+    layouts.map(|layout| foreign::read_repair(rules, sequence, layout).map(converts).is_ok()).contains(&true)
+}
+
+pub fn lazy_avlg(bytes: &[u8]) -> bool {
+    foreign::read_lazy_avlg(bytes).map(converts).is_ok()
+}
+
+fn collect(fasta: &[u8]) -> slpkit::Result<Slp> {
+    let mut collection = fasta::Collection::new(Compressor::new());
+    collection.add(fasta, b"s")?;
+    let (compressor, records) = collection.finish();
+    compressor.finish()?.with_records(records)
+}
+
+pub fn fasta(bytes: &[u8]) -> bool {
+    let round_trip = |slp: Slp| {
+        let mut tidy = Vec::new();
+        fasta::Extractor::new(&slp).unwrap().write_records(None, &mut tidy).unwrap();
+        let mut collection = fasta::Collection::new(Vec::new());
+        assert!(collection.add(&tidy[..], b"s").unwrap().regular);
+        assert_eq!(collection.finish(), (slp.to_vec().unwrap(), slp.records().unwrap().clone()));
+    };
+    collect(bytes).map(round_trip).is_ok()
+}
+
+pub fn region(bytes: &[u8]) -> bool {
+    let slp = collect(b">a\nACGTacgtACGT\n>a:1\nGG\n>b@s\nTT\n>b\n>c\nA\n>c\nC\n").unwrap();
+    let extractor = fasta::Extractor::new(&slp).unwrap();
+    extractor.resolve([bytes], None).map(|regions| extractor.write(&regions, std::io::sink()).unwrap()).is_ok()
+}

@@ -1,0 +1,11 @@
+//! Tests of the tools as users run them: from a shell, through real pipes.
+
+mod damage;
+mod fasta;
+mod foreign;
+mod forged;
+mod manners;
+mod manual;
+mod pipeline;
+mod shell;
+mod version1;
