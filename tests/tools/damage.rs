@@ -40,7 +40,7 @@ fn the_tools_refuse_all_damage_to_a_small_file() {
 #[test]
 fn the_library_refuses_damage_to_a_file_of_several_frames() {
     let shell = Shell::new();
-    shell.ok(r#"cat "$SAMPLE"/*.fa | txt2slp | slp2lcg > f.lcg"#);
+    shell.ok("seq 60000 | txt2slp | slp2lcg > f.lcg");
     let file = shell.read("f.lcg");
     const FRAME: usize = 9 + (1 << 16);
     assert!(file.len() > 64 + 2 * FRAME);

@@ -25,7 +25,7 @@ fn a_comb_stays_a_comb_until_it_is_balanced() {
     shell.ok("slp-import --from rules rules > g.slp");
     assert_eq!(shell.stat("slp-export --to rules g.slp | slp-import --from rules", "height"), "5000");
     assert!(shell.stat("slp-balance g.slp", "height").parse::<u32>().unwrap() < 70);
-    shell.ok("cmp <(slp2lz --algorithm scan g.slp) <(slp-expand g.slp | txt2slp | slp2lz)");
+    shell.ok("slp2lz --algorithm scan g.slp | cmp - <(slp-expand g.slp | txt2slp | slp2lz)");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests of the tools as users run them: from a shell, through real pipes.
 
+mod batch;
 mod damage;
 mod fasta;
 mod foreign;

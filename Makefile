@@ -1,0 +1,80 @@
+# make run [INPUT=FILE]     build, then run and verify the pipeline on the sample or on FILE
+# make test                 run the tests
+# make install [PREFIX=DIR] install the tools, man pages and completions
+# make bench [TEXTS=FILES]  measure the tools beside the baseline; see docs/benchmarks.md
+# make snakemake            install Snakemake in target/venv, and run the workflow on the sample
+# make campaign             compare every route with the naive parser on 100,000 texts
+# make fuzz [SECONDS=N]     run each fuzz target; needs cargo-fuzz and a nightly toolchain
+# make man                  regenerate man/*.1
+# make chart                redraw the README's chart from bench/results.tsv
+
+PREFIX ?= /usr/local
+SECONDS ?= 180
+TEXTS ?= target/sample.txt
+export CARGO_TARGET_DIR := target
+TOOLS := $(basename $(notdir $(wildcard src/bin/*.rs)))
+BIN := target/release
+SHARE = $(DESTDIR)$(PREFIX)/share
+WITH_TOOLS := PATH="$$PWD/$(BIN):$$PATH"
+# A file's name reaches the script as it is, whatever characters it has.
+override INPUT := $(value INPUT)
+export INPUT
+
+.PHONY: build run test install bench snakemake campaign fuzz man chart clean
+.DELETE_ON_ERROR:
+
+build:
+	cargo build --release --locked
+
+run: build
+	@$(WITH_TOOLS) scripts/run.sh target/run $(if $(INPUT),"$$INPUT",sample/*.fa)
+
+test:
+	cargo test --locked
+
+install: build
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(SHARE)/man/man7" "$(SHARE)/slpkit" \
+		"$(SHARE)/bash-completion/completions" "$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
+	install -m 755 $(addprefix $(BIN)/,$(TOOLS)) "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 man/*.1 "$(SHARE)/man/man1"
+	install -m 644 man/*.7 "$(SHARE)/man/man7"
+	cp -R scripts/batch.mk scripts/batch-plan.sh scripts/snakemake "$(SHARE)/slpkit"
+	set -e; for tool in $(TOOLS); do \
+		$(BIN)/$$tool --generate bash > "$(SHARE)/bash-completion/completions/$$tool"; \
+		$(BIN)/$$tool --generate zsh > "$(SHARE)/zsh/site-functions/_$$tool"; \
+		$(BIN)/$$tool --generate fish > "$(SHARE)/fish/vendor_completions.d/$$tool.fish"; \
+	done
+
+target/sample.txt: $(wildcard sample/*.fa) | build
+	$(BIN)/fasta2slp $^ | $(BIN)/slp-expand -o $@
+
+bench: build $(TEXTS)
+	cargo build --release --locked --manifest-path bench/Cargo.toml --target-dir bench/target
+	python3 bench/bench.py --save target/bench.tsv $(BENCH_OPTIONS) $(TEXTS)
+
+target/venv/bin/snakemake: scripts/snakemake/requirements.txt
+	python3 -m venv target/venv
+	target/venv/bin/pip install --quiet --requirement $<
+	touch $@
+
+snakemake: build target/venv/bin/snakemake
+	$(WITH_TOOLS) target/venv/bin/snakemake --snakefile scripts/snakemake/Snakefile --directory target/snakemake \
+		--cores all --config genomes="$$PWD/sample" files_per_shard=2 fan_in=2
+
+campaign:
+	cargo test --locked --lib campaign -- --ignored --nocapture
+
+fuzz: build
+	$(WITH_TOOLS) fuzz/seeds.sh fuzz/corpus
+	set -e; for name in $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs))); do \
+		cargo +nightly fuzz run $$name -- -max_total_time=$(SECONDS) -timeout=20; \
+	done
+
+man: build
+	set -e; for tool in $(TOOLS); do $(BIN)/$$tool --generate man > man/$$tool.1; done
+
+chart:
+	python3 bench/chart.py bench/results.tsv docs/chart.svg
+
+clean:
+	rm -rf target bench/target fuzz/target

@@ -1,0 +1,68 @@
+//! `scripts/batch.mk`, and the script behind `make run`.
+
+use predicates::str::contains;
+
+use crate::shell::Shell;
+
+const MAKE: &str = r#"MAKEFLAGS= make --no-print-directory -j 4 -f "$ROOT/scripts/batch.mk" IN=in OUT=out"#;
+const COMPARE: &str = "fasta2slp in/*.f* | slp2lcg $options | tee all.lcg | lcg2lz > all.lz
+    cmp all.lcg out/collection.lcg; cmp all.lz out/collection.lz
+    slp-stat --per-record all.lz | cmp - out/records.tsv";
+
+fn with_genomes() -> Shell {
+    let shell = Shell::new();
+    shell.ok(r#"mkdir in; echo notes > in/README
+        for i in $(seq 10 69); do head -n $i "$SAMPLE/COL.fa" > in/g$i.fa; done; gzip in/g20.fa"#);
+    shell
+}
+
+#[test]
+fn a_batch_redoes_only_what_a_change_needs() {
+    let shell = with_genomes();
+    let steps = |change: &str| {
+        let log = shell.ok(&format!("options=; {change}; {MAKE} LCG_OPTIONS=\"$options\"\n{COMPARE}"));
+        ["fasta2slp", "slp-cat", "lcg2lz"].map(|tool| log.lines().filter(|line| line.starts_with(tool)).count())
+    };
+    let first = steps(":");
+    assert!(first[0] == 60 && first[1] > 3, "{first:?}");
+    assert_eq!(steps(":"), [0, 0, 0]);
+    assert_eq!(steps("echo ACGT >> in/g33.fa"), [1, 2, 1]);
+    assert_eq!(steps(r#"cp "$SAMPLE/JH1.fa" in/g40b.fasta"#), [1, 2, 1]);
+    assert_eq!(steps("rm in/g40b.fasta"), [0, 2, 1]);
+    assert_eq!(steps("options='--seed 3'"), first);
+}
+
+#[test]
+fn a_failed_or_interrupted_batch_leaves_no_half_written_target() {
+    let shell = with_genomes();
+    shell.run(&format!("echo @read > in/g30.fa; {MAKE}")).code(2).stderr(contains("in/g30.fa: line 1: this is FASTQ"));
+    shell.ok(&format!(
+        "test ! -e out/work/0/g30.fa.lcg; rm in/g30.fa; mkfifo in/g30.fa
+        set -m; {MAKE} & exec 3> in/g30.fa
+        echo '>half' >&3; kill -TERM -- -$!; wait $! || true; rm in/g30.fa
+        test ! -e out/work/0/g30.fa.lcg; test ! -e out/collection.lcg
+        {MAKE}\n{COMPARE}"
+    ));
+}
+
+#[test]
+fn a_name_that_make_cannot_handle_gets_a_message() {
+    for name in ["a b.fa", "a:b.fa", "$(touch x).fa", "a#b.fa", "50%.fa", "it's.fa", "a\nb.fa"] {
+        let shell = Shell::new();
+        shell.ok("mkdir in");
+        shell.write(&format!("in/{name}"), ">a\nA\n");
+        shell.run(MAKE).code(2).stderr(contains("make cannot handle the name"));
+        assert_eq!(shell.names(), ["in"]);
+    }
+    Shell::new().run(&format!("mkdir in; {MAKE}")).code(2).stderr(contains("in has no FASTA files"));
+}
+
+#[test]
+fn the_demonstration_takes_fasta_or_any_file() {
+    let shell = Shell::with_files();
+    for (file, is_fasta) in [("b.fa.gz", true), ("g.slp", false)] {
+        let report = shell.ok(&format!(r#""$ROOT/scripts/run.sh" out {file}"#));
+        assert!(report.contains("Verified") && report.contains("Read as plain bytes") != is_fasta, "{report}");
+    }
+    shell.run(r#""$ROOT/scripts/run.sh" out missing"#).code(1).stderr(contains("missing: No such file"));
+}
