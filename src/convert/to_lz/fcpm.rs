@@ -1,6 +1,6 @@
 //! Theorem 2: the LZ parse from a balanced SLP by fully compressed pattern matching.
 //!
-//! Each query cuts an SLP for a substring out of the text's (Lemma 6) and matches it
+//! Each query cuts an SLP for a substring out of the text's (Lemma 5) and matches it
 //! against the text by recompression. Nothing here is linear in n.
 
 use super::parts::{even_starts, parse_in_parts};

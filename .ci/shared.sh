@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# shared.sh FOLDER: checks the tools against real data with known answers.
+set -euo pipefail
+shared=$1
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+expect() {
+    [ "$2" = "$3" ] || { echo "$1: got $2, expected $3" >&2 && exit 1; }
+    echo "ok: $1"
+}
+digest() { sha256sum | cut -d ' ' -f 1; }
+# answer TEXT PARSE COLUMN
+answer() { awk -v text="$1" -v parse="$2" -v column="$3" '$1 == text && $4 == parse { print $column }' "$shared/corpus/expected.tsv"; }
+
+for text in saureus sars; do
+    python3 "$shared/corpus/make-corpus" $text | txt2slp > "$work/g.slp"
+    slp-balance < "$work/g.slp" | slp2lcg > "$work/g.lcg"
+    lcg2lz "$work/g.lcg" > "$work/overlap.lz"
+    lcg2lz --no-overlap "$work/g.lcg" > "$work/no-overlap.lz"
+    for parse in overlap no-overlap; do
+        expect "$text, $parse" "$(slp-export --to tsv "$work/$parse.lz" | digest)" "$(answer $text $parse 6)"
+    done
+    expect "$text, back to the text" "$(slp-expand "$work/overlap.lz" | digest)" "$(answer $text overlap 3)"
+done
+
+for parse in overlap no-overlap; do
+    option=${parse#overlap}
+    for route in "slp2lz" "slp2lz --algorithm scan" "slp2lcg --algorithm stream --seed 5 | lcg2lz" "slp2lcg --variant unpaused | lcg2lz"; do
+        bash -o pipefail -c "$route ${option:+--$option}" < "$work/g.slp" | cmp - "$work/$parse.lz"
+        echo "ok: sars, $parse, by $route"
+    done
+done
+expect "sars from FASTA" "$(fasta2slp "$shared/corpus/sars-cov-2.fa.xz" | slp-expand | digest)" "$(answer sars overlap 3)"
+fasta2slp "$shared/corpus/sars-cov-2.fa.xz" | slp2lz | slp2fasta | cmp - <(xz -dc "$shared/corpus/sars-cov-2.fa.xz")
+
+for file in repair bigrepair lazy-avlg.slg pairs40.lz77 pairs64.lz77; do
+    expect "$file" "$(slp-import --from "${file%.*}" "$shared/interop/$file" | slp-expand | digest)" \
+        8c184ac9ab8bad9b136a06b18946dc207eb1492b1fa8ad434996bd5212225173
+done
