@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = slpkit_fuzz::tsv(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    slpkit_fuzz::tsv(bytes);
+});

@@ -11,7 +11,7 @@ use byteorder::{BigEndian, ByteOrder};
 use rayon::prelude::*;
 
 use super::copies::Repeat;
-use crate::base::word::bit_len;
+use crate::base::word::{bit_len, prefetch};
 use crate::grammar::expand::Reader;
 use crate::grammar::{self, Rules, Symbol};
 
@@ -149,6 +149,11 @@ impl Kernel {
     pub fn word(&self, offset: u64) -> u64 {
         let bit = offset * u64::from(self.letter_bits);
         BigEndian::read_u64(&self.packed[(bit / 8) as usize..]) << (bit % 8)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, offset: u64) {
+        prefetch(&self.packed, (offset * u64::from(self.letter_bits) / 8) as usize);
     }
 
     pub fn copies(&self) -> &[Repeat] {

@@ -77,8 +77,7 @@ impl Searcher<'_> {
         }
         let (kernel, mut best) = (&short.kernel, self.rewind(start, len).unwrap_or_else(|stuck| stuck));
         let before_last = len - kernel.window;
-        let inside = kernel.offsets_of(best, best + before_last).rev().take(FRESH_CHECKS);
-        if inside.clone().any(|offset| short.is_fresh(offset)) {
+        if self.kernel_windows(best, len).any(|offset| short.is_fresh(offset)) {
             return best;
         }
         let last = self.first_window(best + before_last);
@@ -86,16 +85,32 @@ impl Searcher<'_> {
         if lowest == best || self.common(lowest, start, len) == len {
             return lowest;
         }
-        // A window that first occurs k times earlier than here has about k occurrences by now.
-        let inner = inside.map(|offset| (short.source(offset), offset)).max().filter(|&(fresh, _)| fresh > 0);
-        let inner = inner.map(|(fresh, offset)| (fresh, kernel.position(offset) - best));
+        // The likely rare windows: those at the two ends, and those that were new in this
+        // occurrence or in an earlier one of the phrase so far.
+        let shorter = (before_last > 0).then(|| self.rewind(best, len - 1).unwrap_or_else(|stuck| stuck));
+        let inner = [self.latest_window(best, len), shorter.and_then(|position| self.latest_window(position, len - 1))];
         let ends = [self.first_window(best).zip(Some(0)), last.zip(Some(before_last))];
-        let rarest = ends.into_iter().fold(inner, Option::max);
-        let rare = rarest.filter(|&(fresh, _)| kernel.position(fresh) >= best / (splits.tuning.visits as u64 / 4 + 1));
+        // A window that first occurs k times earlier than here has about k occurrences by now.
+        let is_rare = |&(fresh, _): &(u64, u64)| kernel.position(fresh) >= best / (splits.tuning.visits as u64 / 4 + 1);
+        let rare = ends.into_iter().chain(inner).flatten().max().filter(is_rare);
         match rare.and_then(|(fresh, lead)| self.trace(fresh, lead, start, len, &mut best)) {
             Some(()) => best,
             None => self.splits.leftmost(start, len, lowest, best),
         }
+    }
+
+    /// The last few of the kernel's offsets within a stretch of the text. Not all start a window.
+    fn kernel_windows(&self, start: u64, len: u64) -> impl Iterator<Item = u64> + use<> {
+        let kernel = &self.index.short.kernel;
+        kernel.offsets_of(start, start + len - kernel.window).rev().take(FRESH_CHECKS)
+    }
+
+    /// Of those windows, the one whose first occurrence is latest: that occurrence's kernel
+    /// offset, and the window's offset in the stretch.
+    fn latest_window(&self, start: u64, len: u64) -> Option<(u64, u64)> {
+        let short = &self.index.short;
+        let (fresh, offset) = self.kernel_windows(start, len).map(|offset| (short.first_like(offset), offset)).max()?;
+        (fresh > 0).then(|| (fresh, short.kernel.position(offset) - start))
     }
 
     /// Follows copies back to an occurrence that lies in none. `Err` has the last one
@@ -123,7 +138,7 @@ impl Searcher<'_> {
         let short = &self.index.short;
         let start = self.rewind(start, short.kernel.window).ok()?;
         let Place::Island(offset) = short.kernel.place(start) else { return None };
-        Some(if short.is_fresh(offset) { offset } else { short.source(offset) })
+        Some(short.first_like(offset))
     }
 
     /// Where the pattern differs from the text if its byte `lead` lies at `position`, counted

@@ -104,6 +104,12 @@ impl ShortIndex {
         self.sources.get(offset as usize) >> 1
     }
 
+    /// The first window that equals this one; 0 where no window starts.
+    #[inline]
+    pub fn first_like(&self, offset: u64) -> u64 {
+        if self.is_fresh(offset) { offset } else { self.source(offset) }
+    }
+
     /// Whether the window at `offset` has not occurred before.
     #[inline]
     pub fn is_fresh(&self, offset: u64) -> bool {
@@ -143,6 +149,9 @@ fn distribute(kernel: &Kernel, bits: u32, tuning: &Tuning) -> (Numbers, Vec<usiz
     });
     (offsets, ends)
 }
+
+/// How many windows ahead a linker prefetches.
+const LOOKAHEAD: usize = 16;
 
 /// Where one trie's part of a linker's stacks begins.
 #[derive(Clone, Copy)]
@@ -193,17 +202,29 @@ impl<'a> Linker<'a> {
             return first;
         }
         let key_mask = !(u64::MAX >> (letters * kernel.letter_bits));
-        for item in items.iter_mut() {
-            let offset = *item & mask;
-            prefetch(&self.index.sources.low, offset as usize);
-            *item = kernel.word(offset + u64::from(depth)) & key_mask | offset;
+        for at in 0..items.len() {
+            if let Some(later) = items.get(at + 2 * LOOKAHEAD) {
+                kernel.prefetch((later & mask) + u64::from(depth));
+            }
+            let offset = items[at] & mask;
+            items[at] = kernel.word(offset + u64::from(depth)) & key_mask | offset;
         }
         items.sort_unstable();
         let (trie, mut previous) = (self.begin(), 0);
-        for group in items.chunk_by_mut(|a, b| (a ^ b) & key_mask == 0) {
-            let key = group[0];
-            let leader = if group.len() == 1 { key & mask } else { self.link(group, depth + letters) };
+        let (mut start, mut fetched) = (0, 0);
+        while let Some(&key) = items.get(start) {
+            let end = start + items[start..].iter().take_while(|&item| (item ^ key) & key_mask == 0).count();
+            // A small group was fetched whole by its caller.
+            if items.len() > 2 * LOOKAHEAD {
+                for item in &items[fetched.max(end)..items.len().min(end + LOOKAHEAD)] {
+                    prefetch(&self.index.sources.low, (item & mask) as usize);
+                    kernel.prefetch((item & mask) + u64::from(depth + letters));
+                }
+                fetched = items.len().min(end + LOOKAHEAD);
+            }
+            let leader = if end == start + 1 { key & mask } else { self.link(&mut items[start..end], depth + letters) };
             self.add(trie, key ^ std::mem::replace(&mut previous, key), leader);
+            start = end;
         }
         self.end(trie)
     }

@@ -19,7 +19,7 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 fn files_as_people_save_them_give_the_same_text() {
     let utf16 = |to_bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{CLEAN}").encode_utf16().flat_map(to_bytes).collect();
     let shell = Shell::new();
-    let variants: [Vec<u8>; 15] = [
+    let variants: [Vec<u8>; 17] = [
         CLEAN.into(),
         CLEAN.replace('\n', "\r\n").into(),
         CLEAN.replace('\n', "\r").into(),
@@ -29,6 +29,9 @@ fn files_as_people_save_them_give_the_same_text() {
         format!("\u{feff}{CLEAN}").into(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
+        CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        // A header that only looks like UTF-16.
+        CLEAN.replace("one first", "\0x\0").into(),
         format!(";old\n{}", CLEAN.replace("KM\n", "KM\n; note\n")).into(),
         CLEAN.replace("KM\n", "KM").replace("VL", "V\nL").into(),
         CLEAN.to_lowercase().into(),
