@@ -31,7 +31,9 @@ def gaps(rng: random.Random, scale: int) -> Iterator[bytes]:
 
 def tandem_repeats(rng: random.Random, scale: int) -> Iterator[bytes]:
     """Units of 1 to 6 letters, each repeated every number of times, in random order."""
-    repeats = [(unit, times) for unit in [b"A", b"CA", b"GAT", b"AATG", b"CCTAA", b"TTAGGG"] for times in range(1, 700 * scale)]
+    repeats = [
+        (unit, times) for unit in [b"A", b"CA", b"GAT", b"AATG", b"CCTAA", b"TTAGGG"] for times in range(1, 700 * scale)
+    ]
     rng.shuffle(repeats)
     for unit, times in repeats:
         yield unit * times + dna(rng, 8)
@@ -53,11 +55,11 @@ def near_copies(rng: random.Random, scale: int) -> Iterator[bytes]:
 
 
 def short_records(rng: random.Random, scale: int) -> Iterator[bytes]:
-    """Reads of 50 letters from one genome of 100 kb."""
+    """Reads of 50 to 150 letters from one genome of 100 kb."""
     genome = dna(rng, 100_000)
     for _ in range(100_000 * scale):
-        start = rng.randrange(len(genome) - 50)
-        yield genome[start : start + 50] + b"\n"
+        start = rng.randrange(len(genome) - 150)
+        yield genome[start : start + rng.randint(50, 150)] + b"\n"
 
 
 TEXTS: list[Callable[[random.Random, int], Iterator[bytes]]] = [

@@ -170,7 +170,9 @@ def main():
         data = file.read()
     sections = container(data)
     kind, flavour, length, count, _size, seed = struct.unpack_from("<BBQQQQ", data, 10)
-    text, root = (parse(sections[b"B"], count), None) if kind == 3 else grammar(sections[b"B"], kind == 2, count, length)
+    text, root = (
+        (parse(sections[b"B"], count), None) if kind == 3 else grammar(sections[b"B"], kind == 2, count, length)
+    )
     assert kind != 2 or root == lcg_root(text, seed, flavour == 0)
     fingerprint = 0
     for byte in text:

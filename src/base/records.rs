@@ -134,7 +134,7 @@ impl Records {
         if record.lower.last().is_some_and(|stretch| stretch.end > record.len) {
             return Err(Error::invalid("a lower-case stretch lies outside its record"));
         }
-        if !self.samples.last().is_some_and(|last| **last == *record.sample) {
+        if self.samples.last().is_none_or(|last| **last != *record.sample) {
             self.samples.push(record.sample.into());
         }
         self.headers.extend_from_slice(record.header);

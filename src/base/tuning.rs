@@ -6,6 +6,8 @@
 pub(crate) struct Tuning {
     /// Phrases shorter than this come from the index of short phrases. Even, 2 to 32.
     pub window: u64,
+    /// How often that window may double, where the copies are short.
+    pub doublings: u32,
     /// The shortest leaf of a grammar tree that is grown into a copy.
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
@@ -36,6 +38,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             window: 32,
+            doublings: 3,
             seed_len: 24,
             splice_len: 64,
             hops: 24,

@@ -23,7 +23,7 @@ struct Args {
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output()?;
     let inputs = args.inputs.all()?;
-    let (first, rest) = inputs.split_first().context("the list of files is empty")?;
+    let (first, rest) = (&inputs[0], &inputs[1..]);
     match first.read(AnyFile::read)? {
         AnyFile::Slp(slp) => {
             let mut joiner = SlpJoiner::new();

@@ -7,7 +7,7 @@ use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use memmap2::{Advice, Mmap, UncheckedAdvice};
 
@@ -119,7 +119,7 @@ pub struct InputList {
 }
 
 impl InputList {
-    /// The inputs in order. Fails at once if one does not exist, not hours into the job.
+    /// One or more inputs, in order. Fails at once if one does not exist, not hours into the job.
     pub fn all(self) -> Result<Vec<InputArg>> {
         let mut inputs: Vec<InputArg> = self.file.into_iter().map(InputArg::from).collect();
         match self.files_from.map(InputArg::from) {
@@ -129,7 +129,13 @@ impl InputList {
                 let mut text = Vec::new();
                 list.read(|input| Ok(without_bom(input)?.read_to_end(&mut text)?))?;
                 let lines = text.split(|byte| b"\n\r".contains(byte)).filter(|line| !line.trim_ascii().is_empty());
-                inputs.extend(lines.map(|line| PathBuf::from(OsStr::from_bytes(line)).into()));
+                // Spaces around a name count only if such a file exists.
+                let path = |line: &[u8]| {
+                    let [exact, trimmed] = [line, line.trim_ascii()].map(|name| PathBuf::from(OsStr::from_bytes(name)));
+                    if exact.exists() { exact } else { trimmed }
+                };
+                inputs.extend(lines.map(|line| path(line).into()));
+                ensure!(!inputs.is_empty(), "{}: the list names no files", list.name());
             }
         }
         for input in &inputs {

@@ -11,6 +11,7 @@ use byteorder::{BigEndian, ByteOrder};
 use rayon::prelude::*;
 
 use super::copies::Repeat;
+use crate::base::tuning::Tuning;
 use crate::base::word::{bit_len, prefetch};
 use crate::grammar::expand::Reader;
 use crate::grammar::{self, Rules, Symbol};
@@ -40,9 +41,32 @@ pub(crate) struct Kernel {
     alphabet: Vec<u8>,
 }
 
+/// Whether a copy takes enough out of the kernel to be worth following.
+fn is_long(copy: &Repeat, window: u64) -> bool {
+    copy.end - copy.start >= 2 * window
+}
+
+/// The widest window that pays. Taking short copies into the kernel spares the many queries
+/// that their phrases need; widening the margins of long ones spares nothing.
+fn widest_window(copies: &[Repeat], text_len: u64, tuning: &Tuning) -> u64 {
+    let kernel_len = |window: u64| {
+        let (mut len, mut island_start) = (0, 0);
+        for copy in copies.iter().filter(|copy| is_long(copy, window)) {
+            len += if island_start < copy.start { copy.start - island_start + window - 1 } else { 0 };
+            island_start = copy.end - window + 1;
+        }
+        len + text_len - island_start
+    };
+    let narrowest = kernel_len(tuning.window);
+    let margins = |window: u64| 2 * window * copies.iter().filter(|copy| is_long(copy, window)).count() as u64;
+    let pays = |&window: &u64| margins(window) <= narrowest / 8 && kernel_len(window) / 3 <= narrowest;
+    (1..=tuning.doublings).map(|doublings| tuning.window << doublings).rfind(pays).unwrap_or(tuning.window)
+}
+
 impl Kernel {
-    /// Each copy must be at least a window long.
-    pub fn new(rules: &impl Rules, root: Symbol, copies: Vec<Repeat>, window: u64, grain: usize) -> Self {
+    pub fn new(rules: &impl Rules, root: Symbol, mut copies: Vec<Repeat>, tuning: &Tuning) -> Self {
+        let window = widest_window(&copies, rules.len_of(root), tuning);
+        copies.retain(|copy| is_long(copy, window));
         let alphabet = grammar::alphabet(rules, Some(root));
         let mut kernel = Self {
             window,
@@ -59,7 +83,7 @@ impl Kernel {
             let len = if starts.is_empty() { 0 } else { starts.end - starts.start + window - 1 };
             kernel.offsets.push(kernel.len() + len);
         }
-        kernel.packed = kernel.pack(rules, root, 8 * grain);
+        kernel.packed = kernel.pack(rules, root, 8 * tuning.grain);
         kernel
     }
 

@@ -34,7 +34,7 @@ impl<'g> LcgIndex<'g> {
         let (copies, first) = find_copies(blocks, root, 2 * tuning.window, tuning);
         let splits = SplitIndex::new(blocks, root, first, tuning);
         let phase = Phase::start("read kernel", 0);
-        let kernel = Kernel::new(blocks, root, copies, tuning.window, tuning.grain);
+        let kernel = Kernel::new(blocks, root, copies, tuning);
         drop(phase);
         let short = ShortIndex::new(kernel, tuning);
         let _phase = Phase::start("list repeated windows", 0);

@@ -94,7 +94,7 @@ impl ShortIndex {
         }
         let first = linker.end(trie);
         index.sources.set(first as usize, first << 1 | FRESH);
-        phase.finish(format!("{} letters", kernel.len()));
+        phase.finish(format!("{} letters, in windows of {}", kernel.len(), kernel.window));
         index
     }
 

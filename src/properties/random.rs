@@ -115,6 +115,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
     }
     Tuning {
         window: pick(rng, &[2, 4, 6, 8, 16, 32]),
+        doublings: pick(rng, &[0, 0, 1, 3]),
         seed_len: pick(rng, &[1, 2, 5, 24]),
         splice_len: pick(rng, &[1, 2, 7, 64]),
         hops: pick(rng, &[0, 0, 1, 5, 24]),

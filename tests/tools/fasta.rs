@@ -113,7 +113,7 @@ fn samples_settle_repeated_names() {
     let shell = Shell::new();
     shell.write("x.v1.fna.gz", gzip(b">chr\nAAAACCCC\n>own\nGG\n"));
     shell.write("y.fasta", ">chr\nAAAACCCT\n");
-    shell.write("list", "\u{feff}x.v1.fna.gz\r\n\r\ny.fasta");
+    shell.write("list", "\u{feff}x.v1.fna.gz  \r\n\r\ny.fasta");
     shell.ok("fasta2slp --files-from list | slp2lz > t.lz");
     assert_eq!(shell.ok("slp2fasta --list t.lz"), "x.v1\tchr\t8\nx.v1\town\t2\ny\tchr\t8\n");
     assert_eq!(shell.ok("slp-stat --per-record t.lz"), "x.v1\tchr\t8\t5\nx.v1\town\t2\t3\ny\tchr\t8\t3\n");
@@ -122,6 +122,7 @@ fn samples_settle_repeated_names() {
     assert_eq!(shell.ok("slp2fasta --sample x.v1 t.lz chr:8"), ">chr:8\nC\n");
     assert_eq!(shell.ok("fasta2slp --sample z y.fasta | slp2fasta --list"), "z\tchr\t8\n");
     shell.refuses("slp2fasta t.lz own chr:1-2", "in the samples x.v1, y");
+    shell.refuses("fasta2slp --files-from /dev/null", "the list names no files");
     shell.refuses("slp2fasta t.lz nothing", "no record has this name");
     shell.refuses("slp2fasta t.lz own:2-1", "the start must not be after the end");
     shell.refuses("slp2fasta --sample z t.lz", "no sample is named 'z'");

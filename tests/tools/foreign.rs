@@ -42,6 +42,7 @@ fn mistakes_come_with_their_line_number() {
         ("rules", "A -> \"a\"^99999999999999999999999", "line 1: the text's length is past the limit"),
         ("rules", "", "there are no rules"),
         ("tsv", "97\t0\n1\t1\n", "line 2: the source 1 points ahead"),
+        ("tsv", "\"97\"\t\"0\"\n#N/A\t0\n", "line 2: '#N/A' is not a whole number"),
         ("tsv", "256\t0\n", "line 1: the literal 256 is not a byte"),
         ("tsv", "97\t0\n0\t9223372036854775807\n", "line 2: the text's length is past the limit"),
         ("tsv", "source\tlength\n", "line 1: 'source' is not a whole number"),

@@ -40,8 +40,8 @@ impl LcgAlgorithm {
     /// A rough guess at the seconds that this takes on `slp`, good to a factor of ten.
     pub fn estimated_seconds(self, slp: &Slp) -> f64 {
         match self.resolve(slp) {
-            Self::Stream => 2e-8 * slp.text_len() as f64,
-            _ => 5e-7 * slp.rule_count() as f64,
+            Self::Stream => 5e-8 * slp.text_len() as f64,
+            _ => 1e-6 * slp.rule_count() as f64,
         }
     }
 }

@@ -45,9 +45,9 @@ impl LzAlgorithm {
         let (rules, len) = (slp.rule_count() as f64, slp.text_len() as f64);
         match self {
             Self::Auto => self.resolve(slp).estimated_seconds(slp),
-            Self::Scan => 5e-5 + 5e-6 * rules + 5e-9 * len,
+            Self::Scan => 5e-5 + 2e-5 * rules + 5e-9 * len,
             Self::Fcpm => 5e-5 + 2e-8 * rules * rules * (len + 2.0).log2(),
-            Self::Lcg => 1e-4 + 7e-7 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
+            Self::Lcg => 1e-4 + 1.2e-6 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
         }
     }
 }

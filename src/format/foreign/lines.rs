@@ -10,7 +10,7 @@ pub(super) fn already_ours() -> Error {
     Error::Mismatch("this is already an slpkit file; it needs no import".into())
 }
 
-/// Passes each line that is not blank or a `#` comment to `visit`, trimmed, and puts the
+/// Passes each line that is not blank to `visit`, trimmed, and puts the
 /// line's number on any error. LF, CRLF and CR all end a line.
 pub(super) fn for_each_line(input: impl Read, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
     let text = super::read_all(without_bom(input)?)?;
@@ -24,7 +24,7 @@ pub(super) fn for_each_line(input: impl Read, mut visit: impl FnMut(&[u8]) -> Re
         number += 1;
         // Files joined with cat have a byte-order mark at the start of each part.
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
-        if !line.is_empty() && line[0] != b'#' {
+        if !line.is_empty() {
             visit(line).map_err(|error| match error {
                 Error::Invalid(cause) => Error::syntax(number, cause),
                 other => Error::syntax(number, other),

@@ -117,7 +117,9 @@ impl Parser {
 /// A rule with more than two symbols becomes a balanced tree of binary rules.
 pub fn read_rules(input: impl Read) -> Result<Slp> {
     let (mut parser, mut start) = (Parser::default(), None);
-    for_each_line(input, |line| parser.define(line).map(|symbol| start = Some(symbol)))?;
+    for_each_line(input, |line| {
+        if line[0] == b'#' { Ok(()) } else { parser.define(line).map(|symbol| start = Some(symbol)) }
+    })?;
     let start = start.ok_or_else(|| Error::invalid(r#"there are no rules; the empty text is S -> """#))?;
     drop(parser.names);
     Ok(Slp::pruned(parser.pairs, start, None))

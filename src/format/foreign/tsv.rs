@@ -8,7 +8,7 @@ use crate::lz::{Parse, Phrase};
 
 /// Reads lines of `source<TAB>length`, where a literal is `byte<TAB>0`.
 ///
-/// Spaces may stand for the tab. Blank lines and `#` comments are skipped.
+/// Spaces may stand for the tab, numbers may be quoted, and blank lines are skipped.
 pub fn read_tsv(input: impl Read) -> Result<Vec<Phrase>> {
     let (mut phrases, mut end) = (Vec::new(), 0);
     for_each_line(input, |line| {
@@ -16,7 +16,8 @@ pub fn read_tsv(input: impl Read) -> Result<Vec<Phrase>> {
         let (Some(source), Some(len), None) = (fields.next(), fields.next(), fields.next()) else {
             return Err(Error::invalid(format!("expected source<TAB>length, found {}", quoted(line))));
         };
-        let phrase = Phrase::from_pair(number(source)?, number(len)?)?;
+        let unquoted = |field: &[u8]| number(if let [b'"', digits @ .., b'"'] = field { digits } else { field });
+        let phrase = Phrase::from_pair(unquoted(source)?, unquoted(len)?)?;
         end = phrase.end_from(end)?;
         phrases.push(phrase);
         Ok(())
