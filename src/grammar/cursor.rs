@@ -99,6 +99,7 @@ impl Cursor {
         self.node = match rules.body(parent.symbol) {
             Rule::Block(children) => {
                 let last = children.len() - 1;
+                rules.prefetch(children[1]);
                 rules.prefetch(children[last]);
                 let (mut place, mut start) = (0, parent.start);
                 loop {

@@ -11,6 +11,7 @@ use byteorder::{BigEndian, ByteOrder};
 use rayon::prelude::*;
 
 use super::copies::Repeat;
+use super::sorted::Sorted;
 use crate::base::tuning::Tuning;
 use crate::base::word::{bit_len, prefetch};
 use crate::grammar::expand::Reader;
@@ -32,9 +33,9 @@ pub(crate) struct Kernel {
     text_len: u64,
     copies: Vec<Repeat>,
     /// The starts of the copies again, denser for searching.
-    copy_starts: Vec<u64>,
+    copy_starts: Sorted,
     /// The offset of the island before each copy, of the last island, and of the end.
-    offsets: Vec<u64>,
+    offsets: Sorted,
     /// Letters, first in the highest bits. The last windows are padded with letter 0.
     packed: Vec<u8>,
     pub letter_bits: u32,
@@ -71,18 +72,20 @@ impl Kernel {
         let mut kernel = Self {
             window,
             text_len: rules.len_of(root),
-            copy_starts: copies.iter().map(|copy| copy.start).collect(),
+            copy_starts: Sorted::new(copies.iter().map(|copy| copy.start).collect()),
             copies,
-            offsets: vec![0],
+            offsets: Sorted::default(),
             packed: Vec::new(),
             letter_bits: bit_len(alphabet.len() as u64 - 1).max(1),
             alphabet,
         };
+        let mut offsets = vec![0];
         for island in 0..=kernel.copies.len() {
             let starts = kernel.island_starts(island);
             let len = if starts.is_empty() { 0 } else { starts.end - starts.start + window - 1 };
-            kernel.offsets.push(kernel.len() + len);
+            offsets.push(offsets[island] + len);
         }
+        kernel.offsets = Sorted::new(offsets);
         kernel.packed = kernel.pack(rules, root, 8 * tuning.grain);
         kernel
     }
@@ -124,7 +127,7 @@ impl Kernel {
 
     #[inline]
     fn island_at(&self, offset: u64) -> usize {
-        self.offsets.partition_point(|&start| start <= offset) - 1
+        self.offsets.count_to(offset) - 1
     }
 
     /// The islands that meet a range of offsets, with the offsets that they have in it.
@@ -143,7 +146,7 @@ impl Kernel {
     /// Where the window at a text position lies.
     #[inline]
     pub fn place(&self, position: u64) -> Place<'_> {
-        let island = self.copy_starts.partition_point(|&start| start <= position);
+        let island = self.copy_starts.count_to(position);
         let start = self.island_starts(island).start;
         match position.checked_sub(start) {
             Some(inside) => Place::Island(self.offsets[island] + inside),
@@ -155,7 +158,7 @@ impl Kernel {
     /// has all of the kernel's that do.
     pub fn offsets_of(&self, first: u64, last: u64) -> Range<u64> {
         let offset = |position: u64| {
-            let island = self.copy_starts.partition_point(|&start| start <= position);
+            let island = self.copy_starts.count_to(position);
             self.offsets[island] + position.saturating_sub(self.island_starts(island).start)
         };
         offset(first)..offset(last + 1)

@@ -10,6 +10,7 @@ pub(crate) mod leftmost;
 pub(crate) mod primary;
 pub(crate) mod short;
 mod sieve;
+mod sorted;
 mod splits;
 mod windows;
 pub(crate) mod zfast;

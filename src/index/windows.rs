@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::copies::Repeat;
 use super::short::ShortIndex;
+use super::sorted::Sorted;
 use crate::base::word::bit_len;
 
 const FAN_OUT: usize = 16;
@@ -19,8 +20,9 @@ pub(super) struct Windows {
     /// offset above their own. Sorted.
     twins: Vec<u64>,
     offset_bits: u32,
-    /// Each copy's source with its number. Sorted.
-    sources: Vec<(u64, usize)>,
+    sources: Sorted,
+    /// The copy of each source.
+    numbers: Vec<usize>,
     /// Where the windows that each takes end, then the maxima of groups of those, and so on.
     ends: Vec<Vec<u64>>,
 }
@@ -55,7 +57,8 @@ impl Windows {
             (finer.len() > FAN_OUT).then(|| finer.chunks(FAN_OUT).map(largest).collect())
         };
         let ends = std::iter::successors(Some(sources.iter().map(end).collect()), coarser).collect();
-        Some(Self { twins, offset_bits, sources, ends })
+        let (sources, numbers) = sources.into_iter().unzip();
+        Some(Self { twins, offset_bits, sources: Sorted::new(sources), numbers, ends })
     }
 
     /// The kernel's other windows that equal the fresh one at `first`, unless there are over `most`.
@@ -74,8 +77,8 @@ impl Windows {
         position: u64,
         mut visit: impl FnMut(&Repeat) -> Option<()>,
     ) -> Option<()> {
-        let count = self.sources.partition_point(|&(source, _)| source <= position);
-        let mut visit = |index: usize| visit(&short.kernel.copies()[self.sources[index].1]);
+        let count = self.sources.count_to(position);
+        let mut visit = |index: usize| visit(&short.kernel.copies()[self.numbers[index]]);
         self.stab(self.ends.len() - 1, 0..FAN_OUT, count, position, &mut visit)
     }
 
