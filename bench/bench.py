@@ -14,7 +14,6 @@ from targets import target_table
 # Forced routes are tried only where they end within minutes.
 MOST_SCAN_BYTES = 2e8
 MOST_STREAM_BYTES = 2e9
-MOST_FCPM_RULES_TIMES_PHRASES = 5e8
 
 
 class Bench:
@@ -56,13 +55,13 @@ class Bench:
         self.convert("lz2slp", self.lz, self.other)
         self.add("slp-expand", measure.run([["slp-expand"]], self.slp))
 
-    def routes(self) -> None:
-        length, rules = measure.stat(self.slp, "text_length"), measure.stat(self.slp, "rules")
+    def routes(self, fcpm: list[str]) -> None:
+        length = measure.stat(self.slp, "text_length")
         if length <= MOST_STREAM_BYTES:
             self.convert("slp2lcg --algorithm stream", self.slp, self.other, self.lcg)
         if length <= MOST_SCAN_BYTES:
             self.convert("slp2lz --algorithm scan", self.slp, self.other, self.lz)
-        if rules * measure.stat(self.lz, "phrases") <= MOST_FCPM_RULES_TIMES_PHRASES:
+        if self.name in fcpm:
             self.convert("slp2lz --algorithm fcpm", self.slp, self.other, self.lz)
 
     def zstd(self, text: Path) -> None:
@@ -78,7 +77,7 @@ class Bench:
         self.pipeline()
 
 
-def run(text: Path, rows: list[Row], brief: bool) -> None:
+def run(text: Path, rows: list[Row], brief: bool, fcpm: list[str]) -> None:
     is_grammar = text.suffix == ".slp"
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(text.stem if is_grammar else text.name, Path(folder), rows)
@@ -92,7 +91,7 @@ def run(text: Path, rows: list[Row], brief: bool) -> None:
         if brief:
             return
         bench.stages()
-        bench.routes()
+        bench.routes(fcpm)
         if bench.name == "pan1g":
             if not is_grammar and shutil.which("zstd"):
                 bench.zstd(text)
@@ -103,6 +102,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("texts", nargs="+", type=Path, help="a text, or a .slp file to run without the baseline")
     parser.add_argument("--brief", action="store_true", help="only txt2slp, the pipeline, slp2lz and the baseline")
+    parser.add_argument("--fcpm", action="append", default=[], metavar="NAME", help="also run fcpm on this small text")
     parser.add_argument("--save", type=Path, help="also write the rows to this file")
     args = parser.parse_args()
     rows: list[Row] = []
@@ -110,7 +110,7 @@ def main() -> None:
         if not text.is_file():
             parser.error(f"{text} is not a file")
     for text in args.texts:
-        run(text.resolve(), rows, args.brief)
+        run(text.resolve(), rows, args.brief, args.fcpm)
         if args.save:
             save(rows, args.save)
     print(cost_table(rows), target_table(rows), sep="\n\n")

@@ -33,7 +33,8 @@
 //! g the size of a grammar and z the number of phrases.
 //!
 //! Work is spread over the current [`rayon`] thread pool; run a call inside
-//! [`rayon::ThreadPool::install`] to choose the number of threads. No result depends on it.
+//! [`rayon::ThreadPool::install`] to choose the number of threads. No file, text or
+//! phrase depends on it; only the numbers of an [`Lcg`]'s symbols in memory may.
 
 mod base;
 #[cfg(all(feature = "cli", unix))]

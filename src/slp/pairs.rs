@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::word::{bit_len, mix, prefetch, widen};
+use crate::base::word::{bit_len, mix, prefetch, shorten, widen};
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 #[derive(Clone, Copy)]
@@ -161,7 +161,7 @@ pub(crate) struct SharedPairs {
 
 #[inline]
 fn short_hash(left: Symbol, right: Symbol) -> u32 {
-    mix(u64::from(left.0) << 32 | u64::from(right.0)) as u32
+    shorten(mix(u64::from(left.0) << 32 | u64::from(right.0)))
 }
 
 impl SharedPairs {

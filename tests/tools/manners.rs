@@ -1,7 +1,7 @@
 //! How every tool behaves as a filter: pipes, full disks, signals, terminals and odd names.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::os::fd::FromRawFd;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
@@ -161,6 +161,19 @@ fn terminals_get_no_binary_data_and_no_silence() {
     }
     assert!(run("txt2slp g.slp | slp-expand".into(), false).1.contains("--force"));
     assert!(run("slp-export --to pairs64 t.lz".into(), false).1.contains("--force"));
+}
+
+#[test]
+fn long_work_shows_a_bar_on_a_terminal() {
+    let (shell, (ours, theirs)) = (with_endless_text(), terminal());
+    let script = "TERM=xterm exec timeout 60 slp-expand g.slp > /dev/null";
+    let mut child = shell.command(script).stderr(theirs).spawn().unwrap();
+    let mut bar = Vec::new();
+    let read = BufReader::new(ours).read_until(b'%', &mut bar);
+    // SAFETY: the process is our child, and has not been waited for.
+    unsafe { libc::kill(child.id() as i32, libc::SIGTERM) };
+    child.wait().unwrap();
+    assert!(read.is_ok() && String::from_utf8_lossy(&bar).contains("slp-expand: expand [ "), "{bar:?}");
 }
 
 #[cfg(target_os = "linux")]

@@ -10,7 +10,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use super::pairing::{END, Lists};
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::word::{GOLDEN, mix, widen};
+use crate::base::word::{GOLDEN, mix, shorten, widen};
 use crate::grammar::BYTES;
 
 trait Item: Copy + Eq + Hash + Into<u32> {
@@ -79,7 +79,7 @@ impl<T: Item> Dictionary<T> {
     }
 
     fn number_of(&mut self, content: &[T]) -> Result<u32> {
-        let hash = self.hasher.hash_one(content) as u32;
+        let hash = shorten(self.hasher.hash_one(content));
         if let Some(&(known, _)) =
             self.index.find(widen(hash), |&(number, other)| other == hash && self.content(number) == content)
         {

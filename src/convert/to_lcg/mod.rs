@@ -18,7 +18,7 @@ use crate::slp::Slp;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LcgAlgorithm {
-    /// Whichever is expected to be faster for the input.
+    /// The faster of the two.
     #[default]
     Auto,
     /// Theorem 3: the text streams through the levels. O(n) time.
