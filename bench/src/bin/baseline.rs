@@ -73,8 +73,7 @@ fn count_phrases(text: &[u8]) -> Result<u64> {
 
     let mut buffer = huge_buffer(8 * text.len())?;
     // SAFETY: the mapping is aligned, zeroed, this long, and not used in any other way.
-    let neighbours: &[AtomicI32] =
-        unsafe { std::slice::from_raw_parts(buffer.as_mut_ptr().cast(), 2 * text.len()) };
+    let neighbours: &[AtomicI32] = unsafe { std::slice::from_raw_parts(buffer.as_mut_ptr().cast(), 2 * text.len()) };
     let mut open: Vec<i32> = order
         .par_chunks(text.len().div_ceil(rayon::current_num_threads()))
         .flat_map_iter(|part| link_neighbours(part, neighbours))
