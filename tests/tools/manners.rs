@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::os::fd::FromRawFd;
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Stdio;
 use std::ptr::null_mut;
 use std::thread::sleep;
@@ -101,17 +101,26 @@ fn a_signal_leaves_the_old_file_and_no_other() {
         let shell = with_endless_text();
         let before = shell.names();
         let stop = |script: &str, is_ready: &dyn Fn() -> bool| {
-            let mut child = shell.command(script).stdin(Stdio::piped()).spawn().unwrap();
+            let mut command = shell.command(script);
+            // A background job inherits an ignored SIGINT, which the tools respect.
+            let heed = move || {
+                // SAFETY: this only resets a disposition.
+                unsafe { libc::signal(signal, libc::SIG_DFL) };
+                Ok(())
+            };
+            // SAFETY: `signal` may be called between fork and exec.
+            let mut child = unsafe { command.pre_exec(heed) }.stdin(Stdio::piped()).spawn().unwrap();
             let _open_input = child.stdin.take();
-            while !is_ready() {
+            while !is_ready() && child.try_wait().unwrap().is_none() {
                 sleep(Duration::from_millis(1));
             }
-            // SAFETY: the process is our child, and has not been waited for.
+            assert_eq!(child.try_wait().unwrap(), None, "{script}");
+            // SAFETY: the process is our child, and is still running.
             unsafe { libc::kill(child.id() as i32, signal) };
             assert_eq!(child.wait().unwrap().signal(), Some(signal), "{script}");
             assert_eq!((shell.read("out"), shell.names()), (b"old\n".to_vec(), before.clone()), "{script}");
         };
-        stop("exec slp-expand g.slp -o out", &|| {
+        stop("ulimit -f 4000000; exec slp-expand g.slp -o out", &|| {
             shell
                 .names()
                 .iter()
