@@ -67,7 +67,7 @@ campaign:
 fuzz: build
 	$(WITH_TOOLS) fuzz/seeds.sh fuzz/corpus
 	set -e; for name in $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs))); do \
-		cargo +nightly fuzz run $$name -- -max_total_time=$(SECONDS) -timeout=20; \
+		cargo +nightly fuzz run --release --debug-assertions --sanitizer none $$name -- -max_total_time=$(SECONDS) -timeout=20; \
 	done
 
 man: build
