@@ -65,7 +65,7 @@ fn archives_are_recognised_by_content_and_cut_ones_refused() {
         }
     }
     if shell.has("bgzip") {
-        shell.ok(r#"cat "$SAMPLE"/*.fa | tee all.fa | bgzip | tee all.gz | fasta2slp | slp2fasta | cmp - all.fa"#);
+        shell.ok(r#"cat "$SAMPLE"/*.fa > all.fa; bgzip < all.fa | tee all.gz | fasta2slp | slp2fasta | cmp - all.fa"#);
         shell.refuses("head -c -28 all.gz | fasta2slp", "the bgzip archive is truncated");
     }
 }
