@@ -1,6 +1,8 @@
 //! The leftmost occurrence of a long substring of an LCG's text, from the grid: one query
 //! for each of the substring's O(log n) splitting points (section 6 of the paper).
 
+use std::cmp::Reverse;
+
 use super::cells::{Cell, Cells, Entry, key_of};
 use super::compare::{Comparer, Span};
 use super::copies::FirstPositions;
@@ -16,6 +18,8 @@ use crate::lcg::fragment::{Fragment, Piece};
 
 /// The bytes at each end of a pattern that are read at once for the keys of its splits.
 const END_LEN: u64 = 64;
+/// How often, on average, a candidate may be sifted by a byte that another one lacked.
+const EXTRA_SIFTS: usize = 4;
 
 pub(super) struct SplitIndex<'g> {
     pub blocks: &'g Blocks,
@@ -131,7 +135,8 @@ impl SplitSearcher<'_> {
         if FORWARD { key_of(bytes) } else { key_of(bytes.rev()) }
     }
 
-    /// Lowers `query.best` to the leftmost primary occurrence that splits after `split` bytes.
+    /// Looks for primary occurrences that split after `split` bytes. A sorted cell lowers
+    /// `query.best` at once; any other adds candidates.
     #[inline]
     fn try_split(&mut self, query: &mut Query, split: u64, [before, after]: [Symbol; 2]) {
         let SplitIndex { by_left, by_right, tuning, .. } = self.index;
@@ -221,17 +226,16 @@ impl SplitSearcher<'_> {
     /// Lowers `query.best` to the first candidate that is an occurrence.
     fn check_candidates(&mut self, query: &mut Query) {
         let SplitIndex { blocks, root, .. } = self.index;
-        // Phrases begin and end at the bytes that tell versions apart.
-        let mut telling = vec![query.rarest];
-        telling.extend([(self.pieces[0].symbol, 0), (self.pieces[self.pieces.len() - 1].symbol, query.len - 1)]);
         self.candidates.retain(|candidate| candidate.position < query.best);
-        while !self.candidates.is_empty() {
-            if let Some((symbol, offset)) = telling.pop() {
-                self.sieve.sift(*blocks, &mut self.candidates, symbol, offset);
-                continue;
-            }
-            let leftmost = self.candidates.iter().min_by_key(|candidate| candidate.position).copied();
-            let Some(Candidate { position, offset, rule }) = leftmost else { break };
+        // Phrases begin and end at the bytes that tell versions apart.
+        let (first, last) = (self.pieces[0].symbol, self.pieces[self.pieces.len() - 1].symbol);
+        for (symbol, offset) in [(last, query.len - 1), (first, 0), query.rarest] {
+            self.sieve.sift(*blocks, &mut self.candidates, symbol, offset);
+        }
+        self.candidates.sort_unstable_by_key(|candidate| Reverse(candidate.position));
+        // Further sifting has a budget, which keeps the work linear in the candidates.
+        let mut budget = EXTRA_SIFTS * self.candidates.len();
+        while let Some(Candidate { position, offset, rule }) = self.candidates.pop() {
             let pattern = Span { root: *root, at: query.start, len: query.len };
             let matched = self.comparer.common::<true>(Span { root: rule, at: offset, ..pattern }, pattern);
             if matched == query.len {
@@ -239,8 +243,11 @@ impl SplitSearcher<'_> {
                 break;
             }
             // The byte that this one lacks may tell others apart too.
-            let byte = self.comparer.second().byte_at(*blocks, query.start + matched);
-            telling.push((Symbol::byte(byte), matched));
+            if let Some(left) = budget.checked_sub(self.candidates.len()) {
+                let byte = self.comparer.second().byte_at(*blocks, query.start + matched);
+                self.sieve.sift(*blocks, &mut self.candidates, Symbol::byte(byte), matched);
+                budget = left;
+            }
         }
         self.candidates.clear();
     }
