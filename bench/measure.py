@@ -52,7 +52,7 @@ def run_once(stages: Sequence[Command], source: Path | None, target: Path) -> Co
             if process.wait() != 0:
                 raise SystemExit(f"failed: {process.args!r}")
         seconds = time.perf_counter() - start
-        return Cost(seconds, max(int(report.read_text().split()[1]) for report in reports))
+        return Cost(seconds, max(int(report.read_text()) for report in reports))
 
 
 def run(stages: Sequence[Command], source: Path | None, target: Path = Path(os.devnull)) -> Cost:

@@ -107,7 +107,7 @@ fn read_tree<G: Rules>(
         }
     }
     bits.finish()?;
-    if stack.len() > 1 || symbols != all {
+    if stack.len() > 1 {
         return Err(Error::invalid("the rules do not join into one root"));
     }
     let derived = stack.first().map_or(0, |&root| rules.len_of(root));

@@ -1,18 +1,15 @@
-//! `meter REPORT COMMAND...` runs a command and writes its seconds and peak bytes to REPORT.
+//! `meter REPORT COMMAND...` runs a command and writes its peak bytes to REPORT.
 //!
 //! A process inherits its parent's peak memory, so the parent must be as small as this one.
 
 use std::process::{Command, ExitCode};
-use std::time::Instant;
 
 use anyhow::{Context, Result};
 
 fn main() -> Result<ExitCode> {
     let mut args = std::env::args_os().skip(1);
     let (report, program) = args.next().zip(args.next()).context("usage: meter REPORT COMMAND...")?;
-    let start = Instant::now();
     let status = Command::new(program).args(args).status()?;
-    let seconds = start.elapsed().as_secs_f64();
     // SAFETY: `rusage` is plain integers, and `getrusage` only fills it in.
     let usage = unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
@@ -20,6 +17,6 @@ fn main() -> Result<ExitCode> {
         usage
     };
     let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    std::fs::write(report, format!("{seconds}\t{}\n", usage.ru_maxrss * unit))?;
+    std::fs::write(report, format!("{}\n", usage.ru_maxrss * unit))?;
     Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -25,6 +25,8 @@ use crate::slp::Slp;
 /// Splicing a copy costs about as much as reading this many bytes.
 const COPY_COST: u64 = 128;
 const PARTS_PER_THREAD: u64 = 2;
+/// The most that a part may cost, in grains.
+const PART_GRAINS: u64 = 16;
 
 #[derive(Clone)]
 enum Step {
@@ -141,7 +143,7 @@ pub(super) fn build(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -
         let main = &splicer.machine;
         // An unfinished run is no rule yet, so threads cannot look into it.
         let ready = main.unfinished().iter().take_while(|token| token.copies == 1).map(|token| token.len).sum();
-        let mut batch = next_batch(&mut steps, ready, 16 * grain * PARTS_PER_THREAD * threads);
+        let mut batch = next_batch(&mut steps, ready, PART_GRAINS * grain * PARTS_PER_THREAD * threads);
         let cost: u64 = batch.iter().map(Step::cost).sum();
         if threads > 1 && cost >= 2 * grain {
             let (share, mut so_far) = (cost.div_ceil(PARTS_PER_THREAD * threads).max(grain), 0);

@@ -80,10 +80,7 @@ impl<S: Store> Machine<S> {
     #[inline(always)]
     pub fn push(&mut self, token: Token) -> Result<()> {
         let level = token.level;
-        while self.last().level < level {
-            if self.stack.len() == 1 {
-                break;
-            }
+        while self.last().level < level && self.stack.len() > 1 {
             self.close(level)?;
         }
         if level >= self.top {
