@@ -13,6 +13,14 @@ digest() { sha256sum | cut -d ' ' -f 1; }
 # answer TEXT PARSE COLUMN
 answer() { awk -v text="$1" -v parse="$2" -v column="$3" '$1 == text && $4 == parse { print $column }' "$shared/corpus/expected.tsv"; }
 
+for text in covid100m gono100m; do
+    python3 "$shared/corpus/make-corpus" $text | txt2slp > "$work/$text.slp"
+    slp-balance < "$work/$text.slp" | slp2lcg | lcg2lz > "$work/t.lz"
+    expect "$text" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer $text overlap 6)"
+    slp2lz "$work/$text.slp" | cmp - "$work/t.lz"
+done
+txt2slp "$shared/interop/long-block.bin" | slp2lcg | lcg2lz | slp-expand | cmp - "$shared/interop/long-block.bin"
+
 for text in saureus sars; do
     python3 "$shared/corpus/make-corpus" $text | txt2slp > "$work/g.slp"
     slp-balance < "$work/g.slp" | slp2lcg > "$work/g.lcg"

@@ -62,6 +62,31 @@ def short_records(rng: random.Random, scale: int) -> Iterator[bytes]:
         yield genome[start : start + rng.randint(50, 150)] + b"\n"
 
 
+def words(rng: random.Random, count: int) -> bytes:
+    return b" ".join(b"w%d" % int(rng.paretovariate(0.4)) for _ in range(count)) + b"\n"
+
+
+def growing_logs(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """Every version of three files that gain a line each time: at the top, at the end, and at both."""
+    for at_top, at_end in [(1, 0), (0, 1), (1, 1)]:
+        version = b""
+        for _ in range(300 * scale):
+            version = words(rng, 8) * at_top + version + words(rng, 8) * at_end
+            yield version
+
+
+def edited_file(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """Every version of a file of about 1,000 lines, whose edits stay near each other and are at times undone."""
+    lines, at = [words(rng, 6) for _ in range(1000)], 0
+    for _ in range(1000 * scale):
+        at = (at + rng.randint(-3, 5) if rng.random() < 0.8 else rng.randrange(len(lines))) % len(lines)
+        before = lines[:]
+        lines[at : at + rng.randint(0, 2)] = [words(rng, 6) for _ in range(rng.randint(0, 2))]
+        yield b"".join(lines)
+        if rng.random() < 0.1:
+            lines = before
+
+
 TEXTS: list[Callable[[random.Random, int], Iterator[bytes]]] = [
     random_bytes,
     random_dna,
@@ -70,6 +95,8 @@ TEXTS: list[Callable[[random.Random, int], Iterator[bytes]]] = [
     long_period,
     near_copies,
     short_records,
+    growing_logs,
+    edited_file,
 ]
 
 

@@ -6,8 +6,8 @@ use super::error::{Error, Result};
 pub const MAX_TEXT_LEN: u64 = i64::MAX as u64;
 /// Rules in a grammar.
 pub const MAX_RULES: u64 = 4_000_000_000;
-/// Symbols on the right-hand side of one LCG rule. Real blocks have fewer than 30.
-pub const MAX_BLOCK_LEN: u64 = 255;
+/// Symbols on the right-hand side of one LCG rule: more than any text or memory gives.
+pub const MAX_BLOCK_LEN: u64 = (1 << 48) - 1;
 /// Records in a record table.
 pub const MAX_RECORDS: u64 = 4_000_000_000;
 /// Bytes in a FASTA header line: 16 MiB.

@@ -1,10 +1,13 @@
-//! What every layer uses: errors, limits, fingerprints, record tables and progress.
+//! What every layer uses: errors, limits, fingerprints, record tables, progress and small data structures.
 
 pub(crate) mod error;
 pub(crate) mod fingerprint;
 pub mod limits;
+pub(crate) mod minima;
 pub(crate) mod progress;
 pub(crate) mod records;
+pub(crate) mod sorted;
+pub(crate) mod table;
 pub(crate) mod tuning;
 pub(crate) mod word;
 

@@ -2,55 +2,86 @@
 //!
 //! No result depends on them. Tests vary them so that small texts reach every path.
 
+use super::word::bit_len;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
-    /// Phrases shorter than this come from the index of short phrases. Even, 2 to 32.
+    /// Phrases shorter than this come from the index of short phrases. From 2 to 32.
     pub window: u64,
-    /// How often that window may double, where the copies are short.
-    pub doublings: u32,
     /// The shortest leaf of a grammar tree that is grown into a copy.
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
     pub splice_len: u64,
-    /// How many copies a query follows back before it asks the grid. 0 always asks the grid.
+    /// How many sources or branches are tried one by one before a shortcut is. At least 1.
     pub hops: u32,
-    /// How many occurrences of a window a query visits before it asks the grid.
-    pub visits: usize,
-    /// Cells of the grid with at most this many cuts are always scanned.
-    pub small_cell: usize,
-    /// What sorting a cell is taken to cost per comparison, in nanoseconds.
-    pub sort_cost: u64,
+    /// The sources that may be followed for each symbol, before the grid takes over.
+    pub hops_per_symbol: u64,
     /// Ranges of the grid up to this long are scanned; a power of two.
     pub grid_block: usize,
-    /// Steps of a grammar walk before a comparison on an SLP turns to fingerprints.
+    /// Steps of a grammar walk before a comparison on an SLP gives up or turns to fingerprints.
     pub walk_steps: u32,
     /// Phrase searches ask for one more byte this many times before they also gallop.
     pub patience: u32,
     /// The least work that is worth a parallel task of its own.
-    pub grain: usize,
-    /// Positions in the index of short phrases take a second word past this many bits.
+    pub task_len: usize,
+    /// Offsets in the kernel take more than one narrow word past this many bits.
     pub narrow_bits: u32,
     /// The bits of a hash that rule tables may look at. Tests shrink it to force collisions.
-    pub hash_mask: u64,
+    pub hash_mask: u32,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
         Self {
             window: 32,
-            doublings: 3,
             seed_len: 24,
             splice_len: 64,
-            hops: 24,
-            visits: 200,
-            small_cell: 16,
-            sort_cost: 300,
+            hops: 8,
+            hops_per_symbol: 1024,
             grid_block: 256,
             walk_steps: 1000,
             patience: 4,
-            grain: 4096,
+            task_len: 4096,
             narrow_bits: 32,
-            hash_mask: u64::MAX,
+            hash_mask: u32::MAX,
         }
+    }
+}
+
+impl Tuning {
+    /// The sources that may be followed in all, in a grammar with this many symbols.
+    pub fn budget(&self, symbols: usize, text_len: u64) -> u64 {
+        self.hops_per_symbol.saturating_mul(symbols as u64 + 16 * u64::from(bit_len(text_len)))
+    }
+}
+
+/// The paths of the phrase search, so that a test can show that each is taken.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Path {
+    Short,
+    Hop,
+    Jump,
+    LacksRoom,
+    LaterSource,
+    SourceByGrammar,
+    AlongSources,
+    LatestBranch,
+    Shortcut,
+    Grid,
+    ThroughLcg,
+}
+
+#[cfg(test)]
+thread_local! {
+    /// A bit for each path that this thread has taken.
+    pub(crate) static TAKEN: std::cell::Cell<u32> = const { std::cell::Cell::new(0) };
+}
+
+impl Path {
+    /// Does nothing outside tests.
+    #[inline(always)]
+    pub fn note(self) {
+        #[cfg(test)]
+        TAKEN.set(TAKEN.get() | 1 << self as u32);
     }
 }

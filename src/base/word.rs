@@ -41,19 +41,6 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     }
 }
 
-/// The 32 bits of a hash that a table stores. Test builds keep only 8, so that all the
-/// property tests run with constant collisions.
-#[inline]
-pub(crate) fn shorten(hash: u64) -> u32 {
-    if cfg!(test) { hash as u32 & 0xff } else { hash as u32 }
-}
-
-/// Spreads a stored 32-bit hash over the 64 bits that a hash table looks at.
-#[inline]
-pub(crate) fn widen(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(GOLDEN)
-}
-
 /// A length on a scale with four steps to a doubling. It never decreases.
 #[inline]
 pub(crate) fn len_class(len: u64) -> u8 {

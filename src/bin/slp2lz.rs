@@ -14,6 +14,8 @@ enum Algorithm {
     Fcpm,
     /// Through an LCG, like slp2lcg | lcg2lz
     Lcg,
+    /// As lcg2lz works, but on the SLP itself; through an LCG if that proves slow
+    Copies,
 }
 
 /// Compute the exact LZ parse from a straight-line program
@@ -43,6 +45,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Algorithm::Scan => LzAlgorithm::Scan,
         Algorithm::Fcpm => LzAlgorithm::Fcpm,
         Algorithm::Lcg => LzAlgorithm::Lcg,
+        Algorithm::Copies => LzAlgorithm::Copies,
     };
     let parse = args.input.read(|input| {
         let slp = Slp::read(input)?;

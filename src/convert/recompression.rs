@@ -1,4 +1,4 @@
-//! Fully compressed pattern matching by recompression (Jeż, TALG 2015; Lemma 6).
+//! Fully compressed pattern matching by recompression (Jeż, TALG 2015; Lemma 8).
 //!
 //! Text and pattern are rewritten together over ever longer letters: a phase replaces
 //! all maximal blocks of one letter, then all pairs from a random split of the alphabet.

@@ -62,8 +62,10 @@ pub enum AnyFile {
     Parse(Parse),
 }
 
+// Readers and writers are `dyn` here, so that this code is compiled once and not for each caller.
+
 /// Reads a whole file, whose header is checked against `expected` before anything else.
-fn read_file(input: impl Read, expected: Option<Kind>) -> Result<(AnyFile, u16)> {
+fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u16)> {
     let (mut file, header) = FileReader::open(input)?;
     if let Some(expected) = expected.filter(|&expected| expected != header.kind) {
         return Err(Error::WrongKind { expected, found: header.kind });
@@ -89,26 +91,51 @@ fn read_file(input: impl Read, expected: Option<Kind>) -> Result<(AnyFile, u16)>
     Ok((contents, header.version))
 }
 
-fn write_file<W: Write>(out: W, header: Header, about: &About, body: impl FnOnce(&mut FileWriter<W>)) -> Result<()> {
+/// What a file is written from.
+enum Contents<'a> {
+    Slp(&'a Slp),
+    Lcg(&'a Lcg),
+    Parse(&'a Parse),
+}
+
+fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
     let phase = Phase::start("write", 0);
+    let (header, about) = match contents {
+        Contents::Slp(slp) => {
+            (Header { size: slp.size(), ..Header::new(Kind::Slp, slp.fingerprint(), slp.rule_count()) }, slp.about())
+        }
+        Contents::Lcg(lcg) => {
+            let (flavour, size, seed) = (flavour_of(&VARIANTS, lcg.variant()), lcg.size(), lcg.seed());
+            (Header { flavour, size, seed, ..Header::new(Kind::Lcg, lcg.fingerprint(), lcg.rule_count()) }, lcg.about())
+        }
+        Contents::Parse(parse) => {
+            let flavour = flavour_of(&PARSE_KINDS, parse.kind);
+            (Header { flavour, ..Header::new(Kind::Parse, parse.fingerprint(), parse.phrase_count()) }, &parse.about)
+        }
+    };
     let mut file = FileWriter::new(out, &header);
     if let Some(table) = &about.records {
         records::write(file.begin(Section::Records), table);
     }
-    body(file.begin(Section::Body));
+    let body = file.begin(Section::Body);
+    match contents {
+        Contents::Slp(slp) => grammar::write(body, slp, Kind::Slp),
+        Contents::Lcg(lcg) => grammar::write(body, lcg, Kind::Lcg),
+        Contents::Parse(parse) => phrases::write(body, &parse.phrases),
+    }
     phase.finish(format!("{} bytes", file.finish()?));
     Ok(())
 }
 
 impl AnyFile {
     /// Reads one whole file, and fails if anything follows it. The reader need not be buffered.
-    pub fn read(input: impl Read) -> Result<Self> {
-        Ok(read_file(input, None)?.0)
+    pub fn read(mut input: impl Read) -> Result<Self> {
+        Ok(read_file(&mut input, None)?.0)
     }
 
     /// Like [`read`](Self::read), and also gives the file's format version.
-    pub fn read_with_version(input: impl Read) -> Result<(Self, u16)> {
-        read_file(input, None)
+    pub fn read_with_version(mut input: impl Read) -> Result<(Self, u16)> {
+        read_file(&mut input, None)
     }
 
     /// Writes the file. The writer need not be buffered.
@@ -148,14 +175,19 @@ impl AnyFile {
     }
 }
 
-/// Gives each of the three types its `read`, and its conversion from an [`AnyFile`].
-macro_rules! readable {
+/// Gives each type its `read` and `write`, and its conversion from an [`AnyFile`].
+macro_rules! stored {
     ($($type:ident),*) => {$(
         impl $type {
             /// Reads one whole file of this kind, and fails if anything follows it. The
             /// reader need not be buffered.
-            pub fn read(input: impl Read) -> Result<Self> {
-                read_file(input, Some(Kind::$type))?.0.try_into()
+            pub fn read(mut input: impl Read) -> Result<Self> {
+                read_file(&mut input, Some(Kind::$type))?.0.try_into()
+            }
+
+            /// Writes a file of this kind. The writer need not be buffered.
+            pub fn write(&self, mut out: impl Write) -> Result<()> {
+                write_file(&mut out, Contents::$type(self))
             }
         }
 
@@ -173,30 +205,4 @@ macro_rules! readable {
     )*};
 }
 
-readable!(Slp, Lcg, Parse);
-
-impl Slp {
-    /// Writes a `.slp` file. The writer need not be buffered.
-    pub fn write(&self, out: impl Write) -> Result<()> {
-        let header = Header { size: self.size(), ..Header::new(Kind::Slp, self.fingerprint(), self.rule_count()) };
-        write_file(out, header, self.about(), |file| grammar::write(file, self, Kind::Slp))
-    }
-}
-
-impl Lcg {
-    /// Writes a `.lcg` file. The writer need not be buffered.
-    pub fn write(&self, out: impl Write) -> Result<()> {
-        let (flavour, size, seed) = (flavour_of(&VARIANTS, self.variant()), self.size(), self.seed());
-        let header = Header { flavour, size, seed, ..Header::new(Kind::Lcg, self.fingerprint(), self.rule_count()) };
-        write_file(out, header, self.about(), |file| grammar::write(file, self, Kind::Lcg))
-    }
-}
-
-impl Parse {
-    /// Writes a `.lz` file. The writer need not be buffered.
-    pub fn write(&self, out: impl Write) -> Result<()> {
-        let flavour = flavour_of(&PARSE_KINDS, self.kind);
-        let header = Header { flavour, ..Header::new(Kind::Parse, self.fingerprint(), self.phrase_count()) };
-        write_file(out, header, &self.about, |file| phrases::write(file, &self.phrases))
-    }
-}
+stored!(Slp, Lcg, Parse);

@@ -68,6 +68,13 @@ impl Cursor {
         }
     }
 
+    /// Like `enter`, for a call that follows at once.
+    #[inline]
+    pub fn entered(&mut self, rules: &impl Rules, root: Symbol) -> &mut Self {
+        self.enter(rules, root);
+        self
+    }
+
     #[inline]
     pub fn reset(&mut self, rules: &impl Rules, root: Symbol) {
         self.ancestors.clear();
@@ -92,7 +99,7 @@ impl Cursor {
     }
 
     /// Moves to the child that holds the byte at `position`.
-    #[inline]
+    #[inline(always)]
     pub fn step_toward(&mut self, rules: &impl Rules, position: u64) {
         let parent = self.node;
         self.ancestors.push(parent);
@@ -129,6 +136,36 @@ impl Cursor {
         }
     }
 
+    /// Moves this cursor down toward the byte at `ours`, and `other` toward that at `theirs`,
+    /// until both start there in this direction, or stand on equal nodes that hold their byte at
+    /// one offset. It is fastest if this cursor is already near.
+    #[inline]
+    pub fn meet<const FORWARD: bool>(&mut self, other: &mut Self, rules: &impl Rules, ours: u64, theirs: u64) {
+        self.climb(|node| node.start <= ours && ours < node.end);
+        other.climb(|node| node.start <= theirs && theirs < node.end);
+        let is_same = |a: &Node, b: &Node| a.symbol == b.symbol && ours - a.start == theirs - b.start;
+        let is_at = |node: &Node, byte: u64| node.near::<FORWARD>() == byte + u64::from(!FORWARD);
+        let mut depth = 0;
+        while let Some(above) = self.ancestors.get(depth) {
+            if is_same(above, &other.node) {
+                self.node = *above;
+                return self.ancestors.truncate(depth);
+            }
+            if above.len() >= other.node.len() {
+                depth += 1;
+            } else {
+                other.step_toward(rules, theirs);
+            }
+        }
+        while !is_same(&self.node, &other.node) {
+            match (is_at(&self.node, ours), is_at(&other.node, theirs)) {
+                (true, true) => return,
+                (false, there) if there || self.node.len() >= other.node.len() => self.step_toward(rules, ours),
+                _ => other.step_toward(rules, theirs),
+            }
+        }
+    }
+
     /// Moves to the lowest node that holds all of `start..end`, which is not empty.
     #[inline]
     pub fn cover(&mut self, rules: &impl Rules, start: u64, end: u64) {
@@ -148,13 +185,15 @@ impl Cursor {
     }
 
     /// Moves to the node's first child in this direction.
-    #[inline]
+    #[inline(always)]
     pub fn down<const FORWARD: bool>(&mut self, rules: &impl Rules) {
         let parent = self.node;
         self.ancestors.push(parent);
         let (symbol, place) = match rules.body(parent.symbol) {
             Rule::Block(children) => {
                 let place = if FORWARD { 0 } else { children.len() - 1 };
+                rules.prefetch(children[if FORWARD { 1 } else { place - 1 }]);
+                rules.prefetch(children[children.len() - 1 - place]);
                 (children[place], place as u32)
             }
             Rule::Run(child, _) => (child, IN_RUN),
@@ -182,7 +221,7 @@ impl Cursor {
 
     /// Passes `copies` of the node, at most its `repeats`, and moves to the highest node
     /// after them. There must be one.
-    #[inline]
+    #[inline(always)]
     pub fn skip<const FORWARD: bool>(&mut self, rules: &impl Rules, copies: u64) {
         let passed = copies * self.node.len();
         let edge = if FORWARD { self.node.start + passed } else { self.node.end - passed };

@@ -55,12 +55,18 @@ fn append(
                 continue;
             }
         };
-        while symbol.is_byte() || !shortcut(symbol, out) {
+        loop {
+            let extent = rules.extent(symbol);
+            if let Some(bytes) = extent.bytes() {
+                out.extend_from_slice(&bytes.to_le_bytes());
+                out.truncate(out.len() - 8 + extent.len() as usize);
+                break;
+            }
+            if shortcut(symbol, out) {
+                break;
+            }
             match rules.body(symbol) {
-                Rule::Byte(byte) => {
-                    out.push(byte);
-                    break;
-                }
+                Rule::Byte(_) => unreachable!("an extent holds a byte"),
                 Rule::Block(children) => {
                     for &child in children[1..].iter().rev() {
                         rules.prefetch(child);
@@ -108,7 +114,7 @@ impl Layout {
         let bits = needed.iter().rposition(|&bytes| bytes <= budget).unwrap_or(0);
 
         let mut offsets = vec![UNPLACED; rules.symbols()];
-        let (mut bytes, mut tasks) = (Vec::with_capacity(needed[bits] as usize), Vec::new());
+        let (mut bytes, mut tasks) = (Vec::with_capacity(needed[bits] as usize + 8), Vec::new());
         for symbol in rules.nonterminals().rev() {
             let outermost = (class(symbol)..parent_class[symbol.index()]).contains(&(bits as u8));
             if outermost && offsets[symbol.index()] == UNPLACED {
@@ -220,7 +226,7 @@ pub(crate) fn write_text(grammar: &impl Rooted, range: Range<u64>, mut out: impl
 pub(crate) fn to_vec(grammar: &impl Rooted) -> Result<Vec<u8>> {
     let len = grammar.about().text_len();
     let mut text = Vec::new();
-    text.try_reserve_exact(usize::try_from(len).unwrap_or(usize::MAX)).map_err(std::io::Error::from)?;
+    text.try_reserve_exact(usize::try_from(len + 8).unwrap_or(usize::MAX)).map_err(std::io::Error::from)?;
     if let Some(root) = grammar.start() {
         Reader::default().read_with(grammar, &Layout::for_reading(grammar, len), root, 0..len, &mut text);
     }

@@ -26,7 +26,21 @@ macro_rules! grammar_methods {
         }
 
         /// Writes `range` of the text, in O(g) space. Fails if the range is not in the text.
-        pub fn expand(&self, range: std::ops::Range<u64>, out: impl std::io::Write) -> $crate::base::error::Result<()> {
+        pub fn expand(
+            &self,
+            range: std::ops::Range<u64>,
+            mut out: impl std::io::Write,
+        ) -> $crate::base::error::Result<()> {
+            self.write_text(range, &mut out)
+        }
+
+        // Not generic, so that it is compiled once and not for each caller.
+        #[inline(never)]
+        fn write_text(
+            &self,
+            range: std::ops::Range<u64>,
+            out: &mut dyn std::io::Write,
+        ) -> $crate::base::error::Result<()> {
             $crate::grammar::expand::write_text(self, range, out)
         }
 
@@ -54,8 +68,8 @@ macro_rules! grammar_traits {
             }
 
             #[inline]
-            fn len_of(&self, symbol: Symbol) -> u64 {
-                self.$rules.len_of(symbol)
+            fn extent(&self, symbol: Symbol) -> $crate::grammar::extent::Extent {
+                self.$rules.extent(symbol)
             }
 
             #[inline]

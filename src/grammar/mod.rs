@@ -2,10 +2,13 @@
 
 pub(crate) mod cursor;
 pub(crate) mod expand;
+pub(crate) mod extent;
 pub(crate) mod methods;
 pub(crate) mod walk;
 
 use std::fmt;
+
+use extent::Extent;
 
 use crate::base::About;
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
@@ -110,10 +113,15 @@ pub(crate) trait Rules: Sync {
     /// The number of symbols, bytes included.
     fn symbols(&self) -> usize;
     fn body(&self, symbol: Symbol) -> Rule<'_>;
-    /// The length of the symbol's expansion.
-    fn len_of(&self, symbol: Symbol) -> u64;
+    fn extent(&self, symbol: Symbol) -> Extent;
     /// Hints that the symbol is about to be read.
     fn prefetch(&self, symbol: Symbol);
+
+    /// The length of the symbol's expansion.
+    #[inline]
+    fn len_of(&self, symbol: Symbol) -> u64 {
+        self.extent(symbol).len()
+    }
 
     /// Prefetches the children of a rule a little after `symbol`, and their entries in `column`.
     /// That serves any pass in order of number, and nearly any in order of the text.

@@ -1,6 +1,6 @@
-//! A depth-first walk that keeps its stack on the heap.
+//! Walks of the parse tree that keep their stack on the heap.
 
-use super::{Rules, Symbol};
+use super::{Rule, Rules, Symbol};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
@@ -64,4 +64,28 @@ pub(crate) fn post_order(rules: &impl Rules, root: Symbol, mut visit: impl FnMut
         }
     });
     numbers[root.index()]
+}
+
+/// Brings the paths to bytes, each given by a symbol and an offset in it, into the cache. They
+/// descend together, so that their misses overlap. Leaves `paths` empty.
+pub(crate) fn warm_paths(rules: &impl Rules, paths: &mut Vec<(Symbol, u64)>) {
+    /// Shorter rules are few, or were read a moment ago.
+    const COLD_LEN: u64 = 12;
+    while !paths.is_empty() {
+        for &(symbol, _) in paths.iter() {
+            if let Rule::Block(children) = rules.body(symbol) {
+                [0, 1, children.len() - 1].into_iter().for_each(|place| rules.prefetch(children[place]));
+            }
+        }
+        paths.retain_mut(|(symbol, offset)| {
+            let Rule::Block(children) = rules.body(*symbol) else { return false };
+            let (mut rest, mut found) = (*offset, (children[0], *offset));
+            for two in children.windows(2) {
+                rest = rest.wrapping_sub(rules.len_of(two[0]));
+                found = std::hint::select_unpredictable(rest as i64 >= 0, (two[1], rest), found);
+            }
+            (*symbol, *offset) = found;
+            rules.len_of(*symbol) >= COLD_LEN
+        });
+    }
 }

@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use std::sync::OnceLock;
 
 use crate::base::fingerprint::{Print, random_base};
-use crate::grammar::cursor::Cursor;
+use crate::grammar::cursor::{Cursor, Node};
 use crate::grammar::{self, Rules, Symbol};
 
 /// A string inside a symbol's expansion: the `len` bytes after `at`, or before it when
@@ -64,23 +64,33 @@ impl Prints {
     }
 }
 
-/// Compares spans. One serves one thread, and is fastest when each side stays nearby.
+/// Why a walk along two spans ended.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ending {
+    /// At these bytes of the first and of the second.
+    Differ([u8; 2]),
+    /// At the end of the shorter.
+    Exhausted,
+    OutOfSteps,
+}
+
+/// Compares spans. One serves one thread, and is fastest when the first spans stay nearby.
 pub(crate) struct Comparer<'g, R> {
     rules: &'g R,
     cursors: [Cursor; 2],
-    steps: u32,
+    steps: u64,
     prints: Option<&'g Prints>,
 }
 
 impl<'g, R: Rules> Comparer<'g, R> {
     /// For a locally consistent grammar, where walking is enough.
     pub fn walking(rules: &'g R) -> Self {
-        Self::bounded(rules, u32::MAX)
+        Self { steps: u64::MAX, ..Self::bounded(rules, 0) }
     }
 
     /// Gives up after `steps` steps, so a common length is only a lower bound.
     pub fn bounded(rules: &'g R, steps: u32) -> Self {
-        Self { rules, cursors: Default::default(), steps, prints: None }
+        Self { rules, cursors: Default::default(), steps: steps.into(), prints: None }
     }
 
     /// For any grammar: turns to fingerprints after `steps` steps.
@@ -99,31 +109,33 @@ impl<'g, R: Rules> Comparer<'g, R> {
         self.compare::<FORWARD>(a, b).0
     }
 
-    /// How many bytes the spans share, and their order when read in this direction.
-    pub fn compare<const FORWARD: bool>(&mut self, a: Span, b: Span) -> (u64, Ordering) {
+    /// How many bytes the spans are known to share after at most `steps` steps, which is
+    /// lowered by those taken.
+    pub fn walk<const FORWARD: bool>(&mut self, a: Span, b: Span, steps: &mut u64) -> (u64, Ending) {
         let limit = a.len.min(b.len);
-        let exhausted = (limit, a.len.cmp(&b.len));
         if limit == 0 || (a.root, a.at) == (b.root, b.at) {
-            return exhausted;
+            return (limit, Ending::Exhausted);
         }
         let (rules, [x, y]) = (self.rules, &mut self.cursors);
         x.enter(rules, a.root);
         y.enter(rules, b.root);
-        x.seek::<FORWARD>(rules, a.at);
-        y.seek::<FORWARD>(rules, b.at);
-        let mut matched = 0;
-        for _ in 0..self.steps {
+        x.meet::<FORWARD>(y, rules, a.at - u64::from(!FORWARD), b.at - u64::from(!FORWARD));
+        let (mut matched, mut left) = (0, *steps);
+        let ending = loop {
+            let Some(fewer) = left.checked_sub(1) else { break Ending::OutOfSteps };
+            left = fewer;
             let (ours, theirs) = (x.node(), y.node());
             if ours.symbol == theirs.symbol {
                 let copies = x.repeats::<FORWARD>().min(y.repeats::<FORWARD>());
-                matched += copies * ours.len();
+                matched = ours.far::<FORWARD>().abs_diff(a.at) + (copies - 1) * ours.len();
                 if matched >= limit {
-                    return exhausted;
+                    break Ending::Exhausted;
                 }
                 x.skip::<FORWARD>(rules, copies);
                 y.skip::<FORWARD>(rules, copies);
-            } else if ours.symbol.is_byte() && theirs.symbol.is_byte() {
-                return (matched, ours.symbol.cmp(&theirs.symbol));
+            } else if let Some((same, bytes)) = short_difference::<FORWARD>(rules, ours, theirs) {
+                matched += same;
+                break if matched >= limit { Ending::Exhausted } else { Ending::Differ(bytes) };
             } else {
                 if ours.len() >= theirs.len() {
                     x.down::<FORWARD>(rules);
@@ -132,7 +144,21 @@ impl<'g, R: Rules> Comparer<'g, R> {
                     y.down::<FORWARD>(rules);
                 }
             }
-        }
+        };
+        *steps = left;
+        (matched.min(limit), ending)
+    }
+
+    /// How many bytes the spans share, and their order when read in this direction.
+    pub fn compare<const FORWARD: bool>(&mut self, a: Span, b: Span) -> (u64, Ordering) {
+        let limit = a.len.min(b.len);
+        let exhausted = (limit, a.len.cmp(&b.len));
+        let mut matched = match self.walk::<FORWARD>(a, b, &mut { self.steps }) {
+            (_, Ending::Exhausted) => return exhausted,
+            (matched, Ending::Differ([ours, theirs])) => return (matched, ours.cmp(&theirs)),
+            (matched, Ending::OutOfSteps) => matched,
+        };
+        let (rules, [x, y]) = (self.rules, &mut self.cursors);
         let Some(prints) = self.prints else { return (matched, Ordering::Equal) };
 
         let (mut step, mut growing) = (1u64, true);
@@ -153,4 +179,18 @@ impl<'g, R: Rules> Comparer<'g, R> {
         };
         (matched, byte(x, a).cmp(&byte(y, b)))
     }
+}
+
+/// Where two short nodes first differ in this direction, and the bytes there. `None` if one
+/// is long, or starts with the other.
+#[inline]
+fn short_difference<const FORWARD: bool>(rules: &impl Rules, a: Node, b: Node) -> Option<(u64, [u8; 2])> {
+    let shorter = a.len().min(b.len());
+    let in_order = |node: Node| {
+        let bytes = rules.extent(node.symbol).bytes()?;
+        Some(if FORWARD { bytes } else { bytes.swap_bytes() >> (64 - 8 * node.len()) })
+    };
+    let (ours, theirs) = (in_order(a)?, in_order(b)?);
+    let same = u64::from((ours ^ theirs).trailing_zeros() / 8);
+    (same < shorter).then(|| (same, [ours, theirs].map(|bytes| (bytes >> (8 * same)) as u8)))
 }

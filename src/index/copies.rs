@@ -1,7 +1,7 @@
-//! An LZ-like cover of the text, read off the grammar in O(g log n) time.
+//! Copies that cover most of the text, read off a shallow grammar in O(g log n) time.
 //!
 //! Every leaf of the grammar tree repeats an earlier node. Long leaves are grown in both
-//! directions into maximal copies. One copy swallows the dozen leaves that a grammar
+//! directions as far as they match. One copy replaces the dozen leaves that a grammar
 //! spends between two edits, so there are about as many copies as long LZ phrases.
 
 use rayon::prelude::*;
@@ -34,7 +34,7 @@ impl Repeat {
     }
 }
 
-/// Where each symbol of at least the seed length first occurs in the parse tree.
+/// Where each symbol of at least some length first occurs in the parse tree.
 pub(crate) struct FirstPositions(Vec<u64>);
 
 impl FirstPositions {
@@ -46,7 +46,11 @@ impl FirstPositions {
 
     /// For symbols of any length.
     pub fn all(rules: &impl Rules, root: Symbol) -> Self {
-        leaves(rules, root, 1, |_| {})
+        Self::from_len(rules, root, 1)
+    }
+
+    pub fn from_len(rules: &impl Rules, root: Symbol, min_len: u64) -> Self {
+        leaves(rules, root, min_len, |_| {})
     }
 }
 
@@ -102,9 +106,9 @@ fn grow<R: Rules>(rules: &R, root: Symbol, seeds: &[Repeat], min_len: u64, tunin
             let nearest = seeds.iter().enumerate().min_by_key(|(_, seed)| seed.distance());
             let (true, Some((index, seed))) = (from < to, nearest) else { continue };
             let span = |at: u64, len: u64| Span { root, at, len };
-            let before = comparer.common::<false>(span(seed.source, seed.source), span(seed.start, seed.source));
+            let before = comparer.common::<false>(span(seed.start, seed.source), span(seed.source, seed.source));
             let rest = text_len - seed.end;
-            let after = comparer.common::<true>(span(seed.end - seed.distance(), rest), span(seed.end, rest));
+            let after = comparer.common::<true>(span(seed.end, rest), span(seed.end - seed.distance(), rest));
             let copy = Repeat { start: seed.start - before, end: seed.end + after, source: seed.source - before };
             if copy.end - copy.start >= min_len {
                 copies.push(copy);
@@ -119,23 +123,19 @@ fn grow<R: Rules>(rules: &R, root: Symbol, seeds: &[Repeat], min_len: u64, tunin
 
 /// Copies of at least `min_len` bytes, with starts and ends both increasing. What they
 /// leave uncovered is O(size * `min_len`) bytes.
-pub(crate) fn find_copies<R: Rules>(
-    rules: &R,
-    root: Symbol,
-    min_len: u64,
-    tuning: &Tuning,
-) -> (Vec<Repeat>, FirstPositions) {
+pub(crate) fn find_copies<R: Rules>(rules: &R, root: Symbol, min_len: u64, tuning: &Tuning) -> Vec<Repeat> {
     let phase = Phase::start("find copies", rules.len_of(root));
-    let batch_len = 8 * tuning.grain * rayon::current_num_threads();
+    let batch_len = 8 * tuning.task_len * rayon::current_num_threads();
     let (mut seeds, mut copies, mut reported) = (Vec::new(), Vec::new(), 0);
     let mut flush = |seeds: &mut Vec<Repeat>| {
-        copies
-            .par_extend(seeds.par_chunks(tuning.grain).flat_map_iter(|part| grow(rules, root, part, min_len, tuning)));
+        copies.par_extend(
+            seeds.par_chunks(tuning.task_len).flat_map_iter(|part| grow(rules, root, part, min_len, tuning)),
+        );
         let reached = seeds.last().map_or(reported, |seed| seed.end);
         phase.advance(reached - std::mem::replace(&mut reported, reached));
         seeds.clear();
     };
-    let first = leaves(rules, root, tuning.seed_len.min(tuning.window), |seed| {
+    leaves(rules, root, tuning.seed_len, |seed| {
         seeds.push(seed);
         if seeds.len() == batch_len {
             flush(&mut seeds);
@@ -151,5 +151,5 @@ pub(crate) fn find_copies<R: Rules>(
         extends
     });
     phase.finish(format!("{} copies", copies.len()));
-    (copies, first)
+    copies
 }

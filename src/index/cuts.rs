@@ -1,4 +1,4 @@
-//! The cuts of a grammar as points of a grid (Definition 1 and Lemma 4).
+//! The cuts of a grammar as points of a grid (Definition 1 and Lemma 5).
 //!
 //! A cut lies between two children of a rule. Its left string is the child before it,
 //! read backward, and its right string is the rest of the rule. Sorted by these two, the
@@ -25,18 +25,14 @@ pub(crate) struct Cut {
 }
 
 impl Cut {
-    /// The cut before child number `place` of a rule. A run has only the cut 1.
-    #[inline]
-    pub fn new(rules: &impl Rules, first: &FirstPositions, rule: Symbol, place: usize) -> Self {
-        let body = rules.body(rule);
-        let earlier = &body.children()[..place];
-        let offset = earlier.iter().map(|&child| rules.len_of(child)).sum();
-        Self { position: first.of(rule) + offset, offset, rule, before: earlier[place - 1] }
-    }
-
-    #[inline]
-    pub fn offset(&self) -> u64 {
-        self.offset
+    /// A rule's cuts: one between each two children, or after a run's first copy.
+    pub fn all<'a>(rules: &'a impl Rules, first: &FirstPositions, rule: Symbol) -> impl Iterator<Item = Self> + 'a {
+        let (start, body, mut offset) = (first.of(rule), rules.body(rule), 0);
+        (0..body.size() as usize - 1).map(move |place| {
+            let before = body.children()[place];
+            offset += rules.len_of(before);
+            Self { position: start + offset, offset, rule, before }
+        })
     }
 
     /// The right string, or the left one for `FORWARD = false`.
@@ -54,11 +50,7 @@ impl Cut {
 /// The numbers of `cuts` in the order of their strings on one side.
 ///
 /// Sorts on a packed prefix, and walks the grammar only to break ties.
-pub(crate) fn sort_side<const FORWARD: bool, R: Rules>(
-    rules: &R,
-    cuts: &[Cut],
-    comparer: &mut Comparer<'_, R>,
-) -> Vec<u32> {
+fn sort_side<const FORWARD: bool, R: Rules>(rules: &R, cuts: &[Cut], comparer: &mut Comparer<'_, R>) -> Vec<u32> {
     const PREFIX: usize = 16;
     let side = |number: u32| cuts[number as usize].side::<FORWARD>(rules);
     let (mut reader, mut bytes) = (Reader::default(), Vec::new());
@@ -89,10 +81,18 @@ pub(crate) struct CutGrid {
 }
 
 impl CutGrid {
-    /// `sort` gives the two results of [`sort_side`], left first.
-    pub fn new(mut cuts: Vec<Cut>, block: usize, sort: impl FnOnce(&[Cut]) -> (Vec<u32>, Vec<u32>)) -> Self {
+    /// `comparer` makes a comparer for each thread.
+    pub fn new<'g, R: Rules>(
+        rules: &'g R,
+        mut cuts: Vec<Cut>,
+        block: usize,
+        comparer: impl Fn() -> Comparer<'g, R> + Sync,
+    ) -> Self {
         cuts.sort_unstable_by_key(|cut| cut.position);
-        let (by_left, by_right) = sort(&cuts);
+        let (by_left, by_right) = rayon::join(
+            || sort_side::<false, _>(rules, &cuts, &mut comparer()),
+            || sort_side::<true, _>(rules, &cuts, &mut comparer()),
+        );
         let grid = Grid::new(&by_left, &by_right, block);
         Self { cuts, by_left, by_right, grid }
     }

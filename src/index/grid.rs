@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-const FAN_OUT: usize = 16;
+use crate::base::minima::{FAN_OUT, Minima, split};
+
 const NONE: u32 = u32::MAX;
 
 /// A point as seen along one axis: its coordinate on the other, and its number.
@@ -22,21 +23,11 @@ fn smallest_across(points: &[Point], range: &Range<usize>) -> u32 {
     points.iter().map(inside).fold(NONE, u32::min)
 }
 
-/// The parts of `range` outside its whole groups of `size`, and the numbers of those groups.
-fn split(range: Range<usize>, size: usize) -> ([Range<usize>; 2], Range<usize>) {
-    let groups = range.start.div_ceil(size)..range.end / size;
-    if groups.is_empty() {
-        return ([range, 0..0], 0..0);
-    }
-    ([range.start..groups.start * size, groups.end * size..range.end], groups)
-}
-
 /// The points in strips of `width` columns, each strip sorted by row.
 struct Layer {
     width: usize,
     rows: Vec<u32>,
-    /// The points' numbers, then the minima of groups of those, and so on.
-    minima: Vec<Vec<u32>>,
+    numbers: Minima,
 }
 
 impl Layer {
@@ -48,24 +39,14 @@ impl Layer {
             (rows[*place], numbers[*place]) = (row, point.number);
             *place += 1;
         }
-        let coarser = |finer: &Vec<u32>| {
-            (finer.len() >= FAN_OUT)
-                .then(|| finer.chunks_exact(FAN_OUT).map(|group| group.iter().copied().fold(NONE, u32::min)).collect())
-        };
-        Self { width, rows, minima: std::iter::successors(Some(numbers), coarser).collect() }
+        Self { width, rows, numbers: Minima::new(numbers) }
     }
 
     fn smallest(&self, strip: usize, rows: &Range<usize>) -> u32 {
         let start = strip * self.width;
         let place =
             |row: usize| start + self.rows[start..][..self.width].partition_point(|&other| (other as usize) < row);
-        let (mut range, mut best) = (place(rows.start)..place(rows.end), NONE);
-        for minima in &self.minima {
-            let (fringes, groups) = split(range, FAN_OUT);
-            best = fringes.into_iter().flat_map(|fringe| &minima[fringe]).copied().fold(best, u32::min);
-            range = groups;
-        }
-        best
+        self.numbers.least(place(rows.start)..place(rows.end))
     }
 }
 

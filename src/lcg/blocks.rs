@@ -3,7 +3,9 @@
 use super::levels::{Level, Levels, MAX_LEVEL};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_BLOCK_LEN};
+use crate::base::table::InternTable;
 use crate::base::word::prefetch;
+use crate::grammar::extent::Extent;
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 const INLINE: usize = 3;
@@ -18,11 +20,12 @@ const SHAPE_MASK: u16 = (1 << SHAPE_BITS) - 1;
 /// One cache access gives a rule's length, level and, five times in six, its children.
 #[derive(Clone, Copy)]
 struct Node {
-    len: u64,
-    /// The children; or the child and count of a run; or the count and offset of a spilled block.
+    extent: Extent,
+    /// The children; or the child and count of a run; or the count and offset of a spilled
+    /// block, in 48 bits each.
     words: [Symbol; INLINE],
     level: Level,
-    wake_and_shape: u16,
+    active_and_shape: u16,
 }
 
 /// The first 256 entries stand for the bytes.
@@ -32,12 +35,34 @@ pub(crate) struct Blocks {
     spill: Vec<Symbol>,
     size: u64,
     levels: Levels,
+    /// Whether the children are symbols of this list.
+    is_closed: bool,
 }
 
 impl Blocks {
     pub fn new(levels: Levels) -> Self {
-        let byte = Node { len: 1, words: [Symbol::NONE; INLINE], level: 0, wake_and_shape: 1 << SHAPE_BITS | BYTE };
-        Self { nodes: vec![byte; BYTES], spill: Vec::new(), size: 0, levels }
+        let (words, active_and_shape) = ([Symbol::NONE; INLINE], 1 << SHAPE_BITS | BYTE);
+        let nodes = (0..=255).map(|byte| Node { extent: Extent::byte(byte), words, level: 0, active_and_shape });
+        Self { nodes: nodes.collect(), spill: Vec::new(), size: 0, levels, is_closed: true }
+    }
+
+    /// A list of rules whose children are numbered elsewhere. They cannot be expanded.
+    pub fn detached(levels: Levels) -> Self {
+        Self { is_closed: false, ..Self::new(levels) }
+    }
+
+    /// The rule's symbol, by a `table` of this list's rules. A new rule is added to both.
+    #[inline(always)]
+    pub fn intern(
+        &mut self,
+        table: &mut InternTable,
+        rule: Rule<'_>,
+        hash: u64,
+        len: u64,
+        level: Level,
+    ) -> Result<Symbol> {
+        let known = table.find(hash, |number| self.holds(Symbol(number), rule)).map(Symbol);
+        known.or_else(|vacancy| self.push_measured(rule, len, level).inspect(|new| table.insert(vacancy, new.0)))
     }
 
     pub fn size(&self) -> u64 {
@@ -57,15 +82,15 @@ impl Blocks {
 
     /// The first level at which the symbol exists and is not paused.
     #[inline]
-    pub fn wake(&self, symbol: Symbol) -> Level {
-        self.nodes[symbol.index()].wake_and_shape >> SHAPE_BITS
+    pub fn active_from(&self, symbol: Symbol) -> Level {
+        self.nodes[symbol.index()].active_and_shape >> SHAPE_BITS
     }
 
     /// Whether `symbol` has exactly this right-hand side.
     #[inline(always)]
     pub fn holds(&self, symbol: Symbol, rule: Rule<'_>) -> bool {
-        let Node { words, wake_and_shape, .. } = &self.nodes[symbol.index()];
-        let shape = wake_and_shape & SHAPE_MASK;
+        let Node { words, active_and_shape, .. } = &self.nodes[symbol.index()];
+        let shape = active_and_shape & SHAPE_MASK;
         match rule {
             Rule::Block(&[a, b]) => (shape == 2) & (words[0] == a) & (words[1] == b),
             Rule::Block(&[a, b, c]) => (shape == 3) & (words[0] == a) & (words[1] == b) & (words[2] == c),
@@ -77,7 +102,7 @@ impl Blocks {
     #[inline]
     pub fn first_child(&self, symbol: Symbol) -> Symbol {
         match &self.nodes[symbol.index()] {
-            node if node.wake_and_shape & SHAPE_MASK == SPILLED => self.body(symbol).children()[0],
+            node if node.active_and_shape & SHAPE_MASK == SPILLED => self.body(symbol).children()[0],
             node => node.words[0],
         }
     }
@@ -86,7 +111,7 @@ impl Blocks {
     #[inline]
     pub fn last_two(&self, symbol: Symbol) -> [Symbol; 2] {
         let node = &self.nodes[symbol.index()];
-        match usize::from(node.wake_and_shape & SHAPE_MASK) {
+        match usize::from(node.active_and_shape & SHAPE_MASK) {
             count @ ..=INLINE => [node.words[count.saturating_sub(2)], node.words[count.saturating_sub(1)]],
             _ => *self.body(symbol).children().last_chunk().expect("a block has two children"),
         }
@@ -95,14 +120,14 @@ impl Blocks {
     /// The length and level of a rule over symbols of this list.
     #[inline]
     pub fn measure(&self, rule: Rule<'_>) -> Result<(u64, Level)> {
-        let (mut len, mut wake) = (0u64, 0);
+        let (mut len, mut active) = (0u64, 0);
         for &child in rule.children() {
-            (len, wake) = (len.saturating_add(self.len_of(child)), wake.max(self.wake(child)));
+            (len, active) = (len.saturating_add(self.len_of(child)), active.max(self.active_from(child)));
         }
         if let Rule::Run(_, times) = rule {
             len = len.saturating_mul(times);
         }
-        let level = Levels::level_of(rule, wake);
+        let level = Levels::level_of(rule, active);
         if level > MAX_LEVEL {
             return Err(Error::invalid("the grammar is too deep to be locally consistent"));
         }
@@ -124,8 +149,9 @@ impl Blocks {
             Rule::Block(&[a, b]) => (2, [a, b, Symbol::NONE]),
             Rule::Block(&[a, b, c]) => (3, [a, b, c]),
             Rule::Block(children) => {
-                limits::check("a block's length", children.len() as u64, MAX_BLOCK_LEN)?;
-                let words = with_wide(Symbol::at(children.len()), self.spill.len() as u64);
+                let count = children.len() as u64;
+                limits::check("a block's length", count, MAX_BLOCK_LEN)?;
+                let words = with_wide(Symbol(count as u32), (self.spill.len() as u64) << 16 | count >> 32);
                 self.spill.extend_from_slice(children);
                 (SPILLED, words)
             }
@@ -133,8 +159,11 @@ impl Blocks {
             Rule::Byte(byte) => return Ok(Symbol::byte(byte)),
         };
         self.size += rule.size();
-        let wake_and_shape = self.levels.wake(level, len) << SHAPE_BITS | shape;
-        self.nodes.push(Node { len, words, level, wake_and_shape });
+        let active_and_shape = self.levels.active_from(level, len) << SHAPE_BITS | shape;
+        let times = if let Rule::Run(_, times) = rule { times as usize } else { 1 };
+        let parts = (0..times).flat_map(|_| rule.children()).map(|&child| self.extent(child));
+        let extent = if self.is_closed { Extent::joined(len, parts) } else { Extent::of_len(len) };
+        self.nodes.push(Node { extent, words, level, active_and_shape });
         Ok(Symbol::at(self.nodes.len() - 1))
     }
 
@@ -159,17 +188,19 @@ impl Rules for Blocks {
     fn body(&self, symbol: Symbol) -> Rule<'_> {
         let node = &self.nodes[symbol.index()];
         let wide = || u64::from(node.words[1].0) | u64::from(node.words[2].0) << 32;
-        match node.wake_and_shape & SHAPE_MASK {
+        match node.active_and_shape & SHAPE_MASK {
             shape @ 2..=3 => Rule::Block(&node.words[..usize::from(shape)]),
             BYTE => Rule::Byte(symbol.0 as u8),
             RUN => Rule::Run(node.words[0], wide()),
-            _ => Rule::Block(&self.spill[wide() as usize..][..node.words[0].index()]),
+            _ => Rule::Block(
+                &self.spill[(wide() >> 16) as usize..][..((wide() & 0xffff) << 32) as usize | node.words[0].index()],
+            ),
         }
     }
 
     #[inline]
-    fn len_of(&self, symbol: Symbol) -> u64 {
-        self.nodes[symbol.index()].len
+    fn extent(&self, symbol: Symbol) -> Extent {
+        self.nodes[symbol.index()].extent
     }
 
     #[inline]

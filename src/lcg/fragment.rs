@@ -36,8 +36,8 @@ impl Edge {
     }
 
     #[inline]
-    fn wake(&self, blocks: &Blocks) -> Level {
-        blocks.wake(self.cursor.node().symbol)
+    fn active_from(&self, blocks: &Blocks) -> Level {
+        blocks.active_from(self.cursor.node().symbol)
     }
 
     /// Peels the outermost symbol and those that `level` joins to it, out of `rest` bytes.
@@ -94,8 +94,8 @@ impl Fragment {
         let (mut rest, mut level) = (end - start, 0);
         loop {
             // Beside a paused symbol the edge is a certain cut, so nothing happens there.
-            level = left.wake(blocks).min(right.wake(blocks)).max(level + 1);
-            if left.wake(blocks) <= level {
+            level = left.active_from(blocks).min(right.active_from(blocks)).max(level + 1);
+            if left.active_from(blocks) <= level {
                 let before = left.pieces.len();
                 if !left.peel::<true>(blocks, level, &mut rest) {
                     break;
@@ -103,13 +103,13 @@ impl Fragment {
                 // Whether the first symbol is a local minimum depends on what precedes it.
                 if !joins_runs(level) && left.pieces.len() == before + 1 {
                     left.settle::<true>(blocks, level - 1);
-                    if left.wake(blocks) <= level && !left.peel::<true>(blocks, level, &mut rest) {
+                    if left.active_from(blocks) <= level && !left.peel::<true>(blocks, level, &mut rest) {
                         break;
                     }
                 }
                 left.settle::<true>(blocks, level);
             }
-            if right.wake(blocks) <= level {
+            if right.active_from(blocks) <= level {
                 if !right.peel::<false>(blocks, level, &mut rest) {
                     break;
                 }

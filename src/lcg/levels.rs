@@ -2,8 +2,8 @@
 //!
 //! Level 0 is the text. An odd level joins runs of equal symbols. An even level cuts
 //! after each local minimum of a random order and joins what lies between the cuts. A
-//! symbol longer than the level's pause limit joins nothing. All of this is part of the
-//! file format.
+//! symbol longer than the level's pause limit joins nothing; any other is *active*. All of
+//! this is part of the file format.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -78,12 +78,16 @@ pub(crate) fn joins_runs(level: Level) -> bool {
     level % 2 == 1
 }
 
-/// Whether an even level cuts after the middle one of three unpaused symbols, given by hash.
+/// A symbol's place in a level's random order, by its hash.
+#[inline]
+pub(crate) fn rank(level: Level, hash: u64) -> u64 {
+    (hash ^ u64::from(level).wrapping_mul(GOLDEN)).wrapping_mul(GOLDEN)
+}
+
+/// Whether an even level cuts after the middle one of three active symbols, given by hash.
 #[inline]
 pub(crate) fn is_local_minimum(level: Level, before: u64, middle: u64, after: u64) -> bool {
-    let salt = u64::from(level).wrapping_mul(GOLDEN);
-    let rank = |hash: u64| (hash ^ salt).wrapping_mul(GOLDEN);
-    (rank(before) > rank(middle)) & (rank(middle) < rank(after))
+    (rank(level, before) > rank(level, middle)) & (rank(level, middle) < rank(level, after))
 }
 
 impl Levels {
@@ -93,7 +97,7 @@ impl Levels {
 
     /// The first level at which a symbol of this length, formed at `level`, can be joined.
     #[inline]
-    pub fn wake(&self, level: Level, len: u64) -> Level {
+    pub fn active_from(&self, level: Level, len: u64) -> Level {
         if self.variant == Variant::Unpaused {
             return level + 1;
         }
@@ -103,24 +107,32 @@ impl Levels {
         (2 * (first + passed) as Level + 1).max(level + 1)
     }
 
-    /// The level that forms a rule, given the latest wake level among its children.
+    /// The level that forms a rule, given the latest level at which a child becomes active.
     ///
-    /// Two neighbours that are both awake never both survive an even level, and equal
+    /// Two neighbours that are both active never both survive an even level, and equal
     /// ones never survive an odd level, so a rule cannot be formed later than this.
     #[inline]
-    pub fn level_of(rule: Rule<'_>, children_wake: Level) -> Level {
-        children_wake + Level::from(joins_runs(children_wake) != matches!(rule, Rule::Run(..)))
+    pub fn level_of(rule: Rule<'_>, children_active: Level) -> Level {
+        children_active + Level::from(joins_runs(children_active) != matches!(rule, Rule::Run(..)))
+    }
+
+    /// A block's hash starts here, absorbs those of its children, and is then mixed.
+    pub const BLOCK_STATE: u64 = 2;
+
+    #[inline(always)]
+    pub fn absorb(state: u64, word: u64) -> u64 {
+        (state.rotate_left(23) ^ word).wrapping_mul(GOLDEN)
     }
 
     /// A hash of the rule's structure, from which its ranks come. `of` gives the i-th child's.
     #[inline(always)]
     pub fn hash(&self, rule: Rule<'_>, of: impl Fn(usize, Symbol) -> u64) -> u64 {
-        let absorb = |state: u64, word: u64| (state.rotate_left(23) ^ word).wrapping_mul(GOLDEN);
+        let absorb = Self::absorb;
         mix(match rule {
             Rule::Byte(byte) => absorb(mix(self.seed), u64::from(byte) + 1),
             Rule::Run(child, times) => absorb(absorb(1, of(0, child)), times),
             Rule::Block(children) => {
-                children.iter().enumerate().fold(2, |state, (i, &child)| absorb(state, of(i, child)))
+                children.iter().enumerate().fold(Self::BLOCK_STATE, |state, (i, &child)| absorb(state, of(i, child)))
             }
         })
     }
@@ -140,12 +152,12 @@ mod tests {
     }
 
     #[test]
-    fn a_symbol_wakes_at_the_first_limit_that_holds_it() {
+    fn a_symbol_is_active_from_the_first_limit_that_holds_it() {
         let levels = Levels::new(0, Variant::Paused);
         let edges = PAUSE.limits[..152].iter().flat_map(|&limit| [limit, limit + 1]);
         for len in (1..2000).chain(edges).chain([i64::MAX as u64]) {
             let first = PAUSE.limits.iter().position(|&limit| limit >= len).unwrap();
-            assert_eq!(usize::from(levels.wake(0, len)), 2 * first + 1, "{len}");
+            assert_eq!(usize::from(levels.active_from(0, len)), 2 * first + 1, "{len}");
         }
     }
 }

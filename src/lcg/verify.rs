@@ -88,13 +88,13 @@ impl Checker<'_> {
             let mut kept = 0;
             for index in 0..self.borders.len() {
                 let Border { left, right, above, before } = self.borders[index];
-                let awake = blocks.wake(left).max(blocks.wake(right));
+                let active = blocks.active_from(left).max(blocks.active_from(right));
                 let is_minimum = self.is_minimum(above, [before.unwrap_or(left), left, right]);
                 let cuts = select(joins_runs(above), left != right, is_minimum);
-                holds &= before.is_none() | (awake > above) | cuts;
-                // From `awake` on, the first even level would have touched one of the two, and
+                holds &= before.is_none() | (active > above) | cuts;
+                // From `active` on, the first even level would have touched one of the two, and
                 // the first odd level would have joined equal ones.
-                holds &= awake + Level::from(joins_runs(awake) & (left != right)) >= above;
+                holds &= active + Level::from(joins_runs(active) & (left != right)) >= above;
 
                 let level = blocks.level(left).max(blocks.level(right));
                 let ([inner, last], first) = (blocks.last_two(left), blocks.first_child(right));

@@ -22,7 +22,7 @@ pub fn wide(range: &Range<usize>) -> Range<u64> {
     range.start as u64..range.end as u64
 }
 
-/// Up to `most` bytes: noise, runs, periods, famous words, or mutated copies.
+/// Up to `most` bytes: noise, runs, periods, famous words, mutated copies, or versions.
 pub fn text(rng: &mut StdRng, most: usize) -> Vec<u8> {
     let most = pick(rng, &[3, most / 16, most / 4, most, most]);
     let len = rng.random_range(0..=most);
@@ -31,7 +31,7 @@ pub fn text(rng: &mut StdRng, most: usize) -> Vec<u8> {
     let noise = |rng: &mut StdRng, most: usize| -> Vec<u8> {
         (0..rng.random_range(1..=most.max(1))).map(|_| letter(rng)).collect()
     };
-    let (shape, mut text) = (rng.random_range(0..9), Vec::new());
+    let (shape, mut text) = (rng.random_range(0..12), Vec::new());
     while text.len() < len {
         match shape {
             0 => text.push(letter(rng)),
@@ -48,6 +48,10 @@ pub fn text(rng: &mut StdRng, most: usize) -> Vec<u8> {
             }
             5 => text.push((text.len().count_ones() % 2) as u8),
             6 if text.is_empty() => text.extend(0..=255),
+            9..=11 => {
+                let first = noise(rng, if shape == 9 { len / 100 } else { 40 });
+                text = versions(rng, first, len, shape != 11, letter)
+            }
             _ if text.is_empty() => text = noise(rng, len / 4),
             _ => {
                 let source = range(rng, text.len());
@@ -62,6 +66,28 @@ pub fn text(rng: &mut StdRng, most: usize) -> Vec<u8> {
         text[at] = letter(rng);
     }
     text
+}
+
+/// Versions of a short string, to at least `len` bytes. Either each is an earlier one with
+/// a few `edits`, or it is the last one grown at an end.
+pub fn versions(
+    rng: &mut StdRng,
+    first: Vec<u8>,
+    len: usize,
+    edits: bool,
+    letter: impl Fn(&mut StdRng) -> u8,
+) -> Vec<u8> {
+    let (mut versions, mut total, ends) = (vec![first], 0, pick(rng, &[&[0][..], &[1], &[0, 1]]));
+    while total < len {
+        let mut version = if edits { versions.choose(rng) } else { versions.last() }.unwrap().clone();
+        for _ in 0..rng.random_range(1..4) {
+            let at = if edits { rng.random_range(0..version.len()) } else { pick(rng, ends) * version.len() };
+            version.splice(at..at + usize::from(edits), [letter(rng)]);
+        }
+        total += version.len();
+        versions.push(version);
+    }
+    versions.concat()
 }
 
 /// A valid parse that is neither greedy nor leftmost.
@@ -114,20 +140,17 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         return Tuning::default();
     }
     Tuning {
-        window: pick(rng, &[2, 4, 6, 8, 16, 32]),
-        doublings: pick(rng, &[0, 0, 1, 3]),
+        window: pick(rng, &[2, 3, 6, 8, 16, 32]),
         seed_len: pick(rng, &[1, 2, 5, 24]),
         splice_len: pick(rng, &[1, 2, 7, 64]),
-        hops: pick(rng, &[0, 0, 1, 5, 24]),
-        visits: pick(rng, &[0, 3, 200]),
-        small_cell: pick(rng, &[0, 2, 16]),
-        sort_cost: pick(rng, &[0, 3, 300]),
+        hops: pick(rng, &[1, 1, 2, 8]),
+        hops_per_symbol: pick(rng, &[0, 1, 1024, 1024, 1024]),
         grid_block: pick(rng, &[1, 2, 256]),
-        walk_steps: pick(rng, &[0, 2, 20, 1000]),
+        walk_steps: pick(rng, &[0, 2, 20, 1000, 1000, 1000]),
         patience: pick(rng, &[0, 1, 4]),
-        grain: pick(rng, &[1, 3, 50, 4096]),
+        task_len: pick(rng, &[1, 3, 50, 4096]),
         narrow_bits: pick(rng, &[3, 32]),
-        hash_mask: pick(rng, &[0, 7, u64::MAX, u64::MAX]),
+        hash_mask: pick(rng, &[0, 7 << 29, u32::MAX, u32::MAX]),
     }
 }
 

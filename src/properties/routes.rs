@@ -3,7 +3,9 @@
 use rand::prelude::*;
 
 use super::{for_seeds, lcg_file, naive, random};
-use crate::{LcgAlgorithm, LzAlgorithm, LzOptions, Parse, Slp};
+use crate::base::tuning::{Path, TAKEN, Tuning};
+use crate::lcg::levels::{Levels, rank};
+use crate::{LcgAlgorithm, LzAlgorithm, LzOptions, Parse, Rule, Slp};
 
 fn parse_file(parse: &Parse) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -62,7 +64,7 @@ fn short_texts_by_every_route() {
 
 #[test]
 fn longer_texts_by_the_fast_routes() {
-    for_seeds(0..200, |rng| check_random_text(rng, 5000, &[LzAlgorithm::Scan]));
+    for_seeds(0..200, |rng| check_random_text(rng, 5000, &[LzAlgorithm::Scan, LzAlgorithm::Copies]));
 }
 
 #[test]
@@ -74,6 +76,79 @@ fn the_empty_text_one_byte_and_all_bytes() {
             check_routes(rng, text, &slp, &ALL);
         });
     }
+}
+
+#[test]
+fn hundreds_of_versions_of_one_short_string() {
+    for_seeds(0..24, |rng| {
+        let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
+        let first: Vec<u8> = (0..rng.random_range(30..90)).map(|_| letter(rng)).collect();
+        let len = 300 * first.len();
+        let text = random::versions(rng, first, len, true, letter);
+        check_routes(rng, &text, &crate::compress(&text[..]).unwrap(), &[LzAlgorithm::Auto]);
+    });
+}
+
+#[test]
+fn each_path_of_the_phrase_search_is_taken() {
+    use Path::*;
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let usual = Tuning { window: 8, hops: 2, ..Tuning::default() };
+    let mut rng = StdRng::seed_from_u64(1);
+    let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
+    let first: Vec<u8> = (0..60).map(|_| letter(&mut rng)).collect();
+    let edited = random::versions(&mut rng, first.clone(), 12_000, true, letter);
+    let noise: Vec<u8> = (0..200).map(|_| letter(&mut rng)).collect();
+    let appended: Vec<u8> = (20..200).step_by(3).flat_map(|len| [&noise[..len], b"\n"].concat()).collect();
+    let prepended: Vec<u8> =
+        (20..200).step_by(3).flat_map(|len| [b"\n", &noise[200 - len..], b"\n"].concat()).collect();
+    for (text, tuning, no_overlap, taken, not_taken) in [
+        (
+            &edited,
+            usual,
+            false,
+            &[Short, Hop, Jump, LaterSource, AlongSources, Shortcut][..],
+            &[ThroughLcg, Grid, LacksRoom][..],
+        ),
+        (&appended, usual, false, &[SourceByGrammar], &[ThroughLcg, Grid]),
+        (&prepended, usual, false, &[LatestBranch], &[ThroughLcg, Grid]),
+        (&first.repeat(9), usual, true, &[LacksRoom], &[ThroughLcg, Grid]),
+        (&edited, Tuning { hops_per_symbol: 0, ..usual }, false, &[ThroughLcg, Grid], &[Short, Hop]),
+    ] {
+        let mut options = LzOptions::new().no_overlap(no_overlap);
+        options.tuning = tuning;
+        let (parse, paths) = one_thread.install(|| {
+            TAKEN.set(0);
+            (crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap(), TAKEN.get())
+        });
+        assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, no_overlap));
+        taken.iter().for_each(|&path| assert!(paths >> path as u32 & 1 == 1, "{path:?} is not taken"));
+        not_taken.iter().for_each(|&path| assert!(paths >> path as u32 & 1 == 0, "{path:?} is taken"));
+    }
+}
+
+#[test]
+fn a_block_of_over_255_symbols() {
+    for_seeds(0..12, |rng| {
+        // `check_routes` draws the same seed and variant from an equal generator.
+        let start: u64 = rng.random();
+        let (seed, variant, _) = random::lcg_options(&mut StdRng::seed_from_u64(start));
+        // Ranks that rise and then fall have no local minimum.
+        let levels = Levels::new(seed, variant);
+        let mut rising: Vec<u8> = (0..=255).collect();
+        rising.sort_by_key(|&byte| rank(2, levels.hash(Rule::Byte(byte), |_, _| 0)));
+        let block: Vec<u8> = rising.iter().chain(rising[1..255].iter().rev()).copied().collect();
+        let text = [&block[..], &block, &block[100..], &block].concat();
+        let lcg = naive::lcg(&text, seed, variant);
+        let longest =
+            (0..lcg.rule_count() as usize).map(|rule| lcg.rule(crate::Symbol::at(256 + rule)).unwrap().size());
+        assert!(longest.max().unwrap() >= 510);
+        check_routes(&mut StdRng::seed_from_u64(start), &text, &crate::compress(&text[..]).unwrap(), &ALL);
+
+        let mut joiner = crate::LcgJoiner::new(&naive::lcg(&text[..700], seed, variant)).unwrap();
+        joiner.push(&crate::Lcg::read(&lcg_file(&naive::lcg(&text[700..], seed, variant))[..]).unwrap()).unwrap();
+        assert!(lcg_file(&joiner.finish().unwrap()) == lcg_file(&lcg));
+    });
 }
 
 /// `make campaign` runs this. `TEXTS` sets how many texts, and `FIRST_SEED` which.

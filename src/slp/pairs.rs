@@ -1,15 +1,15 @@
 //! A growing list of binary rules, and ways to join many symbols with them.
 
-use hashbrown::HashTable;
-
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::word::{bit_len, mix, prefetch, shorten, widen};
+use crate::base::table::{InternTable, Vacancy};
+use crate::base::word::{bit_len, mix, prefetch};
+use crate::grammar::extent::Extent;
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 #[derive(Clone, Copy)]
 struct Pair {
-    len: u64,
+    extent: Extent,
     children: [Symbol; 2],
 }
 
@@ -19,7 +19,7 @@ pub(crate) struct Pairs(Vec<Pair>);
 
 impl Default for Pairs {
     fn default() -> Self {
-        Self(vec![Pair { len: 1, children: [Symbol::NONE; 2] }; BYTES])
+        Self((0..=255).map(|byte| Pair { extent: Extent::byte(byte), children: [Symbol::NONE; 2] }).collect())
     }
 }
 
@@ -45,8 +45,8 @@ impl Pairs {
         for index in 0..self.symbols() {
             if index < BYTES || numbers[index] == USED {
                 if index >= BYTES {
-                    let Pair { len, children } = self.0[index];
-                    self.0[kept] = Pair { len, children: children.map(|child| numbers[child.index()]) };
+                    let Pair { extent, children } = self.0[index];
+                    self.0[kept] = Pair { extent, children: children.map(|child| numbers[child.index()]) };
                 }
                 numbers[index] = Symbol::at(kept);
                 kept += 1;
@@ -70,8 +70,8 @@ impl Rules for Pairs {
     }
 
     #[inline]
-    fn len_of(&self, symbol: Symbol) -> u64 {
-        self.0[symbol.index()].len
+    fn extent(&self, symbol: Symbol) -> Extent {
+        self.0[symbol.index()].extent
     }
 
     #[inline]
@@ -146,7 +146,8 @@ impl Joiner for Pairs {
     fn pair(&mut self, left: Symbol, right: Symbol) -> Result<Symbol> {
         let len = limits::text_len(self.len_of(left) + self.len_of(right))?;
         limits::rule_count((self.0.len() - BYTES) as u64 + 1)?;
-        self.0.push(Pair { len, children: [left, right] });
+        let extent = Extent::joined(len, [left, right].into_iter().map(|child| self.extent(child)));
+        self.0.push(Pair { extent, children: [left, right] });
         Ok(Symbol::at(self.0.len() - 1))
     }
 }
@@ -155,21 +156,19 @@ impl Joiner for Pairs {
 #[derive(Default)]
 pub(crate) struct SharedPairs {
     pairs: Pairs,
-    /// Each rule with 32 bits of its hash, so that growing the table reads no rules.
-    index: HashTable<(Symbol, u32)>,
-}
-
-#[inline]
-fn short_hash(left: Symbol, right: Symbol) -> u32 {
-    shorten(mix(u64::from(left.0) << 32 | u64::from(right.0)))
+    index: InternTable,
 }
 
 impl SharedPairs {
     #[inline]
+    fn look_up(&self, left: Symbol, right: Symbol) -> std::result::Result<Symbol, Vacancy> {
+        let hash = mix(u64::from(left.0) << 32 | u64::from(right.0));
+        self.index.find(hash, |number| self.pairs.children(Symbol(number)) == [left, right]).map(Symbol)
+    }
+
+    #[inline]
     pub fn find(&self, left: Symbol, right: Symbol) -> Option<Symbol> {
-        let hash = short_hash(left, right);
-        let same = |&(symbol, other): &(Symbol, u32)| other == hash && self.pairs.children(symbol) == [left, right];
-        self.index.find(widen(hash), same).map(|entry| entry.0)
+        self.look_up(left, right).ok()
     }
 
     pub fn into_pairs(self) -> Pairs {
@@ -184,11 +183,7 @@ impl Joiner for SharedPairs {
 
     #[inline]
     fn pair(&mut self, left: Symbol, right: Symbol) -> Result<Symbol> {
-        if let Some(known) = self.find(left, right) {
-            return Ok(known);
-        }
-        let (symbol, hash) = (self.pairs.pair(left, right)?, short_hash(left, right));
-        self.index.insert_unique(widen(hash), (symbol, hash), |entry| widen(entry.1));
-        Ok(symbol)
+        self.look_up(left, right)
+            .or_else(|vacancy| self.pairs.pair(left, right).inspect(|symbol| self.index.insert(vacancy, symbol.0)))
     }
 }

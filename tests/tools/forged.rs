@@ -72,7 +72,6 @@ fn wrong_rules() {
         // The format has no code for a run of zero or one; the nearest thing is a count of all zeros.
         (file(LCG, [0, 1, 2], bits(&[A, DEFINE, &gamma(1), &[(0, 64), (0, 64)]])), "more than 64 bits"),
         (file(LCG, [2, 1, 2], bits(&[A, B, DEFINE, &gamma(1 << 60)])), "more symbols than precede it"),
-        (file(LCG, [300, 1, 300], bits(&[&A.repeat(300), DEFINE, &gamma(300)])), "a block's length is past the limit"),
         (file(9, [0, 0, 0], vec![]), "unknown kind"),
     ] {
         refused(&forged, "slp-expand", cause);

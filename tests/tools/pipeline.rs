@@ -23,6 +23,7 @@ fn every_route_seed_and_thread_count_writes_the_same_parse() {
         for overlap in "" --no-overlap; do
             slp2lz $overlap g.slp > t.lz
             slp2lz $overlap --algorithm scan -t 3 g.slp | cmp - t.lz
+            slp2lz $overlap --algorithm lcg g.slp | cmp - t.lz
             lz2slp t.lz | slp2lz $overlap -t 1 | cmp - t.lz
             for options in "--seed 1" "--variant unpaused --seed 2"; do
                 slp2lcg $options --algorithm compressed -t 1 g.slp > g.lcg
@@ -99,7 +100,7 @@ fn a_forced_linear_route_on_a_huge_text_warns_at_the_start() {
 #[test]
 fn verbose_names_the_algorithm_and_quiet_says_nothing() {
     let shell = Shell::with_files();
-    shell.run("slp2lz -v g.slp > out").success().stderr(contains("algorithm: lcg").and(contains("parse: ")));
+    shell.run("slp2lz -v g.slp > out").success().stderr(contains("algorithm: copies").and(contains("parse: ")));
     shell.run("slp2lcg -v g.slp > out").success().stderr(contains("algorithm: compressed"));
     shell.run("fasta2slp -q /dev/null | slp2lz > out").success().stderr("");
 }

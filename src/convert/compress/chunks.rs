@@ -5,12 +5,13 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::DefaultHashBuilder;
 
 use super::pairing::{END, Lists};
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::word::{GOLDEN, mix, shorten, widen};
+use crate::base::table::InternTable;
+use crate::base::word::{GOLDEN, mix};
 use crate::grammar::BYTES;
 
 trait Item: Copy + Eq + Hash + Into<u32> {
@@ -63,7 +64,7 @@ struct Chunk {
 struct Dictionary<T> {
     items: Vec<T>,
     chunks: Vec<Chunk>,
-    index: HashTable<(u32, u32)>,
+    index: InternTable,
     hasher: DefaultHashBuilder,
     /// Input that is too short to be sure of its next chunk.
     waiting: Vec<T>,
@@ -79,17 +80,15 @@ impl<T: Item> Dictionary<T> {
     }
 
     fn number_of(&mut self, content: &[T]) -> Result<u32> {
-        let hash = shorten(self.hasher.hash_one(content));
-        if let Some(&(known, _)) =
-            self.index.find(widen(hash), |&(number, other)| other == hash && self.content(number) == content)
-        {
-            return Ok(known);
-        }
+        let vacancy = match self.index.find(self.hasher.hash_one(content), |number| self.content(number) == content) {
+            Ok(known) => return Ok(known),
+            Err(vacancy) => vacancy,
+        };
         limits::rule_count(self.chunks.len() as u64 + 1)?;
         let number = self.chunks.len() as u32;
         self.chunks.push(Chunk { start: self.items.len(), next: number, len: content.len() as u32 });
         self.items.extend_from_slice(content);
-        self.index.insert_unique(widen(hash), (number, hash), |entry| widen(entry.1));
+        self.index.insert(vacancy, number);
         Ok(number)
     }
 

@@ -4,11 +4,11 @@
 //! least as frequent as the two pairs overlapping it. Counts are approximate and only
 //! steer; a rule is always found by its two symbols.
 
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::table::InternTable;
 use crate::base::word::{mix, prefetch, slot_of};
 use crate::grammar::Symbol;
 use crate::slp::{Joiner, Pairs};
@@ -99,7 +99,7 @@ impl Counts {
 impl Lists {
     pub fn replace_pairs(self) -> Result<Paired> {
         let Self { mut symbols, alphabet } = self;
-        let (mut rules, mut numbers) = (Vec::<[u32; 2]>::new(), HashMap::<u64, u32>::new());
+        let (mut rules, mut numbers) = (Vec::<[u32; 2]>::new(), InternTable::default());
         let mut counts = Counts(Vec::new());
         for _ in 0..MAX_ROUNDS {
             let letters = alphabet + rules.len();
@@ -123,10 +123,13 @@ impl Lists {
                     let pair = [symbols[at], symbols[at + 1]];
                     symbols.copy_within(read..at, written);
                     written += at - read;
-                    symbols[written] = *numbers.entry(key(pair[0], pair[1])).or_insert_with(|| {
+                    let known = numbers.find(mix(key(pair[0], pair[1])), |rule| rules[rule as usize] == pair);
+                    let rule = known.unwrap_or_else(|vacancy| {
+                        numbers.insert(vacancy, rules.len() as u32);
                         rules.push(pair);
-                        (alphabet + rules.len() - 1) as u32
+                        rules.len() as u32 - 1
                     });
+                    symbols[written] = (alphabet + rule as usize) as u32;
                     (read, written) = (at + 2, written + 1);
                 }
             }

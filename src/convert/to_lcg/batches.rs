@@ -5,71 +5,39 @@
 //! missing. One thread then adopts the drafts and parses what is left at the parts' ends.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::machine::{Machine, Store, Token};
-use super::splice::{Splicer, parts_of};
+use super::machine::{Machine, Token};
+use super::rounds::Rounds;
+use super::splice::{Splicer, keep_pieces, parts_of};
+use super::steps::{COPY_COST, Step, steps};
 use super::store::{Draft, Drafting, SpliceStore};
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
-use crate::grammar::expand::{Layout, Reader};
-use crate::index::copies::{Repeat, find_copies};
+use crate::grammar::cursor::Cursor;
+use crate::grammar::expand::Reader;
+use crate::grammar::walk::warm_paths;
+use crate::index::copies::find_copies;
 use crate::lcg::blocks::Blocks;
-use crate::lcg::fragment::Fragment;
+use crate::lcg::fragment::{Fragment, Piece};
 use crate::lcg::levels::Levels;
 use crate::slp::Slp;
 
-/// Splicing a copy costs about as much as reading this many bytes.
-const COPY_COST: u64 = 128;
+/// The cost of the steps that are parsed together: their tokens should stay in the cache.
+const CACHED_COST: u64 = 1 << 13;
+/// The steps whose sources are fetched together.
+const WARM_STEPS: usize = 24;
+/// The steps that one thread takes where a batch would be too small to share.
+const SEQUENTIAL_STEPS: usize = 16;
 const PARTS_PER_THREAD: u64 = 2;
-/// The most that a part may cost, in grains.
-const PART_GRAINS: u64 = 16;
+/// The most that a part may cost, in tasks of the least length.
+const PART_TASKS: u64 = 16;
 
-#[derive(Clone)]
-enum Step {
-    Read(Range<u64>),
-    Copy(Repeat),
-}
-
-impl Step {
-    fn cost(&self) -> u64 {
-        match self {
-            Self::Read(range) => range.end - range.start,
-            Self::Copy(_) => COPY_COST,
-        }
-    }
-}
-
-/// The text as copies of at least `splice_len` bytes, and reads of at most `grain` between them.
-fn steps(copies: &[Repeat], text_len: u64, tuning: &Tuning) -> impl Iterator<Item = Step> {
-    let (mut copies, mut position) = (copies, 0);
-    std::iter::from_fn(move || {
-        while let [copy, later @ ..] = copies {
-            let start = copy.start.max(position);
-            if copy.end - start >= tuning.splice_len && later.first().is_none_or(|next| next.start > start) {
-                break;
-            }
-            copies = later;
-        }
-        let start = position;
-        Some(match copies {
-            _ if start == text_len => return None,
-            [copy, later @ ..] if copy.start <= start => {
-                (position, copies) = (copy.end, later);
-                Step::Copy(Repeat { start, end: copy.end, source: start - copy.distance() })
-            }
-            _ => {
-                position = copies.first().map_or(text_len, |copy| copy.start).min(start + tuning.grain as u64);
-                Step::Read(start..position)
-            }
-        })
-    })
-}
-
-/// Feeds slices of an SLP's text to machines. One serves one thread.
+/// Reads slices of an SLP's text as tokens. One serves one thread.
 struct Text<'a> {
     slp: &'a Slp,
     root: Symbol,
@@ -79,31 +47,60 @@ struct Text<'a> {
 }
 
 impl Text<'_> {
-    fn feed(&mut self, machine: &mut Machine<impl Store>, range: Range<u64>) -> Result<()> {
-        self.reader.stream(self.slp, &Layout::default(), self.root, range, &mut self.block, |block| {
-            block.iter().try_for_each(|&byte| machine.push(self.bytes[usize::from(byte)]))
-        })
+    /// Equal bytes in a row come as one token.
+    fn tokens(&mut self, range: Range<u64>) -> impl Iterator<Item = Token> {
+        self.block.clear();
+        self.reader.read(self.slp, self.root, range, &mut self.block);
+        self.block.chunk_by(u8::eq).map(|run| Token { copies: run.len() as u64, ..self.bytes[usize::from(run[0])] })
     }
 }
 
-/// Parses one part of a batch. Returns its new rules, and the tokens that it comes to.
-fn draft(main: &Machine<SpliceStore>, mut text: Text<'_>, steps: &[Step]) -> Result<(Draft, Vec<Token>)> {
-    let blocks = &main.store.blocks;
-    let mut machine = Machine::amid_text(Drafting::on(&main.store), blocks.levels());
-    let (mut fragment, mut tokens) = (Fragment::default(), Vec::new());
-    for step in steps {
-        match step {
-            Step::Read(range) => text.feed(&mut machine, range.clone())?,
-            Step::Copy(copy) => {
-                for (token, part) in parts_of(main.unfinished(), copy.source..copy.end - copy.distance()) {
-                    main.store.tokens(fragment.pieces(blocks, token.symbol, part.start, part.end), &mut tokens);
+/// What one thread keeps from one part to the next.
+struct Drafter<'a> {
+    text: Text<'a>,
+    rounds: Rounds,
+    fragment: Fragment,
+    cursor: Cursor,
+    pieces: Vec<Piece>,
+    tokens: Vec<Token>,
+    paths: Vec<(Symbol, u64)>,
+}
+
+impl Drafter<'_> {
+    /// Parses one part of a batch. Returns its new rules, and the tokens that it comes to.
+    fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[Step]) -> Result<(Draft, Vec<Token>)> {
+        let Self { text, rounds, fragment, cursor, pieces, tokens, paths } = self;
+        let (blocks, mut store) = (&main.store.blocks, Drafting::on(&main.store));
+        let (mut position, mut cost, mut left) = (steps[0].start(), 0, Vec::new());
+        let source_parts = |step: &Step| parts_of(main.unfinished(), step.source());
+        for (index, step) in steps.iter().enumerate() {
+            if index % WARM_STEPS == 0 {
+                let parts = steps[index..].iter().take(WARM_STEPS).flat_map(source_parts);
+                paths
+                    .extend(parts.flat_map(|(token, part)| [(token.symbol, part.start), (token.symbol, part.end - 1)]));
+                warm_paths(blocks, paths);
+            }
+            if let Step::Copy { copy, .. } = step {
+                for (token, part) in source_parts(step) {
+                    pieces.extend_from_slice(fragment.pieces(blocks, token.symbol, part.start, part.end));
                 }
-                tokens.drain(..).try_for_each(|token| machine.push(token))?;
+                let wanted = position - copy.start..step.handover(steps.get(index + 1)) - copy.start;
+                position = copy.start + keep_pieces(blocks, cursor, pieces, wanted);
+                main.store.tokens(pieces, tokens);
+                pieces.clear();
+                tokens.drain(..).for_each(|token| rounds.push(token));
+            } else {
+                text.tokens(position..step.end()).for_each(|token| rounds.push(token));
+                position = step.end();
+            }
+            cost += step.cost();
+            if cost >= CACHED_COST || index + 1 == steps.len() {
+                rounds.finish(&mut store, &mut left)?;
+                cost = 0;
             }
         }
+        Ok((store.draft, left))
     }
-    let tokens = [&machine.output, machine.unfinished()].concat();
-    Ok((machine.store.draft, tokens))
 }
 
 /// Takes steps that cost up to `most`, while they need no text from `ready` on.
@@ -112,11 +109,11 @@ fn next_batch(steps: &mut std::iter::Peekable<impl Iterator<Item = Step>>, ready
     while cost < most
         && let Some(mut step) = steps.peek().cloned()
     {
-        if let Step::Copy(copy) = step
+        if let Step::Copy { start, copy } = step
             && copy.end - copy.distance() > ready
         {
             // Reading a short copy keeps the batch going.
-            step = Step::Read(copy.start..copy.end);
+            step = Step::Read(start..copy.end);
             wasted += step.cost().saturating_sub(COPY_COST);
             if wasted > cost / 8 {
                 break;
@@ -131,39 +128,60 @@ fn next_batch(steps: &mut std::iter::Peekable<impl Iterator<Item = Step>>, ready
 
 /// The SLP must be balanced.
 pub(super) fn build(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Result<(Blocks, Option<Symbol>)> {
+    // On a thread of the pool, handing work out and waiting for it cost no system call.
+    rayon::scope(|_| splice_all(slp, levels, max_size, tuning))
+}
+
+fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Result<(Blocks, Option<Symbol>)> {
     let mut splicer = Splicer::new(levels, max_size, tuning);
     let Some(root) = slp.root() else { return splicer.finish() };
-    let (copies, _) = find_copies(slp, root, tuning.splice_len, tuning);
+    let copies = find_copies(slp, root, tuning.splice_len, tuning);
     let phase = Phase::start("splice levels", slp.text_len());
     let bytes = &Token::bytes(levels);
     let new_text = || Text { slp, root, bytes, reader: Reader::default(), block: Vec::new() };
-    let (threads, grain) = (rayon::current_num_threads() as u64, tuning.grain as u64);
+    let (threads, task_len) = (rayon::current_num_threads() as u64, tuning.task_len as u64);
     let (mut steps, mut text, mut reported) = (steps(&copies, slp.text_len(), tuning).peekable(), new_text(), 0);
+    let new_drafter = |_| {
+        let (fragment, cursor, pieces, tokens, paths) = Default::default();
+        Mutex::new(Drafter { text: new_text(), rounds: Rounds::new(levels), fragment, cursor, pieces, tokens, paths })
+    };
+    let drafters: Vec<_> = (0..threads).map(new_drafter).collect();
     while steps.peek().is_some() {
         let main = &splicer.machine;
         // An unfinished run is no rule yet, so threads cannot look into it.
         let ready = main.unfinished().iter().take_while(|token| token.copies == 1).map(|token| token.len).sum();
-        let mut batch = next_batch(&mut steps, ready, PART_GRAINS * grain * PARTS_PER_THREAD * threads);
+        let mut batch = next_batch(&mut steps, ready, PART_TASKS * task_len * PARTS_PER_THREAD * threads);
         let cost: u64 = batch.iter().map(Step::cost).sum();
-        if threads > 1 && cost >= 2 * grain {
-            let (share, mut so_far) = (cost.div_ceil(PARTS_PER_THREAD * threads).max(grain), 0);
+        if cost >= 2 * task_len {
+            let (share, mut so_far) = (cost.div_ceil(PARTS_PER_THREAD * threads).max(task_len), 0);
             let is_full = |step: &Step| {
                 so_far += step.cost();
                 so_far >= share && std::mem::take(&mut so_far) > 0
             };
             let parts: Vec<&[Step]> = batch.split_inclusive(is_full).collect();
-            let drafts: Vec<_> = parts.par_iter().with_max_len(1).map(|part| draft(main, new_text(), part)).collect();
+            let draft = |part: &&[Step]| {
+                let drafter = &drafters[rayon::current_thread_index().unwrap_or(0) % drafters.len()];
+                drafter.lock().expect("no thread has panicked").draft(main, part)
+            };
+            let drafts: Vec<_> = parts.par_iter().with_max_len(1).map(draft).collect();
             for drafted in drafts {
                 let (draft, mut tokens) = drafted?;
                 splicer.machine.store.adopt(&draft, &mut tokens)?;
                 tokens.into_iter().try_for_each(|token| splicer.machine.push(token))?;
             }
         } else {
-            batch.extend(steps.next());
-            batch.into_iter().try_for_each(|step| match step {
-                Step::Read(range) => text.feed(&mut splicer.machine, range),
-                Step::Copy(copy) => splicer.push_copy(&copy),
-            })?;
+            // A batch of one step would have no next step to hand over to.
+            batch.extend(steps.by_ref().take(SEQUENTIAL_STEPS));
+            let mut position = batch[0].start();
+            for (index, step) in batch.iter().enumerate() {
+                position = match step {
+                    Step::Read(range) => text
+                        .tokens(position..range.end)
+                        .try_for_each(|token| splicer.machine.push(token))
+                        .map(|()| range.end),
+                    Step::Copy { copy, .. } => splicer.push_copy(copy, position..step.handover(batch.get(index + 1))),
+                }?;
+            }
         }
         let done = splicer.machine.unfinished().iter().map(|token| token.len * token.copies).sum();
         phase.advance(done - std::mem::replace(&mut reported, done));

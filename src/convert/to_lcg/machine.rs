@@ -1,8 +1,8 @@
-//! The level iterators of Theorem 3, for a band of consecutive levels.
+//! The level iterators of Theorem 3, for a *stage*: some consecutive levels.
 //!
 //! Each level holds one unfinished run or block. Lower levels hold later text, so all of
 //! them fit on one stack, in text order. A paused symbol goes straight to the level at
-//! which it wakes, closing what is unfinished below, and costs nothing in between.
+//! which it is active, closing what is unfinished below, and costs nothing in between.
 
 use crate::base::error::Result;
 use crate::grammar::{Rule, Symbol};
@@ -37,13 +37,11 @@ pub(super) trait Store {
 pub(super) struct Machine<S> {
     pub store: S,
     levels: Levels,
-    /// The first level above the band.
+    /// The first level above the stage.
     top: Level,
-    /// Whether the band grows as the unknown text before its start ceases to matter.
-    grows: bool,
     /// The unfinished symbols, on a sentinel at level `top`. Levels never increase along it.
     stack: Vec<Token>,
-    /// What has left the band, in order.
+    /// What has left the stage, in order.
     pub output: Vec<Token>,
     children: Vec<Symbol>,
 }
@@ -51,13 +49,7 @@ pub(super) struct Machine<S> {
 impl<S: Store> Machine<S> {
     pub fn new(store: S, levels: Levels, top: Level) -> Self {
         let sentinel = Token { hash: 0, len: 0, copies: 0, symbol: Symbol::NONE, level: top };
-        Self { store, levels, top, grows: false, stack: vec![sentinel], output: Vec::new(), children: Vec::new() }
-    }
-
-    /// A machine that starts in the middle of a text. What depends on the text before its
-    /// start leaves as output; the rules that it forms are those of the whole text.
-    pub fn amid_text(store: S, levels: Levels) -> Self {
-        Self { grows: true, ..Self::new(store, levels, 1) }
+        Self { store, levels, top, stack: vec![sentinel], output: Vec::new(), children: Vec::new() }
     }
 
     pub fn unfinished_and_store(&mut self) -> (&[Token], &mut S) {
@@ -74,7 +66,7 @@ impl<S: Store> Machine<S> {
         &self.stack[self.stack.len() - 1]
     }
 
-    /// Adds a node of the final parse tree, at a level where it exists and has not been awake before.
+    /// Adds a node of the final parse tree, at a level where it exists and has not been active before.
     ///
     /// This recurses through `close` at most once a level.
     #[inline(always)]
@@ -84,7 +76,7 @@ impl<S: Store> Machine<S> {
             self.close(level)?;
         }
         if level >= self.top {
-            self.leave(token);
+            self.output.push(token);
             return Ok(());
         }
         if let [.., before, last] = &mut self.stack[..]
@@ -107,25 +99,7 @@ impl<S: Store> Machine<S> {
         Ok(())
     }
 
-    /// Passes on a token from the top of the band, unless the band can grow to hold it.
-    #[inline(always)]
-    fn leave(&mut self, token: Token) {
-        if !self.grows {
-            return self.output.push(token);
-        }
-        let level = token.level;
-        let cuts = match self.output[..] {
-            [.., last] if joins_runs(level) => last.level == level && last.symbol != token.symbol,
-            [.., before, last] => before.level == level && is_local_minimum(level, before.hash, last.hash, token.hash),
-            _ => false,
-        };
-        // No level looks back past one of its cuts.
-        self.top = level + Level::from(cuts);
-        self.stack[0].level = self.top;
-        if cuts { self.stack.push(token) } else { self.output.push(token) }
-    }
-
-    /// Ends the lowest unfinished run or block. Nothing after it is awake below `until`.
+    /// Ends the lowest unfinished run or block. Nothing after it is active below `until`.
     fn close(&mut self, until: Level) -> Result<()> {
         let (level, store, levels) = (self.last().level, &mut self.store, &self.levels);
         // The common sizes have arms of their own, which compile to code without loops.
@@ -148,12 +122,12 @@ impl<S: Store> Machine<S> {
             }
         };
         self.stack.truncate(self.stack.len() - count);
-        // It stays alone until it meets an unfinished level or its right neighbour wakes.
+        // It stays alone until it meets an unfinished level or its right neighbour is active.
         token.level = token.level.max(until.min(self.last().level));
         self.push(token)
     }
 
-    /// Ends the text: everything unfinished leaves the band.
+    /// Ends the text: everything unfinished leaves the stage.
     pub fn finish(&mut self) -> Result<()> {
         while self.stack.len() > 1 {
             self.close(self.top)?;
@@ -167,5 +141,11 @@ impl<S: Store> Machine<S> {
 fn form(store: &mut impl Store, levels: &Levels, rule: Rule<'_>, members: &[Token]) -> Result<Token> {
     let (len, level) = (members.iter().map(|member| member.len).sum::<u64>() * members[0].copies, members[0].level);
     let hash = levels.hash(rule, |index, _| members[index].hash);
-    Ok(Token { hash, len, copies: 1, symbol: store.intern(rule, hash, len, level)?, level: levels.wake(level, len) })
+    Ok(Token {
+        hash,
+        len,
+        copies: 1,
+        symbol: store.intern(rule, hash, len, level)?,
+        level: levels.active_from(level, len),
+    })
 }

@@ -2,10 +2,11 @@
 
 mod batches;
 mod machine;
+mod rounds;
 pub(super) mod splice;
+mod steps;
 mod store;
 mod stream;
-mod table;
 
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;

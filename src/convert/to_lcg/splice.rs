@@ -10,6 +10,7 @@ use super::machine::{Machine, Token};
 use super::store::SpliceStore;
 use crate::base::error::Result;
 use crate::base::tuning::Tuning;
+use crate::grammar::cursor::Cursor;
 use crate::grammar::walk::{PostOrder, post_order};
 use crate::grammar::{Rules, Symbol};
 use crate::index::copies::Repeat;
@@ -26,10 +27,35 @@ pub(super) fn parts_of(unfinished: &[Token], range: Range<u64>) -> impl Iterator
     unfinished.iter().scan(0, part).filter(|(_, part)| !part.is_empty())
 }
 
+/// Keeps the pieces that start in `wanted`, and the parts from its start on of one that holds
+/// that. Positions count from the first piece. Returns where the kept ones end.
+pub(super) fn keep_pieces(blocks: &Blocks, cursor: &mut Cursor, pieces: &mut Vec<Piece>, wanted: Range<u64>) -> u64 {
+    let (count, mut end) = (pieces.len(), 0);
+    for index in 0..count {
+        let (Piece { symbol, copies }, start) = (pieces[index], end);
+        if start >= wanted.end.max(wanted.start) {
+            break;
+        }
+        let len = blocks.len_of(symbol);
+        end += copies * len;
+        if start >= wanted.start {
+            pieces.push(Piece { symbol, copies });
+        } else if end > wanted.start {
+            let (copies, rest) = ((end - wanted.start) / len, (end - wanted.start) % len);
+            cursor.reset(blocks, symbol);
+            cursor.tile(blocks, len - rest, len, |symbol, copies| pieces.push(Piece { symbol, copies }));
+            pieces.extend((copies > 0).then_some(Piece { symbol, copies }));
+        }
+    }
+    pieces.drain(..count);
+    end
+}
+
 /// Builds the LCG of a text that is given as tokens, copies and other LCGs.
 pub(in crate::convert) struct Splicer {
     pub(super) machine: Machine<SpliceStore>,
     fragment: Fragment,
+    cursor: Cursor,
     pieces: Vec<Piece>,
     tokens: Vec<Token>,
 }
@@ -37,7 +63,13 @@ pub(in crate::convert) struct Splicer {
 impl Splicer {
     pub fn new(levels: Levels, max_size: u64, tuning: &Tuning) -> Self {
         let machine = Machine::new(SpliceStore::new(levels, max_size, tuning.hash_mask), levels, MAX_LEVEL);
-        Self { machine, fragment: Fragment::default(), pieces: Vec::new(), tokens: Vec::new() }
+        Self {
+            machine,
+            fragment: Fragment::default(),
+            cursor: Cursor::default(),
+            pieces: Vec::new(),
+            tokens: Vec::new(),
+        }
     }
 
     pub fn levels(&self) -> Levels {
@@ -50,8 +82,8 @@ impl Splicer {
         self.tokens.drain(..).try_for_each(|token| self.machine.push(token))
     }
 
-    /// Appends a range of the text so far.
-    fn push_earlier(&mut self, range: Range<u64>) -> Result<()> {
+    /// Lists the pieces of a range of the text so far.
+    fn list_pieces(&mut self, range: Range<u64>) -> Result<()> {
         let (unfinished, store) = self.machine.unfinished_and_store();
         for (token, part) in parts_of(unfinished, range) {
             let mut collect = |blocks: &Blocks, root: Symbol| {
@@ -64,19 +96,27 @@ impl Splicer {
                 self.fragment.forget();
             }
         }
-        self.push_pieces()
+        Ok(())
     }
 
-    /// Appends a copy that starts where the text ends. One that overlaps its source doubles.
-    pub(super) fn push_copy(&mut self, copy: &Repeat) -> Result<()> {
-        let mut position = copy.start;
+    /// Appends at least the `wanted` part of a copy, which starts where the text ends, and
+    /// returns the text's new end. A copy that overlaps its source doubles.
+    pub(super) fn push_copy(&mut self, copy: &Repeat, wanted: Range<u64>) -> Result<u64> {
+        let mut position = wanted.start;
+        if copy.end - copy.distance() <= position {
+            self.list_pieces(copy.source..copy.end - copy.distance())?;
+            let wanted = position - copy.start..wanted.end - copy.start;
+            position = copy.start + keep_pieces(&self.machine.store.blocks, &mut self.cursor, &mut self.pieces, wanted);
+            return self.push_pieces().map(|()| position);
+        }
         while position < copy.end {
             let source = copy.origin(position);
             let len = (position - source).min(copy.end - position);
-            self.push_earlier(source..source + len)?;
+            self.list_pieces(source..source + len)?;
+            self.push_pieces()?;
             position += len;
         }
-        Ok(())
+        Ok(position)
     }
 
     /// Appends the text of a consistent LCG with the same levels.

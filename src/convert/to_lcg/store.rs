@@ -2,9 +2,9 @@
 
 use super::check_size;
 use super::machine::{Store, Token};
-use super::table::RuleTable;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::table::InternTable;
 use crate::base::word::prefetch;
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 use crate::lcg::blocks::Blocks;
@@ -16,7 +16,7 @@ use crate::lcg::levels::{Level, Levels};
 struct Extra {
     hash: u64,
     /// The first rule whose newest child is this symbol.
-    heir: Symbol,
+    parent: Symbol,
 }
 
 #[inline]
@@ -24,29 +24,29 @@ fn newest_child(rule: Rule<'_>) -> usize {
     rule.children().iter().fold(0, |newest, child| child.index().max(newest))
 }
 
-/// Most rules are the heir of their newest child, which was touched a moment ago. Only
+/// Most rules are the first parent of their newest child, which was touched a moment ago. Only
 /// the others need the hash table and its cache misses.
 pub(super) struct SpliceStore {
     pub blocks: Blocks,
     extras: Vec<Extra>,
-    table: RuleTable,
+    table: InternTable,
     max_size: u64,
-    hash_mask: u64,
+    hash_mask: u32,
 }
 
 impl SpliceStore {
-    pub fn new(levels: Levels, max_size: u64, hash_mask: u64) -> Self {
-        let extras = Token::bytes(levels).iter().map(|byte| Extra { hash: byte.hash, heir: Symbol::NONE }).collect();
-        Self { blocks: Blocks::new(levels), extras, table: RuleTable::new(hash_mask), max_size, hash_mask }
+    pub fn new(levels: Levels, max_size: u64, hash_mask: u32) -> Self {
+        let extras = Token::bytes(levels).iter().map(|byte| Extra { hash: byte.hash, parent: Symbol::NONE }).collect();
+        Self { blocks: Blocks::new(levels), extras, table: InternTable::with_hash_mask(hash_mask), max_size, hash_mask }
     }
 
     /// Appends the tokens of pieces, all at once so that their cache misses overlap.
     #[inline]
     pub fn tokens(&self, pieces: &[Piece], out: &mut Vec<Token>) {
         out.extend(pieces.iter().map(|&Piece { symbol, copies }| {
-            let Extra { hash, heir } = self.extras[symbol.index()];
-            self.blocks.prefetch(heir);
-            Token { hash, len: self.blocks.len_of(symbol), copies, symbol, level: self.blocks.wake(symbol) }
+            let Extra { hash, parent } = self.extras[symbol.index()];
+            self.blocks.prefetch(parent);
+            Token { hash, len: self.blocks.len_of(symbol), copies, symbol, level: self.blocks.active_from(symbol) }
         }));
     }
 
@@ -87,18 +87,18 @@ impl Store for SpliceStore {
     #[inline(always)]
     fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let newest = newest_child(rule);
-        let heir = self.extras[newest].heir;
-        let symbol = if heir == Symbol::NONE {
+        let parent = self.extras[newest].parent;
+        let symbol = if parent == Symbol::NONE {
             let symbol = self.blocks.push_measured(rule, len, level)?;
-            self.extras[newest].heir = symbol;
+            self.extras[newest].parent = symbol;
             symbol
-        } else if self.blocks.holds(heir, rule) {
-            return Ok(heir);
+        } else if self.blocks.holds(parent, rule) {
+            return Ok(parent);
         } else {
-            self.table.intern(&mut self.blocks, rule, hash, len, level)?
+            self.blocks.intern(&mut self.table, rule, hash, len, level)?
         };
         if symbol.index() == self.extras.len() {
-            self.extras.push(Extra { hash, heir: Symbol::NONE });
+            self.extras.push(Extra { hash, parent: Symbol::NONE });
             check_size(self.blocks.size(), self.max_size)?;
         }
         Ok(symbol)
@@ -115,15 +115,30 @@ pub(super) struct Draft {
 /// A store that others read too, with a draft on top.
 pub(super) struct Drafting<'a> {
     shared: &'a SpliceStore,
-    table: RuleTable,
+    table: InternTable,
     pub draft: Draft,
 }
 
 impl<'a> Drafting<'a> {
     pub fn on(shared: &'a SpliceStore) -> Self {
         let draft =
-            Draft { base: shared.extras.len(), blocks: Blocks::new(shared.blocks.levels()), hashes: Vec::new() };
-        Self { shared, table: RuleTable::new(shared.hash_mask), draft }
+            Draft { base: shared.extras.len(), blocks: Blocks::detached(shared.blocks.levels()), hashes: Vec::new() };
+        Self { shared, table: InternTable::with_hash_mask(shared.hash_mask), draft }
+    }
+
+    /// The first of two hints that a rule with this newest child is about to be looked up.
+    #[inline]
+    pub fn prefetch_parent_link(&self, newest: Symbol) {
+        prefetch(&self.shared.extras, newest.index());
+    }
+
+    /// The second hint, some time after the first.
+    #[inline]
+    pub fn prefetch_rule(&self, newest: Symbol, hash: u64) {
+        let SpliceStore { blocks, extras, table, .. } = self.shared;
+        let parent = extras[newest.index().min(extras.len() - 1)].parent;
+        blocks.prefetch(parent);
+        table.prefetch(if parent == Symbol::NONE { 0 } else { hash });
     }
 }
 
@@ -131,16 +146,18 @@ impl Store for Drafting<'_> {
     #[inline(always)]
     fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
         let SpliceStore { blocks, extras, table, .. } = self.shared;
-        if let Some(heir) = extras.get(newest_child(rule)).map(|extra| extra.heir).filter(|&heir| heir != Symbol::NONE)
+        if let Some(parent) =
+            extras.get(newest_child(rule)).map(|extra| extra.parent).filter(|&parent| parent != Symbol::NONE)
         {
-            table.prefetch(hash);
-            if let Some(known) = blocks.holds(heir, rule).then_some(heir).or_else(|| table.find(blocks, rule, hash)) {
-                prefetch(extras, known.index());
+            if blocks.holds(parent, rule) {
+                return Ok(parent);
+            }
+            if let Ok(known) = table.find(hash, |number| blocks.holds(Symbol(number), rule)).map(Symbol) {
                 return Ok(known);
             }
         }
         let Draft { base, blocks, hashes } = &mut self.draft;
-        let new = self.table.intern(blocks, rule, hash, len, level)?.index() - BYTES;
+        let new = blocks.intern(&mut self.table, rule, hash, len, level)?.index() - BYTES;
         if new == hashes.len() {
             limits::rule_count((*base + new - BYTES) as u64)?;
             hashes.push(hash);

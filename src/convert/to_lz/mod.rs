@@ -1,7 +1,8 @@
-//! Grammar to LZ parse: Theorems 1, 2 and 4. Every route gives the same phrases.
+//! Grammar to LZ parse: by maximal copies, or by Theorems 1, 2 and 4. Every route gives the same phrases.
 
 mod fcpm;
-mod from_lcg;
+mod from_copies;
+mod from_grid;
 mod parts;
 mod scan;
 mod search;
@@ -12,8 +13,9 @@ use super::balance::balanced;
 use super::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 use crate::base::About;
 use crate::base::error::Result;
-use crate::base::tuning::Tuning;
+use crate::base::tuning::{Path, Tuning};
 use crate::grammar::Rooted;
+use crate::index::long::sweep;
 use crate::lcg::Lcg;
 use crate::lz::{Parse, ParseKind, Phrases};
 use crate::slp::Slp;
@@ -29,22 +31,24 @@ pub enum LzAlgorithm {
     Scan,
     /// Theorem 2: fully compressed pattern matching. O(g z log^2 n) time, O(g) space.
     Fcpm,
-    /// Builds an LCG, then Theorem 4. Time and space follow the grammars and z.
+    /// Builds an LCG, then works as [`lcg_to_lz`]. Time and space follow the grammars and z.
     Lcg,
+    /// Works as [`lcg_to_lz`] on the SLP itself. If the SLP parses equal stretches so
+    /// differently that comparing them is slow, it goes on as `Lcg`.
+    Copies,
 }
 
 impl LzAlgorithm {
     /// The algorithm that runs on `slp`: this one, unless it is `Auto`.
-    pub fn resolve(self, slp: &Slp) -> Self {
-        let faster = |a: Self, b: Self| if b.estimated_seconds(slp) < a.estimated_seconds(slp) { b } else { a };
-        if self == Self::Auto { [Self::Scan, Self::Fcpm].into_iter().fold(Self::Lcg, faster) } else { self }
+    pub fn resolve(self, _slp: &Slp) -> Self {
+        if self == Self::Auto { Self::Copies } else { self }
     }
 
     /// A rough guess at the seconds that this takes on `slp`, good to a factor of ten.
     pub fn estimated_seconds(self, slp: &Slp) -> f64 {
         let (rules, len) = (slp.rule_count() as f64, slp.text_len() as f64);
         match self {
-            Self::Auto => self.resolve(slp).estimated_seconds(slp),
+            Self::Auto | Self::Copies => 1e-4 + 1.2e-6 * rules,
             Self::Scan => 5e-5 + 2e-5 * rules + 5e-9 * len,
             Self::Fcpm => 5e-5 + 2e-8 * rules * rules * (len + 2.0).log2(),
             Self::Lcg => 1e-4 + 1.2e-6 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
@@ -52,7 +56,7 @@ impl LzAlgorithm {
     }
 }
 
-/// Writes `auto`, `scan`, `fcpm` or `lcg`.
+/// Writes `auto`, `scan`, `fcpm`, `lcg` or `copies`.
 impl fmt::Display for LzAlgorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -60,6 +64,7 @@ impl fmt::Display for LzAlgorithm {
             Self::Scan => "scan",
             Self::Fcpm => "fcpm",
             Self::Lcg => "lcg",
+            Self::Copies => "copies",
         })
     }
 }
@@ -100,7 +105,7 @@ impl LzOptions {
     }
 }
 
-/// The greedy LZ parse of an LCG's text, with leftmost sources (Theorem 4).
+/// The greedy LZ parse of an LCG's text, with leftmost sources.
 ///
 /// Time and space follow the grammar and the number of phrases. No fingerprint decides
 /// anything here. Fails if the grammar is not locally consistent.
@@ -111,10 +116,16 @@ impl LzOptions {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
-    lcg.require_consistent()?;
-    let phrases =
-        lcg.root().map(|root| from_lcg::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning));
-    Ok(options.parse(phrases.transpose()?, lcg.about()))
+    let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
+    let (blocks, goal, tuning) = (&lcg.blocks, options.goal(lcg.text_len()), &options.tuning);
+    // The sweep is right on any grammar, and it leaves the other threads idle.
+    let (swept, consistent) = rayon::join(|| sweep(blocks, root, tuning), || lcg.require_consistent());
+    consistent?;
+    let phrases = match swept.and_then(|swept| from_copies::parse(blocks, root, swept, goal, tuning)) {
+        Some(phrases) => phrases,
+        None => from_grid::parse(blocks, root, goal, tuning)?,
+    };
+    Ok(options.parse(Some(phrases), lcg.about()))
 }
 
 /// The greedy LZ parse of an SLP's text, with leftmost sources. The SLP need not be balanced.
@@ -127,16 +138,20 @@ pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
-    let route = match options.algorithm.resolve(slp) {
-        LzAlgorithm::Scan => scan::parse,
-        LzAlgorithm::Fcpm => fcpm::parse,
-        _ => {
-            let mut lcg_options = LcgOptions::new();
-            lcg_options.tuning = options.tuning;
-            return lcg_to_lz(&slp_to_lcg(slp, &lcg_options)?, options);
-        }
+    let slp = &*balanced(slp)?;
+    let Some(root) = slp.root() else { return Ok(options.parse(None, &slp.about)) };
+    let (rules, goal, tuning) = (&slp.pairs, options.goal(slp.text_len()), &options.tuning);
+    let phrases = match options.algorithm {
+        LzAlgorithm::Scan => scan::parse(rules, root, goal, tuning),
+        LzAlgorithm::Fcpm => fcpm::parse(rules, root, goal, tuning),
+        LzAlgorithm::Lcg => None,
+        _ => sweep(rules, root, tuning).and_then(|swept| from_copies::parse(rules, root, swept, goal, tuning)),
     };
-    let slp = balanced(slp)?;
-    let phrases = slp.root().map(|root| route(&slp.pairs, root, options.goal(slp.text_len()), &options.tuning));
-    Ok(options.parse(phrases.transpose()?, &slp.about))
+    if phrases.is_some() {
+        return Ok(options.parse(phrases, &slp.about));
+    }
+    Path::ThroughLcg.note();
+    let mut lcg_options = LcgOptions::new();
+    lcg_options.tuning = options.tuning;
+    lcg_to_lz(&slp_to_lcg(slp, &lcg_options)?, options)
 }

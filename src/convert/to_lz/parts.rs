@@ -5,20 +5,20 @@
 
 use rayon::prelude::*;
 
-use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::lz::{Phrase, Phrases};
 
 /// Parses a text, with one task from each of `starts`, which increase from 0.
 ///
-/// `new_parser` makes a function from a position to the phrase that starts there.
+/// `new_parser` makes a function from a position to the phrase that starts there. If
+/// that gives up, so does this.
 pub(super) fn parse_in_parts<P>(
     text_len: u64,
     mut starts: Vec<u64>,
     new_parser: impl Fn() -> P + Sync + Send,
-) -> Result<Phrases>
+) -> Option<Phrases>
 where
-    P: FnMut(u64) -> Result<Phrase>,
+    P: FnMut(u64) -> Option<Phrase>,
 {
     const REPORT_EVERY: u64 = 1 << 12;
     let phase = Phase::start("parse", text_len);
@@ -34,19 +34,19 @@ where
                 phase.advance(position - std::mem::replace(&mut reported, position));
             }
         }
-        Ok((bounds[0], phrases))
+        Some((bounds[0], phrases))
     };
     let parts: Vec<(u64, Phrases)> =
-        starts.par_windows(2).with_max_len(1).map_init(&new_parser, parse_part).collect::<Result<_>>()?;
+        starts.par_windows(2).with_max_len(1).map_init(&new_parser, parse_part).collect::<Option<_>>()?;
 
     let (mut parser, mut phrases, mut position) = (new_parser(), Phrases::default(), 0);
-    let mut parse_to = |phrases: &mut Phrases, position: &mut u64, end: u64| -> Result<()> {
+    let mut parse_to = |phrases: &mut Phrases, position: &mut u64, end: u64| -> Option<()> {
         while *position < end {
             let phrase = parser(*position)?;
             phrases.push(phrase);
             *position += phrase.text_len();
         }
-        Ok(())
+        Some(())
     };
     for (mut start, part) in parts {
         for phrase in part.iter() {
@@ -60,7 +60,7 @@ where
     }
     parse_to(&mut phrases, &mut position, text_len)?;
     phase.finish(format!("{} phrases", phrases.iter().len()));
-    Ok(phrases)
+    Some(phrases)
 }
 
 /// `parts` starts that divide `0..len` evenly.

@@ -6,17 +6,16 @@
 
 use super::parts::{even_starts, parse_in_parts};
 use super::search::Goal;
-use crate::base::error::Result;
 use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
 use crate::grammar::expand::{Layout, Reader};
 use crate::index::compare::Span;
 use crate::index::copies::FirstPositions;
-use crate::index::primary::{CONTEXT, PrimaryIndex, PrimarySearcher};
+use crate::index::scan::primary::{CONTEXT, PrimaryIndex, PrimarySearcher};
 use crate::lz::{Phrase, Phrases};
 use crate::slp::Pairs;
 
-pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) -> Result<Phrases> {
+pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) -> Option<Phrases> {
     let first = FirstPositions::all(rules, root);
     let index = PrimaryIndex::new(rules, root, &first, tuning);
     let first_bytes: [u64; 256] = std::array::from_fn(|byte| first.of(Symbol::at(byte)));
@@ -39,7 +38,7 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
             reader: Reader::default(),
             block: Vec::new(),
         };
-        move |start| Ok(scanner.phrase_at(start, &first_bytes))
+        move |start| Some(scanner.phrase_at(start, &first_bytes))
     })
 }
 

@@ -4,7 +4,8 @@
 //! That usually ends within three queries. When it does not, every other query doubles
 //! or bisects as in the paper, so a phrase of m bytes takes O(log m) queries.
 
-use crate::base::error::Result;
+use crate::grammar::Symbol;
+use crate::index::copies::FirstPositions;
 use crate::lz::Phrase;
 
 /// Which parse of what text is wanted.
@@ -26,16 +27,17 @@ impl Goal {
     }
 }
 
+/// Each answer is `None` if the oracle has a budget and has spent it.
 pub(super) trait Oracle {
     /// The leftmost occurrence of the `len` bytes at `start`.
-    fn leftmost(&mut self, start: u64, len: u64) -> Result<u64>;
+    fn leftmost(&mut self, start: u64, len: u64) -> Option<u64>;
     /// How far the text agrees from two positions on, up to `limit` bytes.
-    fn common(&mut self, source: u64, start: u64, limit: u64) -> u64;
+    fn common(&mut self, source: u64, start: u64, limit: u64) -> Option<u64>;
 }
 
 /// How many bytes a phrase at `start` can copy from `source`, where `len` are known to match.
-pub(super) fn extend(oracle: &mut impl Oracle, goal: Goal, start: u64, source: u64, len: u64) -> u64 {
-    len + oracle.common(source + len, start + len, goal.room(source, start) - len)
+pub(super) fn extend(oracle: &mut impl Oracle, goal: Goal, start: u64, source: u64, len: u64) -> Option<u64> {
+    Some(len + oracle.common(source + len, start + len, goal.room(source, start) - len)?)
 }
 
 /// The phrase at `start`, given that `source` is the leftmost source of its first `len` bytes.
@@ -45,7 +47,7 @@ pub(super) fn longest_phrase(
     start: u64,
     mut source: u64,
     mut len: u64,
-) -> Result<Phrase> {
+) -> Option<Phrase> {
     let mut too_long = u64::MAX;
     for query in 0.. {
         // A longer phrase has no source further left, so it has no more room either.
@@ -57,10 +59,26 @@ pub(super) fn longest_phrase(
         let wanted = if gallops { len + len.min((too_long - len) / 2) } else { len + 1 };
         let found = oracle.leftmost(start, wanted)?;
         if goal.room(found, start) >= wanted {
-            (source, len) = (found, extend(oracle, goal, start, found, wanted));
+            (source, len) = (found, extend(oracle, goal, start, found, wanted)?);
         } else {
             too_long = wanted;
         }
     }
-    Ok(Phrase::Copy { source, len })
+    Some(Phrase::Copy { source, len })
+}
+
+/// The phrase at `start`, where the text has `byte`.
+pub(super) fn phrase_from_byte(
+    oracle: &mut impl Oracle,
+    goal: Goal,
+    start: u64,
+    byte: u8,
+    first: &FirstPositions,
+) -> Option<Phrase> {
+    let source = first.of(Symbol::byte(byte));
+    if source == start {
+        return Some(Phrase::Literal(byte));
+    }
+    let len = extend(oracle, goal, start, source, 1)?;
+    longest_phrase(oracle, goal, start, source, len)
 }

@@ -6,148 +6,117 @@
 //! itself. Only the sources are kept, at 4 bytes a kernel letter.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::kernel::{Kernel, WORD_BITS};
+use super::numbers::Numbers;
+use super::{Kernel, WORD_BITS};
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::base::word::{bit_len, prefetch};
-
-/// Numbers that threads write to distinct places. Each takes a second word only if needed.
-struct Numbers {
-    low: Vec<AtomicU32>,
-    high: Vec<AtomicU32>,
-    low_bits: u32,
-}
-
-impl Numbers {
-    fn new(len: usize, bits: u32, tuning: &Tuning) -> Self {
-        // Converting in place keeps the zeroed pages untouched until their thread needs them.
-        let zeros = |len: usize| vec![0u32; len].into_iter().map(AtomicU32::new).collect();
-        Self {
-            low: zeros(len),
-            high: zeros(if bits > tuning.narrow_bits { len } else { 0 }),
-            low_bits: tuning.narrow_bits,
-        }
-    }
-
-    #[inline]
-    fn set(&self, index: usize, value: u64) {
-        self.low[index].store(value as u32, Relaxed);
-        if let Some(high) = self.high.get(index) {
-            high.store((value >> self.low_bits) as u32, Relaxed);
-        }
-    }
-
-    #[inline]
-    fn get(&self, index: usize) -> u64 {
-        let high = self.high.get(index).map_or(0, |high| high.load(Relaxed));
-        u64::from(high) << self.low_bits | u64::from(self.low[index].load(Relaxed))
-    }
-}
-
-/// Set on a source whose window differs from it: this is the window's first occurrence.
-const FRESH: u64 = 1;
+use crate::base::word::bit_len;
 
 pub(crate) struct ShortIndex {
     pub kernel: Kernel,
-    /// Twice the source, plus `FRESH`; 0 where no window starts.
     sources: Numbers,
 }
 
 impl ShortIndex {
     pub fn new(kernel: Kernel, tuning: &Tuning) -> Self {
         let phase = Phase::start("index short phrases", kernel.len());
-        let sources = Numbers::new(kernel.len() as usize, bit_len(kernel.len()) + 1, tuning);
+        let sources = Numbers::new(kernel.len() as usize, bit_len(kernel.len()), tuning);
         let index = Self { kernel, sources };
         let kernel = &index.kernel;
         // Buckets by the first few letters; at most 2^18, and fewer for a small kernel.
         let letters =
-            (bit_len(kernel.len()).saturating_sub(4).min(18) / kernel.letter_bits).clamp(1, kernel.window as u32);
+            (bit_len(kernel.len()).saturating_sub(4).min(18) / kernel.letter_bits).clamp(1, kernel.window() as u32);
         let bucket_bits = letters * kernel.letter_bits;
-        let (offsets, ends) = distribute(kernel, bucket_bits, tuning);
-
-        let buckets: Vec<(u64, Range<usize>)> = (0..ends.len())
-            .map(|bucket| (bucket as u64, bucket.checked_sub(1).map_or(0, |before| ends[before])..ends[bucket]))
-            .filter(|(_, range)| !range.is_empty())
-            .collect();
-        let leaders: Vec<(u64, u64)> = buckets
-            .into_par_iter()
-            .with_max_len(16)
-            .map_init(
-                || (Linker::new(&index), Vec::new()),
-                |(linker, items), (bucket, range)| {
-                    phase.advance(range.len() as u64);
-                    items.clear();
-                    items.extend(range.map(|at| offsets.get(at)));
-                    (bucket << (64 - bucket_bits), linker.link(items, letters))
-                },
-            )
-            .collect();
+        // Half of the buckets at a time, which saves memory for a second scan.
+        let (counts, mut firsts) = (count_buckets(kernel, bucket_bits), Vec::new());
+        let total = |bucket: usize| counts.iter().map(|counts| counts[bucket]).sum::<usize>();
+        let (all, mut so_far) = ((0..1 << bucket_bits).map(total).sum::<usize>(), 0);
+        let passes_half = |&bucket: &usize| {
+            so_far += total(bucket);
+            2 * so_far > all
+        };
+        let middle = (0..1 << bucket_bits).find(passes_half).unwrap_or(0);
+        for half in [0..middle, middle..1 << bucket_bits] {
+            let (offsets, starts) = distribute(kernel, bucket_bits, half.clone(), &counts, tuning);
+            let buckets = starts.par_windows(2).zip(half).with_max_len(256).filter(|(ends, _)| ends[0] < ends[1]);
+            let new_linker = || (Linker::new(&index), Vec::new());
+            firsts.par_extend(buckets.map_init(new_linker, |(linker, items), (ends, bucket)| {
+                phase.advance((ends[1] - ends[0]) as u64);
+                items.clear();
+                items.extend((ends[0]..ends[1]).map(|at| offsets.get(at)));
+                ((bucket as u64) << (64 - bucket_bits), linker.link(items, letters))
+            }));
+        }
 
         let (mut linker, mut previous) = (Linker::new(&index), 0);
         let trie = linker.begin();
-        for (key, leader) in leaders {
-            linker.add(trie, key ^ std::mem::replace(&mut previous, key), leader);
+        for (key, first) in firsts {
+            linker.add(trie, key ^ std::mem::replace(&mut previous, key), first);
         }
         let first = linker.end(trie);
-        index.sources.set(first as usize, first << 1 | FRESH);
-        phase.finish(format!("{} letters, in windows of {}", kernel.len(), kernel.window));
+        index.sources.set(first as usize, first);
+        phase.finish(format!("{} letters, in windows of {}", kernel.len(), kernel.window()));
         index
     }
 
     /// The leftmost of the earlier windows that share the most with this one; 0 for offset 0.
     #[inline]
     pub fn source(&self, offset: u64) -> u64 {
-        self.sources.get(offset as usize) >> 1
-    }
-
-    /// The first window that equals this one; 0 where no window starts.
-    #[inline]
-    pub fn first_like(&self, offset: u64) -> u64 {
-        if self.is_fresh(offset) { offset } else { self.source(offset) }
-    }
-
-    /// Whether the window at `offset` has not occurred before.
-    #[inline]
-    pub fn is_fresh(&self, offset: u64) -> bool {
-        self.sources.get(offset as usize) & FRESH != 0
+        self.sources.get(offset as usize)
     }
 }
 
-/// The window offsets grouped by their first `bits` bits, in order, and each group's end.
-fn distribute(kernel: &Kernel, bits: u32, tuning: &Tuning) -> (Numbers, Vec<usize>) {
-    let share = kernel.len().div_ceil(rayon::current_num_threads().min(16) as u64);
-    let windows =
-        |task: usize| kernel.windows_in(task as u64 * share..kernel.len().min((task as u64 + 1) * share)).flatten();
-    let bucket = |offset: u64| (kernel.word(offset) >> (64 - bits)) as usize;
-    let mut places: Vec<Vec<usize>> = (0..kernel.len().div_ceil(share) as usize)
-        .into_par_iter()
-        .map(|task| {
-            let mut counts = vec![0; 1 << bits];
-            windows(task).for_each(|offset| counts[bucket(offset)] += 1);
-            counts
-        })
-        .collect();
-    let mut total = 0;
-    let place_bucket = |bucket: usize| {
-        for place in &mut places {
-            total += std::mem::replace(&mut place[bucket], total);
-        }
-        total
+/// Passes each window in one of `tasks` shares of the kernel to `visit`, with its bucket.
+#[inline]
+fn for_windows(kernel: &Kernel, bits: u32, (task, tasks): (usize, usize), mut visit: impl FnMut(u64, usize)) {
+    let share = kernel.len().div_ceil(tasks as u64);
+    for windows in kernel.segments.windows_in(task as u64 * share..kernel.len().min((task as u64 + 1) * share)) {
+        windows.for_each(|offset| visit(offset, (kernel.word(offset) >> (64 - bits)) as usize));
+    }
+}
+
+/// For each task, its number of windows with each value of their first `bits` bits.
+fn count_buckets(kernel: &Kernel, bits: u32) -> Vec<Vec<usize>> {
+    let tasks = rayon::current_num_threads().min(16);
+    let count = |task: usize| {
+        let mut counts = vec![0; 1 << bits];
+        for_windows(kernel, bits, (task, tasks), |_, bucket| counts[bucket] += 1);
+        counts
     };
-    let ends: Vec<usize> = (0..1 << bits).map(place_bucket).collect();
-    let offsets = Numbers::new(total, bit_len(kernel.len()), tuning);
+    (0..tasks).into_par_iter().map(count).collect()
+}
+
+/// The offsets of the windows in `buckets`, in order, and where each bucket starts and the last ends.
+fn distribute(
+    kernel: &Kernel,
+    bits: u32,
+    buckets: Range<usize>,
+    counts: &[Vec<usize>],
+    tuning: &Tuning,
+) -> (Numbers, Vec<usize>) {
+    let (mut places, mut starts, mut total) = (vec![Vec::new(); counts.len()], vec![0], 0);
+    for bucket in buckets.clone() {
+        for (places, counts) in places.iter_mut().zip(counts) {
+            places.push(total);
+            total += counts[bucket];
+        }
+        starts.push(total);
+    }
+    // Windows of other buckets go to a spare place, which saves a branch. Tasks keep theirs apart.
+    const SPARE: usize = 32;
+    let offsets = Numbers::new(total + SPARE * (counts.len() + 1), bit_len(kernel.len()), tuning);
     places.into_par_iter().enumerate().for_each(|(task, mut next)| {
-        windows(task).for_each(|offset| {
-            let place = &mut next[bucket(offset)];
-            offsets.set(*place, offset);
-            *place += 1;
+        next.push(total + SPARE * (task + 1));
+        for_windows(kernel, bits, (task, counts.len()), |offset, bucket| {
+            let bucket = bucket.wrapping_sub(buckets.start).min(buckets.len());
+            offsets.set(next[bucket], offset);
+            next[bucket] += usize::from(bucket < buckets.len());
         });
     });
-    (offsets, ends)
+    (offsets, starts)
 }
 
 /// How many windows ahead a linker prefetches.
@@ -191,14 +160,13 @@ impl<'a> Linker<'a> {
     fn link(&mut self, items: &mut [u64], depth: u32) -> u64 {
         let (kernel, mask) = (&self.index.kernel, self.offset_mask);
         let first = items[0] & mask;
-        let letters = self.key_letters.min(kernel.window as u32 - depth);
+        let letters = self.key_letters.min(kernel.window() as u32 - depth);
         if letters == 0 || items.len() == 1 {
-            items[1..].iter().for_each(|item| self.index.sources.set((item & mask) as usize, first << 1));
+            items[1..].iter().for_each(|item| self.index.sources.set((item & mask) as usize, first));
             return first;
         }
         if let [_, second] = *items {
-            let fresh = kernel.common(first, second & mask) < kernel.window;
-            self.index.sources.set((second & mask) as usize, first << 1 | u64::from(fresh));
+            self.index.sources.set((second & mask) as usize, first);
             return first;
         }
         let key_mask = !(u64::MAX >> (letters * kernel.letter_bits));
@@ -217,13 +185,13 @@ impl<'a> Linker<'a> {
             // A small group was fetched whole by its caller.
             if items.len() > 2 * LOOKAHEAD {
                 for item in &items[fetched.max(end)..items.len().min(end + LOOKAHEAD)] {
-                    prefetch(&self.index.sources.low, (item & mask) as usize);
+                    self.index.sources.prefetch((item & mask) as usize);
                     kernel.prefetch((item & mask) + u64::from(depth + letters));
                 }
                 fetched = items.len().min(end + LOOKAHEAD);
             }
-            let leader = if end == start + 1 { key & mask } else { self.link(&mut items[start..end], depth + letters) };
-            self.add(trie, key ^ std::mem::replace(&mut previous, key), leader);
+            let first = if end == start + 1 { key & mask } else { self.link(&mut items[start..end], depth + letters) };
+            self.add(trie, key ^ std::mem::replace(&mut previous, key), first);
             start = end;
         }
         self.end(trie)
@@ -253,7 +221,7 @@ impl<'a> Linker<'a> {
         let Some((_, begin)) = self.open.pop() else { return };
         let first = self.children[begin..].iter().fold(u64::MAX, |first, &child| first.min(child));
         // This also sets `first` itself, which a higher node sets again.
-        self.children[begin..].iter().for_each(|&child| self.index.sources.set(child as usize, first << 1 | FRESH));
+        self.children[begin..].iter().for_each(|&child| self.index.sources.set(child as usize, first));
         self.children.truncate(begin + 1);
         self.children[begin] = first;
     }

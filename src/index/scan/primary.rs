@@ -1,11 +1,8 @@
 //! The leftmost primary occurrence of a substring with a given splitting point, on a
-//! balanced SLP (Lemma 4): two z-fast tries and the grid. O(g) space, O(log^2 n) a query.
+//! balanced SLP (Lemma 5): two z-fast tries and the grid. O(g) space, O(log^2 n) a query.
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::compare::{Comparer, Prints, Span};
-use super::copies::FirstPositions;
-use super::cuts::{Cut, CutGrid, sort_side};
 use super::zfast::{Probe, Strings, ZFastTrie};
 use crate::base::fingerprint::Print;
 use crate::base::progress::Phase;
@@ -14,6 +11,9 @@ use crate::base::word::{len_class, mix_wide, slot_of};
 use crate::grammar::cursor::Cursor;
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
+use crate::index::compare::{Comparer, Prints, Span};
+use crate::index::copies::FirstPositions;
+use crate::index::cuts::{Cut, CutGrid};
 use crate::slp::Pairs;
 
 /// The bytes on each side of a cut that the filter hashes.
@@ -116,13 +116,8 @@ impl<'g> PrimaryIndex<'g> {
         let phase = Phase::start("index cuts", 0);
         let prints = Prints::random();
         let comparer = || Comparer::with_prints(rules, &prints, tuning.walk_steps);
-        let cuts = rules.nonterminals().map(|rule| Cut::new(rules, first, rule, 1)).collect();
-        let grid = CutGrid::new(cuts, tuning.grid_block, |cuts| {
-            rayon::join(
-                || sort_side::<false, _>(rules, cuts, &mut comparer()),
-                || sort_side::<true, _>(rules, cuts, &mut comparer()),
-            )
-        });
+        let cuts = rules.nonterminals().flat_map(|rule| Cut::all(rules, first, rule)).collect();
+        let grid = CutGrid::new(rules, cuts, tuning.grid_block, comparer);
         let (left, right) = rayon::join(
             || ZFastTrie::new(SortedSide::<false> { rules, prints: &prints, grid: &grid, comparer: comparer() }),
             || ZFastTrie::new(SortedSide::<true> { rules, prints: &prints, grid: &grid, comparer: comparer() }),

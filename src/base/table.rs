@@ -1,0 +1,81 @@
+//! The one interning table: it finds a number by its item, which the caller stores.
+//!
+//! A hash only says where to look; the caller's comparison decides. Open addressing makes
+//! a look-up one cache miss, which can be prefetched.
+
+use super::word::{prefetch, slot_of};
+
+/// A number plus one, so that zeroed memory is vacant, and 32 bits of its item's hash, so
+/// that growing the table reads no items.
+type Slot = (u32, u32);
+
+const VACANT: Slot = (0, 0);
+
+/// Numbers below `u32::MAX`, at 11 to 20 bytes each.
+pub(crate) struct InternTable {
+    slots: Vec<Slot>,
+    len: usize,
+    hash_mask: u32,
+}
+
+/// Where an item that was not found belongs. It holds until the table changes.
+pub(crate) struct Vacancy {
+    slot: usize,
+    hash: u32,
+}
+
+impl Default for InternTable {
+    /// Test builds keep only 8 bits of a hash, so that every property test meets collisions.
+    fn default() -> Self {
+        Self::with_hash_mask(if cfg!(test) { 0xff00_0000 } else { u32::MAX })
+    }
+}
+
+impl InternTable {
+    /// A table that looks only at these of a hash's low 32 bits.
+    pub fn with_hash_mask(hash_mask: u32) -> Self {
+        Self { slots: vec![VACANT; 1024], len: 0, hash_mask }
+    }
+
+    #[inline]
+    fn home(&self, hash: u32) -> usize {
+        slot_of(u64::from(hash) << 32, self.slots.len())
+    }
+
+    #[inline]
+    pub fn prefetch(&self, hash: u64) {
+        prefetch(&self.slots, self.home(hash as u32 & self.hash_mask));
+    }
+
+    /// The number with this hash for which `is_it` holds.
+    #[inline(always)]
+    pub fn find(&self, hash: u64, is_it: impl Fn(u32) -> bool) -> Result<u32, Vacancy> {
+        let hash = hash as u32 & self.hash_mask;
+        let mut slot = self.home(hash);
+        loop {
+            match self.slots[slot] {
+                (0, _) => return Err(Vacancy { slot, hash }),
+                (stored, other) if other == hash && is_it(stored - 1) => return Ok(stored - 1),
+                _ => slot = if slot + 1 == self.slots.len() { 0 } else { slot + 1 },
+            }
+        }
+    }
+
+    #[inline]
+    pub fn insert(&mut self, vacancy: Vacancy, number: u32) {
+        (self.slots[vacancy.slot], self.len) = ((number + 1, vacancy.hash), self.len + 1);
+        if 4 * self.len > 3 * self.slots.len() {
+            self.grow();
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let old = std::mem::replace(&mut self.slots, vec![VACANT; 5 * self.len / 2]);
+        for entry in old.into_iter().filter(|entry| entry.0 != 0) {
+            if let Err(Vacancy { slot, .. }) = self.find(entry.1.into(), |_| false) {
+                self.slots[slot] = entry;
+            }
+        }
+    }
+}

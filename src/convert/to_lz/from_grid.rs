@@ -1,0 +1,44 @@
+//! Theorem 4: the LZ parse from an LCG, by queries of the grid alone.
+//!
+//! O(G log G log n + z log^4 n) time. It is the slower way, and gives the tools their bound.
+
+use super::parts::{even_starts, parse_in_parts};
+use super::search::{Goal, Oracle, phrase_from_byte};
+use crate::base::error::Result;
+use crate::base::tuning::Tuning;
+use crate::grammar::Symbol;
+use crate::grammar::cursor::Cursor;
+use crate::index::compare::Span;
+use crate::index::copies::FirstPositions;
+use crate::index::long::splits::{SplitIndex, SplitSearcher};
+use crate::lcg::blocks::Blocks;
+use crate::lz::Phrases;
+
+struct GridOracle<'a> {
+    searcher: SplitSearcher<'a>,
+    root: Symbol,
+}
+
+impl Oracle for GridOracle<'_> {
+    fn leftmost(&mut self, start: u64, len: u64) -> Option<u64> {
+        Some(self.searcher.leftmost(start, len))
+    }
+
+    fn common(&mut self, source: u64, start: u64, limit: u64) -> Option<u64> {
+        let span = |at: u64| Span { root: self.root, at, len: limit };
+        Some(self.searcher.comparer.common::<true>(span(start), span(source)))
+    }
+}
+
+/// The rules must be locally consistent.
+pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) -> Result<Phrases> {
+    let first = &FirstPositions::all(blocks, root);
+    let index = SplitIndex::new(blocks, root, first, tuning)?;
+    let phrases = parse_in_parts(goal.text_len, even_starts(goal.text_len, 64 * rayon::current_num_threads()), || {
+        let (mut oracle, mut cursor) = (GridOracle { searcher: index.searcher(), root }, Cursor::default());
+        move |start| {
+            phrase_from_byte(&mut oracle, goal, start, cursor.entered(blocks, root).byte_at(blocks, start), first)
+        }
+    });
+    Ok(phrases.expect("the grid has no budget"))
+}

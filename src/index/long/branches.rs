@@ -1,0 +1,207 @@
+//! The places where copies end, in a trie of the text before them, read backward.
+//!
+//! A *branch* is the byte that ends a maximal copy, with all the text before it. The trie is
+//! stored by paths: each branch hangs off the earliest branch that shares the most with it.
+//! So a search compares the text once for each path that it enters, which is about ln k
+//! times among k versions, and it ends at the earliest of the best matches.
+//!
+//! Two copies whose sources end at one place agree for the length of the shorter. So when they
+//! also end in the same byte, the second search starts where the first one stopped.
+
+use crate::base::table::{InternTable, Vacancy};
+use crate::base::tuning::Path;
+use crate::base::word::{GOLDEN, mix};
+
+const NONE: u32 = u32::MAX;
+
+/// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. The
+/// first branch that ends in a window has no parent, and `shared` is that window's number.
+#[derive(Clone, Copy, PartialEq)]
+struct Edge {
+    shared: u64,
+    parent: u32,
+    byte: u8,
+}
+
+impl Edge {
+    #[inline]
+    fn hash(self) -> u64 {
+        mix(self.shared.wrapping_mul(GOLDEN) ^ (u64::from(self.parent) << 8 | u64::from(self.byte)))
+    }
+}
+
+struct Branch {
+    edge: Edge,
+    /// The text position after it.
+    end: u64,
+    depth: u32,
+    /// A recent branch under this one, or this one.
+    latest: u32,
+}
+
+/// How a copy ends: where its source does, and the byte that the copy has next.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Mismatch {
+    pub source_end: u64,
+    pub byte: u8,
+}
+
+impl Mismatch {
+    #[inline]
+    fn hash(self) -> u64 {
+        mix(self.source_end.wrapping_mul(GOLDEN) ^ u64::from(self.byte))
+    }
+}
+
+/// A branch that ends in `len` bytes of a mismatch's source and byte.
+struct Shortcut {
+    source_end: u64,
+    len: u64,
+    branch: u32,
+    byte: u8,
+}
+
+/// Where a search starts.
+#[derive(Clone, Copy)]
+pub(super) enum Start {
+    /// At the root for a window of the kernel, by its number and length.
+    Window(u64, u64),
+    /// At a branch that is known to share this many bytes.
+    Branch(u32, u64),
+}
+
+#[derive(Default)]
+pub(super) struct Branches {
+    branches: Vec<Branch>,
+    by_edge: InternTable,
+    shortcuts: Vec<Shortcut>,
+    by_mismatch: InternTable,
+    /// The branches that the last search entered.
+    entered: Vec<u32>,
+    /// The steps up the trie that it took.
+    pub climbed: u64,
+}
+
+/// The outcome of a search.
+pub(super) struct Search {
+    /// The end of the best match, and the bytes that it shares.
+    pub best: Option<(u64, u64)>,
+    /// Where the branch that was sought belongs.
+    edge: Edge,
+}
+
+impl Branches {
+    #[inline]
+    fn at(&self, number: u32) -> &Branch {
+        &self.branches[number as usize]
+    }
+
+    #[inline]
+    fn find_shortcut(&self, mismatch: Mismatch) -> Result<u32, Vacancy> {
+        self.by_mismatch.find(mismatch.hash(), |number| {
+            let Shortcut { source_end, byte, .. } = self.shortcuts[number as usize];
+            Mismatch { source_end, byte } == mismatch
+        })
+    }
+
+    /// A start for the `len` bytes that end in `mismatch`, if it has been met before.
+    #[inline]
+    pub fn shortcut(&self, mismatch: Mismatch, len: u64) -> Option<Start> {
+        let shortcut = &self.shortcuts[self.find_shortcut(mismatch).ok()? as usize];
+        Path::Shortcut.note();
+        Some(Start::Branch(shortcut.branch, shortcut.len.min(len)))
+    }
+
+    /// The earliest branch that shares `len` bytes with this one.
+    #[inline]
+    fn earliest(&mut self, mut number: u32, len: u64) -> u32 {
+        while let Edge { shared, parent, .. } = self.at(number).edge
+            && parent != NONE
+            && shared >= len
+        {
+            (number, self.climbed) = (parent, self.climbed + 1);
+        }
+        number
+    }
+
+    /// Finds the branch that shares the most with a text, of which at most `len` bytes can
+    /// match. `compare(end, known)` says how many bytes that text shares with the one before
+    /// `end`, given `known` of them, and which byte it has then.
+    ///
+    /// Where the latest branch lies over `patience` paths down, it is tried first: versions that
+    /// grow at one end make a trie as deep as it is large, and each is most like the last.
+    #[inline]
+    pub fn search(
+        &mut self,
+        start: Start,
+        len: u64,
+        patience: u32,
+        mut compare: impl FnMut(u64, u64) -> Option<(u64, u8)>,
+    ) -> Option<Search> {
+        self.entered.clear();
+        self.climbed = 0;
+        let (mut number, mut known) = match start {
+            Start::Branch(number, known) => (self.earliest(number, known), known),
+            Start::Window(window, window_len) => {
+                let edge = Edge { shared: window, parent: NONE, byte: 0 };
+                let Ok(number) = self.find(edge) else { return Some(Search { best: None, edge }) };
+                (number, window_len)
+            }
+        };
+        loop {
+            self.entered.push(number);
+            let Branch { latest, depth, .. } = *self.at(number);
+            // All under a branch share its edge, but a shortcut may know more than that.
+            let at_edge = self.entered.len() > 1 || matches!(start, Start::Window(..));
+            if at_edge && known < len && latest != number && self.at(latest).depth - depth > patience {
+                Path::LatestBranch.note();
+                known = compare(self.at(latest).end, known)?.0;
+                number = self.earliest(latest, known);
+            }
+            let (shared, byte) = if known < len { compare(self.at(number).end, known)? } else { (len, 0) };
+            let edge = Edge { shared, parent: number, byte };
+            match (shared < len).then(|| self.find(edge)) {
+                Some(Ok(child)) => (number, known) = (child, shared + 1),
+                _ => return Some(Search { best: Some((self.at(number).end, shared)), edge }),
+            }
+        }
+    }
+
+    #[inline]
+    fn find(&self, edge: Edge) -> Result<u32, Vacancy> {
+        self.by_edge.find(edge.hash(), |number| self.at(number).edge == edge)
+    }
+
+    /// Adds the branch that the last search sought and did not find whole. Returns its
+    /// number, or `None` if the trie is full.
+    pub fn insert(&mut self, Search { edge, .. }: Search, end: u64) -> Option<u32> {
+        let number = u32::try_from(self.branches.len()).ok().filter(|&number| number != NONE)?;
+        let depth = if edge.parent == NONE { 0 } else { self.at(edge.parent).depth + 1 };
+        self.entered.iter().for_each(|&above| self.branches[above as usize].latest = number);
+        let vacancy = self.find(edge).expect_err("the search ended here");
+        self.branches.push(Branch { edge, end, depth, latest: number });
+        self.by_edge.insert(vacancy, number);
+        Some(number)
+    }
+
+    /// Notes that `branch` ends in the `len` bytes that end in `mismatch`.
+    #[inline]
+    pub fn add_shortcut(&mut self, mismatch: Mismatch, len: u64, branch: u32) {
+        let shortcut = Shortcut { source_end: mismatch.source_end, len, branch, byte: mismatch.byte };
+        match self.find_shortcut(mismatch) {
+            Ok(known) if self.shortcuts[known as usize].len < len => self.shortcuts[known as usize] = shortcut,
+            Err(vacancy) if self.shortcuts.len() < NONE as usize => {
+                self.by_mismatch.insert(vacancy, self.shortcuts.len() as u32);
+                self.shortcuts.push(shortcut);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Search {
+    /// The number of the best match.
+    pub fn branch(&self) -> u32 {
+        self.edge.parent
+    }
+}
