@@ -42,6 +42,11 @@ done
 expect "sars from FASTA" "$(fasta2slp "$shared/corpus/sars-cov-2.fa.xz" | slp-expand | digest)" "$(answer sars overlap 3)"
 fasta2slp "$shared/corpus/sars-cov-2.fa.xz" | slp2lz | slp2fasta | cmp - <(xz -dc "$shared/corpus/sars-cov-2.fa.xz")
 
+slp2lz <(lz2slp "$shared/corpus/gono.lz") > "$work/gono.lz"
+expect "gono" "$(slp-export --to tsv "$work/gono.lz" | digest)" "$(answer gono overlap 6)"
+expect "gono's table" "$(slp2fasta --list "$work/gono.lz" | digest)" "$(slp2fasta --list "$shared/corpus/gono.lz" | digest)"
+expect "gono is no larger than MBGC's" "$(($(wc -c < "$work/gono.lz") <= 3718026))" 1
+
 for file in repair bigrepair lazy-avlg.slg pairs40.lz77 pairs64.lz77; do
     expect "$file" "$(slp-import --from "${file%.*}" "$shared/interop/$file" | slp-expand | digest)" \
         8c184ac9ab8bad9b136a06b18946dc207eb1492b1fa8ad434996bd5212225173

@@ -5,12 +5,42 @@ export LC_ALL=C
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-fasta2slp sample/*.fa | slp-balance | slp2lcg | lcg2lz > "$work/t.lz"
-make --silent -j 2 -f scripts/batch.mk IN=sample OUT="$work/make"
-snakemake --quiet all --snakefile scripts/snakemake/Snakefile --directory "$work/snakemake" --cores 2 \
-    --config genomes="$PWD/sample" files_per_shard=2 fan_in=2
-for workflow in make snakemake; do
-    cmp "$work/$workflow/collection.lz" "$work/t.lz"
-    slp-stat --per-record "$work/t.lz" | cmp - "$work/$workflow/records.tsv"
-    echo "ok: $workflow"
+genomes="$work/my genomes"
+cp -R sample "$genomes"
+mkdir "$genomes/s1" "$genomes/s2"
+mv "$genomes/COL.fa" "$genomes/s1/c{x}.fa"
+mv "$genomes/JH1.fa" "$genomes/s2/c{x}.fa"
+gzip < "$genomes/N315.fa" > "$genomes/6259_5#6.fsa_nt.gz"
+snakemake=(snakemake --quiet all --snakefile scripts/snakemake/Snakefile --directory "$work/snakemake" --cores 2
+    --config genomes="$genomes" files_per_shard=3 fan_in=2)
+
+single_pipeline() {
+    find "$genomes" -type f ! -name README.md | sort | fasta2slp --files-from - | slp-balance | slp2lcg | lcg2lz > "$work/t.lz"
+}
+
+compare() {
+    cmp "$work/$1/collection.lz" "$work/t.lz"
+    slp-stat --per-record "$work/t.lz" | cmp - "$work/$1/records.tsv"
+    echo "ok: $1, $2"
+}
+
+for state in "a first run" "a genome replaced by an older file"; do
+    single_pipeline
+    make --silent -j 2 -f scripts/batch.mk IN="$genomes" OUT="$work/make"
+    "${snakemake[@]}"
+    compare make "$state"
+    compare snakemake "$state"
+    printf '>older\nACGT\n' >> "$genomes/TW20.fa"
+    touch -t 200001010000 "$genomes/TW20.fa"
 done
+
+# Each job is a process of its own, as on a cluster, and a file appears before the first starts.
+single_pipeline
+cat > "$work/submit" <<END
+#!/bin/sh
+cp "$PWD/sample/COL.fa" "$genomes/0-late.fa"
+exec sh "\$1"
+END
+chmod +x "$work/submit"
+"${snakemake[@]}" --executor cluster-sync --cluster-sync-submit-cmd "$work/submit" --jobs 2
+compare snakemake "a file added during a run"

@@ -7,6 +7,9 @@ mkdir -p container rules tsv pairs repair lazy_avlg fasta region
 printf '>a note\nACGTacgtAC\nGTACGTAAAA\nAAC\n>b\n>c\nACGTACGTACGGT\n' > fasta/plain
 printf '\xef\xbb\xbf;old\r\n>a\r\nAC GT\r\n\r\nN-*\r\n' > fasta/untidy
 gzip < fasta/plain > fasta/gzip
+printf '\xff\xfe>\0a\0\r\0\n\0A\0 \0c\0\n\0' > fasta/utf16
+tar -cf - fasta/plain | gzip > fasta/tar
+fasta2slp --lossless fasta/untidy fasta/utf16 > container/lossless
 fasta2slp fasta/plain | tee container/slp | slp2lcg | tee container/lcg | lcg2lz > container/lz
 printf 'A -> "ab" # two\nB -> A "c\\n\\x00" A\nS -> B^1000000 A^77 "z"\n' > rules/runs
 slp-import --from rules rules/runs | slp2lcg --variant unpaused | tee container/runs | lcg2lz > container/long

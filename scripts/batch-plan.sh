@@ -1,26 +1,31 @@
 #!/usr/bin/env bash
 # batch-plan.sh IN OUT OPTIONS: plans batch.mk's tree of joins, in OUT/work.
 #
-# A node's children are listed in a file that is rewritten only when they change. Where a
-# node ends depends on its last child's name, so a new file leaves the other nodes alone.
+# Each node has a list of its inputs, which is rewritten only when they change. Make sees only
+# these lists, so a genome's name and date do not matter to it. Where a node ends depends on its
+# last child's name, so a new file leaves the other nodes alone.
 set -euo pipefail
-shopt -s nullglob nocaseglob extglob
 export LC_ALL=C
 in=$1 work=$2/work
 fan_in=16
 
 fail() {
-    printf '%s' "$1" >&2
+    printf '%s\n' "$1" >&2
     exit 1
 }
 
-check_name() {
-    [[ $1 != *[!A-Za-z0-9_./+,@$'\x80'-$'\xff'-]* && $1 != -* ]] ||
-        fail "make cannot handle the name $(printf %q "$1"); rename it, with only letters, digits and _.+,@-"
+holds() {
+    local contents
+    [[ -f $1 ]] && { IFS= read -r -d '' contents < "$1" || [[ $contents == "$2"$'\n' ]]; }
+}
+
+write() {
+    printf '%s\n' "$2" > "$1.new"
+    mv "$1.new" "$1"
 }
 
 update() {
-    [[ -f $1 && $(< "$1") == "$2" ]] || { printf '%s\n' "$2" > "$1.new" && mv "$1.new" "$1"; }
+    holds "$@" || write "$@"
 }
 
 # Makes TARGET depend on the `group` of nodes, and writes their LIST.
@@ -31,18 +36,31 @@ plan_join() {
 }
 
 [[ -n $in && -n $2 ]] || fail "name the folders: make -f batch.mk IN=genomes OUT=results"
-check_name "$in"
-check_name "$2"
+[[ $2 != *[!A-Za-z0-9_./+,@$'\x80'-$'\xff'-]* && $2 != -* ]] ||
+    fail "make cannot handle the name $(printf %q "$2"); give OUT only letters, digits and _.+,@-"
 [[ -d $in ]] || fail "$in is not a folder"
-nodes=()
-for file in "$in"/*.@(fa|fasta|fna|faa|fas|ffn|frn|fsa|mfa|mpfa)?(.@(gz|bgz|bgzf|gzip|xz|zst|zstd)); do
-    check_name "$file"
-    nodes+=("$work/0/${file##*/}.lcg")
-done
-((${#nodes[@]} > 0)) || fail "$in has no FASTA files, such as *.fa, *.fasta or *.fna.gz"
+files=$(fasta2slp --scan="$in")
 
 mkdir -p "$work/0"
-update "$work/settings" "$(cd "$in" && pwd -P) $3"
+: > "$2/.slpkit-work"
+nodes=()
+while IFS=$'\t' read -r stamp line; do
+    path=${line##*$'\t'}
+    name=${path#"${in%/}"/}
+    safe=${name//[!A-Za-z0-9_.+-]/_}
+    if [[ $safe != "$name" || ${#safe} -gt 200 ]]; then
+        # The @ sets these apart from the names that needed no change.
+        read -r hash _ < <(cksum <<< "$name")
+        safe=${safe:0:200}@$hash
+    fi
+    if ! holds "$work/0/$safe.stamp" "$stamp $3 $line"; then
+        write "$work/0/$safe.list" "$line"
+        write "$work/0/$safe.stamp" "$stamp $3 $line"
+    fi
+    nodes+=("$work/0/$safe.lcg")
+done <<< "$files"
+[[ -z $(printf '%s\n' "${nodes[@]}" | sort | uniq -d) ]] || fail "two files in $in have nearly the same odd name; rename one"
+
 plan='' group=() level=0
 while ((${#nodes[@]} > fan_in)); do
     level=$((level + 1)) parents=()

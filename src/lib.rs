@@ -19,14 +19,14 @@
 //! | From | To | Call |
 //! |---|---|---|
 //! | text | SLP | [`compress`], [`Compressor`], [`fasta::Collection`] |
-//! | SLP | SLP | [`balance`], [`SlpJoiner`] |
+//! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`] |
 //! | SLP | LCG | [`slp_to_lcg`] |
 //! | SLP | parse | [`slp_to_lz`] |
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
 //! | LCG | parse | [`lcg_to_lz`] |
 //! | parse | SLP | [`lz_to_slp`] |
-//! | SLP, LCG | text | [`Slp::expand`], [`TextIndex`], [`fasta::Extractor`] |
+//! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextIndex`], [`fasta::Extractor`] |
 //!
 //! Each of the three types has `read` and `write` for its file; [`AnyFile`] reads any of
 //! them, and [`foreign`] has other tools' formats. In costs, n is the length of the text,
@@ -65,8 +65,10 @@ pub use convert::recompression::find;
 pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 pub use convert::to_lz::{LzAlgorithm, LzOptions, lcg_to_lz, slp_to_lz};
 pub use format::{AnyFile, FORMAT_VERSION, foreign};
+pub use grammar::text::Text;
 pub use grammar::{Grammar, Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
+pub use query::select::select;
 pub use query::text_index::TextIndex;
 pub use slp::{Slp, SlpBuilder};

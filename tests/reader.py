@@ -5,6 +5,7 @@ It shares no code with slpkit, so it checks that page. For an LCG it also rebuil
 
 import collections
 import itertools
+import re
 import struct
 import sys
 import zlib
@@ -13,7 +14,7 @@ G, WORD = 0x9E3779B97F4A7C15, 2**64
 
 
 def container(data):
-    assert data[:10] == b"\x89SLPK\r\n\x1a\x01\x00"
+    assert data[:8] == b"\x89SLPK\r\n\x1a" and data[8:10] in (b"\1\0", b"\2\0")
     sections, start, end, checksum, tag = {}, 0, 60, 0, None
     while True:
         checksum = zlib.crc32(data[start:end], checksum)
@@ -145,24 +146,120 @@ def parse(body, count):
     return bytes(text)
 
 
+def leb128(rest):
+    byte = next(rest)
+    return byte if byte < 128 else byte - 128 + 128 * leb128(rest)
+
+
+def table_1(section):
+    """Each record's header, length, line width, lower case as (gap, length), and layout."""
+    rest = iter(section)
+    for _ in range(leb128(rest)):
+        _sample = bytes(itertools.islice(rest, max(leb128(rest) - 1, 0)))
+        header, length, width = bytes(itertools.islice(rest, leb128(rest))), leb128(rest), leb128(rest)
+        yield header, length, width, [(leb128(rest), leb128(rest)) for _ in range(leb128(rest))], b""
+
+
+def stepped(number, step):
+    return number - (step + 1) // 2 if step % 2 else number + step // 2
+
+
+class Names:
+    def __init__(self, decoder, which):
+        self.bit, self.tree, self.number = (
+            lambda *name: decoder.bit(which, *name),
+            lambda depth, *name: decoder.tree(depth, which, *name),
+            lambda *name: decoder.number(which, *name),
+        )
+        self.words, self.successors, self.next_names, self.earlier = [], {}, {}, []
+        self.last, self.repeated, self.ways, self.beyond = None, 0, [0] * 32, [0] * 32
+
+    def name(self, length):
+        guess = self.next_names.get(self.last)
+        self.repeated = guess is not None and self.bit("repeats", int(self.repeated))
+        name = guess if self.repeated else self.by_fields(length)
+        if self.last is not None:
+            self.next_names[self.last] = name
+        self.last = name
+        return name
+
+    def by_fields(self, length):
+        fields, kept, last_word = [], 1, None
+        while True:
+            place, earlier = min(len(fields), 31), (self.earlier[len(fields) :] or [None])[0]
+            kept = self.bit("keeps", place, self.ways[place], kept)
+            if not kept:
+                self.ways[place] = self.tree(3, "way", place, self.ways[place])
+            field = self.field(self.ways[place], place, earlier, length, last_word)
+            if field is None:
+                self.earlier = fields
+                return b"".join(f if isinstance(f, bytes) else b"0" * f[1] + b"%d" % f[0] for f in fields)
+            if isinstance(field, bytes):
+                if last_word:
+                    self.successors[last_word] = field
+                last_word = field
+            fields.append(field)
+
+    def field(self, way, place, earlier, length, last_word):
+        if way < 2:
+            return None if way else earlier
+        if way > 4:
+            if way < 7:
+                return self.successors[last_word] if way == 5 else self.words[self.number("word", place)]
+            word = b"\0"
+            for _ in range(1 + self.tree(5, "word length")):
+                word += bytes([self.tree(8, "letter", word[-1])])
+            self.words.append(word[1:])
+            return word[1:]
+        if way == 2:
+            value = stepped(earlier[0], self.number("difference", place))
+        else:
+            value = length + self.beyond[place] if way == 3 else self.number("number", place)
+        self.beyond[place] = value - length
+        had_zeros = isinstance(earlier, tuple) and earlier[1] > 0
+        return value, self.bit("has zeros", place) and self.tree(5, "zeros", place, had_zeros)
+
+
+def table_2(section):
+    decoder = Decoder(section)
+    samples, headers = Names(decoder, "sample"), Names(decoder, "header")
+    started, length, width, lower, layout = 0, 0, 0, [], b""
+    for _ in range(decoder.plain(32)):
+        started = decoder.bit("new sample", started)
+        if started:
+            samples.name(0)
+        context = 0 if started else length.bit_length()
+        is_near = decoder.bit("near", context)
+        length = stepped(length, decoder.number("step", context)) if is_near else decoder.number("length", context)
+        header = headers.name(length)
+        if not decoder.bit("same width"):
+            width = decoder.number("width")
+        count = decoder.bit("has lower", bool(lower)) and decoder.number("stretches")
+        lower = [(decoder.number("gap"), decoder.number("stretch")) for _ in range(count)]
+        before, layout = layout, b""
+        for at in range(decoder.bit("has layout", bool(before)) and decoder.number("layout")):
+            layout += bytes([decoder.tree(8, "layout byte", (before[at : at + 1] or layout[-1:] or b"\0")[0])])
+        yield header, length, width, lower, layout
+    assert next(decoder.rest, None) is None
+
+
 def fasta(table, text):
-    rest, start = iter(table), 0
-
-    def number():
-        byte = next(rest)
-        return byte if byte < 128 else byte - 128 + 128 * number()
-
-    for _ in range(number()):
-        _sample = bytes(itertools.islice(rest, max(number() - 1, 0)))
-        yield b">" + bytes(itertools.islice(rest, number())) + b"\n"
-        length, width, end = number(), number(), 0
-        letters, start = bytearray(text[start : start + length]), start + length + 1
-        for _ in range(number()):
-            first = end + number()
-            end = first + number()
-            letters[first:end] = letters[first:end].lower()
-        width = width or length or 1
-        yield from (letters[at : at + width] + b"\n" for at in range(0, length, width))
+    start = 0
+    for header, length, width, lower, layout in table:
+        letters, start, end = bytearray(text[start : start + length]), start + length + 1, 0
+        for gap, stretch in lower:
+            end += gap + stretch
+            letters[end - stretch : end] = letters[end - stretch : end].lower()
+        if not layout:
+            yield b">" + header + b"\n" + re.sub(b".{1,%d}" % (width or length or 1), b"\\g<0>\n", letters)
+            continue
+        rest, at = iter(layout[1:]), 0
+        record = bytes(itertools.islice(rest, leb128(rest))) + b">" + header
+        while rest.__length_hint__():
+            count, times, gap = leb128(rest), leb128(rest), bytes(itertools.islice(rest, leb128(rest)))
+            for _ in range(times):
+                record, at = record + letters[at : at + count] + gap, at + count
+        yield record.decode().encode(["", "utf-16-le", "utf-16-be"][layout[0]]) if layout[0] else record
 
 
 def main():
@@ -178,7 +275,7 @@ def main():
     for byte in text:
         fingerprint = (fingerprint * 0x243F6A8885A308D313198A2E03707344 + byte + 1) % (2**127 - 1)
     assert (len(text), fingerprint) == (length, int.from_bytes(data[44:60], "little"))
-    sys.stdout.buffer.writelines(fasta(sections[b"R"], text) if b"R" in sections else [text])
+    sys.stdout.buffer.writelines(fasta((table_1 if data[8] == 1 else table_2)(sections[b"R"]), text) if b"R" in sections else [text])
 
 
 main()

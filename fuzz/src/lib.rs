@@ -127,26 +127,43 @@ pub fn lazy_avlg(bytes: &[u8]) -> bool {
     foreign::read_lazy_avlg(bytes).map(converts).is_ok()
 }
 
-fn collect(fasta: &[u8]) -> slpkit::Result<Slp> {
-    let mut collection = fasta::Collection::new(Compressor::new());
+fn collect(fasta: &[u8], lossless: bool) -> slpkit::Result<Slp> {
+    let mut collection = fasta::Collection::new(Compressor::new()).lossless(lossless);
     collection.add(fasta, b"s")?;
     let (compressor, records) = collection.finish();
     compressor.finish()?.with_records(records)
 }
 
+fn fasta_of(slp: Slp) -> Vec<u8> {
+    let (stored, mut out) = (Slp::read(&bytes_of(&AnyFile::Slp(slp.clone()))[..]).unwrap(), Vec::new());
+    assert_eq!(stored.records(), slp.records());
+    fasta::Extractor::new(&stored).unwrap().write_records(None, &mut out).unwrap();
+    out
+}
+
 pub fn fasta(bytes: &[u8]) -> bool {
-    let round_trip = |slp: Slp| {
-        let mut tidy = Vec::new();
-        fasta::Extractor::new(&slp).unwrap().write_records(None, &mut tidy).unwrap();
+    let Ok(slp) = collect(bytes, false) else { return false };
+    let text = slp.to_vec().unwrap();
+    // Wrapping afresh can move these to the start of a line, and a CR can make a lone header look like an old Mac's file.
+    let has_cr = slp.records().unwrap().iter().any(|record| record.header().contains(&b'\r'));
+    if !has_cr
+        && !text.contains(&b';')
+        && !text.contains(&b'@')
+        && !slp.records().unwrap().iter().any(|record| record.header().contains(&0))
+    {
         let mut collection = fasta::Collection::new(Vec::new());
-        assert!(collection.add(&tidy[..], b"s").unwrap().regular);
-        assert_eq!(collection.finish(), (slp.to_vec().unwrap(), slp.records().unwrap().clone()));
-    };
-    collect(bytes).map(round_trip).is_ok()
+        assert!(collection.add(&fasta_of(slp.clone())[..], b"s").unwrap().regular);
+        assert_eq!(collection.finish(), (text.clone(), slp.records().unwrap().clone()));
+    }
+    let is_plain = bytes.first().is_some_and(|first| b">;\n\r \0\xef\xfe\xff".contains(first)) && bytes.len() < 512;
+    if let (Ok(exact), true) = (collect(bytes, true), is_plain) {
+        assert_eq!((exact.to_vec().unwrap(), &fasta_of(exact)[..]), (text, bytes));
+    }
+    true
 }
 
 pub fn region(bytes: &[u8]) -> bool {
-    let slp = collect(b">a\nACGTacgtACGT\n>a:1\nGG\n>b@s\nTT\n>b\n>c\nA\n>c\nC\n").unwrap();
+    let slp = collect(b">a\nACGTacgtACGT\n>a:1\nGG\n>b@s\nTT\n>b\n>c\nA\n>c\nC\n", false).unwrap();
     let extractor = fasta::Extractor::new(&slp).unwrap();
     extractor.resolve([bytes], None).map(|regions| extractor.write(&regions, std::io::sink()).unwrap()).is_ok()
 }

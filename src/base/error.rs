@@ -133,6 +133,15 @@ pub enum Error {
     /// A record, sample or region cannot be found, or is ambiguous.
     #[error("{0}")]
     Lookup(String),
+    /// A member of a tar or zip archive cannot be read.
+    #[error("{path}: {cause}")]
+    #[non_exhaustive]
+    InMember {
+        /// The member's path in its archive.
+        path: String,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
 }
 
 impl Error {

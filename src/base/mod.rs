@@ -1,7 +1,9 @@
 //! What every layer uses: errors, limits, fingerprints, record tables, progress and small data structures.
 
+pub(crate) mod dna;
 pub(crate) mod error;
 pub(crate) mod fingerprint;
+pub(crate) mod layout;
 pub mod limits;
 pub(crate) mod minima;
 pub(crate) mod progress;

@@ -2,55 +2,66 @@
 
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 
 use clap::Parser;
 use slpkit::Compressor;
-use slpkit::cli::{InputList, Tool};
-use slpkit::fasta::{Collection, sample_name};
+use slpkit::cli::{FastaWarnings, InputList, Listed, Tool, scan};
+use slpkit::fasta::Collection;
 
 /// Compress FASTA files into a straight-line program
 ///
 /// The text is each record's sequence in upper case, followed by a newline. A record
 /// table keeps the headers, line widths, lower-case stretches and samples, and passes
-/// through every conversion. gzip, bgzip, xz and zstd are recognised by content.
+/// through every conversion. gzip, bgzip, bzip2, xz, zstd, tar and zip are recognised by content.
+///
+/// Each file, and each FASTA member of an archive, is a sample, named after it without its
+/// suffixes. Where names would collide, as much of the path as tells them apart goes into
+/// them. A line of --files-from may be name<TAB>path, or have a name for each member.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   fasta2slp a.fa b.fa.gz | slp2lz -o genomes.lz
-  find . -name '*.fa' | sort | fasta2slp --files-from - -o genomes.slp")]
+  find . -name '*.fa' | sort | fasta2slp --lossless --files-from - -o genomes.slp")]
 struct Args {
     #[command(flatten)]
     inputs: InputList,
-    /// The sample of all records [default: the file's name without its FASTA and compression suffixes, or stdin]
+    /// The sample of all records that the list does not name [default: by the file's name, or stdin]
     #[arg(long, value_name = "NAME")]
     sample: Option<OsString>,
-    /// Drop the lower-case stretches
+    /// Take each sample#haplotype, from headers of the form sample#haplotype#contig, as a sample
     #[arg(long)]
+    pansn: bool,
+    /// Drop the lower-case stretches
+    #[arg(long, conflicts_with = "lossless")]
     upper: bool,
+    /// Also keep line ends, blank lines, comments, uneven wrapping and the encoding, so that any file comes back byte for byte
+    #[arg(long)]
+    lossless: bool,
+    /// Only list the FASTA under DIR, for a workflow: a stamp of each file's version, then its line for --files-from
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "files_from", "sample"])]
+    scan: Option<PathBuf>,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
-    let mut collection = Collection::new(Compressor::new()).keep_case(!args.upper);
-    let mut irregular = Vec::new();
-    for input in args.inputs.all()? {
-        let sample = args
-            .sample
-            .as_ref()
-            .map_or_else(|| input.path().map_or(&b"stdin"[..], sample_name), |name| name.as_bytes());
-        let added = input.read(|file| collection.add(file, sample))?;
-        if added.records == 0 {
-            tool.warn(format_args!("{}: empty, with no FASTA records", input.name()));
-        } else if !added.regular {
-            irregular.push(input);
-        }
+    if let Some(folder) = &args.scan {
+        return scan(folder, tool);
     }
-    if let [first, others @ ..] = &irregular[..] {
-        let others = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
-        tool.warn(format_args!(
-            "{}{others}: headers and sequences are kept, but not the irregular line ends, wrapping, spaces or comments",
-            first.name()
-        ));
+    let (output, inputs) = (tool.binary_output()?, args.inputs.all()?);
+    inputs.iter().map(|listed| &listed.input).chain(&args.inputs.list()).try_for_each(|input| output.spare(input))?;
+    let mut collection =
+        Collection::new(Compressor::new()).keep_case(!args.upper).lossless(args.lossless).pansn(args.pansn);
+    let mut warnings = FastaWarnings::new(tool, args.lossless);
+    for Listed { input, names } in &inputs {
+        let names: Vec<&[u8]> = names.iter().map(Vec::as_slice).collect();
+        let added = input.read(|file| match (&names[..], &args.sample) {
+            ([], None) => collection.add_file(file, input.path().unwrap_or("stdin".as_ref())),
+            ([], Some(name)) => collection.add(file, name.as_bytes()),
+            ([name], _) => collection.add(file, name),
+            (names, _) => collection.add_members(file, names),
+        })?;
+        warnings.note(input, added, collection.passed_over());
     }
+    warnings.finish(&collection.merged_samples());
     let (compressor, records) = collection.finish();
     let slp = compressor.finish()?.with_records(records)?;
     output.write(|out| slp.write(out))

@@ -35,10 +35,14 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         args.offset
     );
     let range = args.offset..args.offset.saturating_add(args.length.unwrap_or(u64::MAX)).min(text_len);
+    if range != (0..text_len) || file.records().is_some() {
+        output.spare(&args.input)?;
+    }
     output.write(|out| {
         let out = tool.guard_terminal(out);
         match file {
             AnyFile::Lcg(lcg) => lcg.expand(range, out),
+            AnyFile::Parse(parse) => parse.expand(range, out),
             other => other.into_slp()?.expand(range, out),
         }
     })

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use clap::{Parser, ValueEnum};
-use slpkit::cli::{InputArg, Output, Tool};
+use slpkit::cli::{InputArg, Output, REPAIR_SUFFIXES, Tool};
 use slpkit::foreign::{self, PairWidth, RepairLayout};
 use slpkit::{AnyFile, Grammar, Parse, Slp};
 
@@ -51,26 +51,43 @@ fn write_as_text(grammar: &impl Grammar, format: Format, output: Output) -> anyh
     })
 }
 
+/// Reads the input. No format holds a record table, so a file that has one may not be replaced.
+fn read<T: TryFrom<AnyFile, Error: Into<anyhow::Error>>>(input: &InputArg, outputs: &[&Output]) -> anyhow::Result<T> {
+    let file = input.read(AnyFile::read)?;
+    outputs.iter().filter(|_| file.records().is_some()).try_for_each(|output| output.spare(input))?;
+    T::try_from(file).map_err(Into::into).context(input.name())
+}
+
 fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
     let pairs = |width: PairWidth| {
-        let (output, parse) = (tool.binary_output()?, input.read(Parse::read)?);
+        let output = tool.binary_output()?;
+        let parse: Parse = read(&input, &[&output])?;
         output.write(|out| foreign::write_pairs(&parse, width, out))
     };
     let repair = |layout: RepairLayout| {
-        let (outputs, slp) = (tool.repair_outputs()?, input.read(Slp::read)?);
+        let outputs = tool.prefixed_outputs(REPAIR_SUFFIXES)?;
+        let slp: Slp = read(&input, &outputs.each_ref())?;
         Output::write_all(outputs, |[rules, sequence]| foreign::write_repair(&slp, layout, rules, sequence))
     };
     match to {
         Format::Tsv => {
-            let (output, parse) = (tool.text_output()?, input.read(Parse::read)?);
+            let output = tool.text_output()?;
+            let parse: Parse = read(&input, &[&output])?;
             output.write(|out| foreign::write_tsv(&parse, out))
         }
-        Format::Rules | Format::Dot => match (tool.text_output()?, input.read(AnyFile::read)?) {
-            (output, AnyFile::Lcg(lcg)) => write_as_text(&lcg, to, output),
-            (output, other) => write_as_text(&Slp::try_from(other).context(input.name())?, to, output),
-        },
+        Format::Rules | Format::Dot => {
+            let output = tool.text_output()?;
+            if to == Format::Dot {
+                output.spare(&input)?;
+            }
+            match read(&input, &[&output])? {
+                AnyFile::Lcg(lcg) => write_as_text(&lcg, to, output),
+                other => write_as_text(&Slp::try_from(other).context(input.name())?, to, output),
+            }
+        }
         Format::LazyAvlg => {
-            let (output, slp) = (tool.binary_output()?, input.read(Slp::read)?);
+            let output = tool.binary_output()?;
+            let slp: Slp = read(&input, &[&output])?;
             output.write(|out| foreign::write_lazy_avlg(&slp, out))
         }
         Format::Repair => repair(RepairLayout::Repair),

@@ -1,7 +1,7 @@
 //! Text formats and other tools' files to ours.
 
 use clap::{Parser, ValueEnum};
-use slpkit::cli::{InputArg, Tool, Usage, repair_paths};
+use slpkit::cli::{InputArg, REPAIR_SUFFIXES, Tool, prefixed_paths};
 use slpkit::foreign::{self, PairWidth, RepairLayout};
 use slpkit::{AnyFile, Parse, Slp};
 
@@ -45,8 +45,7 @@ struct Args {
 }
 
 fn read_repair(input: &InputArg, layout: RepairLayout) -> anyhow::Result<Slp> {
-    let usage = || Usage("this format has two files, PREFIX.R and PREFIX.C; name the prefix".into());
-    let [rules, sequence] = repair_paths(input.path()).ok_or_else(usage)?.map(InputArg::from);
+    let [rules, sequence] = prefixed_paths(input.path(), REPAIR_SUFFIXES, "")?.map(InputArg::from);
     let sequence = sequence.read(Ok)?;
     rules.read(|rules| foreign::read_repair(rules, sequence, layout))
 }

@@ -31,6 +31,7 @@ struct Args {
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.text_output()?;
+    output.spare(&args.input)?;
     let (file, version) = args.input.read(AnyFile::read_with_version)?;
     if args.check {
         file.check().context(args.input.name())?;

@@ -1,58 +1,95 @@
 //! Ways to end that skip destructors: signals, panics and running out of memory.
 //!
-//! Each removes the temporary files first. Nothing here allocates or locks.
+//! Each removes the temporary files first.
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CString, c_int};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::ptr::null_mut;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::SeqCst};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
 
-const ENDING_SIGNALS: [c_int; 6] =
-    [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGPIPE, libc::SIGQUIT, libc::SIGXCPU];
+use signal_hook::consts::signal::*;
+use signal_hook::iterator::Signals;
+use signal_hook::{flag, low_level};
+
+/// Those that people, shells and schedulers send, and that end a process.
+const ENDING_SIGNALS: [c_int; 9] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM];
 
 static NAME: OnceLock<&'static str> = OnceLock::new();
-/// Paths that are never freed. A tool writes at most two files at a time.
-static TEMPORARY: [AtomicPtr<c_char>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
-/// While a file is being created, a signal must wait for its path to be listed.
-static CREATING: AtomicBool = AtomicBool::new(false);
+static TEMPORARY: Mutex<Vec<CString>> = Mutex::new(Vec::new());
+/// The ending signal that has arrived, or 0.
+static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 pub(super) fn tool_name() -> &'static str {
     NAME.get().copied().unwrap_or_default()
 }
 
-fn remove_temporary_files() {
-    for path in TEMPORARY.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
-        // SAFETY: the pointer is a C string that is never freed.
-        unsafe { libc::unlink(path) };
+/// The paths to remove at an abrupt end. While this is held, no signal ends the process.
+pub(super) struct TemporaryFiles(MutexGuard<'static, Vec<CString>>);
+
+impl TemporaryFiles {
+    /// Ends the process instead if a signal has arrived, which may be why the input ended.
+    pub fn lock() -> Self {
+        heed_signal();
+        Self::lock_anyway()
+    }
+
+    fn lock_anyway() -> Self {
+        Self(TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn add(&mut self, path: &Path) {
+        self.0.extend(CString::new(path.as_os_str().as_bytes()));
+    }
+
+    pub fn forget(&mut self, path: &Path) {
+        self.0.retain(|listed| listed.as_bytes() != path.as_os_str().as_bytes());
+    }
+
+    fn remove_all(&self) {
+        for path in self.0.iter() {
+            // SAFETY: the pointer is a live C string.
+            unsafe { libc::unlink(path.as_ptr()) };
+        }
     }
 }
 
-/// Ends the process with a message and exit status 1.
+/// Ends the process with a message and exit status 1. It neither allocates nor waits.
 pub(super) fn die(cause: &str) -> ! {
-    remove_temporary_files();
+    if let Ok(files) = TEMPORARY.try_lock() {
+        TemporaryFiles(files).remove_all();
+    }
     let parts = [tool_name(), ": ", cause, "\n"];
     let parts = parts.map(|part| libc::iovec { iov_base: part.as_ptr().cast_mut().cast(), iov_len: part.len() });
-    // SAFETY: the buffers are live and only read, and both calls are safe in a signal handler.
-    unsafe {
-        libc::writev(libc::STDERR_FILENO, parts.as_ptr(), parts.len() as c_int);
-        libc::_exit(1)
+    // SAFETY: the buffers are live and only read.
+    unsafe { libc::writev(libc::STDERR_FILENO, parts.as_ptr(), parts.len() as c_int) };
+    low_level::exit(1)
+}
+
+/// Ends the process as `signal` would have.
+pub(super) fn end_by(signal: c_int) -> ! {
+    let files = TemporaryFiles::lock_anyway();
+    files.remove_all();
+    // The kernel ignores a signal's default action for the first process of a container.
+    if std::process::id() != 1 {
+        let _ = low_level::emulate_default_handler(signal);
+    }
+    low_level::exit(128 + signal)
+}
+
+/// Ends the process if an ending signal has arrived.
+pub(super) fn heed_signal() {
+    if let signal @ 1.. = ARRIVED.load(SeqCst) {
+        end_by(signal as c_int);
     }
 }
 
-extern "C" fn on_signal(signal: c_int) {
-    if signal == libc::SIGBUS {
-        die("an input file shrank or failed while it was being read");
-    }
-    while CREATING.load(SeqCst) {
-        std::hint::spin_loop();
-    }
-    remove_temporary_files();
-    // SAFETY: both calls are safe in a signal handler. The signal ends the process on return.
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: a zeroed action is valid, and the call only fills it in.
     unsafe {
-        libc::signal(signal, libc::SIG_DFL);
-        libc::raise(signal);
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
     }
 }
 
@@ -61,48 +98,28 @@ pub(super) fn install(name: &'static str) {
     std::panic::set_hook(Box::new(|panic| {
         die(&format!("internal error, please report it: {}", panic.to_string().replace('\n', " ")))
     }));
-    let handler = on_signal as extern "C" fn(c_int) as libc::sighandler_t;
-    // SAFETY: the handler calls only functions that are safe in a signal handler.
+}
+
+pub(super) fn catch_signals() -> io::Result<()> {
+    // What nohup or a shell ignores stays ignored.
+    let heeded: Vec<c_int> = ENDING_SIGNALS.into_iter().filter(|&signal| !is_ignored(signal)).collect();
+    let mut signals = Signals::new(&heeded)?;
+    for signal in heeded {
+        flag::register_usize(signal, Arc::clone(&ARRIVED), signal as usize)?;
+    }
+    std::thread::Builder::new()
+        .stack_size(1 << 17)
+        .spawn(move || signals.forever().next().map(|signal| end_by(signal)))?;
+    // SAFETY: `die` does only what is safe in a signal handler. Ignoring a signal has no
+    // precondition, and makes a file size limit an ordinary write error.
     unsafe {
-        for signal in ENDING_SIGNALS.into_iter().chain([libc::SIGBUS]) {
-            // What nohup or a shell ignores stays ignored. Rust itself ignores SIGPIPE.
-            if libc::signal(signal, handler) == libc::SIG_IGN && signal != libc::SIGPIPE {
-                libc::signal(signal, libc::SIG_IGN);
-            }
-        }
-        // A file size limit is then an ordinary write error.
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+        libc::signal(SIGXFSZ, libc::SIG_IGN);
+        // Not through signal-hook, which would first call Rust's handler for stack overflows.
+        libc::signal(SIGBUS, on_bus_error as extern "C" fn(c_int) as libc::sighandler_t);
     }
+    Ok(())
 }
 
-/// Runs `work` while no ending signal can be handled, in this thread or another.
-pub(super) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
-    // SAFETY: a zeroed set is valid, and the calls only read and write the two sets.
-    unsafe {
-        let (mut blocked, mut before) = (std::mem::zeroed(), std::mem::zeroed());
-        libc::sigemptyset(&mut blocked);
-        ENDING_SIGNALS.into_iter().for_each(|signal| _ = libc::sigaddset(&mut blocked, signal));
-        libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut before);
-        CREATING.store(true, SeqCst);
-        let result = work();
-        CREATING.store(false, SeqCst);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &before, null_mut());
-        result
-    }
-}
-
-/// Has a path removed if the process ends abruptly, until this is dropped.
-pub(super) struct Listed(Option<&'static AtomicPtr<c_char>>);
-
-impl Listed {
-    pub fn new(path: &Path) -> Self {
-        let path = CString::new(path.as_os_str().as_bytes()).unwrap_or_default().into_raw();
-        Self(TEMPORARY.iter().find(|slot| slot.compare_exchange(null_mut(), path, SeqCst, SeqCst).is_ok()))
-    }
-}
-
-impl Drop for Listed {
-    fn drop(&mut self) {
-        self.0.inspect(|slot| slot.store(null_mut(), SeqCst));
-    }
+extern "C" fn on_bus_error(_: c_int) {
+    die("an input file shrank or failed while it was being read")
 }

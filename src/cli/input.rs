@@ -1,69 +1,73 @@
 //! Opening input: a regular file is mapped, anything else is read.
 
-use std::ffi::OsStr;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};
 use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use memmap2::{Advice, Mmap, UncheckedAdvice};
 
 use super::{Usage, say, shown};
-use crate::format::unicode::without_bom;
 
 /// Mapped pages are given back in steps of this size, so that they do not count as our memory.
 const RELEASE_STEP: usize = 1 << 21;
 
 /// An open input.
-pub struct Input(Source);
-
-enum Source {
-    Mapped { map: Mmap, position: usize },
-    Stream(File),
+pub struct Input {
+    file: File,
+    /// The length of a regular file when it was opened.
+    len: Option<u64>,
+    mapped: Option<(Mmap, usize)>,
 }
 
-/// Larger pipes mean fewer switches between the stages of a pipeline.
-pub(super) fn enlarge_pipe(_file: &File) {
-    #[cfg(target_os = "linux")]
-    // SAFETY: the descriptor is open. For anything but a pipe the call just fails.
-    unsafe {
-        libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(_file), libc::F_SETPIPE_SZ, 1 << 20);
-    }
+/// A mapping counts against `ulimit -v`, which is meant for the tool's own memory.
+fn has_address_limit() -> bool {
+    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+    // SAFETY: the call only fills in `limit`.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) != 0 || limit.rlim_cur != libc::RLIM_INFINITY }
 }
 
 impl Input {
     fn new(mut file: File) -> Self {
-        let is_regular = file.metadata().is_ok_and(|about| about.is_file() && about.len() > 0);
+        let len = file.metadata().ok().filter(Metadata::is_file).map(|about| about.len());
+        let should_map = len.is_some_and(|len| len > 0) && !has_address_limit();
         // SAFETY: the bytes are only ever copied out. If another process shortens the file,
-        // the SIGBUS handler reports it.
-        if is_regular && let (Ok(map), Ok(start)) = (unsafe { Mmap::map(&file) }, file.stream_position()) {
+        // the SIGBUS handler or `read` reports it.
+        if should_map && let (Ok(map), Ok(start)) = (unsafe { Mmap::map(&file) }, file.stream_position()) {
             let _ = map.advise(Advice::Sequential);
             let position = usize::try_from(start).map_or(map.len(), |start| start.min(map.len()));
             // A shell may share this descriptor, and expects it to be read to the end.
             let _ = file.seek(io::SeekFrom::End(0));
-            return Self(Source::Mapped { map, position });
+            return Self { file, len, mapped: Some((map, position)) };
         }
-        enlarge_pipe(&file);
-        Self(Source::Stream(file))
+        Self { file, len, mapped: None }
     }
+}
+
+/// Copies from a mapping, and says whether that reached its end.
+fn read_mapped((map, position): &mut (Mmap, usize), buffer: &mut [u8]) -> io::Result<(usize, bool)> {
+    let released = *position / RELEASE_STEP * RELEASE_STEP;
+    let len = (&map[*position..]).read(buffer)?;
+    *position += len;
+    let done = *position / RELEASE_STEP * RELEASE_STEP;
+    if done > released {
+        // SAFETY: the mapping is read-only and backed by the file, so no contents change.
+        let _ = unsafe { map.unchecked_advise_range(UncheckedAdvice::DontNeed, released, done - released) };
+    }
+    Ok((len, *position == map.len()))
 }
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (map, position) = match &mut self.0 {
-            Source::Stream(file) => return file.read(buffer),
-            Source::Mapped { map, position } => (map, position),
+        let (len, at_end) = match &mut self.mapped {
+            Some(mapped) => read_mapped(mapped, buffer)?,
+            None => self.file.read(buffer).map(|len| (len, len == 0))?,
         };
-        let released = *position / RELEASE_STEP * RELEASE_STEP;
-        let len = (&map[*position..]).read(buffer)?;
-        *position += len;
-        let done = *position / RELEASE_STEP * RELEASE_STEP;
-        if done > released {
-            // SAFETY: the mapping is read-only and backed by the file, so no contents change.
-            let _ = unsafe { map.unchecked_advise_range(UncheckedAdvice::DontNeed, released, done - released) };
+        // What a file loses of its last page reads as zeros, with no signal.
+        if at_end && self.len.is_some_and(|len| self.file.metadata().is_ok_and(|now| now.len() < len)) {
+            return Err(crate::Error::Mismatch("the file shrank while it was being read".into()).into());
         }
         Ok(len)
     }
@@ -71,7 +75,7 @@ impl Read for Input {
 
 // The one input of a filter. A doc comment here would replace the tool's own in its help.
 #[expect(missing_docs)]
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct InputArg {
     /// The input; - or none is standard input
     file: Option<PathBuf>,
@@ -94,6 +98,15 @@ impl InputArg {
         self.path().map_or_else(|| "standard input".into(), shown)
     }
 
+    fn open(&self) -> io::Result<File> {
+        self.path().map_or_else(|| io::stdin().as_fd().try_clone_to_owned().map(File::from), File::open)
+    }
+
+    /// Facts about the file, which is not opened.
+    pub(super) fn metadata(&self) -> io::Result<Metadata> {
+        self.path().map_or_else(|| self.open()?.metadata(), Path::metadata)
+    }
+
     /// Opens the input and puts its name on any error of `read`.
     pub fn read<T>(&self, read: impl FnOnce(Input) -> crate::Result<T>) -> Result<T> {
         if self.path().is_none() && io::stdin().is_terminal() {
@@ -102,45 +115,6 @@ impl InputArg {
             }
             say("reading from the terminal; end with Ctrl-D");
         }
-        let file = self.path().map_or_else(|| io::stdin().as_fd().try_clone_to_owned().map(File::from), File::open);
-        file.map_err(Into::into).and_then(|file| read(Input::new(file))).with_context(|| self.name())
-    }
-}
-
-// The inputs of a tool that takes many.
-#[expect(missing_docs)]
-#[derive(Args)]
-pub struct InputList {
-    /// The inputs, in order; - or none is standard input
-    file: Vec<PathBuf>,
-    /// Also take the files named in LIST, one a line; - is standard input
-    #[arg(long, value_name = "LIST")]
-    files_from: Option<PathBuf>,
-}
-
-impl InputList {
-    /// One or more inputs, in order. Fails at once if one does not exist, not hours into the job.
-    pub fn all(self) -> Result<Vec<InputArg>> {
-        let mut inputs: Vec<InputArg> = self.file.into_iter().map(InputArg::from).collect();
-        match self.files_from.map(InputArg::from) {
-            None if inputs.is_empty() => inputs.push(InputArg { file: None }),
-            None => {}
-            Some(list) => {
-                let mut text = Vec::new();
-                list.read(|input| Ok(without_bom(input)?.read_to_end(&mut text)?))?;
-                let lines = text.split(|byte| b"\n\r".contains(byte)).filter(|line| !line.trim_ascii().is_empty());
-                // Spaces around a name count only if such a file exists.
-                let path = |line: &[u8]| {
-                    let [exact, trimmed] = [line, line.trim_ascii()].map(|name| PathBuf::from(OsStr::from_bytes(name)));
-                    if exact.exists() { exact } else { trimmed }
-                };
-                inputs.extend(lines.map(|line| path(line).into()));
-                ensure!(!inputs.is_empty(), "{}: the list names no files", list.name());
-            }
-        }
-        for input in &inputs {
-            input.path().map(Path::metadata).transpose().with_context(|| input.name())?;
-        }
-        Ok(inputs)
+        self.open().map_err(Into::into).and_then(|file| read(Input::new(file))).with_context(|| self.name())
     }
 }

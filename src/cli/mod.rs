@@ -6,9 +6,14 @@
 mod allocator;
 mod fatal;
 mod input;
+mod list;
 mod manual;
 mod output;
+mod replace;
 pub mod report;
+mod scan;
+mod split;
+mod warnings;
 mod watcher;
 
 use std::fmt::Display;
@@ -20,8 +25,12 @@ use std::process::ExitCode;
 pub use allocator::Allocator;
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
-pub use input::{Input, InputArg, InputList};
+pub use input::{Input, InputArg};
+pub use list::{InputList, Listed, lines_of};
 pub use output::Output;
+pub use scan::scan;
+pub use split::SplitOutput;
+pub use warnings::{FastaWarnings, SeenSamples};
 
 use crate::base::error::printable;
 
@@ -56,7 +65,7 @@ pub struct Tool {
     /// Show the time and sizes of each phase
     #[arg(short, long)]
     verbose: bool,
-    /// Write binary data even to a terminal
+    /// Write binary data even to a terminal, and let -o replace an input, a FASTA file or a read-only file
     #[arg(long)]
     force: bool,
     /// Print this tool's man page or shell completions, and exit
@@ -72,6 +81,17 @@ pub struct Usage(pub String);
 /// A user's text as it may stand in a one-line message.
 pub fn shown(text: impl AsRef<std::ffi::OsStr>) -> String {
     printable(text.as_ref().as_encoded_bytes())
+}
+
+/// Like [`shown`], for bytes.
+pub fn shown_bytes(text: &[u8]) -> String {
+    printable(text)
+}
+
+/// The bytes of some arguments, each once.
+pub fn as_bytes(arguments: &[std::ffi::OsString]) -> Vec<&[u8]> {
+    let mut seen = std::collections::HashSet::new();
+    arguments.iter().map(|argument| argument.as_encoded_bytes()).filter(|&bytes| seen.insert(bytes)).collect()
 }
 
 /// Writes one line to standard error, in one piece so that stages do not interleave.
@@ -129,16 +149,33 @@ pub fn main<A: Parser>(name: &'static str, run: fn(A, &Tool) -> Result<()>) -> E
         None => {
             let args = A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
             watcher::install(tool.quiet, tool.verbose);
-            tool.start_threads().and_then(|()| run(args, &tool))
+            fatal::catch_signals()
+                .context("cannot start threads")
+                .and_then(|()| tool.start_threads())
+                .and_then(|()| run(args, &tool))
         }
     };
+    exit_code(outcome)
+}
+
+fn exit_code(outcome: Result<()>) -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
+    fatal::heed_signal();
+    if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
+        fatal::end_by(libc::SIGPIPE);
+    }
     say(format_args!("{error:#}"));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
 
-/// The paths `PREFIX.R` and `PREFIX.C`, unless the prefix stands for a standard stream.
-pub fn repair_paths(prefix: Option<&Path>) -> Option<[PathBuf; 2]> {
-    let prefix = prefix.filter(|prefix| prefix.as_os_str() != "-")?.as_os_str();
-    Some([".R", ".C"].map(|suffix| [prefix, suffix.as_ref()].into_iter().collect::<std::ffi::OsString>().into()))
+/// The suffixes of a RePair grammar's two files.
+pub const REPAIR_SUFFIXES: [&str; 2] = [".R", ".C"];
+
+/// The paths of a format that has a file for each suffix. Fails if the prefix stands for a
+/// standard stream, saying `how` to name it.
+pub fn prefixed_paths<const N: usize>(prefix: Option<&Path>, suffixes: [&str; N], how: &str) -> Result<[PathBuf; N]> {
+    let names = suffixes.map(|suffix| format!("PREFIX{suffix}")).join(" and ");
+    let usage = || Usage(format!("this format has the files {names}; name the prefix{how}"));
+    let prefix = prefix.filter(|prefix| prefix.as_os_str() != "-").ok_or_else(usage)?.as_os_str();
+    Ok(suffixes.map(|suffix| [prefix, suffix.as_ref()].into_iter().collect::<std::ffi::OsString>().into()))
 }

@@ -1,21 +1,20 @@
-//! Output that appears whole or not at all.
+//! Where a tool's result goes, and what it may not replace.
 //!
-//! A regular file is written under a temporary name beside it and then renamed. A
-//! symbolic link is followed. A FIFO, a device or an open descriptor is written directly.
+//! A regular file appears whole or not at all. A symbolic link is followed. A FIFO, a device
+//! or an open descriptor is written directly.
 
-use std::fs::{self, File, OpenOptions, Permissions};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
-use tempfile::NamedTempFile;
+use anyhow::{Context, Result, bail, ensure};
 
-use super::fatal::{Listed, uninterrupted};
-use super::input::enlarge_pipe;
-use super::{Tool, Usage, shown};
+use super::replace::{Temporary, check_replaceable, folder_of};
+use super::{InputArg, Tool, prefixed_paths, shown};
 use crate::Error;
+use crate::fasta::members::{Member, for_each_member};
 
 const NOT_TO_A_TERMINAL: &str =
     "binary data is not written to a terminal; redirect it, name a file with -o, or use --force";
@@ -29,31 +28,7 @@ enum Target {
 pub struct Output {
     name: String,
     target: Target,
-}
-
-/// A temporary file that is removed however the process ends, short of SIGKILL.
-struct Temporary {
-    file: NamedTempFile,
-    _listed: Listed,
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-impl Temporary {
-    fn beside(path: &Path) -> io::Result<Self> {
-        let create = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
-        let temporary = uninterrupted(|| {
-            let file = tempfile::Builder::new().prefix(".slpkit-").suffix(".tmp").make_in(folder_of(path), create)?;
-            io::Result::Ok(Self { _listed: Listed::new(file.path()), file })
-        })?;
-        if let Ok(old) = fs::metadata(path) {
-            // Some file systems have no permissions to keep.
-            let _ = temporary.file.as_file().set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
-        }
-        Ok(temporary)
-    }
+    force: bool,
 }
 
 /// The descriptor that a path such as `/dev/fd/3` names, if it is open.
@@ -65,7 +40,7 @@ fn descriptor(path: &Path) -> Option<io::Result<File>> {
         .then(|| unsafe { BorrowedFd::borrow_raw(number.into()) }.try_clone_to_owned().map(File::from))
 }
 
-fn target_of(path: &Path) -> io::Result<Target> {
+fn target_of(path: &Path, force: bool) -> io::Result<Target> {
     const MAX_LINKS: usize = 40;
     let mut path = path.to_path_buf();
     for _ in 0..MAX_LINKS {
@@ -78,8 +53,21 @@ fn target_of(path: &Path) -> io::Result<Target> {
     match fs::metadata(&path) {
         Ok(about) if !about.is_file() => OpenOptions::new().write(true).open(path).map(Target::Direct),
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-        _ => Temporary::beside(&path).map(|_| Target::Replace(path)),
+        _ => check_replaceable(&path, force).map(|()| Target::Replace(path)),
     }
+}
+
+/// Whether a file is FASTA, packed or not, or an archive with FASTA in it.
+fn holds_fasta(path: &Path) -> bool {
+    let mut found = false;
+    let _ = File::open(path).map(|mut file| {
+        for_each_member(&mut file, false, &mut |_, member| {
+            found = matches!(member, Member::Fasta(_));
+            // Any error ends the walk.
+            if found { Err(Error::Empty) } else { Ok(()) }
+        })
+    });
+    found
 }
 
 struct Guarded<'a> {
@@ -103,17 +91,20 @@ impl Write for Guarded<'_> {
 impl Tool {
     fn open(&self, path: Option<&Path>) -> Result<Output> {
         let (name, target) = match path.filter(|path| path.as_os_str() != "-") {
-            Some(path) => (shown(path), target_of(path)),
+            Some(path) => (shown(path), target_of(path, self.force)),
             None => (
                 "standard output".into(),
                 io::stdout().as_fd().try_clone_to_owned().map(|file| Target::Direct(file.into())),
             ),
         };
         let target = target.with_context(|| name.clone())?;
-        if let Target::Direct(file) = &target {
-            enlarge_pipe(file);
-        }
-        Ok(Output { name, target })
+        Ok(Output { name, target, force: self.force })
+    }
+
+    /// An output at exactly this path. A link there is replaced, not followed.
+    pub(super) fn output_in_place_of(&self, path: &Path) -> Result<Output> {
+        check_replaceable(path, self.force).with_context(|| shown(path))?;
+        Ok(Output { name: shown(path), target: Target::Replace(path.to_owned()), force: self.force })
     }
 
     /// The output, for text.
@@ -121,13 +112,9 @@ impl Tool {
         self.open(self.output.as_deref())
     }
 
-    /// The output, for data that must not go to a terminal by accident.
+    /// The output, for data that must not go to a terminal, or replace a genome, by accident.
     pub fn binary_output(&self) -> Result<Output> {
-        let output = self.text_output()?;
-        if !self.force && matches!(&output.target, Target::Direct(file) if file.is_terminal()) {
-            bail!("{}: {NOT_TO_A_TERMINAL}", output.name);
-        }
-        Ok(output)
+        self.text_output()?.for_binary_data()
     }
 
     /// For data that may or may not be text: refuses control characters on a terminal.
@@ -135,15 +122,48 @@ impl Tool {
         Guarded { file, only_text: !self.force && file.is_terminal() }
     }
 
-    /// The outputs `PREFIX.R` and `PREFIX.C`, where `-o` names the prefix.
-    pub fn repair_outputs(&self) -> Result<[Output; 2]> {
-        let [rules, sequence] = super::repair_paths(self.output.as_deref())
-            .ok_or_else(|| Usage("this format has two files, PREFIX.R and PREFIX.C; name the prefix with -o".into()))?;
-        Ok([self.open(Some(&rules))?, self.open(Some(&sequence))?])
+    /// A binary output for each suffix, where `-o` names their prefix.
+    pub fn prefixed_outputs<const N: usize>(&self, suffixes: [&str; N]) -> Result<[Output; N]> {
+        let paths = prefixed_paths(self.output.as_deref(), suffixes, " with -o")?;
+        let outputs: Vec<Output> =
+            paths.iter().map(|path| self.open(Some(path))?.for_binary_data()).collect::<Result<_>>()?;
+        Ok(outputs.try_into().ok().expect("there is one for each suffix"))
     }
 }
 
 impl Output {
+    fn for_binary_data(self) -> Result<Self> {
+        match &self.target {
+            _ if self.force => {}
+            Target::Direct(file) if file.is_terminal() => bail!("{}: {NOT_TO_A_TERMINAL}", self.name),
+            Target::Replace(path) if holds_fasta(path) => {
+                bail!(
+                    "{}: this holds FASTA, which binary output would destroy; name another file with -o, or use --force",
+                    self.name
+                )
+            }
+            _ => {}
+        }
+        Ok(self)
+    }
+
+    /// Fails if this would replace `input`. A tool calls it for each input that its result does not hold.
+    pub fn spare(&self, input: &InputArg) -> Result<()> {
+        if let (Target::Replace(path), Ok(input), false) = (&self.target, input.metadata(), self.force) {
+            ensure!(
+                !fs::symlink_metadata(path).is_ok_and(|old| (old.dev(), old.ino()) == (input.dev(), input.ino())),
+                "{}: this is also an input, which the output would not hold; name another file, or use --force",
+                self.name
+            );
+        }
+        Ok(())
+    }
+
+    /// Whether the file's name promises gzip.
+    pub fn is_named_gzip(&self) -> bool {
+        [".gz", ".bgz", ".bgzf"].iter().any(|suffix| self.name.to_ascii_lowercase().ends_with(suffix))
+    }
+
     /// Has `write` produce the output, and then puts it in place.
     pub fn write(self, write: impl FnOnce(&File) -> crate::Result<()>) -> Result<()> {
         Self::write_all([self], |[file]| write(file))
@@ -158,10 +178,10 @@ impl Output {
         let mut temporary = Vec::new();
         for output in &outputs {
             if let Target::Replace(path) = &output.target {
-                temporary.push((Temporary::beside(path).with_context(names)?, path));
+                temporary.push(Temporary::beside(path).with_context(names)?);
             }
         }
-        let mut files = temporary.iter().map(|(temporary, _)| temporary.file.as_file());
+        let mut files = temporary.iter().map(Temporary::file);
         let written = write(outputs.each_ref().map(|output| match &output.target {
             Target::Direct(file) => file,
             Target::Replace(_) => files.next().expect("each file to replace has a temporary one"),
@@ -170,11 +190,6 @@ impl Output {
             Err(Error::Io(error)) => return Err(error).with_context(names),
             other => other?,
         }
-        // The data must be on disk before the old file is given up.
-        temporary.iter().try_for_each(|(temporary, _)| temporary.file.as_file().sync_all()).with_context(names)?;
-        let rename = |(temporary, path): (Temporary, &PathBuf)| {
-            temporary.file.persist(path).map(drop).map_err(|failed| failed.error)
-        };
-        uninterrupted(|| temporary.into_iter().try_for_each(rename)).with_context(names)
+        Temporary::commit(&mut temporary).with_context(names)
     }
 }

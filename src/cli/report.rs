@@ -84,9 +84,10 @@ pub fn records_of(records: Option<&Records>) -> Result<&Records> {
     records.ok_or_else(Error::no_records)
 }
 
-/// The records of one sample, or all. Fails if there is no such sample.
-pub fn select<'a>(records: &'a Records, sample: Option<&[u8]>) -> Result<impl Iterator<Item = Record<'a>>> {
-    Ok(records.select(sample)?.map(|index| records.at(index)))
+/// The records of `samples`, or all if none is given. Fails if a sample is not there.
+pub fn select<'a>(records: &'a Records, samples: &[&[u8]]) -> Result<impl Iterator<Item = Record<'a>> + use<'a>> {
+    let indices = if samples.is_empty() { (0..records.len()).collect() } else { records.select(samples)? };
+    Ok(indices.into_iter().map(|index| records.at(index)))
 }
 
 /// Writes a row for each record, with its number of phrases if it has one.

@@ -19,11 +19,19 @@
 //! # Ok::<(), slpkit::Error>(())
 //! ```
 
-mod archive;
-mod read;
+mod bgzip;
+mod collection;
+mod entry;
+pub(crate) mod members;
+mod parser;
 mod region;
+pub(crate) mod samples;
+pub(crate) mod unpack;
 mod write;
+mod zip;
 
-pub use read::{Added, Collection, sample_name};
+pub use collection::{Added, Collection, PassedOver};
+pub(crate) use region::Names;
 pub use region::Region;
-pub use write::Extractor;
+pub use samples::sample_name;
+pub use write::{Extractor, WriteSample};

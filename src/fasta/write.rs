@@ -2,143 +2,234 @@
 
 use std::fmt;
 use std::io::{BufWriter, Write};
-use std::ops::Range;
+use std::marker::PhantomData;
 
+use super::bgzip::BgzipWriter;
+use super::entry::{Entry, EntryWriter};
 use super::region::{Names, Region};
 use crate::base::error::{Error, Result, printable};
+use crate::base::layout::Encoding;
 use crate::base::progress::Phase;
-use crate::base::records::{Record, Records};
-use crate::grammar::Grammar;
-use crate::grammar::expand::{Layout, Reader};
+use crate::base::records::Records;
+use crate::grammar::text::{RandomAccess, ReadRange, Text};
 
-/// Writes FASTA from a grammar with a record table.
+/// The line width of regions, as `samtools faidx -n 60` has it.
+const REGION_WIDTH: u64 = 60;
+
+/// Writes FASTA from a grammar, a parse or an [`AnyFile`](crate::AnyFile) with a record table.
 ///
-/// Each record or region costs its length plus the grammar's height, so
-/// [`balance`](crate::balance) a deep SLP before asking for many.
+/// On a grammar, each record or region costs its length plus the grammar's height, so
+/// [`balance`](crate::balance) a deep SLP before asking for many. On a parse, each call follows
+/// what it needs back through the sources, or builds a grammar if that is less work.
 pub struct Extractor<'g, G> {
-    grammar: &'g G,
+    job: Job<'g>,
+    text: PhantomData<&'g G>,
+}
+
+/// All of an extractor that does not depend on the type of its text.
+struct Job<'g> {
+    text: &'g dyn RandomAccess,
     records: &'g Records,
+    /// The records of the chosen samples, if any were chosen.
+    chosen: Option<Vec<usize>>,
     line_width: Option<u64>,
+    reverse: bool,
+    bgzip: bool,
 }
 
-/// One FASTA entry to write.
-#[derive(Clone)]
-struct Entry<'a> {
-    header: &'a [u8],
-    record: Record<'a>,
-    range: Range<u64>,
-    /// 0 for one line.
-    width: u64,
-}
+/// Writes one sample's FASTA, for [`Extractor::write_samples`].
+pub type WriteSample<'a> = dyn FnMut(&mut dyn Write) -> Result<()> + 'a;
 
-impl<'g, G: Grammar> Extractor<'g, G> {
-    /// The line width of regions, as in `samtools faidx`.
-    const REGION_WIDTH: u64 = 60;
-
-    /// Fails if the grammar has no record table.
+impl<'g, G: Text> Extractor<'g, G> {
+    /// Fails if the text has no record table.
     pub fn new(grammar: &'g G) -> Result<Self> {
-        let records = grammar.about().records.as_deref().ok_or_else(Error::no_records)?;
-        Ok(Self { grammar, records, line_width: None })
+        let records = grammar.table().ok_or_else(Error::no_records)?;
+        let job = Job { text: grammar, records, chosen: None, line_width: None, reverse: false, bgzip: false };
+        Ok(Self { job, text: PhantomData })
     }
 
     /// Wraps all lines at this many letters, or not at all for 0. By default a record keeps
-    /// its own width and a region has 60.
+    /// its own layout and a region has 60.
     #[must_use]
-    pub fn line_width(self, width: u64) -> Self {
-        Self { line_width: Some(width), ..self }
+    pub fn line_width(mut self, width: u64) -> Self {
+        self.job.line_width = Some(width);
+        self
     }
 
-    /// Finds regions of the form `name`, `name:from` or `name:from-to`, counted from 1, in
-    /// one sample or in all. `name@sample` settles a repeated name, and `{name}` one with a colon.
+    /// Sets whether sequences are reverse-complemented, with `/rc` after their names.
+    #[must_use]
+    pub fn reverse_complement(mut self, reverse: bool) -> Self {
+        self.job.reverse = reverse;
+        self
+    }
+
+    /// Sets whether the output is packed as bgzip does it.
+    #[must_use]
+    pub fn bgzip(mut self, bgzip: bool) -> Self {
+        self.job.bgzip = bgzip;
+        self
+    }
+
+    /// Keeps to the records of these samples, in this order. Fails if one is not there.
+    pub fn samples(mut self, samples: &[&[u8]]) -> Result<Self> {
+        self.job.chosen = Some(self.job.records.select(samples)?);
+        Ok(self)
+    }
+
+    /// Finds regions of the form `name`, `name:from` or `name:from-to`, counted from 1, in one
+    /// sample or in all. A name is a header's first word, or all of it. `name@sample` settles a
+    /// repeated name, and `{name}` one with a colon.
     pub fn resolve<'a>(
         &self,
         regions: impl IntoIterator<Item = &'a [u8]>,
         sample: Option<&[u8]>,
     ) -> Result<Vec<Region>> {
-        let names = Names::new(self.records, self.records.select(sample)?);
-        regions.into_iter().map(|region| names.resolve(region)).collect()
+        let names = Names::new(self.job.indices(sample)?);
+        regions.into_iter().map(|region| names.resolve(self.job.records, region)).collect()
+    }
+
+    /// Like [`resolve`](Self::resolve), but a region that cannot be found goes to `missing`, and
+    /// is written with no sequence, as by `samtools faidx -c`.
+    pub fn resolve_or_empty<'a>(
+        &self,
+        regions: impl IntoIterator<Item = &'a [u8]>,
+        mut missing: impl FnMut(Error),
+    ) -> Result<Vec<Region>> {
+        let names = Names::new(self.job.indices(None)?);
+        let resolve = |label: &[u8]| {
+            names.resolve(self.job.records, label).map_err(&mut missing).unwrap_or_else(|()| Region::missing(label))
+        };
+        Ok(regions.into_iter().map(resolve).collect())
     }
 
     /// Writes regions as `samtools faidx` does. They must come from this collection.
-    pub fn write(&self, regions: &[Region], out: impl Write) -> Result<()> {
-        let width = self.line_width.unwrap_or(Self::REGION_WIDTH);
-        let entries = regions.iter().map(|region| {
-            let record = self.records.get(region.record).filter(|record| region.range.end <= record.len);
-            let record = record.ok_or_else(|| {
-                Error::Lookup(format!("region '{}' is from another collection", printable(&region.label)))
-            })?;
-            Ok(Entry { header: &region.label, record, range: region.range(), width })
-        });
-        self.write_entries(entries.collect::<Result<Vec<_>>>()?.into_iter(), out)
+    pub fn write(&self, regions: &[Region], mut out: impl Write) -> Result<()> {
+        self.job.write_regions(regions, &mut out)
     }
 
     /// Writes whole records with their own headers: those of one sample, or all.
-    pub fn write_records(&self, sample: Option<&[u8]>, out: impl Write) -> Result<()> {
-        let entry = |record: Record<'g>| Entry {
-            header: record.header,
-            record,
-            range: 0..record.len,
-            width: self.line_width.unwrap_or(record.line_width),
-        };
-        self.write_entries(self.records.select(sample)?.map(|index| entry(self.records.at(index))), out)
+    pub fn write_records(&self, sample: Option<&[u8]>, mut out: impl Write) -> Result<()> {
+        let indices = self.job.indices(sample)?;
+        self.job
+            .with_reader(&mut self.job.whole(&indices), &mut |read| self.job.write_records(&indices, read, &mut out))
     }
 
-    fn write_entries<'a>(&self, entries: impl Iterator<Item = Entry<'a>> + Clone, out: impl Write) -> Result<()> {
-        let mut out = BufWriter::with_capacity(1 << 18, out);
-        let Some(root) = self.grammar.start() else { return Ok(()) };
-        let volume = entries.clone().fold(0u64, |sum, entry| sum.saturating_add(entry.range.end - entry.range.start));
-        let phase = Phase::start("write FASTA", volume);
-        let (layout, mut reader, mut block) =
-            (Layout::for_reading(self.grammar, volume), Reader::default(), Vec::new());
-        for Entry { header, record, range, width } in entries {
-            [b">", header, b"\n"].into_iter().try_for_each(|part| out.write_all(part))?;
-            let width = if width == 0 { u64::MAX } else { width };
-            let (mut position, mut room) = (range.start, width);
-            reader.stream(
-                self.grammar,
-                &layout,
-                root,
-                record.start + range.start..record.start + range.end,
-                &mut block,
-                |bytes| {
-                    if memchr::memchr(b'\n', bytes).is_some() {
-                        return Err(Error::invalid("the record table does not fit the text: a record holds a newline"));
-                    }
-                    restore_case(bytes, position, record.lower);
-                    position += bytes.len() as u64;
-                    phase.advance(bytes.len() as u64);
-                    let mut rest = &*bytes;
-                    while let Some((line, after)) =
-                        usize::try_from(room).ok().and_then(|room| rest.split_at_checked(room))
-                    {
-                        out.write_all(line)?;
-                        out.write_all(b"\n")?;
-                        (rest, room) = (after, width);
-                    }
-                    room -= rest.len() as u64;
-                    Ok(out.write_all(rest)?)
-                },
-            )?;
-            if room != width {
-                out.write_all(b"\n")?;
-            }
-        }
-        Ok(out.flush()?)
+    /// Calls `each` for every sample, with its name and a function that writes its records.
+    ///
+    /// ```
+    /// use slpkit::{Compressor, fasta};
+    ///
+    /// let mut collection = fasta::Collection::new(Compressor::new());
+    /// collection.add(&b">x\nAC\n"[..], b"mouse")?;
+    /// let (compressor, records) = collection.finish();
+    /// let slp = compressor.finish()?.with_records(records)?;
+    /// fasta::Extractor::new(&slp)?.write_samples(|name, write| {
+    ///     let mut out = Vec::new();
+    ///     write(&mut out)?;
+    ///     assert_eq!((name, &out[..]), (&b"mouse"[..], &b">x\nAC\n"[..]));
+    ///     Ok(())
+    /// })?;
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    pub fn write_samples(&self, mut each: impl FnMut(&[u8], &mut WriteSample<'_>) -> Result<()>) -> Result<()> {
+        let (job, indices) = (&self.job, self.job.indices(None)?);
+        job.with_reader(&mut job.whole(&indices), &mut |read| {
+            let samples = job.records.by_sample(indices.iter().copied());
+            samples.iter().try_for_each(|(name, indices)| each(name, &mut |out| job.write_records(indices, read, out)))
+        })
     }
 }
 
-/// Lowers the letters of `bytes`, which start at `start` in their record.
-fn restore_case(bytes: &mut [u8], start: u64, lower: &[Range<u64>]) {
-    let end = start + bytes.len() as u64;
-    let first = lower.partition_point(|stretch| stretch.end <= start);
-    for stretch in lower[first..].iter().take_while(|stretch| stretch.start < end) {
-        bytes[stretch.start.saturating_sub(start) as usize..(stretch.end.min(end) - start) as usize]
-            .make_ascii_lowercase();
+impl<'g> Job<'g> {
+    /// The chosen records, or those of them in one sample.
+    fn indices(&self, sample: Option<&[u8]>) -> Result<Vec<usize>> {
+        let mut indices = self.chosen.clone().unwrap_or_else(|| (0..self.records.len()).collect());
+        if let Some(sample) = sample {
+            self.records.select(&[sample])?;
+            indices.retain(|&index| self.records.at(index).sample == sample);
+        }
+        Ok(indices)
+    }
+
+    fn whole(&self, indices: &[usize]) -> impl Iterator<Item = Entry<'g>> + Clone {
+        indices.iter().map(|&index| self.records.at(index)).map(|record| Entry {
+            header: record.header,
+            record: Some(record),
+            range: 0..record.len,
+            width: self.line_width,
+            reverse: self.reverse,
+        })
+    }
+
+    /// Calls `work` with a reader for the text of `entries`.
+    fn with_reader(
+        &self,
+        entries: &mut dyn Iterator<Item = Entry<'_>>,
+        work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let ranges: Vec<_> = entries.map(|entry| entry.text_range()).collect();
+        self.text.with_reader(&ranges, &mut |read| {
+            let phase = Phase::start(
+                "write FASTA",
+                ranges.iter().fold(0, |sum, range| (range.end - range.start).saturating_add(sum)),
+            );
+            work(&mut |range, out| {
+                phase.advance(range.end - range.start);
+                read(range, out)
+            })
+        })
+    }
+
+    fn write_regions(&self, regions: &[Region], out: &mut dyn Write) -> Result<()> {
+        let (width, reverse) = (Some(self.line_width.unwrap_or(REGION_WIDTH)), self.reverse);
+        let entries = regions.iter().map(|region| {
+            let record = self.records.get(region.record).filter(|record| region.range.end <= record.len);
+            if record.is_none() && !region.is_missing() {
+                return Err(Error::Lookup(format!("region '{}' is from another collection", printable(&region.label))));
+            }
+            Ok(Entry { header: &region.label, record, range: region.range(), width, reverse })
+        });
+        let entries = entries.collect::<Result<Vec<_>>>()?;
+        self.with_reader(&mut entries.iter().cloned(), &mut |read| {
+            self.write_entries(&mut entries.iter().cloned(), Encoding::Bytes, read, out)
+        })
+    }
+
+    fn write_records(&self, indices: &[usize], read: &mut ReadRange<'_>, out: &mut dyn Write) -> Result<()> {
+        // One output has one encoding.
+        let mut encodings = self.whole(indices).map(|entry| entry.encoding());
+        let shared =
+            encodings.next().filter(|&first| first != Encoding::Bytes && encodings.all(|other| other == first));
+        self.write_entries(&mut self.whole(indices), shared.unwrap_or_default(), read, out)
+    }
+
+    fn write_entries(
+        &self,
+        entries: &mut dyn Iterator<Item = Entry<'_>>,
+        encoding: Encoding,
+        read: &mut ReadRange<'_>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        let mut write_to = |out: &mut dyn Write| -> Result<()> {
+            let out = BufWriter::with_capacity(1 << 18, out);
+            let mut writer = EntryWriter { out, encoding, in_line: false, block: Vec::new() };
+            for entry in &mut *entries {
+                writer.write(&entry, read)?;
+            }
+            Ok(writer.out.flush()?)
+        };
+        if !self.bgzip {
+            return write_to(out);
+        }
+        let mut packer = BgzipWriter::new(out);
+        write_to(&mut packer)?;
+        packer.finish()?;
+        Ok(out.flush()?)
     }
 }
 
 impl<G> fmt::Debug for Extractor<'_, G> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Extractor({} records)", self.records.len())
+        write!(f, "Extractor({} records)", self.job.records.len())
     }
 }

@@ -155,6 +155,12 @@ impl<R: Read> FileReader<R> {
         file.read_up_to(HEADER_LEN + 4)?;
         match file.payload.len() {
             0 => return Err(Error::Empty),
+            _ if file.payload.starts_with(b"LZIP") => {
+                return Err(Error::Mismatch(
+                    "this is an lzip archive, whose suffix is .lz too, and not an slpkit file; unpack it with lzip -d"
+                        .into(),
+                ));
+            }
             len if !MAGIC.starts_with(&file.payload[..len.min(MAGIC.len())]) => return Err(Error::UnknownFormat),
             _ => file.check_payload(HEADER_LEN)?,
         }
@@ -249,11 +255,15 @@ impl<R: Read> SectionReader<'_, R> {
         self.file.used += len;
     }
 
-    #[inline]
-    pub fn byte(&mut self) -> Result<u8> {
-        let byte = *self.peek()?.first().ok_or_else(ends_early)?;
-        self.consume(1);
-        Ok(byte)
+    /// All the bytes that are left.
+    pub fn into_bytes(mut self) -> Result<Vec<u8>> {
+        let mut all = Vec::new();
+        while let bytes @ [_, ..] = self.peek()? {
+            all.extend_from_slice(bytes);
+            let len = bytes.len();
+            self.consume(len);
+        }
+        Ok(all)
     }
 
     /// Checks that nothing is left.

@@ -6,14 +6,16 @@ mod bits;
 mod container;
 pub mod foreign;
 mod grammar;
+mod names;
 mod phrases;
 mod range_coder;
 mod records;
+mod records_v1;
 pub(crate) mod unicode;
 
 use std::io::{Read, Write};
 
-use container::{FileReader, FileWriter, Header, Section};
+use container::{FileReader, FileWriter, Header, Section, SectionReader};
 
 use crate::base::About;
 use crate::base::error::{Error, Kind, Result};
@@ -24,7 +26,7 @@ use crate::lz::{Parse, ParseKind};
 use crate::slp::Slp;
 
 /// The version of the file format that this release writes.
-pub const FORMAT_VERSION: u16 = 1;
+pub const FORMAT_VERSION: u16 = 2;
 
 // A header's flavour is an index into one of these.
 const VARIANTS: [Variant; 2] = [Variant::Paused, Variant::Unpaused];
@@ -38,6 +40,18 @@ fn from_flavour<T: Copy>(all: &[T], header: &Header) -> Result<T> {
     all.get(usize::from(header.flavour))
         .copied()
         .ok_or_else(|| Error::invalid(format!("unknown flavour {}", header.flavour)))
+}
+
+/// What a file is, if it starts like an archive that we know of and do not unpack.
+pub(crate) fn foreign_archive(start: &[u8]) -> Option<&'static str> {
+    let kinds: [(&[u8], _); 5] = [
+        (b"LZIP", "this is an lzip archive"),
+        (b"\x04\x22\x4d\x18", "this is an lz4 archive"),
+        (b"7z\xbc\xaf", "this is a 7z archive"),
+        (b"Rar!", "this is a RAR archive"),
+        (b"\x1f\x9d", "this is a file of Unix compress"),
+    ];
+    kinds.into_iter().find(|(magic, _)| start.starts_with(magic)).map(|(_, kind)| kind)
 }
 
 /// The contents of a file of any of the three kinds.
@@ -71,24 +85,33 @@ fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u
         return Err(Error::WrongKind { expected, found: header.kind });
     }
     let phase = Phase::start("read", 0);
-    let mut about = About::plain(header.fingerprint);
-    if let Some(section) = file.optional_section(Section::Records) {
-        about.set_records(records::read(section)?)?;
-    }
-    let section = file.section(Section::Body)?;
-    let contents = match header.kind {
-        Kind::Slp => {
-            from_flavour(&[()], &header).and_then(|()| grammar::read_slp(section, &header, about)).map(AnyFile::Slp)
+    let table = file.optional_section(Section::Records).map(SectionReader::into_bytes).transpose()?;
+    let (read_table, mut records) = (if header.version == 1 { records_v1::read } else { records::read }, None);
+    let contents = rayon::in_place_scope(|scope| {
+        if let Some(table) = &table {
+            scope.spawn(|_| records = Some(read_table(table)));
         }
-        Kind::Lcg => grammar::read_lcg(section, &header, from_flavour(&VARIANTS, &header)?, about).map(AnyFile::Lcg),
-        Kind::Parse => {
-            let kind = from_flavour(&PARSE_KINDS, &header)?;
-            Ok(AnyFile::Parse(Parse { phrases: phrases::read(section, &header, kind)?, kind, about }))
-        }
-    }?;
+        read_body(file.section(Section::Body)?, &header)
+    });
+    let (records, mut contents) = (records.transpose()?, contents?);
+    records.map(|records| contents.about_mut().set_records(records)).transpose()?;
     file.finish()?;
     phase.finish(format!("{}, of {} bytes of text", header.kind, header.fingerprint.text_len()));
     Ok((contents, header.version))
+}
+
+fn read_body(section: SectionReader<'_, impl Read>, header: &Header) -> Result<AnyFile> {
+    let about = About::plain(header.fingerprint);
+    Ok(match header.kind {
+        Kind::Slp => {
+            AnyFile::Slp(from_flavour(&[()], header).and_then(|()| grammar::read_slp(section, header, about))?)
+        }
+        Kind::Lcg => AnyFile::Lcg(grammar::read_lcg(section, header, from_flavour(&VARIANTS, header)?, about)?),
+        Kind::Parse => {
+            let kind = from_flavour(&PARSE_KINDS, header)?;
+            AnyFile::Parse(Parse { phrases: phrases::read(&section.into_bytes()?, header, kind)?, kind, about })
+        }
+    })
 }
 
 /// What a file is written from.
@@ -115,7 +138,7 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
     };
     let mut file = FileWriter::new(out, &header);
     if let Some(table) = &about.records {
-        records::write(file.begin(Section::Records), table);
+        records::write(file.begin(Section::Records), table)?;
     }
     let body = file.begin(Section::Body);
     match contents {
@@ -153,6 +176,14 @@ impl AnyFile {
             Self::Slp(_) => Kind::Slp,
             Self::Lcg(_) => Kind::Lcg,
             Self::Parse(_) => Kind::Parse,
+        }
+    }
+
+    fn about_mut(&mut self) -> &mut About {
+        match self {
+            Self::Slp(slp) => &mut slp.about,
+            Self::Lcg(lcg) => &mut lcg.about,
+            Self::Parse(parse) => &mut parse.about,
         }
     }
 

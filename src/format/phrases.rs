@@ -4,10 +4,10 @@
 //! collection, a long phrase usually copies from nearly the same distance as a recent
 //! one did, so its source may be given as a difference from that.
 
-use std::io::{Read, Write};
+use std::io::Write;
 
-use super::container::{FileWriter, Header, SectionReader};
-use super::range_coder::{Chance, Coder, Decoder, Encoder};
+use super::container::{FileWriter, Header};
+use super::range_coder::{Chance, Coder, Decoder, Encoder, Number, unzigzag, zigzag};
 use crate::base::error::{Error, Result};
 use crate::base::word::bit_len;
 use crate::lz::{ParseKind, Phrase, Phrases};
@@ -17,30 +17,6 @@ const LONG: u64 = 24;
 const RECENT: usize = 64;
 /// The encoder prefers a difference when it is this many bits shorter than the source.
 const DIFFERENCE_COST: u32 = 7;
-
-/// A model of numbers below 2^63.
-#[derive(Clone)]
-struct Number {
-    bit_len: [Chance; 64],
-    next_bits: [[Chance; 4]; 64],
-}
-
-impl Number {
-    const NEW: Self = Self { bit_len: [Chance::EVEN; 64], next_bits: [[Chance::EVEN; 4]; 64] };
-
-    #[inline]
-    fn code(&mut self, coder: &mut impl Coder, value: u64) -> Result<u64> {
-        let bits = coder.tree(&mut self.bit_len, bit_len(value).into())? as u32;
-        match bits {
-            0 | 1 => Ok(bits.into()),
-            2 => Ok(2 | u64::from(coder.bit(&mut self.next_bits[2][1], value & 1 == 1)?)),
-            _ => {
-                let high = 4 | coder.tree(&mut self.next_bits[bits as usize], value >> (bits - 3))?;
-                Ok(high << (bits - 3) | coder.plain(bits - 3, value)?)
-            }
-        }
-    }
-}
 
 struct Model {
     /// By the classes of the two phrases before.
@@ -82,7 +58,7 @@ impl Model {
             return None;
         }
         let slot = self.recent.iter().position(|recent| recent.abs_diff(distance) == gap)?;
-        Some((slot as u64, 2 * gap - u64::from(distance < self.recent[slot])))
+        Some((slot as u64, zigzag(self.recent[slot], distance)))
     }
 
     /// Codes one phrase. A decoder passes any literal.
@@ -95,13 +71,10 @@ impl Model {
         let source = if len == 0 {
             coder.plain(8, given_source)?
         } else if len >= LONG && coder.bit(&mut self.is_near, near.is_some())? {
-            let (slot, zigzag) = near.unwrap_or_default();
+            let (slot, step) = near.unwrap_or_default();
             replaced = coder.tree(&mut self.slots, slot)? as usize;
-            let zigzag = self.differences.code(coder, zigzag)?;
-            let difference = (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64);
-            let source = self.recent[replaced]
-                .checked_add_signed(difference)
-                .and_then(|distance| self.position.checked_sub(distance));
+            let distance = unzigzag(self.recent[replaced], self.differences.code(coder, step)?);
+            let source = distance.and_then(|distance| self.position.checked_sub(distance));
             source.ok_or_else(|| Error::invalid("a source lies outside the text"))?
         } else {
             self.sources[class(len)].code(coder, given_source)?
@@ -125,7 +98,7 @@ pub(super) fn write(file: &mut FileWriter<impl Write>, phrases: &Phrases) {
     encoder.finish();
 }
 
-pub(super) fn read(section: SectionReader<'_, impl Read>, header: &Header, kind: ParseKind) -> Result<Phrases> {
+pub(super) fn read(section: &[u8], header: &Header, kind: ParseKind) -> Result<Phrases> {
     let (mut model, mut decoder, mut phrases) = (Model::new(), Decoder::new(section)?, Phrases::default());
     let text_len = header.fingerprint.text_len();
     for _ in 0..header.count {

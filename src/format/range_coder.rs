@@ -1,9 +1,11 @@
 //! An adaptive binary range coder, of the kind that LZMA uses.
 
-use std::io::{Read, Write};
+use std::hint::select_unpredictable as select;
+use std::io::Write;
 
-use super::container::{FileWriter, SectionReader};
+use super::container::{FileWriter, ends_early, goes_on};
 use crate::base::error::{Error, Result};
+use crate::base::word::bit_len;
 
 const CHANCE_BITS: u32 = 12;
 const ADAPT_SHIFT: u32 = 5;
@@ -25,17 +27,15 @@ impl Chance {
 
     #[inline]
     fn learn(&mut self, bit: bool) {
-        self.0 = if bit {
-            self.0 - (self.0 >> ADAPT_SHIFT)
-        } else {
-            self.0 + (((1 << CHANCE_BITS) - self.0) >> ADAPT_SHIFT)
-        };
+        self.0 = select(bit, self.0 - (self.0 >> ADAPT_SHIFT), self.0 + (((1 << CHANCE_BITS) - self.0) >> ADAPT_SHIFT));
     }
 }
 
 /// Encodes or decodes, so that a model is written once. Each call takes the value to
 /// encode, which a decoder ignores, and returns the value coded.
 pub(super) trait Coder {
+    const ENCODES: bool;
+
     fn bit(&mut self, chance: &mut Chance, bit: bool) -> Result<bool>;
 
     /// At most 16 bits, each as likely as not.
@@ -54,7 +54,7 @@ pub(super) trait Coder {
     }
 
     /// A value below `N`, a power of two. Each bit has its chance by the bits above it.
-    #[inline]
+    #[inline(always)]
     fn tree<const N: usize>(&mut self, chances: &mut [Chance; N], value: u64) -> Result<u64> {
         let mut node = 1;
         for shift in (0..N.ilog2()).rev() {
@@ -62,6 +62,41 @@ pub(super) trait Coder {
         }
         Ok((node - N) as u64)
     }
+}
+
+/// A model of numbers below 2^63.
+#[derive(Clone)]
+pub(super) struct Number {
+    bit_len: [Chance; 64],
+    next_bits: [[Chance; 4]; 64],
+}
+
+impl Number {
+    pub const NEW: Self = Self { bit_len: [Chance::EVEN; 64], next_bits: [[Chance::EVEN; 4]; 64] };
+
+    #[inline]
+    pub fn code(&mut self, coder: &mut impl Coder, value: u64) -> Result<u64> {
+        let bits = coder.tree(&mut self.bit_len, bit_len(value).into())? as u32;
+        match bits {
+            0 | 1 => Ok(bits.into()),
+            2 => Ok(2 | u64::from(coder.bit(&mut self.next_bits[2][1], value & 1 == 1)?)),
+            _ => {
+                let high = 4 | coder.tree(&mut self.next_bits[bits as usize], value >> (bits - 3))?;
+                Ok(high << (bits - 3) | coder.plain(bits - 3, value)?)
+            }
+        }
+    }
+}
+
+/// The step from one number to another: twice its size, less one if it goes down.
+#[inline]
+pub(super) fn zigzag(from: u64, to: u64) -> u64 {
+    from.abs_diff(to).wrapping_mul(2).wrapping_sub(u64::from(to < from))
+}
+
+#[inline]
+pub(super) fn unzigzag(from: u64, step: u64) -> Option<u64> {
+    from.checked_add_signed((step >> 1) as i64 ^ -((step & 1) as i64))
 }
 
 pub(super) struct Encoder<'a, W> {
@@ -104,11 +139,13 @@ impl<'a, W: Write> Encoder<'a, W> {
 }
 
 impl<W: Write> Coder for Encoder<'_, W> {
+    const ENCODES: bool = true;
+
     #[inline]
     fn bit(&mut self, chance: &mut Chance, bit: bool) -> Result<bool> {
         let bound = chance.bound(self.range);
-        self.low += if bit { bound.into() } else { 0 };
-        self.range = if bit { self.range - bound } else { bound };
+        self.low += select(bit, bound.into(), 0);
+        self.range = select(bit, self.range - bound, bound);
         chance.learn(bit);
         self.widen();
         Ok(bit)
@@ -123,44 +160,48 @@ impl<W: Write> Coder for Encoder<'_, W> {
     }
 }
 
-pub(super) struct Decoder<'a, R> {
-    section: SectionReader<'a, R>,
+pub(super) struct Decoder<'a> {
+    bytes: &'a [u8],
     /// Always below `range`.
     code: u32,
     range: u32,
 }
 
 fn impossible() -> Error {
-    Error::invalid("the phrases' code cannot come from an encoder")
+    Error::invalid("a section's code cannot come from an encoder")
 }
 
-impl<'a, R: Read> Decoder<'a, R> {
-    pub fn new(mut section: SectionReader<'a, R>) -> Result<Self> {
-        let code = (0..5).try_fold(0u64, |code, _| section.byte().map(|byte| code << 8 | u64::from(byte)))?;
+impl<'a> Decoder<'a> {
+    pub fn new(mut bytes: &'a [u8]) -> Result<Self> {
+        let code =
+            bytes.split_off(..5).ok_or_else(ends_early)?.iter().fold(0u64, |code, &byte| code << 8 | u64::from(byte));
         let code = u32::try_from(code).ok().filter(|&code| code < u32::MAX).ok_or_else(impossible)?;
-        Ok(Self { section, code, range: u32::MAX })
+        Ok(Self { bytes, code, range: u32::MAX })
     }
 
-    #[inline]
+    #[inline(always)]
     fn widen(&mut self) -> Result<()> {
         while self.range < LEAST_RANGE {
-            (self.range, self.code) = (self.range << 8, self.code << 8 | u32::from(self.section.byte()?));
+            (self.range, self.code) =
+                (self.range << 8, self.code << 8 | u32::from(*self.bytes.split_off_first().ok_or_else(ends_early)?));
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<()> {
-        self.section.finish()
+        if self.bytes.is_empty() { Ok(()) } else { Err(goes_on()) }
     }
 }
 
-impl<R: Read> Coder for Decoder<'_, R> {
-    #[inline]
+impl Coder for Decoder<'_> {
+    const ENCODES: bool = false;
+
+    #[inline(always)]
     fn bit(&mut self, chance: &mut Chance, _: bool) -> Result<bool> {
         let bound = chance.bound(self.range);
         let bit = self.code >= bound;
-        self.code -= if bit { bound } else { 0 };
-        self.range = if bit { self.range - bound } else { bound };
+        self.code -= select(bit, bound, 0);
+        self.range = select(bit, self.range - bound, bound);
         chance.learn(bit);
         self.widen()?;
         Ok(bit)

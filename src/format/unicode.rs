@@ -4,6 +4,8 @@ use std::io::{self, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::base::layout::Encoding;
+
 /// Reads a few bytes ahead, and gives them back at the start of the stream.
 pub(crate) fn peek<R: Read>(mut input: R, len: u64) -> io::Result<(Vec<u8>, impl Read)> {
     let mut start = Vec::new();
@@ -12,24 +14,38 @@ pub(crate) fn peek<R: Read>(mut input: R, len: u64) -> io::Result<(Vec<u8>, impl
 }
 
 /// Drops a UTF-8 byte-order mark, and turns UTF-16 into UTF-8. Other bytes pass unchanged.
+pub(crate) fn without_bom<'a>(input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    decoded(input).map(|(_, _, text)| text)
+}
+
+/// Like [`without_bom`], after the input's encoding and whether it had a mark.
 ///
 /// Our formats start with ASCII, so UTF-16 shows in the first two characters and the first
 /// line end even without a mark.
-pub(crate) fn without_bom<'a>(input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+pub(crate) fn decoded<'a>(input: impl Read + 'a) -> io::Result<(Encoding, bool, Box<dyn Read + 'a>)> {
     let (start, mut input) = peek(input, 1 << 13)?;
     let line_end = memchr::memchr2(b'\n', b'\r', &start);
-    let mark: &[u8] = match start[..] {
+    let (encoding, mark_len) = match start[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(io::Error::other("the text is in UTF-32; save it as UTF-8"));
         }
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => &[],
-        [1..0x80, 0, 1..0x80, 0, ..] if line_end.is_none_or(|at| start.get(at + 1) == Some(&0)) => &[0xff, 0xfe],
-        [0, 1..0x80, 0, 1..0x80, ..] => &[0xfe, 0xff],
-        [0xef, 0xbb, 0xbf, ..] => {
-            input.read_exact(&mut [0; 3])?;
-            return Ok(Box::new(input));
+        [0xff, 0xfe, ..] => (Encoding::Utf16Le, 2),
+        [0xfe, 0xff, ..] => (Encoding::Utf16Be, 2),
+        [1..0x80, 0, 1..0x80, 0, ..] if line_end.is_none_or(|at| start.get(at + 1) == Some(&0)) => {
+            (Encoding::Utf16Le, 0)
         }
-        _ => return Ok(Box::new(input)),
+        [0, 1..0x80, 0, 1..0x80, ..] => (Encoding::Utf16Be, 0),
+        [0xef, 0xbb, 0xbf, ..] => (Encoding::Bytes, 3),
+        _ => (Encoding::Bytes, 0),
     };
-    Ok(Box::new(DecodeReaderBytesBuilder::new().strip_bom(true).build(mark.chain(input))))
+    input.read_exact(&mut [0; 3][..mark_len])?;
+    let label = match encoding {
+        Encoding::Bytes => return Ok((encoding, mark_len > 0, Box::new(input))),
+        Encoding::Utf16Le => encoding_rs::UTF_16LE,
+        Encoding::Utf16Be => encoding_rs::UTF_16BE,
+    };
+    // The decoder drops one mark, so it is given one, and a second stays part of the text.
+    let mark: &[u8] = if encoding == Encoding::Utf16Le { &[0xff, 0xfe] } else { &[0xfe, 0xff] };
+    let decoder = DecodeReaderBytesBuilder::new().encoding(Some(label)).bom_sniffing(false).build(mark.chain(input));
+    Ok((encoding, mark_len > 0, Box::new(decoder)))
 }

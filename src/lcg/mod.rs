@@ -34,7 +34,7 @@ use crate::grammar::{Grammar, Rooted, Rule, Rules, Symbol};
 pub struct Lcg {
     pub(crate) blocks: Blocks,
     root: Option<Symbol>,
-    about: About,
+    pub(crate) about: About,
     /// Whether the rules are those that the levels give; unknown for a file until it matters.
     consistent: OnceLock<bool>,
 }

@@ -1,5 +1,7 @@
 //! Lempel-Ziv parses.
 
+pub(crate) mod excerpt;
+
 use std::fmt;
 
 use crate::base::error::{Error, Result};
@@ -93,7 +95,7 @@ impl Phrases {
         self.0.push(phrase.to_pair());
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Phrase> + Clone {
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Phrase> + DoubleEndedIterator + Clone {
         self.0.iter().map(|&(source, len)| match len {
             0 => Phrase::Literal(source as u8),
             _ => Phrase::Copy { source, len },

@@ -48,3 +48,48 @@ fn pattern_matching_finds_the_leftmost_occurrence() {
         }
     });
 }
+
+#[test]
+fn a_parse_gives_any_slices_without_a_grammar() {
+    for_seeds(0..400, |rng| {
+        let text = random::text(rng, 2000);
+        let parse = crate::Parse::from_phrases(random::lazy_parse(rng, &text)).unwrap();
+        let ranges: Vec<_> = (0..rng.random_range(1..6)).map(|_| wide(&random::range(rng, text.len()))).collect();
+        let excerpt = crate::lz::excerpt::Excerpt::new(&parse.phrases, &ranges, u64::MAX).unwrap();
+        for range in ranges {
+            let mut slices = [Vec::new(), Vec::new()];
+            excerpt.read(range.clone(), &mut slices[0]);
+            parse.expand(range.clone(), &mut slices[1]).unwrap();
+            assert_eq!(slices, [&text[range.start as usize..range.end as usize]; 2]);
+        }
+    });
+}
+
+#[test]
+fn any_headers_and_samples_come_back_from_a_file() {
+    for_seeds(0..200, |rng| {
+        let fields = [
+            "",
+            " ",
+            "chr",
+            "|x/",
+            "0",
+            "007",
+            "12",
+            "13",
+            "99999999999999999999999",
+            "\u{e9}\r.",
+            "a long word that goes past 32 bytes",
+        ];
+        let (mut collection, mut fields_used) = (crate::fasta::Collection::new(crate::Compressor::new()), vec![""; 40]);
+        for _ in 0..rng.random_range(0..60) {
+            fields_used[rng.random_range(0..40) >> rng.random_range(0..4)] = random::pick(rng, &fields);
+            let header = fields_used[..random::pick(rng, &[0, 2, 5, 5, 40])].concat();
+            let record = format!(">{header}\n{}\n\n", "acGT".repeat(rng.random_range(1..5)));
+            collection.add(record.as_bytes(), random::pick(rng, &fields).as_bytes()).unwrap();
+        }
+        let (compressor, records) = collection.finish();
+        let slp = compressor.finish().unwrap().with_records(records).unwrap();
+        assert_eq!(crate::Slp::read(&super::slp_file(&slp)[..]).unwrap().records(), slp.records());
+    });
+}

@@ -27,6 +27,7 @@ fn a_batch_redoes_only_what_a_change_needs() {
     assert!(first[0] == 60 && first[1] > 3, "{first:?}");
     assert_eq!(steps(":"), [0, 0, 0]);
     assert_eq!(steps("echo ACGT >> in/g33.fa"), [1, 2, 1]);
+    assert_eq!(steps("tr A C < in/g34.fa > new; touch -t 200001010000 new; mv new in/g34.fa"), [1, 2, 1]);
     assert_eq!(steps(r#"cp "$SAMPLE/JH1.fa" in/g40b.fasta"#), [1, 2, 1]);
     assert_eq!(steps("rm in/g40b.fasta"), [0, 2, 1]);
     assert_eq!(steps("options='--seed 3'"), first);
@@ -46,14 +47,20 @@ fn a_failed_or_interrupted_batch_leaves_no_half_written_target() {
 }
 
 #[test]
-fn a_name_that_make_cannot_handle_gets_a_message() {
-    for name in ["a b.fa", "a:b.fa", "$(touch x).fa", "a#b.fa", "50%.fa", "it's.fa", "a\nb.fa"] {
-        let shell = Shell::new();
-        shell.ok("mkdir in");
-        shell.write(&format!("in/{name}"), ">a\nA\n");
-        shell.run(MAKE).code(2).stderr(contains("make cannot handle the name"));
-        assert_eq!(shell.names(), ["in"]);
-    }
+fn a_batch_takes_every_form_and_name_and_lists_the_rest() {
+    let shell = Shell::new();
+    shell.ok(r#"mkdir -p in/deep in/s1 in/s2 "my scripts"; cp "$ROOT"/scripts/batch* "my scripts"; cd in
+        for name in 'a b.fa' a:b.fa '$(touch x).fa' '6259_5#6.fa' 50%.fa "it's.fa" 'c{x}.fa' c.fsa_nt deep/z.fna s1/c.fa s2/c.fa; do
+            printf '>%s\nACGT%s\n' "$name" "${name//[!a-z]/}" > "$name"
+        done
+        gzip c.fsa_nt; tar -czf t.tgz s1/c.fa 50%.fa; echo notes > notes.txt"#);
+    let make = r#"LC_ALL=no_SUCH.locale MAKEFLAGS= make -s -j 4 -f "my scripts/batch.mk" IN=in OUT=in/out"#;
+    shell.ok("find in -type f ! -name notes.txt | sort | fasta2slp --files-from - | slp2lz > all.lz");
+    shell.run(&format!("{make}; cmp all.lz in/out/collection.lz")).success().stderr(contains("in/notes.txt: left out"));
+    assert_eq!(shell.ok(&format!("{} -q in/out/records.tsv 2>&1 | grep -c 'left out'", make)), "1\n");
+    assert_eq!(shell.names(), ["all.lz", "in", "my scripts"]);
+    shell.write("in/a\nb.fa", ">a\nA\n");
+    shell.run(make).code(2).stderr(contains("a name with a tab or a line end"));
     Shell::new().run(&format!("mkdir in; {MAKE}")).code(2).stderr(contains("in has no FASTA files"));
 }
 

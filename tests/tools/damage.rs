@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use slpkit::AnyFile;
 
-use crate::shell::Shell;
+use crate::shell::{LIMIT_MEMORY, Shell};
 
 /// Each kind, with a tool that takes only that kind.
 const KINDS: [(&str, &str); 3] = [("slp", "slp2lz"), ("lcg", "lcg2lz"), ("lz", "lz2slp")];
@@ -28,7 +28,7 @@ fn the_tools_refuse_all_damage_to_a_small_file() {
         let copies = damaged(&shell.read(&format!("f.{kind}")));
         copies.iter().enumerate().for_each(|(number, copy)| shell.write(&format!("bad/{number}"), copy));
         let report =
-            shell.ok(&format!("ulimit -v 2000000; for file in bad/*; do {tool} $file 2>&1 || echo status $?; done"));
+            shell.ok(&format!("{LIMIT_MEMORY}; for file in bad/*; do {tool} $file 2>&1 || echo status $?; done"));
         let lines: Vec<&str> = report.lines().collect();
         assert_eq!(lines.len(), 2 * copies.len());
         for two in lines.chunks(2) {
@@ -77,6 +77,7 @@ fn each_cause_is_named() {
         }
     }
     shell.refuses("slp2lcg t.lz", "slp2lcg: t.lz: this is an LZ parse, not an SLP; pipe it through lz2slp first");
+    shell.refuses(r"printf 'LZIP\1' | slp2fasta", "this is an lzip archive");
     shell.refuses("lcg2lz g.slp", "pipe it through slp2lcg first");
     shell.refuses("lcg2lz t.lz", "pipe it through lz2slp | slp2lcg first");
     shell.refuses("slp-export --to tsv g.lcg", "pipe it through lcg2lz first");

@@ -93,6 +93,9 @@ fn what_a_format_cannot_hold_is_refused() {
     for export in ["pairs32 t.lz", "pairs40 t.lz", "lazy-avlg g.slp"] {
         shell.refuses(&format!("slp-export --to {export}"), "past the limit");
     }
+    let run = |len: u64| format!(r"printf '97\t0\n0\t{len}\n' | slp-import --from tsv | slp-export --to pairs32");
+    shell.ok(&run((1 << 31) - 1));
+    shell.refuses(&run(1 << 31), "past the limit of 2147483647");
     shell.refuses(r#"cat "$SAMPLE"/*.fa | txt2slp | slp-export --to dot"#, "rules in a picture is past the limit");
 }
 

@@ -7,7 +7,7 @@ mod fuzz;
 
 use fuzz::{Unsealed, seal};
 
-use crate::shell::{ROOT, Shell};
+use crate::shell::{LIMIT_MEMORY, ROOT, Shell};
 
 const SLP: u8 = 1;
 const LCG: u8 = 2;
@@ -42,7 +42,7 @@ const DEFINE: &[(u64, u32)] = &[(1, 1)];
 fn refused(forged: &Unsealed, tool: &str, cause: &str) {
     let shell = Shell::new();
     shell.write("forged", seal(forged));
-    shell.refuses(&format!("ulimit -v 2000000; {tool} forged"), cause);
+    shell.refuses(&format!("{LIMIT_MEMORY}; {tool} forged"), cause);
 }
 
 fn unsealed(script: &str) -> Unsealed {
@@ -93,7 +93,14 @@ fn wrong_phrases() {
 #[test]
 fn a_wrong_record_table() {
     let mut forged = unsealed(r"printf '>x\nAC\n>y\nACGT\n' | fasta2slp --sample s");
-    assert_eq!(forged.frames[0].1, b"\x02\x02s\x01x\x02\0\0\0\x01y\x04\0\0");
+    let coded = forged.frames[0].1.clone();
+    forged.frames[0].1.pop();
+    refused(&forged, "slp2fasta", "less than its counts say");
+    forged.frames[0].1 = [&coded[..], b"x"].concat();
+    refused(&forged, "slp2fasta", "more than its counts say");
+
+    // Version 1 has the same checks, and bytes that can be changed one by one.
+    (forged.header[8], forged.frames[0].1) = (1, b"\x02\x02s\x01x\x02\0\0\0\x01y\x04\0\0".to_vec());
     forged.frames[0].1[5] = 3;
     refused(&forged, "slp2fasta", "the record table describes 9 bytes, but the text has 8");
     forged.frames[0].1[11] = 3;
@@ -128,8 +135,8 @@ fn later_versions_and_sections() {
     assert_eq!(shell.ok("slp-expand extended"), "abc");
     file.frames[0].0 = b'X';
     refused(&file, "slp-expand", "unexpected section 'X'");
-    file.header[8] = 2;
-    refused(&file, "slp-stat", "format version 2 is newer");
+    file.header[8] = 3;
+    refused(&file, "slp-stat", "format version 3 is newer");
 }
 
 /// The fuzz targets, on mutations of their own seed inputs.

@@ -8,5 +8,7 @@ mod forged;
 mod manners;
 mod manual;
 mod pipeline;
+mod replacing;
+mod samples;
 mod shell;
-mod version1;
+mod versions;

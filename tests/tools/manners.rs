@@ -12,7 +12,7 @@ use std::time::Duration;
 use predicates::prelude::*;
 use predicates::str::contains;
 
-use crate::shell::{Shell, TOOLS, name_of, thue_morse};
+use crate::shell::{BINARY_TOOLS, Shell, TOOLS, name_of, thue_morse};
 
 /// The two ends of a new pseudo-terminal: ours, and the tool's.
 fn terminal() -> (File, File) {
@@ -89,7 +89,7 @@ fn running_out_of_memory_in_any_thread_is_an_error() {
     let shell = Shell::new();
     shell.write("out", "old");
     shell.ok("head -c 3000000 /dev/urandom | txt2slp > g.slp");
-    for tool in ["txt2slp /dev/urandom", "slp2lcg --algorithm stream g.slp", "slp2lz g.slp"] {
+    for tool in ["txt2slp /dev/urandom", "slp2lcg --algorithm stream g.slp", "slp2lz --algorithm lcg g.slp"] {
         shell.refuses(&format!("ulimit -v 110000; MALLOC_ARENA_MAX=1 {tool} -t 2 -o out"), "out of memory");
     }
     assert_eq!((shell.read("out"), shell.names()), (b"old".to_vec(), vec!["g.slp".into(), "out".into()]));
@@ -97,7 +97,7 @@ fn running_out_of_memory_in_any_thread_is_an_error() {
 
 #[test]
 fn a_signal_leaves_the_old_file_and_no_other() {
-    for signal in [libc::SIGINT, libc::SIGTERM] {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGUSR1, libc::SIGUSR2, libc::SIGALRM] {
         let shell = with_endless_text();
         let before = shell.names();
         let stop = |script: &str, is_ready: &dyn Fn() -> bool| {
@@ -142,7 +142,7 @@ fn the_output_may_be_the_input_a_link_a_fifo_or_standard_output() {
     for (tool, file) in TOOLS {
         shell.ok(&format!(
             "mkdir -p own; {tool} {file} > expected
-            cp {file} own/; chmod 640 own/{file}; {tool} own/{file} -o own/{file}; cmp own/{file} expected
+            cp {file} own/; chmod 640 own/{file}; {tool} own/{file} -o own/{file} --force; cmp own/{file} expected
             ls -l own/{file} | grep -q '^-rw-r-----'
             rm -f target; {tool} {file} -o link; test -L link; cmp target expected
             {tool} {file} -o fifo & cmp fifo expected; wait $!; test -p fifo
@@ -163,7 +163,11 @@ fn terminals_get_no_binary_data_and_no_silence() {
     };
     for (index, (tool, file)) in TOOLS.into_iter().enumerate() {
         let (status, message) = run(format!("{tool} {file}"), false);
-        assert_eq!((status, message.contains("--force")), if index < 10 { (1, true) } else { (0, false) }, "{tool}");
+        assert_eq!(
+            (status, message.contains("--force")),
+            if index < BINARY_TOOLS { (1, true) } else { (0, false) },
+            "{tool}"
+        );
         assert_eq!(run(format!("{tool} {file} --force"), false), (0, String::new()));
         let (status, message) = run(tool.into(), true);
         assert_eq!((status, message.contains("no input")), (2, true), "{tool}");

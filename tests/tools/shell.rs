@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Each tool, with arguments under which it reads the named file of [`Shell::with_files`].
-pub const TOOLS: [(&str, &str); 14] = [
+pub const TOOLS: [(&str, &str); 15] = [
     ("txt2slp", "text"),
     ("fasta2slp", "a.fa"),
     ("slp-balance", "g.slp"),
@@ -23,11 +23,18 @@ pub const TOOLS: [(&str, &str); 14] = [
     ("lz2slp", "t.lz"),
     ("slp-cat", "g.lcg"),
     ("slp-import --from tsv", "t.tsv"),
+    ("slp-select --drop b", "genomes.lz"),
     ("slp-expand", "g.slp"),
     ("slp-stat", "t.lz"),
     ("slp-export --to tsv", "t.lz"),
     ("slp2fasta", "genomes.lz"),
 ];
+
+/// The first this many of those write binary data.
+pub const BINARY_TOOLS: usize = 11;
+
+/// Limits a script's memory to 2 GB, where the system can.
+pub const LIMIT_MEMORY: &str = if cfg!(target_os = "linux") { "ulimit -v 2000000" } else { ":" };
 
 pub fn name_of(tool: &str) -> &str {
     tool.split(' ').next().unwrap()

@@ -74,7 +74,9 @@ pub(super) fn decode(bytes: &[u8], width: PairWidth) -> Result<Vec<Phrase>> {
 /// Writes (source, length) pairs. Fails, before writing, if a number does not fit the width.
 pub fn write_pairs(parse: &Parse, width: PairWidth, out: impl Write) -> Result<()> {
     let largest = parse.phrases().map(Phrase::to_pair).fold(0, |largest, (source, len)| source.max(len).max(largest));
-    limits::check("for this width, a source or length", largest, u64::MAX >> (64 - 8 * width.bytes()))?;
+    // KKP's numbers are signed.
+    let most = if width == PairWidth::Bits32 { i32::MAX as u64 } else { u64::MAX >> (64 - 8 * width.bytes()) };
+    limits::check("for this width, a source or length", largest, most)?;
     let mut out = BufWriter::with_capacity(1 << 16, out);
     for number in parse.phrases().flat_map(|phrase| <[u64; 2]>::from(phrase.to_pair())) {
         out.write_uint::<LittleEndian>(number, width.bytes())?;

@@ -1,0 +1,40 @@
+//! Some of a collection's samples or records.
+
+use std::ffi::OsString;
+
+use clap::Parser;
+use slpkit::AnyFile;
+use slpkit::cli::{InputArg, Tool, as_bytes};
+
+/// Keep or drop samples or records of a collection, without expanding it
+///
+/// Reads any kind of file and writes an SLP. Its parse is that of a fresh build from what is
+/// left, in the collection's order. A NAME is a sample or, if no sample has it, one record, as
+/// slp2fasta takes it: a first word, a whole header, or name@sample.
+#[derive(Parser)]
+#[command(after_help = "Examples:
+  slp-select --drop b genomes.lz | slp2lz -o fewer.lz
+  slp-select --sample a --sample b --drop chr1@a genomes.lcg | slp2fasta --list")]
+struct Args {
+    #[command(flatten)]
+    input: InputArg,
+    /// Keep this sample or record; may be given more than once [default: all]
+    #[arg(long, value_name = "NAME", required_unless_present = "drop")]
+    sample: Vec<OsString>,
+    /// Drop this sample or record; may be given more than once
+    #[arg(long, value_name = "NAME")]
+    drop: Vec<OsString>,
+}
+
+fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    let output = tool.binary_output()?;
+    output.spare(&args.input)?;
+    let (keep, drop) = (as_bytes(&args.sample), as_bytes(&args.drop));
+    let slp = args.input.read(|input| slpkit::select(AnyFile::read(input)?.into_slp()?, &keep, &drop))?;
+    if slp.text_len() == 0 {
+        tool.warn("no record is left");
+    }
+    output.write(|out| slp.write(out))
+}
+
+slpkit::tool_main!(run);

@@ -1,0 +1,358 @@
+//! Parsing one FASTA file, in memory that follows neither lines nor records.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::ops::Range;
+
+use super::samples::pansn_sample;
+use crate::base::error::{Error, Result, printable};
+use crate::base::layout::{Encoding, Layout, Lines};
+use crate::base::limits::{self, MAX_HEADER_LEN};
+use crate::base::records::{Record, Records, first_word};
+use crate::format::unicode::{decoded, peek};
+
+const BUFFER_LEN: usize = 1 << 16;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Options {
+    pub keep_case: bool,
+    pub lossless: bool,
+    pub pansn: bool,
+}
+
+/// What a file had that its reader may want to mention.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub irregular: bool,
+    pub unusual_letter: Option<u8>,
+    /// The records whose samples came from their names.
+    pub pansn_records: Vec<usize>,
+}
+
+/// Whether a lone CR ends a header, as on old Macs. In a file with LF line ends it does not.
+fn has_cr_line_ends(start: &[u8]) -> bool {
+    let Some(end) = memchr::memchr(b'\n', start) else { return true };
+    let (line, rest) = (start[..end].trim_ascii_end(), start[end..].trim_ascii());
+    memchr::memmem::find(line, b"\r>").is_some()
+        || rest.is_empty() && memchr::memchr_iter(b'\r', &start[..end]).count() > 1
+}
+
+/// Writes the file's text to `text`, and adds its records, in this `sample`, to `records`.
+pub(super) fn parse(
+    input: &mut dyn Read,
+    text: &mut dyn Write,
+    records: &mut Records,
+    sample: &[u8],
+    options: Options,
+) -> Result<Findings> {
+    let (encoding, has_mark, input) = decoded(input)?;
+    let (start, input) = peek(input, 1 << 20)?;
+    if let Some(cause) = crate::format::foreign_archive(&start) {
+        return Err(Error::Mismatch(format!("{cause}; unpack it, or use gzip, bzip2, xz, zstd, tar or zip")));
+    }
+    let state = State { encoding, cr_ends_headers: has_cr_line_ends(&start), ..State::default() };
+    let found = Findings { irregular: has_mark || encoding != Encoding::Bytes, ..Findings::default() };
+    let mut parser =
+        Parser { text, records, sample, options, state, found, letters: Vec::new(), exact: Exact::default() };
+    parser.gap(if has_mark { BYTE_ORDER_MARK } else { &[] });
+    let mut input = BufReader::with_capacity(BUFFER_LEN, input);
+    loop {
+        let bytes = match input.fill_buf() {
+            Ok([]) => return parser.finish(),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            bytes => bytes?,
+        };
+        parser.feed(bytes)?;
+        let len = bytes.len();
+        input.consume(len);
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Line {
+    /// Nothing but spaces so far.
+    #[default]
+    Blank,
+    Header,
+    Comment,
+    Sequence,
+}
+
+#[derive(Default)]
+struct State {
+    encoding: Encoding,
+    cr_ends_headers: bool,
+    line: Line,
+    lines_done: u64,
+    after_cr: bool,
+    /// The number of the last line that started with `@`, from 1.
+    at_sign_line: u64,
+    has_letters: bool,
+    in_record: bool,
+    header: Vec<u8>,
+    len: u64,
+    lower: Vec<Range<u64>>,
+    /// The letters in the record's first line, and in those before the current one.
+    width: u64,
+    len_before_line: u64,
+}
+
+/// The current record's layout, while it is collected.
+#[derive(Default)]
+struct Exact {
+    layout: Vec<u8>,
+    /// Equal lines that are not yet in the layout.
+    letters: u64,
+    times: u64,
+    their_gap: Vec<u8>,
+    /// The current gap, and the record's letters before the current line and before that gap.
+    gap: Vec<u8>,
+    line_start: u64,
+    gap_start: u64,
+}
+
+impl Exact {
+    fn flush(&mut self) {
+        if self.times > 0 {
+            Layout::push(&mut self.layout, Lines { letters: self.letters, times: self.times, gap: &self.their_gap });
+        }
+        self.times = 0;
+    }
+
+    /// Ends the line that has the current gap.
+    fn end_line(&mut self) {
+        if (self.letters, &self.their_gap) != (self.gap_start - self.line_start, &self.gap) {
+            self.flush();
+            self.letters = self.gap_start - self.line_start;
+            std::mem::swap(&mut self.their_gap, &mut self.gap);
+        }
+        (self.times, self.line_start) = (self.times + 1, self.gap_start);
+        self.gap.clear();
+    }
+
+    /// Adds bytes that come after `len` letters.
+    fn add(&mut self, len: u64, bytes: &[u8]) {
+        if len > self.gap_start {
+            self.end_line();
+            self.gap_start = len;
+        }
+        self.gap.extend_from_slice(bytes);
+    }
+}
+
+struct Parser<'a> {
+    text: &'a mut dyn Write,
+    records: &'a mut Records,
+    sample: &'a [u8],
+    options: Options,
+    state: State,
+    found: Findings,
+    letters: Vec<u8>,
+    exact: Exact,
+}
+
+impl Parser<'_> {
+    fn not_fasta(&self, cause: impl std::fmt::Display) -> Error {
+        Error::syntax(self.state.lines_done + 1, cause)
+    }
+
+    /// Notes bytes that are neither letters nor header.
+    #[inline]
+    fn gap(&mut self, bytes: &[u8]) {
+        if self.options.lossless {
+            self.exact.add(self.state.len, bytes);
+        }
+    }
+
+    fn feed(&mut self, bytes: &[u8]) -> Result<()> {
+        let mut start = 0;
+        for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
+            self.line_part(&bytes[start..end])?;
+            start = end + 1;
+            let is_cr = bytes[end] == b'\r';
+            if is_cr && !self.state.cr_ends_headers && matches!(self.state.line, Line::Header | Line::Comment) {
+                self.line_part(b"\r")?;
+                continue;
+            }
+            if is_cr || !self.state.after_cr {
+                self.end_line()?;
+            }
+            self.gap(&bytes[end..=end]);
+            self.found.irregular |= is_cr;
+            self.state.after_cr = is_cr;
+        }
+        self.line_part(&bytes[start..])
+    }
+
+    fn line_part(&mut self, mut part: &[u8]) -> Result<()> {
+        self.state.after_cr &= part.is_empty();
+        while self.state.line == Line::Blank {
+            let Some((&first, rest)) = part.split_first() else { return Ok(()) };
+            let (number, in_record) = (self.state.lines_done + 1, self.state.in_record);
+            match first {
+                b'>' => self.begin_record()?,
+                // Spaces, DOS's end-of-file mark, and the byte-order marks of files joined with cat.
+                b';' | b' ' | b'\t' | 0x1a | 0xef | 0xbb | 0xbf => {
+                    self.state.line = if first == b';' { Line::Comment } else { Line::Blank };
+                    self.found.irregular = true;
+                    self.gap(&[first]);
+                }
+                b'@' | b'+'
+                    if if in_record {
+                        first == b'+' && number > 2 && self.state.at_sign_line + 2 == number
+                    } else {
+                        first == b'@'
+                    } =>
+                {
+                    return Err(self.not_fasta("this is FASTQ, not FASTA; convert it with seqtk seq -A"));
+                }
+                _ if !in_record => {
+                    return Err(self.not_fasta("not FASTA: it does not start with '>'; txt2slp takes any file"));
+                }
+                _ => {
+                    self.state.at_sign_line = if first == b'@' { number } else { self.state.at_sign_line };
+                    self.state.line = Line::Sequence;
+                    break;
+                }
+            }
+            part = rest;
+        }
+        match self.state.line {
+            Line::Header => {
+                self.state.header.extend_from_slice(part);
+                limits::check("a header's length", self.state.header.len() as u64, MAX_HEADER_LEN)
+                    .map_err(|error| self.not_fasta(error))
+            }
+            Line::Sequence => self.sequence(part),
+            _ => {
+                self.gap(part);
+                Ok(())
+            }
+        }
+    }
+
+    fn sequence(&mut self, part: &[u8]) -> Result<()> {
+        if part.iter().fold(true, |all, byte| all & byte.is_ascii_uppercase()) {
+            self.state.len += part.len() as u64;
+            self.state.has_letters |= !part.is_empty();
+            return Ok(self.text.write_all(part)?);
+        }
+        self.letters.clear();
+        for &byte in part {
+            let state = &mut self.state;
+            state.has_letters |= byte.is_ascii_alphabetic();
+            match byte {
+                b'a'..=b'z' if self.options.keep_case => match state.lower.last_mut() {
+                    Some(stretch) if stretch.end == state.len => stretch.end += 1,
+                    _ => state.lower.push(state.len..state.len + 1),
+                },
+                b'a'..=b'z' | b'A'..=b'Z' | b'*' | b'-' | b'.' | b'?' | b'~' => {}
+                b' ' | b'\t' | 0x1a => {
+                    self.found.irregular = true;
+                    self.gap(&[byte]);
+                    continue;
+                }
+                b'>' => {
+                    return Err(self.not_fasta("'>' inside a sequence; were files joined that lack a final newline?"));
+                }
+                b'!'..=b'~' => self.found.unusual_letter = self.found.unusual_letter.or(Some(byte)),
+                _ => {
+                    return Err(self.not_fasta(format!("not FASTA: '{}' is not a sequence letter", printable(&[byte]))));
+                }
+            }
+            self.letters.push(byte.to_ascii_uppercase());
+            state.len += 1;
+        }
+        Ok(self.text.write_all(&self.letters)?)
+    }
+
+    fn end_line(&mut self) -> Result<()> {
+        if self.state.line == Line::Header {
+            while self.state.header.pop_if(|byte| *byte == b'\r').is_some() {
+                self.found.irregular = true;
+                self.gap(b"\r");
+            }
+            if memchr::memmem::find(&self.state.header, b"\r>").is_some() {
+                return Err(self.mixed_line_ends());
+            }
+        }
+        let state = &mut self.state;
+        if state.line == Line::Sequence {
+            let letters = state.len - state.len_before_line;
+            if state.width == 0 {
+                state.width = letters;
+            }
+            self.found.irregular |= letters > state.width || !state.len_before_line.is_multiple_of(state.width);
+            state.len_before_line = state.len;
+        }
+        self.found.irregular |= state.line == Line::Blank;
+        (state.line, state.lines_done) = (Line::Blank, state.lines_done + 1);
+        Ok(())
+    }
+
+    fn mixed_line_ends(&self) -> Error {
+        self.not_fasta(r"the line ends change from LF to CR; make them all LF with tr '\r' '\n'")
+    }
+
+    fn begin_record(&mut self) -> Result<()> {
+        self.end_record()?;
+        (self.state.line, self.state.in_record) = (Line::Header, true);
+        if self.options.lossless {
+            let before = std::mem::take(&mut self.exact).gap;
+            Layout::begin(&mut self.exact.layout, self.state.encoding, &before);
+        }
+        Ok(())
+    }
+
+    fn end_record(&mut self) -> Result<()> {
+        if !self.state.in_record {
+            return Ok(());
+        }
+        let mut layout = &[][..];
+        if self.options.lossless {
+            self.gap(&[]);
+            self.exact.end_line();
+            self.exact.flush();
+            // What the decoder puts for broken UTF-16 could not be turned back.
+            let is_replaced = |bytes: &[u8]| memchr::memmem::find(bytes, "\u{fffd}".as_bytes()).is_some();
+            if self.state.encoding != Encoding::Bytes
+                && (is_replaced(&self.state.header) || is_replaced(&self.exact.layout))
+            {
+                return Err(self.not_fasta("the UTF-16 of this record is broken, so it cannot be kept byte for byte"));
+            }
+            if !Layout::decode(&self.exact.layout, self.state.len)?.is_regular(self.state.width) {
+                layout = &self.exact.layout;
+            }
+        }
+        let State { header, len, lower, width, len_before_line, .. } = &mut self.state;
+        let own_sample = pansn_sample(first_word(header)).filter(|_| self.options.pansn);
+        self.found.pansn_records.extend(own_sample.map(|_| self.records.len()));
+        let sample = own_sample.unwrap_or(self.sample);
+        self.records.push(Record { sample, header, start: 0, len: *len, line_width: *width, lower, layout })?;
+        header.clear();
+        lower.clear();
+        (*len, *width, *len_before_line) = (0, 0, 0);
+        Ok(self.text.write_all(b"\n")?)
+    }
+
+    fn finish(mut self) -> Result<Findings> {
+        if self.state.line == Line::Header && self.state.header.trim_ascii_end().contains(&b'\r') {
+            return Err(self.mixed_line_ends());
+        }
+        if self.state.line != Line::Blank {
+            self.found.irregular = true;
+            self.end_line()?;
+        }
+        if !self.state.has_letters && self.found.unusual_letter.is_some_and(|byte| byte.is_ascii_digit()) {
+            return Err(Error::syntax(
+                self.state.lines_done,
+                "not FASTA: it has numbers and no letters, as a file of qualities does",
+            ));
+        }
+        if !self.state.in_record && !self.exact.gap.is_empty() {
+            return Err(Error::Mismatch("there is no FASTA record, so its bytes cannot be kept".into()));
+        }
+        self.end_record()?;
+        Ok(self.found)
+    }
+}

@@ -1,0 +1,143 @@
+//! Recognising compressed input by its content, and unpacking it.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+
+use crate::format::unicode::peek;
+
+const BUFFER_LEN: usize = 1 << 16;
+/// A file may be compressed more than once, but not without end.
+const MOST_LAYERS: usize = 4;
+
+/// An error that already says which kind of archive it came from.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Explained(String);
+
+/// Says that `error` came from this `kind` of archive, unless it came from further out.
+pub(super) fn explain(kind: &str, error: io::Error) -> io::Error {
+    let inner = error.get_ref();
+    if error.raw_os_error().is_some()
+        || inner.is_some_and(|inner| inner.is::<Explained>() || inner.is::<crate::Error>())
+    {
+        return error;
+    }
+    let lacks_memory = error.kind() == ErrorKind::OutOfMemory
+        || inner.and_then(|inner| inner.downcast_ref()) == Some(&liblzma::stream::Error::Mem)
+        // The zstd crate passes on only the library's message.
+        || error.to_string().starts_with("Allocation error");
+    let (error_kind, message) = match error.kind() {
+        _ if lacks_memory => (ErrorKind::OutOfMemory, format!("out of memory for the window of the {kind} archive")),
+        ErrorKind::UnexpectedEof => (error.kind(), format!("the {kind} archive is truncated: {error}")),
+        ErrorKind::Unsupported => (error.kind(), format!("the {kind} archive cannot be read: {error}")),
+        other => (other, format!("the {kind} archive is damaged: {error}")),
+    };
+    io::Error::new(error_kind, Explained(message))
+}
+
+/// Explains the errors of a decoder.
+pub(super) struct Named<R>(pub &'static str, pub R);
+
+impl<R: Read> Read for Named<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.read(buffer).map_err(|error| explain(self.0, error))
+    }
+}
+
+enum Stream<R> {
+    Gzip(GzDecoder<R>),
+    Bzip2(BzDecoder<R>),
+}
+
+/// gzip or bzip2 streams in a row. Zeros may follow each, as tapes and `dd` leave them.
+struct Streams<R> {
+    /// `None` at the end.
+    stream: Option<Stream<R>>,
+    is_empty: bool,
+    /// Whether the last stream was a bgzip block with data. A whole bgzip file ends in an empty
+    /// one; cut between two blocks, it is still valid gzip.
+    in_bgzip: bool,
+}
+
+/// Whether a gzip header's extra field has bgzip's subfield, among any others.
+fn has_bgzip_field(mut extra: &[u8]) -> bool {
+    while let [first, second, low, high, rest @ ..] = extra {
+        if [*first, *second] == *b"BC" {
+            return true;
+        }
+        extra = rest.get(usize::from(u16::from_le_bytes([*low, *high]))..).unwrap_or_default();
+    }
+    false
+}
+
+impl<R: BufRead> Streams<R> {
+    /// Moves on from a stream that has ended.
+    fn next_stream(&mut self, ended: Stream<R>) -> io::Result<()> {
+        let is_gzip = matches!(ended, Stream::Gzip(_));
+        let (is_block, mut input) = match ended {
+            Stream::Gzip(gzip) => {
+                (gzip.header().and_then(|header| header.extra()).is_some_and(has_bgzip_field), gzip.into_inner())
+            }
+            Stream::Bzip2(bzip2) => (false, bzip2.into_inner()),
+        };
+        while let zeros @ 1.. = input.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
+            input.consume(zeros);
+        }
+        let (is_last, was_open) = (input.fill_buf()?.is_empty(), self.in_bgzip);
+        self.in_bgzip = is_block && !std::mem::replace(&mut self.is_empty, true);
+        if was_open && !is_block || self.in_bgzip && is_last {
+            return Err(explain("bgzip", io::Error::new(ErrorKind::UnexpectedEof, "its end-of-file block is missing")));
+        }
+        if !is_last {
+            self.stream =
+                Some(if is_gzip { Stream::Gzip(GzDecoder::new(input)) } else { Stream::Bzip2(BzDecoder::new(input)) });
+        }
+        self.is_empty = true;
+        Ok(())
+    }
+}
+
+impl<R: BufRead> Read for Streams<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(stream) = self.stream.as_mut().filter(|_| !buffer.is_empty()) {
+            let len = match stream {
+                Stream::Gzip(gzip) => gzip.read(buffer)?,
+                Stream::Bzip2(bzip2) => bzip2.read(buffer)?,
+            };
+            if len > 0 {
+                self.is_empty = false;
+                return Ok(len);
+            }
+            self.stream.take().map(|ended| self.next_stream(ended)).transpose()?;
+        }
+        Ok(0)
+    }
+}
+
+/// The contents of gzip, bgzip, bzip2, xz or zstd data; any other input as it is.
+pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
+    for _ in 0..=MOST_LAYERS {
+        let (start, rest) = peek(input, 6)?;
+        let buffered = |input| BufReader::with_capacity(BUFFER_LEN, input);
+        let streams = |stream| Streams { stream: Some(stream), is_empty: true, in_bgzip: false };
+        input = match start[..] {
+            [0x1f, 0x8b, ..] => Box::new(Named("gzip", streams(Stream::Gzip(GzDecoder::new(buffered(rest)))))),
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {
+                Box::new(Named("bzip2", streams(Stream::Bzip2(BzDecoder::new(buffered(rest))))))
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
+                Box::new(Named("xz", liblzma::read::XzDecoder::new_multi_decoder(rest)))
+            }
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
+                let mut decoder = zstd::Decoder::with_buffer(buffered(rest))?;
+                // Collections are often packed with zstd --long=31.
+                decoder.window_log_max(if cfg!(target_pointer_width = "64") { 31 } else { 30 })?;
+                Box::new(Named("zstd", decoder))
+            }
+            _ => return Ok(Box::new(rest)),
+        };
+    }
+    Err(io::Error::other(format!("the input is compressed more than {MOST_LAYERS} times over; unpack it")))
+}

@@ -1,0 +1,40 @@
+//! The record table of format version 1: LEB128 numbers, and strings with their lengths.
+
+use super::container::{ends_early, goes_on};
+use crate::base::error::{Error, Result};
+use crate::base::layout::take_number;
+use crate::base::limits::{self, MAX_HEADER_LEN, MAX_RECORDS};
+use crate::base::records::{Record, Records};
+
+fn number(input: &mut &[u8]) -> Result<u64> {
+    let too_long = || Error::invalid("a number in the record table has more than 63 bits");
+    take_number(input).ok_or_else(|| if input.len() < 9 { ends_early() } else { too_long() })
+}
+
+fn string<'a>(input: &mut &'a [u8], len: u64) -> Result<&'a [u8]> {
+    limits::check("a header's length", len, MAX_HEADER_LEN)?;
+    input.split_off(..len as usize).ok_or_else(ends_early)
+}
+
+pub(super) fn read(mut section: &[u8]) -> Result<Records> {
+    let input = &mut section;
+    let count = number(input)?;
+    limits::check("the number of records", count, MAX_RECORDS)?;
+    let (mut records, mut sample, mut lower) = (Records::default(), &[][..], Vec::new());
+    for _ in 0..count {
+        if let Some(len) = number(input)?.checked_sub(1) {
+            sample = string(input, len)?;
+        }
+        let header = number(input).and_then(|len| string(input, len))?;
+        let (len, line_width) = (number(input)?, number(input)?);
+        lower.clear();
+        let mut end = 0u64;
+        for _ in 0..number(input)? {
+            let start = end.saturating_add(number(input)?);
+            end = start.saturating_add(number(input)?);
+            lower.push(start..end);
+        }
+        records.push(Record { sample, header, start: 0, len, line_width, lower: &lower, layout: &[] })?;
+    }
+    if input.is_empty() { Ok(records) } else { Err(goes_on()) }
+}

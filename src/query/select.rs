@@ -1,0 +1,64 @@
+//! Keeping some of a collection's records, without expanding any.
+
+use std::ops::Range;
+
+use crate::base::error::{Error, Result, printable};
+use crate::base::records::Records;
+use crate::convert::balance::balance;
+use crate::fasta::Names;
+use crate::grammar::cursor::Cursor;
+use crate::slp::{Joiner, Slp};
+
+/// Marks the records that `names` mean: each is a sample, or else a record.
+fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
+    let samples: hashbrown::HashMap<_, _> = records.by_sample(0..records.len()).into_iter().collect();
+    let (index, mut marks) = (Names::new((0..records.len()).collect()), vec![false; records.len()]);
+    for &name in names {
+        let unknown = || {
+            Error::Lookup(format!("no sample or record is named '{}'; slp2fasta --list shows them", printable(name)))
+        };
+        match samples.get(name) {
+            Some(indices) => indices.iter().for_each(|&record| marks[record] = true),
+            None => marks[index.find(records, name)?.ok_or_else(unknown)?] = true,
+        }
+    }
+    Ok(marks)
+}
+
+/// The collection of the records named in `keep`, or of all if that is empty, less those named in
+/// `drop`. They stay in their order. O(g + k log n) time for k stretches of records.
+///
+/// A name is that of a sample or, if there is no such sample, of one record, as in a region.
+///
+/// ```
+/// use slpkit::{Compressor, fasta};
+///
+/// let mut collection = fasta::Collection::new(Compressor::new());
+/// collection.add(&b">x\nAC\n>y\nGG\n"[..], b"mouse")?;
+/// collection.add(&b">z\nTT\n"[..], b"rat")?;
+/// let (compressor, records) = collection.finish();
+/// let slp = compressor.finish()?.with_records(records)?;
+/// assert_eq!(slpkit::select(slp, &[b"mouse"], &[b"x"])?.to_vec()?, b"GG\n");
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn select(slp: Slp, keep: &[&[u8]], drop: &[&[u8]]) -> Result<Slp> {
+    let slp = balance(slp)?;
+    let records = slp.records().ok_or_else(Error::no_records)?;
+    let (kept, dropped) = (marked(records, keep)?, marked(records, drop)?);
+    let (mut table, mut ranges) = (Records::default(), Vec::<Range<u64>>::new());
+    for record in (0..records.len())
+        .filter(|&index| (keep.is_empty() || kept[index]) && !dropped[index])
+        .map(|index| records.at(index))
+    {
+        table.push(record)?;
+        let start = ranges.pop_if(|last| last.end == record.start).map_or(record.start, |last| last.start);
+        ranges.push(start..record.text_range().end + 1);
+    }
+    let (mut cursor, mut symbols) = (Cursor::default(), Vec::new());
+    for (range, root) in ranges.into_iter().zip(slp.root().into_iter().cycle()) {
+        cursor.entered(&slp, root).tile(&slp, range.start, range.end, |symbol, _| symbols.push(symbol));
+    }
+    let mut pairs = slp.pairs;
+    let root = pairs.join(&symbols)?;
+    Slp::pruned(pairs, root, None).with_records(table)
+}

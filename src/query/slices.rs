@@ -1,0 +1,74 @@
+//! Reading parts of a parse's text, or of any file's.
+
+use std::io::Write;
+use std::ops::Range;
+
+use crate::base::error::{Result, check_range};
+use crate::base::progress::Phase;
+use crate::base::records::Records;
+use crate::convert::balance::balanced;
+use crate::convert::lz_to_slp::lz_to_slp;
+use crate::format::AnyFile;
+use crate::grammar::text::{RandomAccess, ReadRange, Text};
+use crate::lz::Parse;
+use crate::lz::excerpt::Excerpt;
+
+/// An excerpt may take as much memory as the grammar that it spares, and takes less time.
+const EXCERPT_BYTES_PER_PHRASE: u64 = 64;
+
+impl Parse {
+    fn excerpt(&self, ranges: &[Range<u64>]) -> Option<Excerpt> {
+        let _phase = Phase::start("follow sources", 0);
+        Excerpt::new(&self.phrases, ranges, EXCERPT_BYTES_PER_PHRASE * self.phrase_count())
+    }
+
+    /// Writes `range` of the text. A short one is followed back through its sources, in O(z)
+    /// time; a long one needs [`lz_to_slp`]. Fails if the range is not in the text.
+    ///
+    /// ```
+    /// let parse = slpkit::slp_to_lz(&slpkit::compress(&b"abracadabra"[..])?, &Default::default())?;
+    /// let mut slice = Vec::new();
+    /// parse.expand(6..10, &mut slice)?;
+    /// assert_eq!(slice, b"dabr");
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    pub fn expand(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
+        check_range(&range, self.text_len())?;
+        let Some(excerpt) = self.excerpt(std::slice::from_ref(&range)) else {
+            return lz_to_slp(self)?.expand(range, out);
+        };
+        let mut bytes = Vec::new();
+        excerpt.read(range, &mut bytes);
+        Ok(out.write_all(&bytes).and_then(|()| out.flush())?)
+    }
+}
+
+impl RandomAccess for Parse {
+    fn table(&self) -> Option<&Records> {
+        self.records()
+    }
+
+    fn with_reader(&self, ranges: &[Range<u64>], work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>) -> Result<()> {
+        match self.excerpt(ranges) {
+            Some(excerpt) => work(&mut |range, out| excerpt.read(range, out)),
+            None => lz_to_slp(self)?.with_reader(ranges, work),
+        }
+    }
+}
+
+impl RandomAccess for AnyFile {
+    fn table(&self) -> Option<&Records> {
+        self.records()
+    }
+
+    fn with_reader(&self, ranges: &[Range<u64>], work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>) -> Result<()> {
+        match self {
+            Self::Slp(slp) => balanced(slp)?.with_reader(ranges, work),
+            Self::Lcg(lcg) => lcg.with_reader(ranges, work),
+            Self::Parse(parse) => parse.with_reader(ranges, work),
+        }
+    }
+}
+
+impl Text for Parse {}
+impl Text for AnyFile {}

@@ -1,0 +1,76 @@
+//! Files of every format version open for good. `tests/v1` and `tests/v2` must never be regenerated.
+
+use crate::shell::Shell;
+
+fn with_version(version: u32, script: &str) {
+    Shell::new().ok(&format!(
+        r#"v={version}; cp "$ROOT"/tests/v1/genes.fa "$ROOT"/tests/v1/long.rules .; cp "$ROOT"/tests/v$v/* .; {script}"#
+    ));
+}
+
+#[test]
+fn stored_files_open_whole() {
+    for version in [1, 2] {
+        with_version(
+            version,
+            "for file in genes.slp genes.lcg genes-unpaused.lcg genes.lz genes-no-overlap.lz; do
+                slp-stat --check $file | grep -x $'version\t'$v
+                slp2fasta $file | cmp - genes.fa
+                slp2fasta --list $file | cut -f 1 | uniq | grep -x genes
+            done
+            for file in long.slp long.lcg long.lz; do
+                cmp <(slp-stat --check $file | tail -n 1) <(slp-import --from rules long.rules | slp-stat | tail -n 1)
+            done",
+        );
+    }
+    with_version(2, "slp2fasta untidy.lz | cmp - untidy.fa");
+}
+
+#[test]
+fn the_same_text_and_seed_give_the_same_files() {
+    with_version(
+        2,
+        "fasta2slp genes.fa > new.slp
+        slp2lcg new.slp | cmp - genes.lcg
+        slp2lcg --variant unpaused --seed 7 new.slp | cmp - genes-unpaused.lcg
+        slp2lz new.slp | cmp - genes.lz
+        slp2lz --no-overlap new.slp | cmp - genes-no-overlap.lz
+        slp-import --from rules long.rules | slp2lcg | cmp - long.lcg
+        lcg2lz long.lcg | cmp - long.lz
+        fasta2slp --lossless untidy.fa | slp2lz | cmp - untidy.lz",
+    );
+}
+
+#[test]
+fn old_files_convert_to_the_new_ones_and_join_them() {
+    with_version(
+        1,
+        r#"new=$ROOT/tests/v2
+        for name in genes genes-unpaused long; do slp-cat $name.lcg | cmp - "$new/$name.lcg"; done
+        lcg2lz genes.lcg | cmp - "$new/genes.lz"
+        fasta2slp "$SAMPLE/COL.fa" | slp2lcg | slp-cat genes.lcg - | cmp - <(fasta2slp genes.fa "$SAMPLE/COL.fa" | slp2lcg)"#,
+    );
+}
+
+#[test]
+fn a_reader_written_from_the_specification_agrees() {
+    if !Shell::new().has("python3") {
+        return;
+    }
+    let check = r#"check() { python3 "$ROOT/tests/reader.py" $1 | cmp - $2; }"#;
+    for version in [1, 2] {
+        with_version(
+            version,
+            &format!("{check}; for file in genes*.slp genes*.lcg genes*.lz; do check $file genes.fa; done"),
+        );
+    }
+    with_version(
+        2,
+        &format!(
+            r#"{check}; check untidy.lz untidy.fa
+        cat "$SAMPLE"/*.fa | tee text | txt2slp | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > t.lz
+        for file in g.slp g.lcg t.lz; do check $file text; done
+        fasta2slp "$SAMPLE"/*.fa > g.slp; check g.slp text"#
+        ),
+    );
+}
