@@ -1,5 +1,6 @@
 //! Exact conversions between straight-line programs ([`Slp`]), locally consistent grammars
-//! ([`Lcg`]) and Lempel-Ziv parses ([`Parse`]) that never hold the text.
+//! ([`Lcg`]), Lempel-Ziv parses ([`Parse`]) and run-length Burrows-Wheeler transforms ([`Bwt`])
+//! that never hold the text.
 //!
 //! The algorithms are those of Gagie, Goga, Jeż and Navarro, "Space-efficient conversions
 //! from SLPs" (LATIN 2024).
@@ -22,21 +23,25 @@
 //! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`] |
 //! | SLP | LCG | [`slp_to_lcg`] |
 //! | SLP | parse | [`slp_to_lz`] |
+//! | SLP | BWT | [`slp_to_bwt`] |
+//! | SLP | lexicographic parse; z, r, v and δ | [`lex_parse`], [`measures`] |
+//! | BWT | SLP | [`bwt_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
 //! | LCG | parse | [`lcg_to_lz`] |
 //! | parse | SLP | [`lz_to_slp`] |
 //! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextIndex`], [`fasta::Extractor`] |
 //!
-//! Each of the three types has `read` and `write` for its file; [`AnyFile`] reads any of
+//! Each of the four types has `read` and `write` for its file; [`AnyFile`] reads any of
 //! them, and [`foreign`] has other tools' formats. In costs, n is the length of the text,
-//! g the size of a grammar and z the number of phrases.
+//! g the size of a grammar, z the number of phrases and r that of runs.
 //!
 //! Work is spread over the current [`rayon`] thread pool; run a call inside
 //! [`rayon::ThreadPool::install`] to choose the number of threads. No file, text or
 //! phrase depends on it; only the numbers of an [`Lcg`]'s symbols in memory may.
 
 mod base;
+mod bwt;
 #[cfg(all(feature = "cli", unix))]
 #[doc(hidden)]
 pub mod cli;
@@ -56,19 +61,24 @@ pub use base::error::{Error, Kind, Result};
 pub use base::fingerprint::Fingerprint;
 pub use base::limits;
 pub use base::records::{Record, Records};
+pub use bwt::{Bwt, BwtRun, Transform};
 pub use convert::balance::balance;
+pub use convert::bwt_to_slp::bwt_to_slp;
 pub use convert::compress::{Compressor, compress};
 pub use convert::join::{LcgJoiner, SlpJoiner};
 pub use convert::lcg_to_slp::lcg_to_slp;
 pub use convert::lz_to_slp::lz_to_slp;
 pub use convert::recompression::find;
+pub use convert::to_bwt::slp_to_bwt;
 pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
+pub use convert::to_lex::lex_parse;
 pub use convert::to_lz::{LzAlgorithm, LzOptions, lcg_to_lz, slp_to_lz};
 pub use format::{AnyFile, FORMAT_VERSION, foreign};
 pub use grammar::text::Text;
 pub use grammar::{Grammar, Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
+pub use query::measures::{Measures, measures};
 pub use query::select::select;
 pub use query::text_index::TextIndex;
 pub use slp::{Slp, SlpBuilder};

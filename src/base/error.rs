@@ -5,7 +5,7 @@ use std::{fmt, io};
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// The three kinds of file.
+/// The kinds of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
@@ -15,15 +15,18 @@ pub enum Kind {
     Lcg,
     /// An LZ parse, `.lz`.
     Parse,
+    /// A run-length Burrows-Wheeler transform, `.rlbwt`.
+    Bwt,
 }
 
 impl Kind {
-    /// The usual file extension: `slp`, `lcg` or `lz`.
+    /// The usual file extension: `slp`, `lcg`, `lz` or `rlbwt`.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Slp => "slp",
             Self::Lcg => "lcg",
             Self::Parse => "lz",
+            Self::Bwt => "rlbwt",
         }
     }
 
@@ -31,6 +34,9 @@ impl Kind {
     fn route_to(self, wanted: Self) -> String {
         match (self, wanted) {
             (Self::Parse, Self::Lcg) => "lz2slp | slp2lcg".into(),
+            (_, Self::Bwt) => "slp2bwt".into(),
+            (Self::Bwt, Self::Slp) => "bwt2slp".into(),
+            (Self::Bwt, _) => format!("bwt2slp | {}", Self::Slp.route_to(wanted)),
             _ => format!("{}2{}", self.extension(), wanted.extension()),
         }
     }
@@ -42,6 +48,7 @@ impl fmt::Display for Kind {
             Self::Slp => "an SLP",
             Self::Lcg => "an LCG",
             Self::Parse => "an LZ parse",
+            Self::Bwt => "a run-length BWT",
         })
     }
 }

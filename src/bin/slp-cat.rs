@@ -48,7 +48,10 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
             }
             output.write(|out| joiner.finish()?.write(out))
         }
-        other => bail!("{}: this is {}, not a grammar; pipe it through lz2slp first", first.name(), other.kind()),
+        other => {
+            let remedy = if matches!(other, AnyFile::Bwt(_)) { "bwt2slp" } else { "lz2slp" };
+            bail!("{}: this is {}, not a grammar; pipe it through {remedy} first", first.name(), other.kind())
+        }
     }
 }
 

@@ -5,9 +5,9 @@ use clap::Parser;
 use slpkit::AnyFile;
 use slpkit::cli::{InputArg, Tool};
 
-/// Write the text of an SLP, an LCG or an LZ parse
+/// Write the text of any kind of file
 ///
-/// A slice is read by random access. Memory follows the file, not the text. On a
+/// A slice is read by random access, except from a BWT, which is read whole. Memory follows the file, not the text. On a
 /// terminal, a text with control characters needs --force.
 #[derive(Parser)]
 #[command(after_help = "Examples:
@@ -43,7 +43,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         match file {
             AnyFile::Lcg(lcg) => lcg.expand(range, out),
             AnyFile::Parse(parse) => parse.expand(range, out),
-            other => other.into_slp()?.expand(range, out),
+            other => tool.slp_of(other)?.expand(range, out),
         }
     })
 }

@@ -4,11 +4,11 @@ use anyhow::Context;
 use clap::{Parser, ValueEnum};
 use slpkit::cli::{InputArg, Output, REPAIR_SUFFIXES, Tool};
 use slpkit::foreign::{self, PairWidth, RepairLayout};
-use slpkit::{AnyFile, Grammar, Parse, Slp};
+use slpkit::{AnyFile, Bwt, Grammar, Parse, Slp};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
-    /// A parse as lines of source<TAB>length, counted from 0; a literal is byte<TAB>0
+    /// A parse as lines of source<TAB>length, counted from 0; a literal is byte<TAB>0. A BWT as lines of symbol<TAB>length<TAB>first<TAB>last
     Tsv,
     /// An SLP or LCG as text
     Rules,
@@ -26,12 +26,16 @@ enum Format {
     Pairs40,
     /// A parse as pairs of 64-bit numbers
     Pairs64,
+    /// A BWT from slp2bwt --dna, for ropebwt3
+    Bre,
+    /// A BWT as Big-BWT's .bwt, .ssa and .esa; the first is as long as the text
+    Bigbwt,
 }
 
-/// Write a grammar or a parse as text, or for another tool
+/// Write a grammar, a parse or a BWT as text, or for another tool
 ///
-/// None of these formats holds a record table. For repair and bigrepair, -o names the
-/// common prefix of the .R and .C files. What a format cannot hold is refused.
+/// None of these formats holds a record table. For repair, bigrepair and bigbwt, -o names
+/// the common prefix of their files. What a format cannot hold is refused.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   slp-export --to tsv t.lz > t.tsv
@@ -72,8 +76,13 @@ fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
     match to {
         Format::Tsv => {
             let output = tool.text_output()?;
-            let parse: Parse = read(&input, &[&output])?;
-            output.write(|out| foreign::write_tsv(&parse, out))
+            match read(&input, &[&output])? {
+                AnyFile::Bwt(bwt) => output.write(|out| foreign::write_bwt_tsv(&bwt, out)),
+                other => {
+                    let parse = Parse::try_from(other).context(input.name())?;
+                    output.write(|out| foreign::write_tsv(&parse, out))
+                }
+            }
         }
         Format::Rules | Format::Dot => {
             let output = tool.text_output()?;
@@ -89,6 +98,16 @@ fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
             let output = tool.binary_output()?;
             let slp: Slp = read(&input, &[&output])?;
             output.write(|out| foreign::write_lazy_avlg(&slp, out))
+        }
+        Format::Bre => {
+            let output = tool.binary_output()?;
+            let bwt: Bwt = read(&input, &[&output])?;
+            output.write(|out| foreign::write_bre(&bwt, out))
+        }
+        Format::Bigbwt => {
+            let outputs = tool.prefixed_outputs([".bwt", ".ssa", ".esa"])?;
+            let bwt: Bwt = read(&input, &outputs.each_ref())?;
+            Output::write_all(outputs, |files| foreign::write_bigbwt(&bwt, files))
         }
         Format::Repair => repair(RepairLayout::Repair),
         Format::Bigrepair => repair(RepairLayout::BigRepair),

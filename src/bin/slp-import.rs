@@ -3,7 +3,7 @@
 use clap::{Parser, ValueEnum};
 use slpkit::cli::{InputArg, REPAIR_SUFFIXES, Tool, prefixed_paths};
 use slpkit::foreign::{self, PairWidth, RepairLayout};
-use slpkit::{AnyFile, Parse, Slp};
+use slpkit::{AnyFile, Bwt, Parse, Slp};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
@@ -23,9 +23,11 @@ enum Format {
     Pairs40,
     /// A parse from Kempa's text_to_lz
     Pairs64,
+    /// A BWT from ropebwt3 build -e; finding its samples takes a step for each row
+    Bre,
 }
 
-/// Read a grammar or a parse that was written by hand or by another tool
+/// Read a grammar, a parse or a BWT that was written by hand or by another tool
 ///
 /// A grammar becomes an SLP of the same shape, and a parse an LZ file. For repair and
 /// bigrepair, FILE is the common prefix of the .R and .C files.
@@ -62,6 +64,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Format::Pairs32 => AnyFile::Parse(pairs(PairWidth::Bits32)?),
         Format::Pairs40 => AnyFile::Parse(pairs(PairWidth::Bits40)?),
         Format::Pairs64 => AnyFile::Parse(pairs(PairWidth::Bits64)?),
+        Format::Bre => AnyFile::Bwt(input.read(|file| Bwt::from_dna_runs(foreign::read_bre(file)?))?),
     };
     output.write(|out| file.write(out))
 }

@@ -30,7 +30,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output()?;
     output.spare(&args.input)?;
     let (keep, drop) = (as_bytes(&args.sample), as_bytes(&args.drop));
-    let slp = args.input.read(|input| slpkit::select(AnyFile::read(input)?.into_slp()?, &keep, &drop))?;
+    let slp = args.input.read(|input| slpkit::select(tool.slp_of(AnyFile::read(input)?)?, &keep, &drop))?;
     if slp.text_len() == 0 {
         tool.warn("no record is left");
     }

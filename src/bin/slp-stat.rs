@@ -5,14 +5,20 @@ use clap::Parser;
 use slpkit::cli::{InputArg, Tool, report};
 use slpkit::{AnyFile, Parse};
 
-/// Describe or verify an SLP, an LCG or an LZ parse
+/// Describe or verify an SLP, an LCG, an LZ parse or a BWT
 ///
 /// Prints lines of key<TAB>value. The keys, where they apply, are format, version,
-/// text_length, rules, size, height, variant, seed, phrases, parse, records and
-/// fingerprint. Files of the same text have the same fingerprint, whatever their kind.
+/// text_length, rules, size, height, variant, seed, phrases, parse, runs, rows, strings,
+/// transform, records and fingerprint. Files of the same text have the same fingerprint,
+/// whatever their kind.
+///
+/// --measures adds the exact z (LZ phrases), r (BWT runs, the sentinel's included), v
+/// (lexicographic phrases) and delta, which is delta_substrings / delta_k: the most distinct
+/// substrings of length k per k, at the smallest such k.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   slp-stat --check g.lcg
+  slp-stat --measures --json g.slp
   # The genomes that add the most to a collection
   slp-stat --per-record genomes.lz | sort -k4,4nr | head")]
 struct Args {
@@ -21,9 +27,12 @@ struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Also recompute the fingerprint, and verify the record table, the local consistency of an LCG, and the greediness of a parse
+    /// Also recompute the fingerprint, and verify the record table, the local consistency of an LCG, the greediness of a parse, and the runs and samples of a BWT, which takes a step for each row
     #[arg(long)]
     check: bool,
+    /// Also compute the measures of repetitiveness
+    #[arg(long, conflicts_with = "per_record")]
+    measures: bool,
     /// For a parse, print a row for each record: sample, name, length, and the phrases that start in it
     #[arg(long)]
     per_record: bool,
@@ -34,10 +43,15 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     output.spare(&args.input)?;
     let (file, version) = args.input.read(AnyFile::read_with_version)?;
     if args.check {
+        tool.warn_if_long_bwt(&file);
         file.check().context(args.input.name())?;
     }
     if !args.per_record {
-        return output.write(|out| report::write_summary(&file, version, args.json, out));
+        let mut summary = report::summary(&file, version);
+        if args.measures {
+            summary.add(tool.slp_of(file).and_then(|slp| slpkit::measures(&slp)).context(args.input.name())?);
+        }
+        return output.write(|out| summary.write(args.json, out));
     }
     let parse = Parse::try_from(file).context(args.input.name())?;
     let records = report::records_of(parse.records()).context(args.input.name())?;

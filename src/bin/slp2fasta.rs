@@ -80,6 +80,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         let rows = report::select(records, &samples).context(input.name())?;
         return output.write(|out| report::write_records(rows.map(|record| (record, None)), false, out));
     }
+    tool.warn_if_long_bwt(&file);
     let extractor = Extractor::new(&file)?.reverse_complement(args.reverse_complement).bgzip(output.is_named_gzip());
     let extractor = args.width.into_iter().fold(extractor, Extractor::line_width);
     let extractor = if samples.is_empty() { extractor } else { extractor.samples(&samples).context(input.name())? };

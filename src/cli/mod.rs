@@ -127,6 +127,25 @@ impl Tool {
         }
     }
 
+    /// Warns if a file is a BWT whose text would take an hour or more to read off.
+    pub fn warn_if_long_bwt(&self, file: &crate::AnyFile) {
+        const ROWS_AN_HOUR: u64 = 100_000_000_000;
+        if let crate::AnyFile::Bwt(bwt) = file
+            && bwt.row_count() >= ROWS_AN_HOUR
+        {
+            self.warn(format_args!(
+                "reading the text off a BWT takes a step for each of its {} rows: hours or more",
+                bwt.row_count()
+            ));
+        }
+    }
+
+    /// The SLP of any file's text.
+    pub fn slp_of(&self, file: crate::AnyFile) -> crate::Result<crate::Slp> {
+        self.warn_if_long_bwt(&file);
+        file.into_slp()
+    }
+
     fn start_threads(&self) -> Result<()> {
         const MOST: usize = 1024;
         let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);

@@ -3,14 +3,15 @@
 use std::io::{self, BufWriter, Write};
 
 use crate::base::error::printable;
-use crate::{AnyFile, Error, Record, Records, Result};
+use crate::{AnyFile, Error, Measures, Record, Records, Result};
 
 enum Value {
     Number(u64),
+    Ratio(f64),
     Text(String),
 }
 
-use Value::{Number, Text};
+use Value::{Number, Ratio, Text};
 
 type Fields = Vec<(&'static str, Value)>;
 
@@ -18,6 +19,7 @@ type Fields = Vec<(&'static str, Value)>;
 fn field(value: &Value) -> String {
     match value {
         Number(number) => number.to_string(),
+        Ratio(ratio) => ratio.to_string(),
         Text(text) => text.strip_prefix('"').map_or_else(|| text.clone(), |rest| format!("\\x22{rest}")),
     }
 }
@@ -31,7 +33,7 @@ fn write_object(out: &mut impl Write, fields: &Fields) -> io::Result<()> {
     for (index, (key, value)) in fields.iter().enumerate() {
         write!(out, "{}\"{key}\": ", if index == 0 { "{" } else { ", " })?;
         match value {
-            Number(number) => write!(out, "{number}")?,
+            Number(_) | Ratio(_) => write!(out, "{}", field(value))?,
             Text(text) => {
                 let escape = |letter: char| match letter {
                     '"' | '\\' => format!("\\{letter}"),
@@ -45,8 +47,11 @@ fn write_object(out: &mut impl Write, fields: &Fields) -> io::Result<()> {
     write!(out, "}}")
 }
 
-/// Writes a file's summary as `key<TAB>value` lines or one JSON object.
-pub fn write_summary(file: &AnyFile, version: u16, json: bool, out: impl Write) -> Result<()> {
+/// Facts about a file, to be written as `key<TAB>value` lines or one JSON object.
+pub struct Summary(Fields);
+
+/// The facts that a file states.
+pub fn summary(file: &AnyFile, version: u16) -> Summary {
     let mut fields: Fields = vec![
         ("format", Text(file.kind().extension().into())),
         ("version", Number(version.into())),
@@ -64,19 +69,42 @@ pub fn write_summary(file: &AnyFile, version: u16, json: bool, out: impl Write) 
         AnyFile::Parse(parse) => {
             fields.extend([("phrases", Number(parse.phrase_count())), ("parse", Text(parse.kind().to_string()))])
         }
+        AnyFile::Bwt(bwt) => fields.extend([
+            ("runs", Number(bwt.run_count())),
+            ("rows", Number(bwt.row_count())),
+            ("strings", Number(bwt.string_count())),
+            ("transform", Text(bwt.transform().to_string())),
+        ]),
     }
     fields.extend(file.records().map(|records| ("records", Number(records.len() as u64))));
     // A string in JSON, whose readers would round a number of 127 bits.
     fields.push(("fingerprint", Text(file.fingerprint().to_string())));
+    Summary(fields)
+}
 
-    let mut out = BufWriter::new(out);
-    if json {
-        write_object(&mut out, &fields)?;
-        writeln!(out)?;
-    } else {
-        fields.iter().try_for_each(|(key, value)| writeln!(out, "{key}\t{}", field(value)))?;
+impl Summary {
+    /// Adds the measures of the file's text.
+    pub fn add(&mut self, measures: Measures) {
+        self.0.extend([
+            ("z", Number(measures.z)),
+            ("r", Number(measures.r)),
+            ("v", Number(measures.v)),
+            ("delta", Ratio(measures.delta())),
+        ]);
+        self.0.extend([("delta_k", Number(measures.delta_k)), ("delta_substrings", Number(measures.delta_substrings))]);
     }
-    Ok(out.flush()?)
+
+    /// Writes lines, or JSON.
+    pub fn write(&self, json: bool, out: impl Write) -> Result<()> {
+        let mut out = BufWriter::new(out);
+        if json {
+            write_object(&mut out, &self.0)?;
+            writeln!(out)?;
+        } else {
+            self.0.iter().try_for_each(|(key, value)| writeln!(out, "{key}\t{}", field(value)))?;
+        }
+        Ok(out.flush()?)
+    }
 }
 
 /// The record table of a file, or the error that says how to get one.

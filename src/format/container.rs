@@ -17,7 +17,7 @@ const MAGIC: &[u8; 8] = b"\x89SLPK\r\n\x1a";
 const HEADER_LEN: usize = 60;
 const MAX_PAYLOAD: usize = 1 << 16;
 const END_TAG: u8 = b'E';
-const KINDS: [Kind; 3] = [Kind::Slp, Kind::Lcg, Kind::Parse];
+const KINDS: [Kind; 4] = [Kind::Slp, Kind::Lcg, Kind::Parse, Kind::Bwt];
 
 /// Whether a file starts like one of ours.
 pub(super) fn has_magic(start: &[u8]) -> bool {
@@ -27,7 +27,7 @@ pub(super) fn has_magic(start: &[u8]) -> bool {
 #[derive(Clone, Copy)]
 pub(super) enum Section {
     Records = b'R' as isize,
-    /// The rules or the phrases.
+    /// The rules, phrases or runs.
     Body = b'B' as isize,
 }
 
@@ -36,7 +36,7 @@ pub(super) struct Header {
     pub kind: Kind,
     pub flavour: u8,
     pub fingerprint: Fingerprint,
-    /// Rules or phrases.
+    /// Rules, phrases or runs.
     pub count: u64,
     pub size: u64,
     pub seed: u64,
@@ -67,7 +67,11 @@ impl Header {
         let kind = *kind.ok_or_else(|| Error::invalid(format!("unknown kind of file, {}", bytes[10])))?;
         let [text_len, count, size, seed] = [12, 20, 28, 36].map(|at| Le::read_u64(&bytes[at..]));
         let value = Le::read_u128(&bytes[44..]);
-        if version == 0 || value >= PRIME || (kind != Kind::Lcg && seed != 0) || (kind == Kind::Parse && size != 0) {
+        if version < if kind == Kind::Bwt { 2 } else { 1 }
+            || value >= PRIME
+            || (kind != Kind::Lcg && seed != 0)
+            || (kind == Kind::Parse && size != 0)
+        {
             return Err(Error::invalid("a field of the header is out of range"));
         }
         let fingerprint = Fingerprint::new(value, limits::text_len(text_len)?);

@@ -1,4 +1,4 @@
-//! Bytes to values and back: our three kinds of file, and other tools' files.
+//! Bytes to values and back: our four kinds of file, and other tools' files.
 //!
 //! `docs/formats.md` specifies them all.
 
@@ -11,6 +11,7 @@ mod phrases;
 mod range_coder;
 mod records;
 mod records_v1;
+mod runs;
 pub(crate) mod unicode;
 
 use std::io::{Read, Write};
@@ -20,6 +21,7 @@ use container::{FileReader, FileWriter, Header, Section, SectionReader};
 use crate::base::About;
 use crate::base::error::{Error, Kind, Result};
 use crate::base::progress::Phase;
+use crate::bwt::{Bwt, Transform};
 use crate::grammar::Rooted;
 use crate::lcg::{Lcg, Variant};
 use crate::lz::{Parse, ParseKind};
@@ -31,6 +33,7 @@ pub const FORMAT_VERSION: u16 = 2;
 // A header's flavour is an index into one of these.
 const VARIANTS: [Variant; 2] = [Variant::Paused, Variant::Unpaused];
 const PARSE_KINDS: [ParseKind; 3] = [ParseKind::Overlap, ParseKind::NoOverlap, ParseKind::Imported];
+const TRANSFORMS: [Transform; 3] = [Transform::Text, Transform::BothStrands, Transform::ForwardStrand];
 
 fn flavour_of<T: PartialEq>(all: &[T], value: T) -> u8 {
     all.iter().position(|known| *known == value).expect("every flavour is listed") as u8
@@ -54,7 +57,7 @@ pub(crate) fn foreign_archive(start: &[u8]) -> Option<&'static str> {
     kinds.into_iter().find(|(magic, _)| start.starts_with(magic)).map(|(_, kind)| kind)
 }
 
-/// The contents of a file of any of the three kinds.
+/// The contents of a file of any kind.
 ///
 /// ```
 /// use slpkit::{AnyFile, Kind};
@@ -74,6 +77,8 @@ pub enum AnyFile {
     Lcg(Lcg),
     /// A `.lz` file.
     Parse(Parse),
+    /// A `.rlbwt` file.
+    Bwt(Bwt),
 }
 
 // Readers and writers are `dyn` here, so that this code is compiled once and not for each caller.
@@ -111,6 +116,10 @@ fn read_body(section: SectionReader<'_, impl Read>, header: &Header) -> Result<A
             let kind = from_flavour(&PARSE_KINDS, header)?;
             AnyFile::Parse(Parse { phrases: phrases::read(&section.into_bytes()?, header, kind)?, kind, about })
         }
+        Kind::Bwt => {
+            let transform = from_flavour(&TRANSFORMS, header)?;
+            AnyFile::Bwt(Bwt { runs: runs::read(section, header, transform)?, transform, about })
+        }
     })
 }
 
@@ -119,6 +128,7 @@ enum Contents<'a> {
     Slp(&'a Slp),
     Lcg(&'a Lcg),
     Parse(&'a Parse),
+    Bwt(&'a Bwt),
 }
 
 fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
@@ -135,6 +145,10 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
             let flavour = flavour_of(&PARSE_KINDS, parse.kind);
             (Header { flavour, ..Header::new(Kind::Parse, parse.fingerprint(), parse.phrase_count()) }, &parse.about)
         }
+        Contents::Bwt(bwt) => {
+            let (flavour, size) = (flavour_of(&TRANSFORMS, bwt.transform), bwt.row_count());
+            (Header { flavour, size, ..Header::new(Kind::Bwt, bwt.fingerprint(), bwt.run_count()) }, &bwt.about)
+        }
     };
     let mut file = FileWriter::new(out, &header);
     if let Some(table) = &about.records {
@@ -145,6 +159,7 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
         Contents::Slp(slp) => grammar::write(body, slp, Kind::Slp),
         Contents::Lcg(lcg) => grammar::write(body, lcg, Kind::Lcg),
         Contents::Parse(parse) => phrases::write(body, &parse.phrases),
+        Contents::Bwt(bwt) => runs::write(body, bwt),
     }
     phase.finish(format!("{} bytes", file.finish()?));
     Ok(())
@@ -167,6 +182,7 @@ impl AnyFile {
             Self::Slp(slp) => slp.write(out),
             Self::Lcg(lcg) => lcg.write(out),
             Self::Parse(parse) => parse.write(out),
+            Self::Bwt(bwt) => bwt.write(out),
         }
     }
 
@@ -176,6 +192,7 @@ impl AnyFile {
             Self::Slp(_) => Kind::Slp,
             Self::Lcg(_) => Kind::Lcg,
             Self::Parse(_) => Kind::Parse,
+            Self::Bwt(_) => Kind::Bwt,
         }
     }
 
@@ -184,6 +201,7 @@ impl AnyFile {
             Self::Slp(slp) => &mut slp.about,
             Self::Lcg(lcg) => &mut lcg.about,
             Self::Parse(parse) => &mut parse.about,
+            Self::Bwt(bwt) => &mut bwt.about,
         }
     }
 
@@ -192,6 +210,7 @@ impl AnyFile {
             Self::Slp(slp) => slp.about(),
             Self::Lcg(lcg) => lcg.about(),
             Self::Parse(parse) => &parse.about,
+            Self::Bwt(bwt) => &bwt.about,
         }
     }
 
@@ -236,4 +255,4 @@ macro_rules! stored {
     )*};
 }
 
-stored!(Slp, Lcg, Parse);
+stored!(Slp, Lcg, Parse, Bwt);

@@ -172,11 +172,16 @@ pub(crate) fn heights(rules: &impl Rules) -> Vec<u32> {
 
 /// The fingerprint of every symbol's expansion.
 pub(crate) fn prints(rules: &impl Rules, base: u128) -> Vec<Print> {
+    prints_with(rules, |byte| Print::byte(byte, base))
+}
+
+/// The same, given that of each byte.
+pub(crate) fn prints_with(rules: &impl Rules, of_byte: impl Fn(u8) -> Print) -> Vec<Print> {
     let mut prints = Vec::with_capacity(rules.symbols());
     for index in 0..rules.symbols() {
         let of = |symbol: Symbol| -> Print { prints[symbol.index()] };
         let print = match rules.body(Symbol::at(index)) {
-            Rule::Byte(byte) => Print::byte(byte, base),
+            Rule::Byte(byte) => of_byte(byte),
             Rule::Block(children) => children[1..].iter().fold(of(children[0]), |print, &child| print.then(of(child))),
             Rule::Run(child, times) => of(child).repeat(times),
         };

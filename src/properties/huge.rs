@@ -23,7 +23,7 @@ fn parse_by_all_routes(slp: &Slp, no_overlap: bool) -> Parse {
 }
 
 /// Applies `step` to the letters a and b `times` times, and returns the first of the two words.
-fn word(times: u32, step: impl Fn(&mut SlpBuilder, [Symbol; 2]) -> [Symbol; 2]) -> Slp {
+pub fn word(times: u32, step: impl Fn(&mut SlpBuilder, [Symbol; 2]) -> [Symbol; 2]) -> Slp {
     let mut builder = SlpBuilder::new();
     let [root, _] = (0..times).fold([b'a', b'b'].map(Symbol::byte), |words, _| step(&mut builder, words));
     builder.finish(Some(root)).unwrap()

@@ -8,6 +8,7 @@ mod naive;
 mod queries;
 mod random;
 mod routes;
+mod sorted_suffixes;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

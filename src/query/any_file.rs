@@ -3,6 +3,7 @@
 use crate::base::About;
 use crate::base::error::{Error, Result};
 use crate::convert::balance::balanced;
+use crate::convert::bwt_to_slp::{bwt_to_slp, checked_slp};
 use crate::convert::lcg_to_slp::lcg_to_slp;
 use crate::convert::lz_to_slp::lz_to_slp;
 use crate::convert::to_lz::{LzOptions, slp_to_lz};
@@ -13,18 +14,20 @@ use crate::lz::ParseKind;
 use crate::slp::Slp;
 
 impl AnyFile {
-    /// An SLP of the file's text, converted if the file is of another kind.
+    /// An SLP of the file's text, converted if the file is of another kind. For a BWT that takes O(n) time.
     pub fn into_slp(self) -> Result<Slp> {
         match self {
             Self::Slp(slp) => Ok(slp),
             Self::Lcg(lcg) => lcg_to_slp(&lcg),
             Self::Parse(parse) => lz_to_slp(&parse),
+            Self::Bwt(bwt) => bwt_to_slp(&bwt),
         }
     }
 
     /// Verifies what reading takes on trust: that the fingerprint is the text's, that each
     /// record ends at a newline, that an LCG is locally consistent, and that a parse which
-    /// claims to be greedy is. That last check parses the text again.
+    /// claims to be greedy is. That last check parses the text again. A BWT is inverted, in
+    /// O(n) time, and built again.
     ///
     /// ```
     /// slpkit::AnyFile::Slp(slpkit::compress(&b"abracadabra"[..])?).check()?;
@@ -34,6 +37,7 @@ impl AnyFile {
         match self {
             Self::Slp(slp) => check_text(&*balanced(slp)?),
             Self::Lcg(lcg) => lcg.require_consistent().and_then(|()| check_text(lcg)),
+            Self::Bwt(bwt) => check_text(&*balanced(&checked_slp(bwt, true)?)?),
             Self::Parse(parse) => {
                 let slp = lz_to_slp(parse)?;
                 check_text(&slp)?;

@@ -7,6 +7,7 @@ use crate::base::error::{Result, check_range};
 use crate::base::progress::Phase;
 use crate::base::records::Records;
 use crate::convert::balance::balanced;
+use crate::convert::bwt_to_slp::bwt_to_slp;
 use crate::convert::lz_to_slp::lz_to_slp;
 use crate::format::AnyFile;
 use crate::grammar::text::{RandomAccess, ReadRange, Text};
@@ -66,6 +67,7 @@ impl RandomAccess for AnyFile {
             Self::Slp(slp) => balanced(slp)?.with_reader(ranges, work),
             Self::Lcg(lcg) => lcg.with_reader(ranges, work),
             Self::Parse(parse) => parse.with_reader(ranges, work),
+            Self::Bwt(bwt) => balanced(&bwt_to_slp(bwt)?)?.with_reader(ranges, work),
         }
     }
 }

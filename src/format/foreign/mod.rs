@@ -1,4 +1,4 @@
-//! Grammars and parses as text, and other tools' files.
+//! Grammars, parses and transforms as text, and other tools' files.
 //!
 //! `docs/formats.md` describes each layout. The binary ones have no magic number, so a
 //! reader that fails says which other layout fits the file, if one does.
@@ -15,6 +15,8 @@
 //! ```
 
 mod avlg;
+mod bigbwt;
+mod bre;
 mod dot;
 mod lines;
 mod pairs;
@@ -25,11 +27,13 @@ mod tsv;
 use std::io::Read;
 
 pub use avlg::write_lazy_avlg;
+pub use bigbwt::write_bigbwt;
+pub use bre::{read_bre, write_bre};
 pub use dot::write_dot;
 pub use pairs::{PairWidth, write_pairs};
 pub use repair::{RepairLayout, write_repair};
 pub use rules::{read_rules, write_rules};
-pub use tsv::{read_tsv, write_tsv};
+pub use tsv::{read_tsv, write_bwt_tsv, write_lex_tsv, write_tsv};
 
 use crate::base::error::{Error, Result};
 use crate::lz::Phrase;

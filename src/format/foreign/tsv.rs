@@ -1,9 +1,10 @@
-//! A parse as lines of `source<TAB>length`.
+//! A parse as lines of `source<TAB>length`, and a BWT as a line for each run.
 
 use std::io::{BufWriter, Read, Write};
 
 use super::lines::{for_each_line, number, quoted};
 use crate::base::error::{Error, Result};
+use crate::bwt::{Bwt, BwtRun};
 use crate::lz::{Parse, Phrase};
 
 /// Reads lines of `source<TAB>length`, where a literal is `byte<TAB>0`.
@@ -27,9 +28,28 @@ pub fn read_tsv(input: impl Read) -> Result<Vec<Phrase>> {
 
 /// Writes lines of `source<TAB>length`, with no header. A literal is `byte<TAB>0`.
 pub fn write_tsv(parse: &Parse, out: impl Write) -> Result<()> {
+    write_pairs(parse.phrases().map(Phrase::to_pair), out)
+}
+
+/// Writes the phrases of [`lex_parse`](crate::lex_parse) in the same way.
+pub fn write_lex_tsv(phrases: &[(u64, u64)], out: impl Write) -> Result<()> {
+    write_pairs(phrases.iter().copied(), out)
+}
+
+fn write_pairs(mut pairs: impl Iterator<Item = (u64, u64)>, out: impl Write) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, out);
-    for (source, len) in parse.phrases().map(Phrase::to_pair) {
-        writeln!(out, "{source}\t{len}")?;
+    pairs.try_for_each(|(source, len)| writeln!(out, "{source}\t{len}"))?;
+    Ok(out.flush()?)
+}
+
+/// Writes lines of `symbol<TAB>length<TAB>first<TAB>last`. A symbol is a byte in decimal, or `$`.
+pub fn write_bwt_tsv(bwt: &Bwt, out: impl Write) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    for BwtRun { symbol, len, first, last } in bwt.runs() {
+        match symbol {
+            Some(byte) => writeln!(out, "{byte}\t{len}\t{first}\t{last}")?,
+            None => writeln!(out, "$\t{len}\t{first}\t{last}")?,
+        }
     }
     Ok(out.flush()?)
 }

@@ -1,0 +1,93 @@
+//! SLP to run-length BWT, level by level, with no level ever written out.
+//!
+//! **Up.** A level is a cyclic string that starts with its one smallest symbol. It is cut into
+//! overlapping *phrases*, whose ranks are the next level, until one symbol is left (`cut`, `sort`).
+//! **Down.** The BWT of each level gives that of the one below, in run-length form: first with
+//! each maximal run of equal symbols as one *letter* (`induce`), then with the runs undone (`unfold`).
+//!
+//! The scheme is that of grlBWT (Díaz-Domínguez and Navarro, 2023), but the cuts are those of a
+//! prefix-free parse (Boucher et al., 2019), made on the rules as in recompression. They follow a
+//! hash and not the symbols' order, so sorted text does not make long phrases. There are O(log n)
+//! levels, and each costs about its rules and its runs.
+
+mod cut;
+mod induce;
+mod level;
+mod phrases;
+mod rows;
+mod sort;
+mod strings;
+mod unfold;
+
+use rayon::prelude::*;
+
+use super::balance::balanced;
+use crate::base::error::Result;
+use crate::base::progress::Phase;
+use crate::bwt::{Bwt, Run, Transform};
+use crate::slp::Slp;
+
+/// The run-length BWT of an SLP's text, in time and space that follow the grammar and the runs.
+///
+/// The DNA transforms also take O(log n) for each line.
+///
+/// ```
+/// use slpkit::Transform;
+///
+/// let slp = slpkit::compress(&b"GATTACA\nGATTAGA\n"[..])?;
+/// assert_eq!(slpkit::slp_to_bwt(&slp, Transform::Text)?.row_count(), 17);
+/// assert_eq!(slpkit::slp_to_bwt(&slp, Transform::BothStrands)?.string_count(), 4);
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn slp_to_bwt(slp: &Slp, transform: Transform) -> Result<Bwt> {
+    let strings = strings::Strings::new(&*balanced(slp)?, transform)?;
+    let (sentinels, rows, about) = (strings.sentinels, strings.rows, strings.about);
+    if rows == 0 {
+        return Ok(Bwt { runs: Vec::new(), transform, about });
+    }
+    let mut runs = rayon::scope(|_| runs_of(strings.level, sentinels as usize + transform.alphabet().len(), rows))?;
+
+    // The level starts at the first string's sentinel, and all sentinels are written alike.
+    runs.par_iter_mut().for_each(|run| {
+        let position = |shifted: u64| (shifted + strings.first_len) % rows;
+        *run = Run {
+            len: run.len,
+            first: position(run.first),
+            last: position(run.last),
+            symbol: (run.symbol + 1).saturating_sub(sentinels),
+        };
+    });
+    runs.dedup_by(|next, kept| {
+        let is_same = next.symbol == kept.symbol;
+        if is_same {
+            (kept.len, kept.last) = (kept.len + next.len, next.last);
+        }
+        is_same
+    });
+    Ok(Bwt { runs, transform, about })
+}
+
+/// The BWT of a level of `rows` symbols. The position of its start is given as `rows`, so that
+/// stepping back from a row never wraps around.
+fn runs_of(mut level: level::Level, symbols: usize, rows: u64) -> Result<Vec<Run>> {
+    let phase = Phase::start("cut levels", 0);
+    let (mut ranks, mut widths): (Vec<u32>, _) = ((0..symbols as u32).collect(), vec![1; symbols]);
+    let mut plans = Vec::new();
+    while !level.is_one_symbol() {
+        let (next, phrases) = cut::cut(level, plans.len() as u64)?;
+        let sorted = sort::sort(phrases, &ranks, &widths)?;
+        (level, ranks, widths) = (next, sorted.ranks, sorted.suffixes.widths.clone());
+        plans.push((sorted.suffixes, sorted.letters));
+    }
+    phase.finish(format!("{} levels", plans.len()));
+
+    let phase = Phase::start("induce levels", plans.len() as u64);
+    let mut runs = vec![Run { len: 1, first: rows, last: rows, symbol: 0 }];
+    while let Some((suffixes, letters)) = plans.pop() {
+        runs = induce::induce(runs, suffixes, rows)?;
+        runs = unfold::unfold(runs, &letters, rows)?;
+        phase.advance(1);
+    }
+    phase.finish(format!("{} runs", runs.len()));
+    Ok(runs)
+}

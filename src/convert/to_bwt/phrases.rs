@@ -1,0 +1,113 @@
+//! The distinct phrases of one level of the BWT's construction.
+
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::table::InternTable;
+use crate::base::word::{GOLDEN, mix, prefetch};
+
+/// A maximal run of one symbol: the symbol above its count. The last token of a phrase stands
+/// only for its symbol, and has the count 0.
+pub(super) type Token = u64;
+
+pub(super) const COUNT_MASK: u64 = u32::MAX as u64;
+/// Counts from here on stand for an entry of [`Counts`].
+const LARGE: u64 = if cfg!(test) { 5 } else { 1 << 31 };
+
+/// The counts that do not fit a token, each once.
+#[derive(Default)]
+pub(super) struct Counts {
+    large: Vec<u64>,
+    table: InternTable,
+}
+
+impl Counts {
+    #[inline]
+    pub fn of(&self, token: Token) -> u64 {
+        (token & COUNT_MASK).checked_sub(LARGE).map_or(token & COUNT_MASK, |entry| self.large[entry as usize])
+    }
+
+    /// One token for two with the same symbol.
+    #[inline]
+    pub fn join(&mut self, first: Token, second: Token) -> Result<Token> {
+        let count = self.of(first) + self.of(second);
+        if count < LARGE {
+            return Ok(first & !COUNT_MASK | count);
+        }
+        let entry =
+            self.table.find(mix(count), |entry| self.large[entry as usize] == count).unwrap_or_else(|vacancy| {
+                self.table.insert(vacancy, self.large.len() as u32);
+                self.large.push(count);
+                self.large.len() as u32 - 1
+            });
+        limits::check("the number of distinct long runs", entry.into(), COUNT_MASK - LARGE)?;
+        Ok(first & !COUNT_MASK | (LARGE + u64::from(entry)))
+    }
+}
+
+/// Phrases one after another.
+#[derive(Default)]
+pub(super) struct Phrases {
+    pub tokens: Vec<Token>,
+    ends: Vec<usize>,
+}
+
+impl Phrases {
+    #[inline]
+    pub fn push(&mut self, phrase: &[Token]) {
+        self.tokens.extend_from_slice(phrase);
+        self.ends.push(self.tokens.len());
+    }
+
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    #[inline]
+    fn start(&self, number: usize) -> usize {
+        number.checked_sub(1).map_or(0, |before| self.ends[before])
+    }
+
+    #[inline]
+    pub fn get(&self, number: usize) -> &[Token] {
+        &self.tokens[self.start(number)..self.ends[number]]
+    }
+}
+
+/// Gives each phrase that comes the number of the first one like it.
+#[derive(Default)]
+pub(super) struct Dictionary {
+    pub phrases: Phrases,
+    table: InternTable,
+    /// The number of each phrase that has come.
+    pub numbers: Vec<u32>,
+}
+
+impl Dictionary {
+    pub fn add(&mut self, batch: &Phrases) -> Result<()> {
+        /// A look-up is three cache misses, each started this many phrases before the next.
+        const AHEAD: usize = 8;
+        let hash = |phrase: &[Token]| {
+            mix(phrase.iter().fold(0, |state: u64, token| (state.rotate_left(29) ^ token).wrapping_mul(GOLDEN)))
+        };
+        let hashes: Vec<u64> = (0..batch.len()).map(|index| hash(batch.get(index))).collect();
+        for (index, &hash) in hashes.iter().enumerate() {
+            let likely = |steps: usize| self.table.find(*hashes.get(index + steps * AHEAD)?, |_| true).ok();
+            hashes.get(index + 3 * AHEAD).inspect(|&&later| self.table.prefetch(later));
+            likely(2).inspect(|&number| prefetch(&self.phrases.ends, number as usize));
+            likely(1).inspect(|&number| prefetch(&self.phrases.tokens, self.phrases.start(number as usize) + 2));
+
+            let phrase = batch.get(index);
+            let number = match self.table.find(hash, |number| self.phrases.get(number as usize) == phrase) {
+                Ok(number) => number,
+                Err(vacancy) => {
+                    limits::rule_count(self.phrases.len() as u64 + 1)?;
+                    self.table.insert(vacancy, self.phrases.len() as u32);
+                    self.phrases.push(phrase);
+                    self.phrases.len() as u32 - 1
+                }
+            };
+            self.numbers.push(number);
+        }
+        Ok(())
+    }
+}
