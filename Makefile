@@ -1,6 +1,7 @@
 # make run [INPUT=FILE]     build, then run and verify the pipeline on the sample or on FILE
 # make test                 run the tests
 # make install [PREFIX=DIR] install the tools, man pages and completions
+# make dist                 build the wheel and an archive of the tools, in target/dist
 # make bench [TEXTS=FILES]  measure the tools beside the baseline; see docs/benchmarks.md
 # make snakemake            install Snakemake in target/venv, and run the workflow on the sample
 # make campaign             compare every route with the naive parser on 100,000 texts
@@ -13,14 +14,15 @@ SECONDS ?= 180
 TEXTS ?= target/sample.txt
 export CARGO_TARGET_DIR := target
 TOOLS := $(basename $(notdir $(wildcard src/bin/*.rs)))
-BIN := target/release
+# Conda's compilers name their target, and cargo then builds in a folder of that name.
+BIN := target/$(if $(CARGO_BUILD_TARGET),$(CARGO_BUILD_TARGET)/)release
 SHARE = $(DESTDIR)$(PREFIX)/share
 WITH_TOOLS := PATH="$$PWD/$(BIN):$$PATH"
 # A file's name reaches the script as it is, whatever characters it has.
 override INPUT := $(value INPUT)
 export INPUT
 
-.PHONY: build run test install bench snakemake campaign fuzz man chart clean
+.PHONY: build run test install dist bench snakemake campaign fuzz man chart clean
 .DELETE_ON_ERROR:
 
 build:
@@ -31,6 +33,7 @@ run: build
 
 test:
 	cargo test --locked
+	python/test.sh
 
 install: build
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(SHARE)/man/man7" "$(SHARE)/slpkit" \
@@ -44,6 +47,13 @@ install: build
 		$(BIN)/$$tool --generate zsh > "$(SHARE)/zsh/site-functions/_$$tool"; \
 		$(BIN)/$$tool --generate fish > "$(SHARE)/fish/vendor_completions.d/$$tool.fish"; \
 	done
+
+dist: build
+	rm -rf target/dist && python3 -m venv target/dist-venv
+	target/dist-venv/bin/pip wheel --no-deps --wheel-dir target/dist --config-settings build-args=--compatibility=pypi .
+	set -e; name=slpkit-$$($(BIN)/slp2lz --version | cut -d ' ' -f 2)-$$(uname -sm | tr 'A-Z ' 'a-z-'); \
+		$(MAKE) install DESTDIR= PREFIX=target/dist/$$name; cp README.md LICENSE-* target/dist/$$name; \
+		tar -C target/dist -czf target/dist/$$name.tar.gz $$name; rm -r target/dist/$$name
 
 target/sample.txt: $(wildcard sample/*.fa) | build
 	$(BIN)/fasta2slp $^ | $(BIN)/slp-expand -o $@

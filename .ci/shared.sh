@@ -12,12 +12,18 @@ expect() {
 digest() { sha256sum | cut -d ' ' -f 1; }
 # answer TEXT PARSE COLUMN
 answer() { awk -v text="$1" -v parse="$2" -v column="$3" '$1 == text && $4 == parse { print $column }' "$shared/corpus/expected.tsv"; }
+# sorted TEXT COLUMNS
+sorted() { grep -w "^$1" "$shared/corpus/suffix-order.tsv" | cut -f "$2"; }
 
 for text in covid100m gono100m; do
     python3 "$shared/corpus/make-corpus" $text | txt2slp > "$work/$text.slp"
     slp-balance < "$work/$text.slp" | slp2lcg | lcg2lz > "$work/t.lz"
     expect "$text" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer $text overlap 6)"
     slp2lz "$work/$text.slp" | cmp - "$work/t.lz"
+    expect "$text, BWT" "$(slp2bwt "$work/$text.slp" | slp-export --to tsv | digest)" "$(sorted $text 3)"
+    expect "$text, lexicographic parse" "$(slp2lex "$work/$text.slp" | digest)" "$(sorted $text 5)"
+    measures=$(slp-stat --measures "$work/$text.slp" | grep -Ew 'r|v|delta_k|delta_substrings' | cut -f 2 | paste -s)
+    expect "$text, measures" "$measures" "$(sorted $text 2,4,6,7)"
 done
 txt2slp "$shared/interop/long-block.bin" | slp2lcg | lcg2lz | slp-expand | cmp - "$shared/interop/long-block.bin"
 
@@ -51,3 +57,13 @@ for file in repair bigrepair lazy-avlg.slg pairs40.lz77 pairs64.lz77; do
     expect "$file" "$(slp-import --from "${file%.*}" "$shared/interop/$file" | slp-expand | digest)" \
         8c184ac9ab8bad9b136a06b18946dc207eb1492b1fa8ad434996bd5212225173
 done
+
+slp-import --from repair "$shared/interop/repair" > "$work/g.slp"
+slp2bwt "$work/g.slp" | slp-export --to bigbwt -o "$work/big"
+xz -dc "$shared/interop/bigbwt.bwt.xz" | cmp - "$work/big.bwt"
+cmp "$shared/interop/bigbwt.ssa" "$work/big.ssa"
+cmp "$shared/interop/bigbwt.esa" "$work/big.esa"
+slp2bwt --dna "$work/g.slp" | slp-export --to bre | cmp - "$shared/interop/ropebwt3.bre"
+slp2bwt --dna --forward-only "$work/g.slp" | slp-export --to bre | cmp - "$shared/interop/ropebwt3-forward.bre"
+slp-import --from bre "$shared/interop/ropebwt3.bre" | slp-export --to bre | cmp - "$shared/interop/ropebwt3.bre"
+echo "ok: the files of Big-BWT and ropebwt3"

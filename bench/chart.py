@@ -1,38 +1,40 @@
-"""Draws time and memory against text length, for the pipeline and the baseline, as SVG."""
+"""Draws time and memory on the real collections, for the pipeline and the baseline, as SVG."""
 
 import argparse
 import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from results import BASELINE, PIPELINE, Row, load
+from results import BASELINE, PIPELINE, Row, figure, load
 
-# Each text is a prefix of the next, so only the length changes.
-TEXTS = ["pan100m", "pan300m", "pan1g", "pan10g"]
+TEXTS = {
+    "covid1g": "33,000 SARS-CoV-2, 1 GB",
+    "gono1g": "460 N. gonorrhoeae, 1 GB",
+    "headers": "16 Linux header sets, 0.9 GB",
+    "saureus": "9 S. aureus, 26 MB",
+}
 SERIES = [(BASELINE, "suffix array", "#c2571a"), (PIPELINE, "slpkit", "#1f6fb2")]
-WIDTH, HEIGHT, LEFT, TOP = 310, 210, 62, 42
+WIDTH, LEFT, TOP, STEP = 215, 195, 44, 46
 
 
-def panel(rows: list[Row], title: str, value: Callable[[Row], float], ticks: list[tuple[float, str]]) -> Iterator[str]:
-    def x(length: float) -> float:
-        return LEFT + WIDTH * (math.log10(length) - 7.85) / 2.3
+def panel(rows: list[Row], title: str, value: Callable[[Row], float], unit: str, least: float) -> Iterator[str]:
+    """Bars on a logarithmic scale of three and a half decades from `least`."""
+    found = {(row.text, row.job): value(row) for row in rows}
+    yield f'<text x="{LEFT}" y="26" font-weight="bold">{title}</text>'
+    for group, text in enumerate(TEXTS):
+        for bar, (job, _, colour) in enumerate(SERIES):
+            width, down = WIDTH * math.log10(found[text, job] / least) / 3.5, TOP + STEP * group + 17 * bar
+            yield f'<rect x="{LEFT}" y="{down}" width="{width:.1f}" height="15" fill="{colour}"/>'
+            yield f'<text x="{LEFT + width + 5:.1f}" y="{down + 12}">{figure(found[text, job])} {unit}</text>'
 
-    def y(amount: float) -> float:
-        return TOP + HEIGHT * math.log(ticks[-1][0] / amount) / math.log(ticks[-1][0] / ticks[0][0])
 
-    yield f'<text x="{LEFT}" y="24" font-weight="bold">{title}</text>'
-    for amount, label in ticks:
-        yield f'<path d="M{LEFT} {y(amount):.1f}h{WIDTH}" stroke="#ddd"/>'
-        yield f'<text x="{LEFT - 6}" y="{y(amount) + 4:.1f}" text-anchor="end">{label}</text>'
-    for length, label in [(1e8, "100 MB"), (1e9, "1 GB"), (1e10, "10 GB")]:
-        yield f'<text x="{x(length):.1f}" y="{TOP + HEIGHT + 18}" text-anchor="middle">{label}</text>'
-    yield f'<text x="{LEFT + WIDTH / 2}" y="{TOP + HEIGHT + 38}" text-anchor="middle">Text: simulated genomes</text>'
-    for job, name, colour in SERIES:
-        points = sorted((x(row.length), y(value(row))) for row in rows if row.job == job and row.text in TEXTS)
-        line = " ".join(f"{across:.1f},{down:.1f}" for across, down in points)
-        yield f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>'
-        yield from (f'<circle cx="{across:.1f}" cy="{down:.1f}" r="3.5" fill="{colour}"/>' for across, down in points)
-        yield f'<text x="{points[1][0] + 8:.1f}" y="{points[1][1] + 15:.1f}" fill="{colour}">{name}</text>'
+def labels() -> Iterator[str]:
+    for group, label in enumerate(TEXTS.values()):
+        yield f'<text x="{LEFT - 8}" y="{TOP + STEP * group + 20}" text-anchor="end">{label}</text>'
+    down = TOP + STEP * len(TEXTS) + 12
+    for place, (_, name, colour) in enumerate(SERIES):
+        yield f'<text x="{LEFT + 110 * place}" y="{down}" fill="{colour}" font-weight="bold">{name}</text>'
+    yield f'<text x="{LEFT + 290}" y="{down}">Both scales are logarithmic.</text>'
 
 
 def main() -> None:
@@ -41,14 +43,13 @@ def main() -> None:
     parser.add_argument("picture", type=Path)
     args = parser.parse_args()
     rows = load(args.results)
-    seconds = [(0.1, "0.1 s"), (1, "1 s"), (10, "10 s"), (100, "100 s")]
-    sizes = [(1e7, "10 MB"), (1e8, "100 MB"), (1e9, "1 GB"), (1e10, "10 GB"), (1e11, "100 GB")]
     parts = [
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 780 304" font-family="sans-serif" font-size="13">',
-        '<rect width="780" height="304" fill="white"/>',
-        *panel(rows, "Time to the exact parse", lambda row: row.seconds, seconds),
-        '<g transform="translate(390)">',
-        *panel(rows, "Peak memory", lambda row: row.peak, sizes),
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 780 256" font-family="sans-serif" font-size="12">',
+        '<rect width="780" height="256" fill="white"/>',
+        *labels(),
+        *panel(rows, "Time to the exact parse", lambda row: row.seconds, "s", 0.1),
+        '<g transform="translate(290)">',
+        *panel(rows, "Peak memory", lambda row: row.peak / 1e6, "MB", 10),
         "</g></svg>\n",
     ]
     args.picture.write_text("\n".join(parts))

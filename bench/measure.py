@@ -13,7 +13,7 @@ PROGRAMS = [ROOT / "target/release", ROOT / "bench/target/release"]
 ENVIRONMENT = {**os.environ, "PATH": os.pathsep.join([*map(str, PROGRAMS), os.environ["PATH"]])}
 # A job is run up to this many times, while its runs have taken less than this many seconds.
 MOST_RUNS = 5
-PATIENCE = 15.0
+PATIENCE = float(os.environ.get("BENCH_PATIENCE", "15"))
 
 Command = Sequence[str | Path]
 

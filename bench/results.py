@@ -6,12 +6,13 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 BASELINE = "baseline"
+BWT_BASELINE = "baseline --bwt"
 PIPELINE = "slp-balance | slp2lcg | lcg2lz"
 
 
 @dataclass(frozen=True)
 class Row:
-    """One job on one text. `count` is the rules or phrases of its output, and `size` its bytes."""
+    """One job on one text. `count` is the rules, phrases, runs or hits of its output, and `size` its bytes."""
 
     text: str
     length: int
@@ -50,12 +51,12 @@ def table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
 
 def cost_table(rows: Sequence[Row]) -> str:
     """Each job's cost, and its ratios to the baseline on the same text."""
-    baselines = {row.text: row for row in rows if row.job == BASELINE}
+    found = {(row.text, row.job): row for row in rows}
 
     def line(row: Row) -> list[str]:
-        base = baselines.get(row.text)
+        base = found.get((row.text, BWT_BASELINE if "bwt" in row.job else BASELINE))
         ratios = [f"{figure(base.seconds / row.seconds)}x", f"1/{figure(base.peak / row.peak)}"] if base else ["", ""]
         output = [f"{number:,}" if number else "" for number in (row.count, row.size)]
         return [row.text, row.job, figure(row.seconds), figure(row.peak / 1e6), *ratios, *output]
 
-    return table(["Text", "Job", "Seconds", "MB", "Speed", "Memory", "Rules or phrases", "Bytes"], map(line, rows))
+    return table(["Text", "Job", "Seconds", "MB", "Speed", "Memory", "Count", "Bytes"], map(line, rows))

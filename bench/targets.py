@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from results import BASELINE, PIPELINE, Row, figure, table
+from results import BASELINE, BWT_BASELINE, PIPELINE, Row, figure, table
 
 AT_LEAST, AT_MOST = "at least", "at most"
-TERABYTE = "pan1g x 1000"
 
 Target = tuple[str, str, float, Callable[[], float]]
 
@@ -23,14 +22,42 @@ def targets(rows: Sequence[Row]) -> Iterator[Target]:
     def value(text: str, job: str, measure: Callable[[Row], float]) -> Callable[[], float]:
         return lambda: measure(found[text, job])
 
-    for text, least in [("pan1g", 10), ("headers", 2), ("pan100m", 2), ("saureus", 0.5)]:
+    for text, least in {"covid1g": 12, "gono1g": 12, "covid100m": 5, "saureus": 1.2, "pan1g": 30, "headers": 2}.items():
         yield f"{text}: pipeline's speed over the baseline's", AT_LEAST, least, speed(text, PIPELINE)
+    for text, least in {"covid1g": 100, "gono1g": 90, "saureus": 4, "pan1g": 110}.items():
+        memory = ratio("peak", (text, BASELINE), (text, PIPELINE))
+        yield f"{text}: baseline's memory over the pipeline's", AT_LEAST, least, memory
+    whole, part = (value(text, PIPELINE, lambda row: row.seconds / row.count) for text in ["covid", "covid100m"])
+    yield "covid: a phrase's time over covid100m's", AT_MOST, 2, lambda: whole() / part()
     pan1g = ("pan1g", PIPELINE)
-    yield "pan1g: baseline's memory over the pipeline's", AT_LEAST, 40, ratio("peak", ("pan1g", BASELINE), pan1g)
     yield "pan10g: pipeline's time over pan1g's", AT_MOST, 10, ratio("seconds", ("pan10g", PIPELINE), pan1g)
     yield "pan10g: pipeline's memory over pan1g's", AT_MOST, 10, ratio("peak", ("pan10g", PIPELINE), pan1g)
-    yield f"{TERABYTE}: pipeline's time over pan1g's", AT_MOST, 1.5, ratio("seconds", (TERABYTE, PIPELINE), pan1g)
-    for text in ["pan1g", "headers", "pan100m", "saureus", "pan10g", TERABYTE]:
+    for text in ["covid1g", "gono1g", "pan1g"]:
+        for job, most in [(PIPELINE, 1.5), ("slp2bwt", 2), ("slp-grep --count, 1000", 1.5)]:
+            yield (
+                f"{text}: time of {job} at a terabyte",
+                AT_MOST,
+                most,
+                ratio("seconds", (f"{text} x 1000", job), (text, job)),
+            )
+    for text in ["covid1g", "gono1g"]:
+        yield f"{text}: slp2bwt's speed over the baseline's", AT_LEAST, 6, speed(text, "slp2bwt", BWT_BASELINE)
+        yield f"{text}: slp2bwt's MB", AT_MOST, 350, value(text, "slp2bwt", lambda row: row.peak / 1e6)
+    yield "gono1g: bwt2slp's speed over the baseline's", AT_LEAST, 1, speed("gono1g", "bwt2slp", BWT_BASELINE)
+    for job, peer, least in [(", 1000", "rg", 8), (", 1", "rg", 2), (" -m 2, 10", "seqkit", 30)]:
+        yield (
+            f"gono1g: speed of slp-grep{job} over {peer}'s",
+            AT_LEAST,
+            least,
+            speed("gono1g", f"slp-grep{job}", peer + job),
+        )
+        yield (
+            f"gono1g: MB of slp-grep{job}",
+            AT_MOST,
+            300,
+            value("gono1g", f"slp-grep{job}", lambda row: row.peak / 1e6),
+        )
+    for text in ["covid1g", "gono1g", "pan1g", "headers", "saureus", "pan10g"]:
         yield f"{text}: slp2lz's speed over the pipeline's", AT_LEAST, 1, speed(text, "slp2lz", PIPELINE)
     for text in ["sars", "pan100m"]:
         scan = ratio("seconds", (text, "slp2lz --algorithm scan"), (text, BASELINE))

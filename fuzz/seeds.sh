@@ -2,7 +2,7 @@
 # Writes a few valid inputs for each fuzz target under the given folder. Needs the tools on PATH.
 set -euo pipefail
 mkdir -p "$1" && cd "$1"
-mkdir -p container rules tsv pairs repair lazy_avlg fasta region
+mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns
 
 printf '>a note\nACGTacgtAC\nGTACGTAAAA\nAAC\n>b\n>c\nACGTACGTACGGT\n' > fasta/plain
 printf '\xef\xbb\xbf;old\r\n>a\r\nAC GT\r\n\r\nN-*\r\n' > fasta/untidy
@@ -26,3 +26,8 @@ for layout in repair bigrepair; do
 done
 printf 'a@s:2-1,000' > region/sample
 printf '{a:1}:1-1.5k' > region/braces
+slp2bwt container/slp > rlbwt/text
+slp2bwt --dna container/slp | tee rlbwt/both | slp-export --to bre > bre/both
+slp2bwt --dna --forward-only container/slp | tee rlbwt/forward | slp-export --to bre > bre/forward
+printf '>p one\nGAAT\nTC\n>q\nacgtn\n' > patterns/fasta
+printf 'ACG\r\n\r\nGRN\n' > patterns/lines

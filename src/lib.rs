@@ -25,12 +25,13 @@
 //! | SLP | parse | [`slp_to_lz`] |
 //! | SLP | BWT | [`slp_to_bwt`] |
 //! | SLP | lexicographic parse; z, r, v and δ | [`lex_parse`], [`measures`] |
+//! | SLP | occurrences of patterns | [`search`] |
 //! | BWT | SLP | [`bwt_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
 //! | LCG | parse | [`lcg_to_lz`] |
 //! | parse | SLP | [`lz_to_slp`] |
-//! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextIndex`], [`fasta::Extractor`] |
+//! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextReader`], [`TextIndex`], [`fasta::Extractor`] |
 //!
 //! Each of the four types has `read` and `write` for its file; [`AnyFile`] reads any of
 //! them, and [`foreign`] has other tools' formats. In costs, n is the length of the text,
@@ -59,6 +60,7 @@ mod slp;
 
 pub use base::error::{Error, Kind, Result};
 pub use base::fingerprint::Fingerprint;
+pub use base::interrupt::Interrupt;
 pub use base::limits;
 pub use base::records::{Record, Records};
 pub use bwt::{Bwt, BwtRun, Transform};
@@ -79,6 +81,8 @@ pub use grammar::{Grammar, Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
 pub use query::measures::{Measures, measures};
+pub use query::search::{Hit, Hits, Matches, Pattern, SearchOptions, search};
 pub use query::select::select;
 pub use query::text_index::TextIndex;
+pub use query::text_reader::TextReader;
 pub use slp::{Slp, SlpBuilder};

@@ -1,4 +1,4 @@
-"""Reads a .slp, .lcg or .lz file as docs/formats.md specifies, and writes its FASTA or its text.
+"""Reads a .slp, .lcg, .lz or .rlbwt file as docs/formats.md specifies, and writes its FASTA or its text.
 
 It shares no code with slpkit, so it checks that page. For an LCG it also rebuilds the grammar from the text.
 """
@@ -28,8 +28,7 @@ def container(data):
         sections[tag] = sections.get(tag, b"") + data[start + 5 : end]
 
 
-def grammar(body, is_lcg, count, length):
-    """The text, and the root as nested tuples."""
+def bit_reader(body):
     bits = (byte >> shift & 1 for byte in body for shift in range(8))
 
     def field(width):
@@ -39,6 +38,37 @@ def grammar(body, is_lcg, count, length):
         zeros = next(index for index, bit in enumerate(bits) if bit)
         return 2**zeros + field(zeros)
 
+    return bits, field, gamma
+
+
+def transform(body, flavour, count, rows):
+    """The text of a BWT, whose samples are checked on the way."""
+    bits, field, gamma = bit_reader(body)
+    used = [symbol for symbol in [-1, *(b"ACGTN" if flavour else range(256))] if next(bits)]
+    column, samples = [], {}
+    for _ in range(count):
+        symbol, length = used[field((len(used) - 1).bit_length())], gamma()
+        for row in dict.fromkeys([len(column), len(column) + length - 1]):
+            samples[row] = field((rows - 1).bit_length())
+        column += [symbol] * length
+    assert len(column) == rows and not any(bits)
+    order = sorted(
+        range(rows), key=lambda row: b"ACGTN".find(column[row]) if flavour and column[row] > 0 else column[row]
+    )
+    before, strings, start = {row: rank for rank, row in enumerate(order)}, [], 0
+    for row in range(column.count(-1)):
+        visited = [row]
+        while column[visited[-1]] >= 0:
+            visited.append(before[visited[-1]])
+        assert all(samples.get(at, position) == position for position, at in enumerate(reversed(visited), start))
+        strings.append(bytes(column[at] for at in visited[-2::-1]))
+        start += len(visited)
+    return b"".join(string + b"\n" for string in strings[:: 3 - flavour]) if flavour else strings[0]
+
+
+def grammar(body, is_lcg, count, length):
+    """The text, and the root as nested tuples."""
+    bits, field, gamma = bit_reader(body)
     symbols, stack = [(bytes([byte]), byte) for byte in range(256)], []
     while len(symbols) < 256 + count or (length and not stack):
         if next(bits):
@@ -266,16 +296,19 @@ def main():
     with open(sys.argv[1], "rb") as file:
         data = file.read()
     sections = container(data)
-    kind, flavour, length, count, _size, seed = struct.unpack_from("<BBQQQQ", data, 10)
-    text, root = (
-        (parse(sections[b"B"], count), None) if kind == 3 else grammar(sections[b"B"], kind == 2, count, length)
-    )
+    kind, flavour, length, count, size, seed = struct.unpack_from("<BBQQQQ", data, 10)
+    if kind > 2:
+        text = parse(sections[b"B"], count) if kind == 3 else transform(sections[b"B"], flavour, count, size)
+    else:
+        text, root = grammar(sections[b"B"], kind == 2, count, length)
     assert kind != 2 or root == lcg_root(text, seed, flavour == 0)
     fingerprint = 0
     for byte in text:
         fingerprint = (fingerprint * 0x243F6A8885A308D313198A2E03707344 + byte + 1) % (2**127 - 1)
     assert (len(text), fingerprint) == (length, int.from_bytes(data[44:60], "little"))
-    sys.stdout.buffer.writelines(fasta((table_1 if data[8] == 1 else table_2)(sections[b"R"]), text) if b"R" in sections else [text])
+    sys.stdout.buffer.writelines(
+        fasta((table_1 if data[8] == 1 else table_2)(sections[b"R"]), text) if b"R" in sections else [text]
+    )
 
 
 main()

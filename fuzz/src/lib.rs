@@ -7,7 +7,7 @@ use slpkit::{AnyFile, Compressor, LzOptions, Parse, Phrase, Slp, fasta};
 
 pub type Target = fn(&[u8]) -> bool;
 
-pub const TARGETS: [(&str, Target); 8] = [
+pub const TARGETS: [(&str, Target); 11] = [
     ("container", container),
     ("rules", rules),
     ("tsv", tsv),
@@ -16,6 +16,9 @@ pub const TARGETS: [(&str, Target); 8] = [
     ("lazy_avlg", lazy_avlg),
     ("fasta", fasta),
     ("region", region),
+    ("rlbwt", rlbwt),
+    ("bre", bre),
+    ("patterns", patterns),
 ];
 
 /// One of our files without its checksums and its end mark.
@@ -75,12 +78,45 @@ fn converts_phrases(phrases: Vec<Phrase>) {
     converts(slpkit::lz_to_slp(&parse).unwrap());
 }
 
-pub fn container(bytes: &[u8]) -> bool {
-    let Ok(file) = AnyFile::read(bytes).or_else(|_| AnyFile::read(&seal(&Unsealed::from_file(bytes))[..])) else {
-        return false;
-    };
+/// The file that the bytes are, if need be with their checksums mended. It must survive being written.
+fn opened(bytes: &[u8]) -> Option<AnyFile> {
+    let file = AnyFile::read(bytes).or_else(|_| AnyFile::read(&seal(&Unsealed::from_file(bytes))[..])).ok()?;
     let written = bytes_of(&file);
     assert_eq!(bytes_of(&AnyFile::read(&written[..]).unwrap()), written);
+    Some(file)
+}
+
+/// Inverting a BWT takes a step a row.
+const MOST_ROWS: u64 = 100_000;
+
+pub fn rlbwt(bytes: &[u8]) -> bool {
+    let Some(AnyFile::Bwt(bwt)) = opened(bytes) else { return false };
+    if bwt.row_count() <= MOST_ROWS {
+        let (slp, is_sound) = (slpkit::bwt_to_slp(&bwt), AnyFile::Bwt(bwt.clone()).check().is_ok());
+        assert!(!is_sound || slp.is_ok_and(|slp| slp.fingerprint() == bwt.fingerprint()));
+    }
+    true
+}
+
+pub fn bre(bytes: &[u8]) -> bool {
+    let Ok(runs) = foreign::read_bre(bytes) else { return false };
+    let rows = runs.iter().fold(0, |sum, run| run.1.saturating_add(sum));
+    let Some(Ok(bwt)) = (rows <= MOST_ROWS).then(|| slpkit::Bwt::from_dna_runs(runs)) else { return false };
+    assert_eq!(bwt.row_count(), rows);
+    AnyFile::Bwt(bwt).check().unwrap();
+    true
+}
+
+pub fn patterns(bytes: &[u8]) -> bool {
+    let slp = collect(b">a\nACGTacgtACGTNNGAATTC\n>b\n>c\nGG\n", false).unwrap();
+    let options =
+        slpkit::SearchOptions::new().mismatches(bytes.len() as u32 % 2).degenerate(bytes.len().is_multiple_of(3));
+    let found = slpkit::Pattern::read_all(bytes).and_then(|patterns| slpkit::search(&slp, &patterns, &options));
+    found.map(|matches| assert_eq!(matches.hits().count() as u64, matches.counts().iter().sum::<u64>())).is_ok()
+}
+
+pub fn container(bytes: &[u8]) -> bool {
+    let Some(file) = opened(bytes).filter(|file| !matches!(file, AnyFile::Bwt(_))) else { return false };
     let (is_sound, slp) = (file.check().is_ok(), file.clone().into_slp().unwrap());
     if let AnyFile::Lcg(lcg) = &file
         && let Ok(parse) = slpkit::lcg_to_lz(lcg, &LzOptions::new())

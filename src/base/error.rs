@@ -140,6 +140,9 @@ pub enum Error {
     /// A record, sample or region cannot be found, or is ambiguous.
     #[error("{0}")]
     Lookup(String),
+    /// The call was stopped by an [`Interrupt`](crate::Interrupt).
+    #[error("interrupted")]
+    Interrupted,
     /// A member of a tar or zip archive cannot be read.
     #[error("{path}: {cause}")]
     #[non_exhaustive]

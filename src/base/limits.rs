@@ -16,6 +16,10 @@ pub const MAX_RECORDS: u64 = 4_000_000_000;
 pub const MAX_HEADER_LEN: u64 = 1 << 24;
 /// Bytes in a sample name.
 pub const MAX_SAMPLE_LEN: u64 = 4096;
+/// Patterns in one search.
+pub const MAX_PATTERNS: u64 = 2_000_000_000;
+/// Bytes in a pattern.
+pub const MAX_PATTERN_LEN: u64 = 4_000_000_000;
 /// Rules in a Graphviz picture.
 pub const MAX_DOT_RULES: u64 = 10_000;
 

@@ -3,6 +3,7 @@
 pub(crate) mod dna;
 pub(crate) mod error;
 pub(crate) mod fingerprint;
+pub(crate) mod interrupt;
 pub(crate) mod layout;
 pub mod limits;
 pub(crate) mod minima;

@@ -1,4 +1,5 @@
 //! Long calls report their phases here. Nothing listens unless a tool installs a watcher.
+//! These are also the places where an interrupted call stops.
 
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -21,6 +22,7 @@ pub(crate) struct Phase {
 
 impl Phase {
     pub fn start(name: &'static str, total: u64) -> Self {
+        super::interrupt::heed();
         if let Some(watcher) = WATCHER.get() {
             watcher.start(name, total);
         }
@@ -28,6 +30,7 @@ impl Phase {
     }
 
     pub fn advance(&self, units: u64) {
+        super::interrupt::heed();
         if let Some(watcher) = WATCHER.get() {
             watcher.advance(units);
         }

@@ -2,8 +2,8 @@
 
 use anyhow::Context;
 use clap::Parser;
-use slpkit::cli::{InputArg, Tool, report};
-use slpkit::{AnyFile, Parse};
+use slpkit::cli::{InputArg, Tool, report, write_plot};
+use slpkit::{AnyFile, LzOptions, Parse};
 
 /// Describe or verify an SLP, an LCG, an LZ parse or a BWT
 ///
@@ -19,6 +19,7 @@ use slpkit::{AnyFile, Parse};
 #[command(after_help = "Examples:
   slp-stat --check g.lcg
   slp-stat --measures --json g.slp
+  slp-stat --plot genomes.lz -o growth.svg
   # The genomes that add the most to a collection
   slp-stat --per-record genomes.lz | sort -k4,4nr | head")]
 struct Args {
@@ -36,6 +37,9 @@ struct Args {
     /// For a parse, print a row for each record: sample, name, length, and the phrases that start in it
     #[arg(long)]
     per_record: bool,
+    /// Write an SVG of the phrases that each sample adds and their running total, with outliers named; by records if there is one sample
+    #[arg(long, conflicts_with_all = ["json", "measures", "per_record"])]
+    plot: bool,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
@@ -45,6 +49,15 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     if args.check {
         tool.warn_if_long_bwt(&file);
         file.check().context(args.input.name())?;
+    }
+    if args.plot {
+        report::records_of(file.records()).context(args.input.name())?;
+        let parse = match file {
+            AnyFile::Parse(parse) => Ok(parse),
+            other => tool.slp_of(other).and_then(|slp| slpkit::slp_to_lz(&slp, &LzOptions::new())),
+        };
+        let parse = parse.context(args.input.name())?;
+        return output.write(|out| write_plot(&parse, out));
     }
     if !args.per_record {
         let mut summary = report::summary(&file, version);

@@ -5,10 +5,12 @@
 
 mod allocator;
 mod fatal;
+mod hits;
 mod input;
 mod list;
 mod manual;
 mod output;
+mod plot;
 mod replace;
 pub mod report;
 mod scan;
@@ -25,9 +27,11 @@ use std::process::ExitCode;
 pub use allocator::Allocator;
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
+pub use hits::HitTables;
 pub use input::{Input, InputArg};
 pub use list::{InputList, Listed, lines_of};
 pub use output::Output;
+pub use plot::write_plot;
 pub use scan::scan;
 pub use split::SplitOutput;
 pub use warnings::{FastaWarnings, SeenSamples};

@@ -24,6 +24,11 @@ fn field(value: &Value) -> String {
     }
 }
 
+/// A user's bytes as one field of a table.
+pub(super) fn text_field(bytes: &[u8]) -> String {
+    field(&Text(printable(bytes)))
+}
+
 /// Text as JSON can hold it: UTF-8 as it is, and other bytes as `\xNN`.
 fn json_text(bytes: &[u8]) -> String {
     bytes.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &printable(chunk.invalid())).collect()

@@ -52,8 +52,8 @@ impl<'a> Neighbours<'a> {
             starts = &starts[starts.iter().take_while(|&&(start, _)| start <= position).count() - 1..];
             let source = starts[0].1 + (position - starts[0].0);
             let len = self.shared(&mut comparer, (position, source));
-            let byte = || comparer.second().entered(self.slp, root).byte_at(self.slp, position).into();
-            phrases.push(((len > 0).then_some(source).unwrap_or_else(byte), len));
+            let mut byte = || comparer.second().entered(self.slp, root).byte_at(self.slp, position).into();
+            phrases.push((if len > 0 { source } else { byte() }, len));
             position += len.max(1);
             phase.advance(len.max(1));
         }

@@ -67,7 +67,10 @@ impl Read for Ending<'_> {
     }
 }
 
-fn tar_members(input: &mut dyn Read, visit: &mut dyn FnMut(&[u8], Option<&mut dyn Read>) -> Result<()>) -> Result<()> {
+/// Takes a member's path, and its contents unless it is a link.
+type VisitTar<'a> = dyn FnMut(&[u8], Option<&mut dyn Read>) -> Result<()> + 'a;
+
+fn tar_members(input: &mut dyn Read, visit: &mut VisitTar<'_>) -> Result<()> {
     let cut = || explain("tar", io::Error::new(ErrorKind::UnexpectedEof, "it ends before its end mark"));
     let explained = |error: io::Error| {
         let ends_early =

@@ -46,6 +46,7 @@ impl<R: Read> Read for Named<R> {
     }
 }
 
+#[expect(clippy::large_enum_variant, reason = "a file has one at a time")]
 enum Stream<R> {
     Gzip(GzDecoder<R>),
     Bzip2(BzDecoder<R>),

@@ -116,11 +116,10 @@ fn large_size(mut extra: &[u8]) -> Option<u64> {
     None
 }
 
+type Visit<'a> = dyn FnMut(&[u8], &mut dyn Read) -> Result<()> + 'a;
+
 /// Passes each member's path and contents to `visit`.
-pub(super) fn for_each_member(
-    input: &mut dyn Read,
-    visit: &mut dyn FnMut(&[u8], &mut dyn Read) -> Result<()>,
-) -> Result<()> {
+pub(super) fn for_each_member(input: &mut dyn Read, visit: &mut Visit<'_>) -> Result<()> {
     let mut input = Ahead { input, buffer: Vec::new(), used: 0, passed: 0 };
     let explained = |error: io::Error| explain("zip", error);
     while input.look(4).map_err(explained)?.starts_with(MEMBER) {

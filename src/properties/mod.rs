@@ -8,6 +8,7 @@ mod naive;
 mod queries;
 mod random;
 mod routes;
+mod search;
 mod sorted_suffixes;
 
 use std::ops::Range;

@@ -2,6 +2,8 @@
 
 mod any_file;
 pub(crate) mod measures;
+pub(crate) mod search;
 pub(crate) mod select;
 mod slices;
 pub(crate) mod text_index;
+pub(crate) mod text_reader;

@@ -6,7 +6,7 @@ use slpkit::AnyFile;
 use crate::shell::{LIMIT_MEMORY, Shell};
 
 /// Each kind, with a tool that takes only that kind.
-const KINDS: [(&str, &str); 3] = [("slp", "slp2lz"), ("lcg", "lcg2lz"), ("lz", "lz2slp")];
+const KINDS: [(&str, &str); 4] = [("slp", "slp2lz"), ("lcg", "lcg2lz"), ("lz", "lz2slp"), ("rlbwt", "bwt2slp")];
 
 /// Every truncation, every flipped bit, and some trailing bytes.
 fn damaged(file: &[u8]) -> Vec<Vec<u8>> {
@@ -24,7 +24,7 @@ fn damaged(file: &[u8]) -> Vec<Vec<u8>> {
 fn the_tools_refuse_all_damage_to_a_small_file() {
     KINDS.par_iter().for_each(|(kind, tool)| {
         let shell = Shell::new();
-        shell.ok(r"printf '>r\nAAAcgAAAcg\n' | fasta2slp | tee f.slp | slp2lcg | tee f.lcg | lcg2lz > f.lz; mkdir bad");
+        shell.ok(r"printf '>r\nAAAcgAAAcg\n' | fasta2slp | tee f.slp | slp2lcg | tee f.lcg | lcg2lz > f.lz; slp2bwt f.lz > f.rlbwt; mkdir bad");
         let copies = damaged(&shell.read(&format!("f.{kind}")));
         copies.iter().enumerate().for_each(|(number, copy)| shell.write(&format!("bad/{number}"), copy));
         let report =
@@ -65,6 +65,7 @@ fn each_cause_is_named() {
     for (file, tools) in [
         ("g.slp", &["slp-balance", "slp2lcg", "slp2lz", "slp-export --to rules"][..]),
         ("g.lcg", &["lcg2lz", "lcg2slp", "slp-cat", "slp-expand"]),
+        ("t.rlbwt", &["bwt2slp", "slp2bwt", "slp2lex", "slp-grep A"]),
         ("genomes.lz", &["lz2slp", "slp-stat", "slp2fasta", "slp-export --to tsv"]),
     ] {
         for tool in tools {

@@ -37,3 +37,26 @@ fn the_examples_of_the_overview_run() {
     let examples = overview.split_once(".nf\n").unwrap().1.split_once(".fi\n").unwrap().0;
     assert!(Shell::with_files().ok(&examples.replace("\\-", "-")).starts_with(">chr1@b:101-160\n"));
 }
+
+/// A page's commands are its indented blocks, and those fenced as `sh PROGRAM` if the program is installed.
+#[test]
+fn the_commands_of_the_manual_run() {
+    let pages = fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|page| page.extension().is_some_and(|suffix| suffix == "md"));
+    let mut lines = 0;
+    for page in pages.chain([format!("{ROOT}/README.md").into()]) {
+        let mut script = String::new();
+        for (index, part) in fs::read_to_string(&page).unwrap().split("```").enumerate() {
+            if index % 2 == 0 {
+                script.extend(
+                    part.split("\n\n").filter(|block| block.starts_with("    ")).flat_map(|block| [block, "\n"]),
+                );
+            } else if let Some((program, commands)) = part.strip_prefix("sh ").and_then(|rest| rest.split_once('\n')) {
+                script += &format!("if hash {program}; then\n{commands}fi\n");
+            }
+        }
+        lines += script.lines().count();
+        Shell::new().ok(&format!("cp -R \"$ROOT\"/{{sample,scripts,README.md}} .\n{script}"));
+    }
+    assert!(lines > 20, "the manual's commands were not found");
+}

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Each tool, with arguments under which it reads the named file of [`Shell::with_files`].
-pub const TOOLS: [(&str, &str); 15] = [
+pub const TOOLS: [(&str, &str); 19] = [
     ("txt2slp", "text"),
     ("fasta2slp", "a.fa"),
     ("slp-balance", "g.slp"),
@@ -24,6 +24,10 @@ pub const TOOLS: [(&str, &str); 15] = [
     ("slp-cat", "g.lcg"),
     ("slp-import --from tsv", "t.tsv"),
     ("slp-select --drop b", "genomes.lz"),
+    ("slp2bwt", "g.slp"),
+    ("bwt2slp", "t.rlbwt"),
+    ("slp2lex", "g.slp"),
+    ("slp-grep GATC", "genomes.lz"),
     ("slp-expand", "g.slp"),
     ("slp-stat", "t.lz"),
     ("slp-export --to tsv", "t.lz"),
@@ -31,7 +35,7 @@ pub const TOOLS: [(&str, &str); 15] = [
 ];
 
 /// The first this many of those write binary data.
-pub const BINARY_TOOLS: usize = 11;
+pub const BINARY_TOOLS: usize = 13;
 
 /// Limits a script's memory to 2 GB, where the system can.
 pub const LIMIT_MEMORY: &str = if cfg!(target_os = "linux") { "ulimit -v 2000000" } else { ":" };
@@ -54,6 +58,8 @@ impl Shell {
             head -n 100 "$SAMPLE/N315.fa" | sed '1s/.*/>chr1/' | gzip > b.fa.gz
             fasta2slp a.fa b.fa.gz | slp2lcg | tee genomes.lcg | lcg2lz > genomes.lz
             slp-expand genomes.lz | tee text | txt2slp | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > t.lz
+            slp2bwt g.slp > t.rlbwt; lz2slp genomes.lz > genomes.slp
+            printf '>g1\nGATTACAGATTACA\n' > guides.fa; printf '>p1\nGANTCR\n' > primers.fa
             slp-export --to tsv t.lz > t.tsv
             slp-export --to bigrepair g.slp -o genomes"#);
         shell

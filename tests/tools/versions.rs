@@ -24,6 +24,10 @@ fn stored_files_open_whole() {
         );
     }
     with_version(2, "slp2fasta untidy.lz | cmp - untidy.fa");
+    with_version(
+        2,
+        "slp-stat --check genes-dna.rlbwt; slp-stat --check genes.rlbwt; slp2fasta genes.rlbwt | cmp - genes.fa",
+    );
 }
 
 #[test]
@@ -33,6 +37,8 @@ fn the_same_text_and_seed_give_the_same_files() {
         "fasta2slp genes.fa > new.slp
         slp2lcg new.slp | cmp - genes.lcg
         slp2lcg --variant unpaused --seed 7 new.slp | cmp - genes-unpaused.lcg
+        slp2bwt new.slp | cmp - genes.rlbwt
+        slp2bwt --dna new.slp | cmp - genes-dna.rlbwt
         slp2lz new.slp | cmp - genes.lz
         slp2lz --no-overlap new.slp | cmp - genes-no-overlap.lz
         slp-import --from rules long.rules | slp2lcg | cmp - long.lcg
@@ -67,7 +73,8 @@ fn a_reader_written_from_the_specification_agrees() {
     with_version(
         2,
         &format!(
-            r#"{check}; check untidy.lz untidy.fa
+            r#"{check}; check untidy.lz untidy.fa; check genes.rlbwt genes.fa
+        check genes-dna.rlbwt <(slp2fasta genes-dna.rlbwt)
         cat "$SAMPLE"/*.fa | tee text | txt2slp | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > t.lz
         for file in g.slp g.lcg t.lz; do check $file text; done
         fasta2slp "$SAMPLE"/*.fa > g.slp; check g.slp text"#

@@ -3,6 +3,7 @@
 //!
 //! Takes 13 bytes a text byte. Like slpkit it gets huge pages and prefetching, and the
 //! neighbour pass runs on all cores. It prints the number of phrases and writes no parse.
+//! With `--bwt` it makes one pass over the suffix array instead, and prints the number of runs.
 
 use std::fs::File;
 use std::io::Read;
@@ -63,14 +64,14 @@ fn common_prefix(text: &[u8], source: i32, start: usize) -> usize {
     whole + bytes.take_while(|(a, b)| a == b).count()
 }
 
-fn count_phrases(text: &[u8]) -> Result<u64> {
-    let mut order = huge_buffer(4 * text.len())?;
-    let order: &mut [i32] = bytemuck::cast_slice_mut(&mut order);
-    SuffixArrayConstruction::for_text(text)
-        .in_borrowed_buffer(order)
-        .multi_threaded(ThreadCount::openmp_default())
-        .run()?;
+/// The runs of the BWT, whose first row is the sentinel's suffix.
+fn count_runs(text: &[u8], order: &[i32]) -> u64 {
+    let before = |suffix: i32| (suffix as usize).checked_sub(1).map(|at| text[at]);
+    let changes = order.par_windows(2).filter(|two| before(two[0]) != before(two[1])).count();
+    1 + u64::from(before(order[0]) != text.last().copied()) + changes as u64
+}
 
+fn count_phrases(text: &[u8], order: &[i32]) -> Result<u64> {
     let mut buffer = huge_buffer(8 * text.len())?;
     // SAFETY: the mapping is aligned, zeroed, this long, and not used in any other way.
     let neighbours: &[AtomicI32] = unsafe { std::slice::from_raw_parts(buffer.as_mut_ptr().cast(), 2 * text.len()) };
@@ -92,12 +93,19 @@ fn count_phrases(text: &[u8]) -> Result<u64> {
 }
 
 fn main() -> Result<()> {
-    let path = std::env::args_os().nth(1).context("usage: baseline TEXT")?;
+    let path = std::env::args_os().nth(1).context("usage: baseline TEXT [--bwt]")?;
+    let wants_runs = std::env::args_os().nth(2).is_some_and(|option| option == "--bwt");
     let mut file = File::open(path)?;
     let length = usize::try_from(file.metadata()?.len())?;
     ensure!((1..1 << 31).contains(&length), "the text must have 1 to 2^31 - 1 bytes");
     let mut text = huge_buffer(length)?;
     file.read_exact(&mut text)?;
-    println!("{}", count_phrases(&text)?);
+    let mut order = huge_buffer(4 * length)?;
+    let order: &mut [i32] = bytemuck::cast_slice_mut(&mut order);
+    SuffixArrayConstruction::for_text(&text[..])
+        .in_borrowed_buffer(order)
+        .multi_threaded(ThreadCount::openmp_default())
+        .run()?;
+    println!("{}", if wants_runs { count_runs(&text, order) } else { count_phrases(&text, order)? });
     Ok(())
 }

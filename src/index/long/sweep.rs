@@ -55,7 +55,7 @@ pub(crate) fn sweep<'g, R: Rules>(
     let (mut start, mut reported) = (0, 0);
     while let Some(mut copy) = sweep.next_repeated_window(start) {
         start = loop {
-            if sweep.found.len() % 1024 == 0 {
+            if sweep.found.len().is_multiple_of(1024) {
                 phase.advance(copy.start - std::mem::replace(&mut reported, copy.start));
             }
             match sweep.follow(copy)? {
@@ -134,6 +134,7 @@ impl<R: Rules> Sweep<'_, R> {
                 return Some(Repeat { start, end: start + window, source });
             }
             self.bytes.drain(..added);
+            crate::base::interrupt::heed();
             ahead = MOST_READ.min(2 * ahead);
         }
         None

@@ -1,0 +1,73 @@
+"""Records, and slices of them."""
+
+from . import _native
+
+
+def decoded(name: bytes) -> str:
+    return name.decode("utf-8", "surrogateescape")
+
+
+def encoded(name: str | bytes) -> bytes:
+    if isinstance(name, str):
+        return name.encode("utf-8", "surrogateescape")
+    if isinstance(name, bytes):
+        return name
+    raise TypeError(f"expected str or bytes, not {type(name).__name__}")
+
+
+def sliced(text: _native.Text, record: int | None, length: int, key: int | slice) -> bytes:
+    """A part of a record or of the whole text, by the rules of Python's strings."""
+    if not isinstance(key, slice):
+        position = range(length)[key]
+        return text.read(record, position, position + 1)
+    positions = range(length)[key]
+    if not positions:
+        return b""
+    first, last = positions[0], positions[-1]
+    return text.read(record, min(first, last), max(first, last) + 1)[:: positions.step]
+
+
+class Record:
+    """One sequence of a collection. A slice of it is a str, in the case that it was stored in."""
+
+    __slots__ = ("_header", "_length", "_name", "_sample", "_text", "index")
+
+    def __init__(self, text: _native.Text, index: int) -> None:
+        self._text, self.index = text, index
+        self._name, self._header, self._sample, self._length = text.record(index)
+
+    @property
+    def name(self) -> str:
+        """The header's first word."""
+        return decoded(self._name)
+
+    @property
+    def long_name(self) -> str:
+        """The whole header."""
+        return decoded(self._header)
+
+    @property
+    def sample(self) -> str:
+        """The sample that the record belongs to."""
+        return decoded(self._sample)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, key: int | slice) -> str:
+        return sliced(self._text, self.index, self._length, key).decode("latin-1")
+
+    def __contains__(self, letters: str) -> bool:
+        return letters in self[:]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Record) and other._text is self._text and other.index == self.index
+
+    def __hash__(self) -> int:
+        return hash((id(self._text), self.index))
+
+    def __str__(self) -> str:
+        return self[:]
+
+    def __repr__(self) -> str:
+        return f"<slpkit.Record {self.name!r} of sample {self.sample!r}, {self._length} letters>"

@@ -1,0 +1,76 @@
+//! Running the library's calls for Python: off the GIL, open to Ctrl-C, and with Python's errors.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use pyo3::exceptions::{PyIndexError, PyKeyError, PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use slpkit::{Error, Interrupt};
+
+/// The library's error, and the file that it is about.
+pub struct Failure(pub Error, pub Option<PathBuf>);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(error, None)
+    }
+}
+
+impl From<Failure> for PyErr {
+    fn from(Failure(error, path): Failure) -> Self {
+        let message = path.as_ref().map_or_else(|| error.to_string(), |path| format!("{}: {error}", path.display()));
+        match error {
+            Error::Io(error) => match error.raw_os_error() {
+                // Python picks the subclass by the number.
+                Some(number) => {
+                    let cause = error.to_string().replace(&format!(" (os error {number})"), "");
+                    PyOSError::new_err((number, cause, path.map(PathBuf::into_os_string)))
+                }
+                None if error.kind() == ErrorKind::OutOfMemory => PyMemoryError::new_err(message),
+                None => PyValueError::new_err(message),
+            },
+            Error::Lookup(_) => PyKeyError::new_err(message),
+            Error::OutOfRange { .. } => PyIndexError::new_err(message),
+            _ => PyValueError::new_err(message),
+        }
+    }
+}
+
+pub type Outcome<T> = Result<T, Failure>;
+
+/// Runs `work` on other threads. On a signal that raises, it returns at once and tells them to stop.
+pub fn long<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce(&Interrupt) -> Outcome<T> + Send + 'static,
+) -> PyResult<T> {
+    let (interrupt, (sender, mut receiver)) = (Interrupt::default(), mpsc::channel());
+    let theirs = interrupt.clone();
+    std::thread::Builder::new().spawn(move || sender.send(theirs.run(|| Ok(work(&theirs)))).is_ok())?;
+    loop {
+        let waiting = &mut receiver;
+        match py.detach(move || waiting.recv_timeout(Duration::from_millis(50))) {
+            Ok(outcome) => return Ok(outcome.map_err(Failure::from)??),
+            Err(RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| interrupt.raise())?,
+            Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("internal error in slpkit")),
+        }
+    }
+}
+
+/// A file whose reads fail once the call is interrupted.
+pub struct Watched<'a>(File, &'a Interrupt);
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.check()?;
+        self.0.read(buffer)
+    }
+}
+
+/// Opens a file for `read`, and puts its path on any error.
+pub fn reading<T>(path: &Path, interrupt: &Interrupt, read: impl FnOnce(Watched) -> slpkit::Result<T>) -> Outcome<T> {
+    let outcome = File::open(path).map_err(Error::from).and_then(|file| read(Watched(file, interrupt)));
+    outcome.map_err(|error| Failure(error, Some(path.into())))
+}

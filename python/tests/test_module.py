@@ -1,0 +1,128 @@
+"""The module against plain Python and against the tools, which must be on PATH."""
+
+import importlib.util
+import os
+import random
+import re
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+import unittest
+from pathlib import Path
+
+import slpkit
+
+ROOT = Path(__file__).resolve().parents[2]
+SAMPLE = sorted((ROOT / "sample").glob("*.fa"))
+HAS_NUMPY = importlib.util.find_spec("numpy") or "SLPKIT_TEST_ALL" in os.environ
+
+
+def shell(script):
+    return subprocess.run(["bash", "-eo", "pipefail", "-c", script], check=True, stdout=subprocess.PIPE).stdout.decode()
+
+
+def rows(script):
+    return [line.split("\t") for line in shell(script).splitlines()]
+
+
+class Module(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.addCleanup(os.chdir, ROOT)
+        os.chdir(folder.name)
+        Path("sample").symlink_to(ROOT / "sample")
+        self.genomes = slpkit.from_fasta(SAMPLE)
+        self.genomes.save("genomes.lz")
+
+    def test_every_kind_is_saved_as_the_tools_write_it_and_opens(self):
+        sequences = ["".join(path.read_text().splitlines()[1:]) for path in SAMPLE]
+        for suffix, tool in [("slp", "cat"), ("lcg", "slp2lcg"), ("lz", "slp2lz"), ("rlbwt", "slp2bwt")]:
+            self.genomes.save(f"g.{suffix}")
+            shell(f"export LC_ALL=C; fasta2slp sample/*.fa | {tool} | cmp - g.{suffix}")
+            with slpkit.open(Path(f"g.{suffix}")) as genomes:
+                self.assertEqual([str(record) for record in genomes], sequences)
+                self.assertEqual((len(genomes), genomes.samples), (9, [path.stem for path in SAMPLE]))
+            self.assertRaises(ValueError, genomes.measures)
+
+    def test_slices_follow_the_rules_of_str(self):
+        rng, letters = random.Random(1), "ACGTacgtNNnnGATTACAgattaca"
+        Path("a.fa").write_bytes(b">x one\n%b\n>\xff\n" % letters.encode())
+        Path("b.fa").write_text(">x two\nTT\n")
+        genomes = slpkit.from_fasta(["a.fa", "b.fa"])
+        shell(f"printf {letters} | txt2slp > plain.slp")
+        plain, record = slpkit.open("plain.slp"), genomes["x@a"]
+        for _ in range(2000):
+            key = slice(*(rng.choice([None, rng.randint(-30, 30)]) for _ in "ab"), rng.choice([None, 1, 3, -1, -2]))
+            self.assertEqual((record[key], plain[key]), (letters[key], letters[key].encode()))
+        self.assertEqual((record[-1], plain[1], len(plain), plain.records), ("a", ord("C"), len(letters), ()))
+        self.assertEqual((genomes.fetch("x one", 2, 6), genomes.fetch(region="x@a:3-6")), ("GTac", "GTac"))
+        self.assertEqual((genomes.references, genomes.lengths), (["x", "\udcff", "x"], [len(letters), 0, 2]))
+        self.assertEqual((genomes[-1], genomes["\udcff"][:]), (genomes["x two"], ""))
+        self.assertEqual(("x" in genomes, "y" in genomes), (True, False))
+        self.assertRaisesRegex(KeyError, "name@sample", genomes.__getitem__, "x")
+
+    def test_search_and_measures_agree_with_the_tools(self):
+        hits = [list(map(str, hit)) for hit in self.genomes.search("GAATTC", mismatches=1)]
+        self.assertEqual(hits, rows("slp-grep -m 1 GAATTC genomes.lz"))
+        self.assertEqual(self.genomes.count({"EcoRI": "GAATTC"}, 1), {"EcoRI": len(hits)})
+        self.assertEqual(
+            {hit.sample for hit in self.genomes.search(["GANTC"], degenerate=True, samples="COL")}, {"COL"}
+        )
+        facts = dict(rows("slp-stat --measures genomes.lz"))
+        self.assertEqual(self.genomes.measures(), {key: float(facts[key]) for key in slpkit.Measures.__annotations__})
+
+    def test_the_parse_is_that_of_the_tools(self):
+        parse = self.genomes.parse()
+        self.assertEqual([list(map(str, phrase)) for phrase in parse], rows("slp-export --to tsv genomes.lz"))
+        parse.save("again.lz")
+        self.assertEqual(Path("again.lz").read_bytes(), Path("genomes.lz").read_bytes())
+
+    @unittest.skipUnless(HAS_NUMPY, "NumPy is not installed")
+    def test_the_manual_runs(self):
+        names = {}
+        for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
+            exec(block, names)  # noqa: S102
+        self.assertEqual(list(zip(names["sources"], names["lengths"], strict=True)), list(self.genomes.parse()))
+
+    def test_errors_become_exceptions(self):
+        Path("cut.lz").write_bytes(Path("genomes.lz").read_bytes()[:500])
+        for error, call in [
+            (FileNotFoundError, lambda: slpkit.open("missing")),
+            (FileNotFoundError, lambda: self.genomes.save("missing/g.slp")),
+            (IsADirectoryError, lambda: slpkit.open(".")),
+            (ValueError, lambda: slpkit.open("cut.lz")),
+            (ValueError, lambda: slpkit.from_fasta("genomes.lz")),
+            (ValueError, lambda: self.genomes.save("g.fa")),
+            (ValueError, lambda: self.genomes.search("")),
+            (ValueError, lambda: self.genomes.search("AC", -1)),
+            (KeyError, lambda: self.genomes["nothing"]),
+            (KeyError, lambda: self.genomes.search("AC", samples=["nothing"])),
+            (IndexError, lambda: self.genomes[9]),
+            (IndexError, lambda: self.genomes[0][10**9]),
+            (TypeError, lambda: self.genomes.search([1])),
+        ]:
+            self.assertRaises(error, call)
+        self.assertEqual(sorted(os.listdir()), ["cut.lz", "genomes.lz", "sample"])
+
+    def test_an_enormous_text_is_read_lazily(self):
+        shell("""printf 'A -> "ab"\\nS -> A^1000000000000000000\\n' | slp-import --from rules > ab.slp""")
+        text = slpkit.open("ab.slp")
+        self.assertEqual((text[-3:], next(text.search("ba")).start), (b"bab", 1))
+        self.assertEqual(text.count("abab"), {"abab": 10**18 - 1})
+        self.assertRaises(MemoryError, text.__getitem__, slice(None))
+
+    def test_a_long_call_lets_threads_run_and_stops_on_ctrl_c(self):
+        shell("""printf 'A -> "ab"\\nS -> A^1000000000000\\n' | slp-import --from rules | slp2bwt > endless.rlbwt""")
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.addCleanup(signal.signal, signal.SIGINT, before)
+        threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+        self.assertRaises(KeyboardInterrupt, slpkit.open, "endless.rlbwt")
+        for _ in range(300):
+            used = time.process_time()
+            time.sleep(0.2)
+            if time.process_time() - used < 0.002:
+                return
+        self.fail("the work goes on")

@@ -1,0 +1,82 @@
+//! Needles that are too long for a joint.
+//!
+//! An anchor is compared with its rule. If it matches but hangs over an end, it is *open*: each
+//! parent compares it with the other child, until it fails or lies inside the rule it belongs to.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Place;
+use super::needle::Needles;
+use crate::grammar::expand::Reader;
+use crate::grammar::{Rules, Symbol};
+use crate::slp::Slp;
+
+/// Compares needles with a stretch of a rule, which is read only as far as some needle matches.
+#[derive(Default)]
+struct Window {
+    reader: Reader,
+    rule: u32,
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl Window {
+    /// Adds the mismatches of `place` in the part `within` of its rule.
+    fn check(&mut self, slp: &Slp, needles: &Needles, mut place: Place, within: Range<u64>) -> Option<Place> {
+        let letters = &needles.all[place.needle as usize].letters;
+        let end = within.end.min(place.start.saturating_add(letters.len() as i64).max(0) as u64);
+        let mut at = within.start.max(place.start.max(0) as u64);
+        if self.rule != place.rule || !(self.start..self.start + self.bytes.len() as u64).contains(&at) {
+            (self.rule, self.start) = (place.rule, at);
+            self.bytes.clear();
+        }
+        while at < end {
+            let read = self.start + self.bytes.len() as u64;
+            if read == at {
+                let more = end.min(read + self.bytes.len().clamp(32, 1 << 16) as u64);
+                self.reader.read(slp, Symbol(place.rule), read..more, &mut self.bytes);
+            }
+            let text = &self.bytes[(at - self.start) as usize..self.bytes.len().min((end - self.start) as usize)];
+            let ours = &letters[(at as i64 - place.start) as usize..][..text.len()];
+            place.mismatches = needles.compare(ours, text, place.mismatches)?;
+            at += text.len() as u64;
+        }
+        Some(place)
+    }
+}
+
+/// Adds the occurrences that the sorted `anchors` lead to, and keeps `found` in order.
+pub(super) fn follow(slp: &Slp, needles: &Needles, anchors: &[Place], found: &mut Vec<Place>) {
+    if anchors.is_empty() {
+        return;
+    }
+    let (mut open, mut starts) = (Vec::<Place>::new(), vec![0]);
+    let (mut window, mut here, mut anchors) = (Window::default(), Vec::new(), anchors.iter().peekable());
+    for rule in (0..slp.symbols()).map(Symbol::at) {
+        let len = slp.len_of(rule);
+        if !rule.is_byte() {
+            let [left, right] = slp.pairs.children(rule);
+            let cut = slp.len_of(left);
+            for (child, shift, other) in [(left, 0, cut..len), (right, cut as i64, 0..cut)] {
+                for place in &open[starts[child.index()]..starts[child.index() + 1]] {
+                    let place = Place { rule: rule.0, start: place.start + shift, ..*place };
+                    here.extend(window.check(slp, needles, place, other.clone()));
+                }
+            }
+        }
+        while let Some(&anchor) = anchors.next_if(|anchor| anchor.rule == rule.0) {
+            here.extend(window.check(slp, needles, anchor, 0..len));
+        }
+        here.sort_unstable();
+        here.dedup();
+        for place in here.drain(..) {
+            let needle_len = needles.all[place.needle as usize].letters.len() as u64;
+            let is_inside = place.start >= 0 && place.start as u64 + needle_len <= len;
+            if is_inside { found.push(place) } else { open.push(place) }
+        }
+        starts.push(open.len());
+    }
+    found.par_sort_unstable();
+}

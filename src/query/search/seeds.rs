@@ -1,0 +1,135 @@
+//! Seeds: short parts of the needles, hashed so that one bit rules out most places.
+//!
+//! With k mismatches, one of k + 1 parts of a needle matches exactly, so each part gives a seed.
+//! Seeds come in a few lengths, and each length has a table.
+
+use hashbrown::HashMap;
+
+use super::needle::Needles;
+use crate::base::dna::bases;
+use crate::base::word::{GOLDEN, bit_len};
+
+const LENGTHS: [usize; 11] = [20, 16, 12, 10, 8, 6, 5, 4, 3, 2, 1];
+/// The most strings that a degenerate seed may stand for.
+const MOST_SPELLINGS: u64 = 256;
+/// The places in a part that are tried for its seed.
+const TRIES: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(super) struct Seed {
+    hash: u64,
+    pub needle: u32,
+    pub offset: u32,
+}
+
+/// The seeds of one length.
+pub(super) struct Table {
+    pub len: usize,
+    is_dna: bool,
+    bits: Vec<u64>,
+    bits_shift: u32,
+    /// By hash, with a directory of its high bits.
+    seeds: Vec<Seed>,
+    starts: Vec<usize>,
+    starts_shift: u32,
+}
+
+/// Adds a letter to a key. Two bits tell the bases apart; other letters get four.
+#[inline(always)]
+fn push(key: u64, letter: u8, is_dna: bool) -> u64 {
+    if is_dna { key << 2 | u64::from(letter >> 1 & 3) } else { key << 4 | u64::from((letter ^ letter >> 4) & 15) }
+}
+
+impl Table {
+    fn new(len: usize, is_dna: bool, mut seeds: Vec<Seed>) -> Self {
+        seeds.sort_unstable_by_key(|seed| seed.hash);
+        let width = bit_len(seeds.len() as u64);
+        let (bits_shift, starts_shift) = (64 - (width + 6).clamp(16, 27), 64 - width);
+        let (mut bits, mut starts) = (vec![0u64; 1 << (58 - bits_shift)], vec![0; (1 << width) + 1]);
+        for seed in &seeds {
+            let bit = seed.hash >> bits_shift;
+            bits[bit as usize / 64] |= 1 << (bit % 64);
+            starts[(seed.hash >> starts_shift) as usize + 1] += 1;
+        }
+        (1..starts.len()).for_each(|slot| starts[slot] += starts[slot - 1]);
+        Self { len, is_dna, bits, bits_shift, seeds, starts, starts_shift }
+    }
+
+    /// Calls `visit` with each seed that may occur in `text`, and where it would start.
+    #[inline]
+    pub fn scan(&self, text: &[u8], visit: impl FnMut(usize, Seed)) {
+        if self.is_dna { self.slide::<true>(text, visit) } else { self.slide::<false>(text, visit) }
+    }
+
+    #[inline]
+    fn slide<const DNA: bool>(&self, text: &[u8], mut visit: impl FnMut(usize, Seed)) {
+        let Some((first, rest)) = text.split_at_checked(self.len - 1) else { return };
+        let mask = u64::MAX >> (64 - self.len * if DNA { 2 } else { 4 });
+        let mut key = first.iter().fold(0, |key, &letter| push(key, letter, DNA));
+        for (start, &letter) in rest.iter().enumerate() {
+            key = push(key, letter, DNA);
+            let hash = (key & mask).wrapping_mul(GOLDEN);
+            let bit = hash >> self.bits_shift;
+            if self.bits[bit as usize / 64] >> (bit % 64) & 1 == 1 {
+                let slot = (hash >> self.starts_shift) as usize;
+                let near = &self.seeds[self.starts[slot]..self.starts[slot + 1]];
+                near.iter().filter(|seed| seed.hash == hash).for_each(|&seed| visit(start, seed));
+            }
+        }
+    }
+}
+
+/// The keys of the strings that a seed stands for.
+fn keys(letters: &[u8], is_dna: bool, degenerate: bool) -> Vec<u64> {
+    if !degenerate {
+        return vec![letters.iter().fold(0, |key, &letter| push(key, letter, is_dna))];
+    }
+    letters.iter().fold(vec![0], |keys, &code| {
+        let allowed = (0..4).filter(|bit| bases(code) >> bit & 1 == 1).map(|bit| b"ACGT"[bit]);
+        allowed.flat_map(|base| keys.iter().map(move |&key| push(key, base, true))).collect()
+    })
+}
+
+/// The offset and length of a part's seed: one that says the most, that the fewest other needles
+/// have taken, and that is least like a run.
+fn choose(part: &[u8], is_dna: bool, degenerate: bool, taken: &mut HashMap<u64, u32>) -> (usize, usize) {
+    let key = |seed: &[u8]| seed.iter().fold(0, |key, &letter| push(key, letter, is_dna));
+    let lengths = LENGTHS.into_iter().filter(|&len| len <= part.len() && (is_dna || len <= 16));
+    let places = lengths.take(if degenerate { LENGTHS.len() } else { 1 }).flat_map(|len| {
+        let count = part.len() - len + 1;
+        (0..count).step_by(count.div_ceil(TRIES)).map(move |offset| (offset, len))
+    });
+    let ranked = places.filter_map(|(offset, len)| {
+        let seed = &part[offset..offset + len];
+        let spellings: u64 =
+            if degenerate { seed.iter().map(|&code| u64::from(bases(code).count_ones())).product() } else { 1 };
+        let repeats = seed.windows(3).filter(|three| three[0] == three[2]).count();
+        let users = taken.get(&key(seed)).copied().unwrap_or(0);
+        (spellings <= MOST_SPELLINGS)
+            .then(|| (64 + bit_len(spellings - 1) as usize - 2 * len, users, repeats, offset, len))
+    });
+    let (.., offset, len) = ranked.min().expect("one letter has at most four spellings");
+    *taken.entry(key(&part[offset..offset + len])).or_default() += 1;
+    (offset, len)
+}
+
+pub(super) fn tables(needles: &Needles) -> Vec<Table> {
+    let (mut groups, mut taken) = (HashMap::<(usize, bool), Vec<Seed>>::new(), HashMap::new());
+    let parts = needles.mismatches as usize + 1;
+    for (index, needle) in needles.all.iter().enumerate() {
+        let letters = &needle.letters;
+        let is_dna = needles.degenerate || letters.iter().all(|letter| b"ACGTUN".contains(letter));
+        for part in 0..parts {
+            let [from, to] = [part, part + 1].map(|part| (part as u64 * letters.len() as u64 / parts as u64) as usize);
+            let (offset, len) = choose(&letters[from..to], is_dna, needles.degenerate, &mut taken);
+            let seed = |key: u64| Seed {
+                hash: key.wrapping_mul(GOLDEN),
+                needle: index as u32,
+                offset: (from + offset) as u32,
+            };
+            let keys = keys(&letters[from + offset..][..len], is_dna, needles.degenerate);
+            groups.entry((len, is_dna)).or_default().extend(keys.into_iter().map(seed));
+        }
+    }
+    groups.into_iter().map(|((len, is_dna), seeds)| Table::new(len, is_dna, seeds)).collect()
+}
