@@ -50,7 +50,7 @@ install: build
 
 dist: build
 	rm -rf target/dist && python3 -m venv target/dist-venv
-	target/dist-venv/bin/pip wheel --no-deps --wheel-dir target/dist --config-settings build-args=--compatibility=pypi .
+	target/dist-venv/bin/pip wheel --no-deps --wheel-dir target/dist --config-settings build-args="--compatibility pypi" .
 	set -e; name=slpkit-$$($(BIN)/slp2lz --version | cut -d ' ' -f 2)-$$(uname -sm | tr 'A-Z ' 'a-z-'); \
 		$(MAKE) install DESTDIR= PREFIX=target/dist/$$name; cp README.md LICENSE-* target/dist/$$name; \
 		tar -C target/dist -czf target/dist/$$name.tar.gz $$name; rm -r target/dist/$$name

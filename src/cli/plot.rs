@@ -16,7 +16,7 @@ const MOST_COLUMNS: usize = 400;
 /// Up to this many samples are all named.
 const MOST_LISTED: usize = 12;
 const MOST_OUTLIERS: usize = 8;
-/// An outlier adds this many times the median of this many neighbours on each side.
+/// An outlier adds this many times the usual count, judged by this many neighbours on each side.
 const OUTLIER_RATIO: f64 = 4.0;
 const NEIGHBOURS: usize = 25;
 const INK: RGBColor = RGBColor(0x1f, 0x6f, 0xb2);
@@ -36,15 +36,21 @@ fn median(mut counts: Vec<u64>) -> u64 {
     if counts.is_empty() { 0 } else { *counts.select_nth_unstable(middle).1 }
 }
 
-/// The worst outliers in order, with their ratios. The first sample is all new, so it is neither one nor a neighbour.
+/// The worst outliers in order, with their ratios to the usual count. That is the largest of three medians: of the
+/// neighbours before, of those after, and of all. So neither the early decline nor a quiet stretch makes outliers.
 fn outliers(counts: &[u64]) -> Vec<(usize, f64)> {
+    if counts.len() < 4 {
+        return Vec::new();
+    }
+    // The first sample is all new, so it says nothing of what is usual. For the second, the third stands in.
+    let overall = median(counts[1..].to_vec()).max(1);
     let ratio = |index: usize| {
-        let near = (index.saturating_sub(NEIGHBOURS).max(1)..counts.len().min(index + NEIGHBOURS + 1))
-            .filter(|&other| other != index);
-        (index, counts[index] as f64 / median(near.map(|other| counts[other]).collect()).max(1) as f64)
+        let before = if index == 1 { 2..3 } else { index.saturating_sub(NEIGHBOURS).max(1)..index };
+        let after = index + 1..counts.len().min(index + NEIGHBOURS + 1);
+        let usual = median(counts[before].to_vec()).max(median(counts[after].to_vec())).max(overall);
+        (index, counts[index] as f64 / usual as f64)
     };
-    let mut found: Vec<_> =
-        (1..counts.len()).filter(|_| counts.len() > 3).map(ratio).filter(|found| found.1 >= OUTLIER_RATIO).collect();
+    let mut found: Vec<_> = (1..counts.len()).map(ratio).filter(|found| found.1 >= OUTLIER_RATIO).collect();
     found.sort_by(|a, b| b.1.total_cmp(&a.1));
     found.truncate(MOST_OUTLIERS);
     found.sort_by_key(|found| found.0);
@@ -134,10 +140,15 @@ impl Series<'_> {
             [(most, INK.mix(0.3).filled()), (median(counts.to_vec()), INK.filled())]
                 .map(|(count, style)| bar(first, counts.len(), count, style))
         }))?;
+        // Close marks move right, so that no two overlap.
+        let (pixels, mut free) = (f64::from(chart.plotting_area().dim_in_pixel().0), 0);
         let marks = outliers.iter().zip('A'..).map(|(&(index, _), mark)| {
+            let across = (pixels * index as f64 / self.counts.len() as f64) as i32;
+            let shift = (free - across).max(0);
+            free = across + shift + 11;
             EmptyElement::at((index as f64 + 1.0, height(self.counts[index])))
                 + Circle::new((0, 0), 4, ALARM.filled())
-                + Text::new(mark.to_string(), (-4, -17), ("sans-serif", 15).into_font().color(&ALARM))
+                + Text::new(mark.to_string(), (shift - 4, -17), ("sans-serif", 15).into_font().color(&ALARM))
         });
         chart.draw_series(marks).map(drop)
     }
@@ -149,14 +160,12 @@ impl Series<'_> {
             format!("{place}, {}: {} phrases", label(self.names[index]), with_commas(self.counts[index]))
         };
         let marked = outliers.iter().zip('A'..).map(|(&(index, ratio), mark)| {
-            (format!("{mark}: {}, {ratio:.0} times its neighbours' median", line(index)), true)
+            (format!("{mark}: {}, {ratio:.0} times the usual count", line(index)), true)
         });
         let mut lines: Vec<_> = marked.collect();
         if lines.is_empty() {
-            lines.push((
-                format!("No {} after the first adds {OUTLIER_RATIO} times its neighbours' median.", self.unit),
-                false,
-            ));
+            lines
+                .push((format!("No {} after the first adds {OUTLIER_RATIO} times the usual count.", self.unit), false));
         }
         lines.extend(
             (0..self.counts.len()).filter(|_| self.counts.len() <= MOST_LISTED).map(|index| (line(index), false)),
