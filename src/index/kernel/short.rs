@@ -26,22 +26,14 @@ impl ShortIndex {
         let sources = Numbers::new(kernel.len() as usize, bit_len(kernel.len()), tuning);
         let index = Self { kernel, sources };
         let kernel = &index.kernel;
-        // Buckets by the first few letters; at most 2^18, and fewer for a small kernel.
+        // Buckets by the first few letters; at most 2^16, and fewer for a small kernel.
         let letters =
-            (bit_len(kernel.len()).saturating_sub(4).min(18) / kernel.letter_bits).clamp(1, kernel.window() as u32);
+            (bit_len(kernel.len()).saturating_sub(4).min(16) / kernel.letter_bits).clamp(1, kernel.window() as u32);
         let bucket_bits = letters * kernel.letter_bits;
-        // Half of the buckets at a time, which saves memory for a second scan.
         let (counts, mut firsts) = (count_buckets(kernel, bucket_bits), Vec::new());
-        let total = |bucket: usize| counts.iter().map(|counts| counts[bucket]).sum::<usize>();
-        let (all, mut so_far) = ((0..1 << bucket_bits).map(total).sum::<usize>(), 0);
-        let passes_half = |&bucket: &usize| {
-            so_far += total(bucket);
-            2 * so_far > all
-        };
-        let middle = (0..1 << bucket_bits).find(passes_half).unwrap_or(0);
-        for half in [0..middle, middle..1 << bucket_bits] {
-            let (offsets, starts) = distribute(kernel, bucket_bits, half.clone(), &counts, tuning);
-            let buckets = starts.par_windows(2).zip(half).with_max_len(256).filter(|(ends, _)| ends[0] < ends[1]);
+        for share in shares(&counts) {
+            let (offsets, starts) = distribute(kernel, bucket_bits, share.clone(), &counts, tuning);
+            let buckets = starts.par_windows(2).zip(share).with_max_len(256).filter(|(ends, _)| ends[0] < ends[1]);
             let new_linker = || (Linker::new(&index), Vec::new());
             firsts.par_extend(buckets.map_init(new_linker, |(linker, items), (ends, bucket)| {
                 phase.advance((ends[1] - ends[0]) as u64);
@@ -87,6 +79,21 @@ fn count_buckets(kernel: &Kernel, bits: u32) -> Vec<Vec<usize>> {
         counts
     };
     (0..tasks).into_par_iter().map(count).collect()
+}
+
+/// Ranges of buckets with about as many windows each. Sorting one at a time saves memory, and
+/// costs a scan of the kernel for each.
+fn shares(counts: &[Vec<usize>]) -> Vec<Range<usize>> {
+    const SHARES: usize = 3;
+    let (all, mut so_far) = (counts.iter().flatten().sum::<usize>(), 0);
+    let (mut shares, mut start) = (Vec::new(), 0);
+    for bucket in 0..counts[0].len() {
+        so_far += counts.iter().map(|counts| counts[bucket]).sum::<usize>();
+        if SHARES * so_far >= (shares.len() + 1) * all {
+            shares.push(std::mem::replace(&mut start, bucket + 1)..bucket + 1);
+        }
+    }
+    shares
 }
 
 /// The offsets of the windows in `buckets`, in order, and where each bucket starts and the last ends.

@@ -149,15 +149,15 @@ impl NewWindows {
         }
     }
 
-    /// `Ok` with the offset of an equal window, or `Err` with that of this one, now added.
+    /// The offset of an equal window. If there is none, this one is added.
     #[inline(always)]
-    fn find_or_add(&mut self, start: u64, window: &[u8], hash: u64) -> Result<u64, u64> {
+    fn find_or_add(&mut self, start: u64, window: &[u8], hash: u64) -> Option<u64> {
         let goes_on = std::mem::replace(&mut self.next_start, start + 1) == start;
         let offset = self.bytes.len() - if goes_on { window.len() - 1 } else { 0 };
         let is_it = |other: u64| self.bytes[other as usize..][..window.len()] == *window;
         if let Some(known) = self.table.intern(hash, offset as u64, is_it) {
             self.next_start = u64::MAX;
-            return Ok(known);
+            return Some(known);
         }
         if goes_on {
             self.bytes.push(window[window.len() - 1]);
@@ -166,17 +166,13 @@ impl NewWindows {
             self.bytes.extend_from_slice(window);
         }
         (self.segments.len, self.count) = (self.bytes.len() as u64, self.count + 1);
-        Err(offset as u64)
+        None
     }
 
-    /// A number for the `window` at the text position `start`, the same for all equal ones,
-    /// and the position of the first of those unless this is it.
-    pub fn intern(&mut self, start: u64, window: &[u8]) -> (u64, Option<u64>) {
+    /// The position of the first occurrence of the `window` at `start`, unless this is it.
+    pub fn intern(&mut self, start: u64, window: &[u8]) -> Option<u64> {
         self.reserve(1);
-        match self.find_or_add(start, window, hash_of(&self.seeds, window)) {
-            Ok(known) => (known, Some(self.segments.position(known))),
-            Err(added) => (added, None),
-        }
+        self.find_or_add(start, window, hash_of(&self.seeds, window)).map(|known| self.segments.position(known))
     }
 
     /// Adds the windows of `text`, which is at the position `start`, up to one that is known.
@@ -193,7 +189,7 @@ impl NewWindows {
             }
             self.table.prefetch_overflow(hashes[(ahead + AHEAD / 4) % AHEAD]);
             if let Some(at) = ahead.checked_sub(AHEAD)
-                && let Ok(known) = self.find_or_add(start + at as u64, &text[at..][..window], due)
+                && let Some(known) = self.find_or_add(start + at as u64, &text[at..][..window], due)
             {
                 return (at, Some(self.segments.position(known)));
             }

@@ -5,6 +5,9 @@
 //! So a search compares the text once for each path that it enters, which is about ln k
 //! times among k versions, and it ends at the earliest of the best matches.
 //!
+//! The root for each window is that window's first occurrence, and is added by the first search
+//! from it. So a changed byte that never recurs takes no room.
+//!
 //! Two copies whose sources end at one place agree for the length of the shorter. So when they
 //! also end in the same byte, the second search starts where the first one stopped.
 
@@ -14,8 +17,8 @@ use crate::base::word::{GOLDEN, mix};
 
 const NONE: u32 = u32::MAX;
 
-/// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. The
-/// first branch that ends in a window has no parent, and `shared` is that window's number.
+/// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. A root
+/// has no parent, and `shared` is its own end.
 #[derive(Clone, Copy, PartialEq)]
 struct Edge {
     shared: u64,
@@ -64,8 +67,8 @@ struct Shortcut {
 /// Where a search starts.
 #[derive(Clone, Copy)]
 pub(super) enum Start {
-    /// At the root for a window of the kernel, by its number and length.
-    Window(u64, u64),
+    /// At the root for the first occurrence of a window.
+    Window { end: u64, len: u64 },
     /// At a branch that is known to share this many bytes.
     Branch(u32, u64),
 }
@@ -85,7 +88,7 @@ pub(super) struct Branches {
 /// The outcome of a search.
 pub(super) struct Search {
     /// The end of the best match, and the bytes that it shares.
-    pub best: Option<(u64, u64)>,
+    pub best: (u64, u64),
     /// Where the branch that was sought belongs.
     edge: Edge,
 }
@@ -142,17 +145,16 @@ impl Branches {
         self.climbed = 0;
         let (mut number, mut known) = match start {
             Start::Branch(number, known) => (self.earliest(number, known), known),
-            Start::Window(window, window_len) => {
-                let edge = Edge { shared: window, parent: NONE, byte: 0 };
-                let Ok(number) = self.find(edge) else { return Some(Search { best: None, edge }) };
-                (number, window_len)
+            Start::Window { end, len } => {
+                let edge = Edge { shared: end, parent: NONE, byte: 0 };
+                (self.find(edge).ok().or_else(|| self.hang(edge, end))?, len)
             }
         };
         loop {
             self.entered.push(number);
             let Branch { latest, depth, .. } = *self.at(number);
             // All under a branch share its edge, but a shortcut may know more than that.
-            let at_edge = self.entered.len() > 1 || matches!(start, Start::Window(..));
+            let at_edge = self.entered.len() > 1 || matches!(start, Start::Window { .. });
             if at_edge && known < len && latest != number && self.at(latest).depth - depth > patience {
                 Path::LatestBranch.note();
                 known = compare(self.at(latest).end, known)?.0;
@@ -162,7 +164,7 @@ impl Branches {
             let edge = Edge { shared, parent: number, byte };
             match (shared < len).then(|| self.find(edge)) {
                 Some(Ok(child)) => (number, known) = (child, shared + 1),
-                _ => return Some(Search { best: Some((self.at(number).end, shared)), edge }),
+                _ => return Some(Search { best: (self.at(number).end, shared), edge }),
             }
         }
     }
@@ -175,10 +177,14 @@ impl Branches {
     /// Adds the branch that the last search sought and did not find whole. Returns its
     /// number, or `None` if the trie is full.
     pub fn insert(&mut self, Search { edge, .. }: Search, end: u64) -> Option<u32> {
+        self.hang(edge, end)
+    }
+
+    fn hang(&mut self, edge: Edge, end: u64) -> Option<u32> {
         let number = u32::try_from(self.branches.len()).ok().filter(|&number| number != NONE)?;
         let depth = if edge.parent == NONE { 0 } else { self.at(edge.parent).depth + 1 };
         self.entered.iter().for_each(|&above| self.branches[above as usize].latest = number);
-        let vacancy = self.find(edge).expect_err("the search ended here");
+        let vacancy = self.find(edge).expect_err("no branch hangs here yet");
         self.branches.push(Branch { edge, end, depth, latest: number });
         self.by_edge.insert(vacancy, number);
         Some(number)

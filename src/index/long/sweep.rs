@@ -154,14 +154,17 @@ impl<R: Rules> Sweep<'_, R> {
 
             // These include the mismatched byte.
             let (end, whole) = (copy.end + 1, copy.end + 1 - copy.start);
-            let (mismatch, mut by_window) = (Mismatch { source_end: copy.end - copy.distance(), byte }, None);
-            let start = self.branches.shortcut(mismatch, whole).unwrap_or_else(|| {
+            let mismatch = Mismatch { source_end: copy.end - copy.distance(), byte };
+            let start = self.branches.shortcut(mismatch, whole).or_else(|| {
                 self.bytes.clear();
                 self.reader.read(rules, root, end - window..end, &mut self.bytes);
-                let (number, first_equal) = self.windows.intern(end - window, &self.bytes);
-                by_window = first_equal.map(|position| (position + window, window));
-                Start::Window(number, window)
+                let first = self.windows.intern(end - window, &self.bytes)?;
+                Some(Start::Window { end: first + window, len: window })
             });
+            let Some(start) = start else {
+                self.bytes.remove(0);
+                return Some(Next::Window(end - window + 1));
+            };
             let search = self.branches.search(start, whole, tuning.hops, |other, known| {
                 let (more, bytes) = self.text.compare::<false>(end - known, other - known, other - known)?;
                 // The text before the branch may end first.
@@ -169,26 +172,18 @@ impl<R: Rules> Sweep<'_, R> {
                 Some((known + more, bytes.map_or_else(ours, |[ours, _]| ours)))
             })?;
             self.text.budget = self.text.budget.checked_sub(self.branches.climbed)?;
-            let best = match search.best.filter(|&(_, len)| len > window).or(by_window) {
-                Some((source_end, len)) if len == whole => {
-                    self.branches.add_shortcut(mismatch, whole, search.branch());
-                    Some((source_end, len))
-                }
-                Some(best) => Some(self.along_sources(byte, best)?),
-                None => None,
+            let (source_end, len) = if search.best.1 == whole {
+                self.branches.add_shortcut(mismatch, whole, search.branch());
+                search.best
+            } else {
+                self.along_sources(byte, search.best)?
             };
-            let next = best.map(|(source_end, len)| Repeat { start: end - len, end, source: source_end - len });
-            let Some(next) = next.filter(|next| next.start == copy.start) else {
+            let next = Repeat { start: end - len, end, source: source_end - len };
+            if len < whole {
                 let branch = self.branches.insert(search, end)?;
                 self.branches.add_shortcut(mismatch, whole, branch);
-                return Some(next.map_or_else(
-                    || {
-                        self.bytes.remove(0);
-                        Next::Window(end - window + 1)
-                    },
-                    Next::Copy,
-                ));
-            };
+                return Some(Next::Copy(next));
+            }
 
             // The same copy goes on, from a later source.
             Path::LaterSource.note();
