@@ -167,14 +167,14 @@ impl Blocks {
         Ok(Symbol::at(self.nodes.len() - 1))
     }
 
-    /// Lends out a run that is not, or not yet, a rule.
-    pub fn with_run<T>(&mut self, child: Symbol, times: u64, visit: impl FnOnce(&Self, Symbol) -> T) -> Result<T> {
-        let size = self.size;
-        let run = self.push(Rule::Run(child, times))?;
-        let result = visit(self, run);
-        self.nodes.pop();
+    /// Runs `work`, and then takes back the rules that it added.
+    pub fn with_scratch<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (nodes, spill, size) = (self.nodes.len(), self.spill.len(), self.size);
+        let result = work(self);
+        self.nodes.truncate(nodes);
+        self.spill.truncate(spill);
         self.size = size;
-        Ok(result)
+        result
     }
 }
 

@@ -12,11 +12,11 @@ use crate::base::error::Result;
 use crate::base::tuning::Tuning;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::walk::{PostOrder, post_order};
-use crate::grammar::{Rules, Symbol};
+use crate::grammar::{Rule, Rules, Symbol};
 use crate::index::copies::Repeat;
 use crate::lcg::blocks::Blocks;
 use crate::lcg::fragment::{Fragment, Piece};
-use crate::lcg::levels::{Levels, MAX_LEVEL};
+use crate::lcg::levels::{Level, Levels, MAX_LEVEL};
 
 /// The `unfinished` tokens that meet a range of their text, each with its own part of it.
 pub(super) fn parts_of(unfinished: &[Token], range: Range<u64>) -> impl Iterator<Item = (Token, Range<u64>)> {
@@ -25,6 +25,29 @@ pub(super) fn parts_of(unfinished: &[Token], range: Range<u64>) -> impl Iterator
         (start < range.end).then(|| (token, range.start.saturating_sub(start)..range.end.min(*offset) - start))
     };
     unfinished.iter().scan(0, part).filter(|(_, part)| !part.is_empty())
+}
+
+/// One tree over unfinished tokens: each level's run or block as it stands, under a root that
+/// no level forms. A fragment's right edge peels each of those runs and blocks, so no piece is one.
+fn root_over(blocks: &mut Blocks, tokens: &[Token]) -> Result<Symbol> {
+    if let [Token { symbol, copies: 1, .. }] = *tokens {
+        return Ok(symbol);
+    }
+    let mut join = |members: &[Token], level: Level| {
+        let len = members.iter().map(|member| member.len * member.copies).sum();
+        let symbol = match *members {
+            [Token { symbol, copies: 1, .. }] => symbol,
+            [Token { symbol, copies, .. }] => blocks.push_measured(Rule::Run(symbol, copies), len, level)?,
+            _ => {
+                let children: Vec<Symbol> = members.iter().map(|member| member.symbol).collect();
+                blocks.push_measured(Rule::Block(&children), len, level)?
+            }
+        };
+        Ok(Token { symbol, len, copies: 1, ..members[0] })
+    };
+    let levels = tokens.chunk_by(|a, b| a.level == b.level).map(|members| join(members, members[0].level));
+    let joined = levels.collect::<Result<Vec<_>>>()?;
+    Ok(join(&joined, MAX_LEVEL)?.symbol)
 }
 
 /// Keeps the pieces that start in `wanted`, and the parts from its start on of one that holds
@@ -85,18 +108,19 @@ impl Splicer {
     /// Lists the pieces of a range of the text so far.
     fn list_pieces(&mut self, range: Range<u64>) -> Result<()> {
         let (unfinished, store) = self.machine.unfinished_and_store();
-        for (token, part) in parts_of(unfinished, range) {
-            let mut collect = |blocks: &Blocks, root: Symbol| {
-                self.pieces.extend_from_slice(self.fragment.pieces(blocks, root, part.start, part.end))
-            };
-            if token.copies == 1 {
-                collect(&store.blocks, token.symbol);
-            } else {
-                store.blocks.with_run(token.symbol, token.copies, collect)?;
+        let mut parts = parts_of(unfinished, range.clone()).peekable();
+        let Some(start) = parts.peek().map(|(_, part)| part.start) else { return Ok(()) };
+        self.tokens.extend(parts.map(|(token, _)| token));
+        let known = store.blocks.symbols();
+        store.blocks.with_scratch(|blocks| {
+            let root = root_over(blocks, &self.tokens)?;
+            self.pieces.extend_from_slice(self.fragment.pieces(blocks, root, start, start + (range.end - range.start)));
+            if root.index() >= known {
                 self.fragment.forget();
             }
-        }
-        Ok(())
+            self.tokens.clear();
+            Ok(())
+        })
     }
 
     /// Appends at least the `wanted` part of a copy, which starts where the text ends, and
