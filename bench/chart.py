@@ -10,7 +10,8 @@ from results import BASELINE, PIPELINE, Row, figure, load
 TEXTS = {
     "covid1g": "33,000 SARS-CoV-2, 1 GB",
     "gono1g": "460 N. gonorrhoeae, 1 GB",
-    "headers": "16 Linux header sets, 0.9 GB",
+    "redis": "978 versions of a file, 0.2 GB",
+    "headers": "17 Linux header sets, 0.9 GB",
     "saureus": "9 S. aureus, 26 MB",
 }
 SERIES = [(BASELINE, "suffix array", "#c2571a"), (PIPELINE, "slpkit", "#1f6fb2")]
@@ -44,8 +45,8 @@ def main() -> None:
     args = parser.parse_args()
     rows = load(args.results)
     parts = [
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 780 256" font-family="sans-serif" font-size="12">',
-        '<rect width="780" height="256" fill="white"/>',
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 780 302" font-family="sans-serif" font-size="12">',
+        '<rect width="780" height="302" fill="white"/>',
         *labels(),
         *panel(rows, "Time to the exact parse", lambda row: row.seconds, "s", 0.1),
         '<g transform="translate(290)">',

@@ -21,7 +21,7 @@ JOBS = [
     ("slp2bwt", "g.slp", "out"),
     ("slp2lex", "g.slp", "out"),
     ("slp-grep --count GAATTC", "g.slp", "out"),
-    ("slp-cat - {}/g.lcg", "g.lcg", "out"),
+    ("slp-cat -q - {}/g.lcg", "g.lcg", "out"),
     ("slp-expand", "g.lcg", "/dev/null"),
     ("slp2fasta", "g.lcg", "/dev/null"),
     ("slp2fasta - r7:10-40", "g.lcg", "out"),
