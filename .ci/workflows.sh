@@ -39,8 +39,12 @@ single_pipeline
 cat > "$work/submit" <<END
 #!/bin/sh
 cp "$PWD/sample/COL.fa" "$genomes/0-late.fa"
-exec sh "\$1"
+exec sh "\$1" 2>> "$work/jobs.log"
 END
 chmod +x "$work/submit"
-"${snakemake[@]}" --executor cluster-sync --cluster-sync-submit-cmd "$work/submit" --jobs 2
+"${snakemake[@]}" --executor cluster-sync --cluster-sync-submit-cmd "$work/submit" --jobs 2 --seconds-between-status-checks 1 ||
+    { cat "$work/jobs.log" >&2 && exit 1; }
 compare snakemake "a file added during a run"
+
+"${snakemake[@]}" --profile scripts/snakemake/slurm --forceall --dry-run
+echo "ok: a dry run with the Slurm profile"

@@ -24,7 +24,7 @@ JOBS = [
     ("slp-cat -q - {}/g.lcg", "g.lcg", "out"),
     ("slp-expand", "g.lcg", "/dev/null"),
     ("slp2fasta", "g.lcg", "/dev/null"),
-    ("slp2fasta - r7:10-40", "g.lcg", "out"),
+    ("slp2fasta - r0:10-40", "g.lcg", "out"),
     ("slp-stat --check", "g.lcg", "out"),
     ("slp-stat --per-record", "t.lz", "out"),
     ("slp-export --to rules", "g.slp", "rules"),
