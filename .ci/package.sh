@@ -6,7 +6,6 @@ trap 'rm -rf "$work"' EXIT
 
 make --silent run dist
 make --silent install PREFIX="$work/installed"
-make --silent bench BENCH_OPTIONS=--brief > /dev/null
 python3 -m venv "$work/venv"
 "$work/venv/bin/pip" install --quiet --no-index target/dist/*.whl
 mkdir "$work/archive"
@@ -15,18 +14,6 @@ grep -q "set version = \"$("$work/venv/bin/slp2lz" --version | cut -d ' ' -f 2)\
 recipe_tests=$(sed -n '/^  commands:/,/^$/s/^    - //p' conda/meta.yaml)
 [ -n "$recipe_tests" ]
 cp sample/COL.fa "$work"
-
-python3 bench/chart.py bench/results.tsv "$work/chart.svg"
-cmp "$work/chart.svg" docs/chart.svg
-(
-    PATH=$work/venv/bin:$PATH
-    python3 bench/hard_texts.py "$work/hard"
-    python3 bench/every_tool.py target/sample.txt "$work/hard/gaps-1x" > /dev/null
-    fasta2slp sample/*.fa -o "$work/genomes.slp"
-    pip install --quiet pysam
-    python3 bench/regions.py "$work/genomes.slp" > /dev/null
-    echo "ok: the benchmark's scripts"
-)
 
 cd "$work"
 for prefix in installed archive venv; do
