@@ -30,7 +30,7 @@
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
 //! | LCG | parse | [`lcg_to_lz`] |
-//! | parse | SLP | [`lz_to_slp`] |
+//! | parse | SLP | [`lz_to_slp`], [`lz_to_pairs`] |
 //! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextReader`], [`TextIndex`], [`fasta::Extractor`] |
 //!
 //! Each of the four types has `read` and `write` for its file; [`AnyFile`] reads any of
@@ -69,7 +69,7 @@ pub use convert::bwt_to_slp::bwt_to_slp;
 pub use convert::compress::{Compressor, compress};
 pub use convert::join::{LcgJoiner, SlpJoiner};
 pub use convert::lcg_to_slp::lcg_to_slp;
-pub use convert::lz_to_slp::lz_to_slp;
+pub use convert::lz_to_slp::{lz_to_pairs, lz_to_slp};
 pub use convert::recompression::find;
 pub use convert::to_bwt::slp_to_bwt;
 pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};

@@ -52,6 +52,18 @@ impl Print {
         Self { value: reduce(mul(self.value, next.power) + next.value), power: mul(self.power, next.power) }
     }
 
+    /// Another string of the same length.
+    #[inline]
+    pub fn with_value(self, value: u128) -> Self {
+        Self { value, ..self }
+    }
+
+    /// Adds up values.
+    #[inline]
+    pub fn sum(values: impl Iterator<Item = u128>) -> u128 {
+        values.fold(0, |sum, value| reduce(sum + value))
+    }
+
     pub fn repeat(self, times: u64) -> Self {
         let Some(top) = times.checked_ilog2() else { return Self::EMPTY };
         (0..top).rev().fold(self, |so_far, bit| {

@@ -55,7 +55,7 @@ impl Tuning {
     }
 }
 
-/// The paths of the phrase search, so that a test can show that each is taken.
+/// The fast and the slow paths, so that a test can show that each is taken.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Path {
     Short,
@@ -69,6 +69,7 @@ pub(crate) enum Path {
     Shortcut,
     Grid,
     ThroughLcg,
+    CopiedLetters,
 }
 
 #[cfg(test)]

@@ -37,6 +37,9 @@ struct Args {
     /// Also keep line ends, blank lines, comments, uneven wrapping and the encoding, so that any file comes back byte for byte
     #[arg(long)]
     lossless: bool,
+    /// Make only pairs, and no leaves of packed DNA: a smaller grammar that release 0.1.1 reads, in several times as long
+    #[arg(long)]
+    pairs: bool,
     /// Only list the FASTA under DIR, for a workflow: a stamp of each file's version, then its line for --files-from
     #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "files_from", "sample"])]
     scan: Option<PathBuf>,
@@ -48,8 +51,8 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     }
     let (output, inputs) = (tool.binary_output()?, args.inputs.all()?);
     inputs.iter().map(|listed| &listed.input).chain(&args.inputs.list()).try_for_each(|input| output.spare(input))?;
-    let mut collection =
-        Collection::new(Compressor::new()).keep_case(!args.upper).lossless(args.lossless).pansn(args.pansn);
+    let compressor = Compressor::new().pairs_only(args.pairs);
+    let mut collection = Collection::new(compressor).keep_case(!args.upper).lossless(args.lossless).pansn(args.pansn);
     let mut warnings = FastaWarnings::new(tool, args.lossless);
     for Listed { input, names } in &inputs {
         let names: Vec<&[u8]> = names.iter().map(Vec::as_slice).collect();

@@ -16,11 +16,15 @@ use slpkit::cli::{InputArg, Tool};
 struct Args {
     #[command(flatten)]
     input: InputArg,
+    /// Make only pairs, and no leaves of packed DNA: a smaller grammar that release 0.1.1 reads, in several times as long
+    #[arg(long)]
+    pairs: bool,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output()?;
-    let slp = args.input.read(|input| slpkit::lz_to_slp(&Parse::read(input)?))?;
+    let convert = if args.pairs { slpkit::lz_to_pairs } else { slpkit::lz_to_slp };
+    let slp = args.input.read(|input| convert(&Parse::read(input)?))?;
     output.write(|out| slp.write(out))
 }
 

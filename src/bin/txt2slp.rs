@@ -1,6 +1,7 @@
 //! Any bytes to an SLP.
 
 use clap::Parser;
+use slpkit::Compressor;
 use slpkit::cli::{InputArg, Tool};
 
 /// Compress any bytes into a straight-line program
@@ -14,11 +15,14 @@ use slpkit::cli::{InputArg, Tool};
 struct Args {
     #[command(flatten)]
     input: InputArg,
+    /// Make only pairs, and no leaves of packed DNA: a smaller grammar that release 0.1.1 reads, in several times as long
+    #[arg(long)]
+    pairs: bool,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output()?;
-    let slp = args.input.read(slpkit::compress)?;
+    let slp = args.input.read(|text| Compressor::new().pairs_only(args.pairs).finish_with(text))?;
     output.write(|out| slp.write(out))
 }
 

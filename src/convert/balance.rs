@@ -12,7 +12,7 @@ use std::borrow::Cow;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::word::bit_len;
-use crate::grammar::{self, Rules, Symbol};
+use crate::grammar::{self, Rooted, Rules, Symbol};
 use crate::slp::{Joiner, Pairs, Slp};
 
 /// An SLP of the same text with height O(log n), in O(g) time and space.
@@ -41,7 +41,7 @@ pub(crate) fn balanced(slp: &Slp) -> Result<Cow<'_, Slp>> {
 
 fn rebuilt_if_deep(slp: &Slp) -> Result<Option<Slp>> {
     let phase = Phase::start("balance", 0);
-    let Some(root) = slp.root() else { return Ok(None) };
+    let Some(root) = slp.start() else { return Ok(None) };
     let heights = grammar::heights(slp);
     let height = heights[root.index()];
     if height <= 4 * slp.text_len().ilog2() + 10 {
@@ -50,12 +50,13 @@ fn rebuilt_if_deep(slp: &Slp) -> Result<Option<Slp>> {
     }
     let rebuilt = rebuild(slp, root, |symbol| heights[symbol.index()] > 2 * bit_len(slp.len_of(symbol)))?;
     let new_height = rebuilt.height();
-    phase.finish(format!("height {height} to {new_height}, {} to {} rules", slp.rule_count(), rebuilt.rule_count()));
+    phase.finish(format!("height {height} to {new_height}, {}", rebuilt.sizes()));
     Ok((new_height < height.into()).then_some(rebuilt))
 }
 
 /// Rebuilds the rules that are `deep`. The others stay, with everything under them.
 pub(crate) fn rebuild(slp: &Slp, root: Symbol, deep: impl Fn(Symbol) -> bool) -> Result<Slp> {
+    let deep = |symbol: Symbol| slp.leaf(symbol).is_none() && deep(symbol);
     let mut paths = vec![0u64; slp.symbols()];
     paths[root.index()] = 1;
     for symbol in slp.nonterminals().rev().filter(|&symbol| deep(symbol)) {
@@ -102,7 +103,7 @@ pub(crate) fn rebuild(slp: &Slp, root: Symbol, deep: impl Fn(Symbol) -> bool) ->
             renamed[symbol.index()] = pairs.pair_optional(inner, after)?.unwrap_or(middle);
         }
     }
-    Ok(Slp::pruned(pairs, Some(renamed[root.index()]), Some(slp.about.clone())))
+    Slp::pruned(pairs, Some(renamed[root.index()]), Some(slp.about.clone()))
 }
 
 /// For each of the increasing `starts`, a symbol for `hanging[start..]`; `None` if that is

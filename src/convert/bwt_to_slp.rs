@@ -14,7 +14,7 @@ use crate::base::limits::{self, MAX_RUNS};
 use crate::base::progress::Phase;
 use crate::base::word::{bit_len, prefetch};
 use crate::bwt::{Bwt, DNA, Run, Transform, append};
-use crate::grammar::{Rules, Symbol};
+use crate::grammar::{Rooted, Rules};
 use crate::slp::{Joiner, Pairs, Slp};
 
 /// Stretches that are walked at once.
@@ -182,11 +182,19 @@ fn invert(runs: &[Run], transform: Transform) -> Result<Slp> {
     drop(moves);
     let backward = compressor.finish()?;
     let _phase = Phase::start("mirror", 0);
-    let mut pairs = Pairs::default();
-    for [left, right] in backward.nonterminals().map(|rule: Symbol| backward.pairs.children(rule)) {
-        pairs.pair(right, left)?;
+    let (mut pairs, mut letters) = (Pairs::default(), Vec::new());
+    for rule in backward.nonterminals() {
+        if let Some(offset) = backward.leaf(rule) {
+            letters.clear();
+            backward.letters().read(offset..offset + backward.len_of(rule), &mut letters);
+            letters.reverse();
+            pairs.new_leaf(&letters)?;
+        } else {
+            let [left, right] = backward.pairs.children(rule);
+            pairs.pair(right, left)?;
+        }
     }
-    Ok(Slp::pruned(pairs, backward.root(), None))
+    Slp::pruned(pairs, backward.start(), None)
 }
 
 /// An SLP of the text that a BWT stands for, with its record table. O(n) time, O(r + g) space.

@@ -46,7 +46,7 @@ impl SlpJoiner {
     /// The SLP of the joined text.
     pub fn finish(mut self) -> Result<Slp> {
         let root = self.pairs.join(&self.roots)?;
-        Ok(Slp::pruned(self.pairs.into_pairs(), root, Some(self.about)))
+        Slp::pruned(self.pairs.pairs, root, Some(self.about))
     }
 }
 

@@ -17,19 +17,25 @@ pub fn lcg_to_slp(lcg: &Lcg) -> Result<Slp> {
     let phase = Phase::start("make binary", 0);
     let mut pairs = SharedPairs::default();
     let root = import(&mut pairs, lcg)?;
-    let slp = Slp::pruned(pairs.into_pairs(), root, Some(lcg.about().clone()));
-    phase.finish(format!("{} rules", slp.rule_count()));
+    let slp = Slp::pruned(pairs.pairs, root, Some(lcg.about().clone()))?;
+    phase.finish(slp.sizes());
     Ok(slp)
 }
 
 /// Adds a grammar's rules to `pairs`, and returns the symbol for its text.
 pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rooted) -> Result<Option<Symbol>> {
-    let (mut renamed, mut buffer) = (Vec::with_capacity(grammar.symbols()), Vec::new());
-    for index in 0..grammar.symbols() {
-        let symbol = match grammar.body(Symbol::at(index)).map(&mut buffer, |child| renamed[child.index()]) {
-            Rule::Byte(byte) => Some(Symbol::byte(byte)),
-            Rule::Block(children) => pairs.join(children)?,
-            Rule::Run(child, times) => pairs.repeat(child, times)?,
+    let (mut renamed, mut buffer, mut letters) = (Vec::with_capacity(grammar.symbols()), Vec::new(), Vec::new());
+    for symbol in (0..grammar.symbols()).map(Symbol::at) {
+        let symbol = match (grammar.leaf(symbol), grammar.body(symbol).map(&mut buffer, |child| renamed[child.index()]))
+        {
+            (Some(offset), _) => {
+                letters.clear();
+                grammar.letters().read(offset..offset + grammar.len_of(symbol), &mut letters);
+                Some(pairs.leaf(&letters)?)
+            }
+            (_, Rule::Byte(byte)) => Some(Symbol::byte(byte)),
+            (_, Rule::Block(children)) => pairs.join(children)?,
+            (_, Rule::Run(child, times)) => pairs.repeat(child, times)?,
         };
         renamed.extend(symbol);
     }

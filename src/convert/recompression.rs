@@ -29,6 +29,7 @@ use crate::slp::{Pairs, Slp};
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn find(text: &Slp, pattern: &Slp) -> Option<u64> {
+    let (text, pattern) = (text.binary(), pattern.binary());
     let Some(pattern_root) = pattern.root() else { return Some(0) };
     let mut matcher = Matcher::default();
     let roots = [matcher.add(&text.pairs, &[text.root()?]), matcher.add(&pattern.pairs, &[pattern_root])];

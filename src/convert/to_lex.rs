@@ -12,6 +12,7 @@ use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::bwt::Transform;
+use crate::grammar::Rooted;
 use crate::grammar::Symbol;
 use crate::index::compare::{Comparer, Prints, Span};
 use crate::slp::{Pairs, Slp};
@@ -40,7 +41,7 @@ impl<'a> Neighbours<'a> {
 
     /// How many bytes two suffixes share.
     pub fn shared(&self, comparer: &mut Comparer<'_, Pairs>, (position, neighbour): (u64, u64)) -> u64 {
-        let (root, len) = (self.slp.root().unwrap_or(Symbol::byte(0)), self.slp.text_len() - position.max(neighbour));
+        let (root, len) = (self.slp.start().unwrap_or(Symbol::byte(0)), self.slp.text_len() - position.max(neighbour));
         comparer.common::<true>(Span { root, at: position, len }, Span { root, at: neighbour, len })
     }
 
@@ -48,7 +49,7 @@ impl<'a> Neighbours<'a> {
     pub fn parse(&self) -> Vec<(u64, u64)> {
         let phase = Phase::start("lexicographic parse", self.slp.text_len());
         let (mut comparer, mut phrases, mut position, mut starts) = (self.comparer(), Vec::new(), 0, &self.starts[..]);
-        while let Some(root) = self.slp.root().filter(|_| position < self.slp.text_len()) {
+        while let Some(root) = self.slp.start().filter(|_| position < self.slp.text_len()) {
             starts = &starts[starts.iter().take_while(|&&(start, _)| start <= position).count() - 1..];
             let source = starts[0].1 + (position - starts[0].0);
             let len = self.shared(&mut comparer, (position, source));

@@ -1,20 +1,18 @@
 //! Bit fields within a section, lowest bit first.
 
-use std::io::{Read, Write};
-
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::container::{FileWriter, SectionReader, ends_early, goes_on};
+use super::container::{Sink, Source, ends_early, goes_on};
 use crate::base::error::{Error, Result};
 
 pub(super) struct BitWriter<'a, W> {
-    file: &'a mut FileWriter<W>,
+    file: &'a mut W,
     bits: u128,
     count: u32,
 }
 
-impl<'a, W: Write> BitWriter<'a, W> {
-    pub fn new(file: &'a mut FileWriter<W>) -> Self {
+impl<'a, W: Sink> BitWriter<'a, W> {
+    pub fn new(file: &'a mut W) -> Self {
         Self { file, bits: 0, count: 0 }
     }
 
@@ -42,14 +40,14 @@ impl<'a, W: Write> BitWriter<'a, W> {
     }
 }
 
-pub(super) struct BitReader<'a, R> {
-    section: SectionReader<'a, R>,
+pub(super) struct BitReader<R> {
+    section: R,
     bits: u128,
     count: u32,
 }
 
-impl<'a, R: Read> BitReader<'a, R> {
-    pub fn new(section: SectionReader<'a, R>) -> Self {
+impl<R: Source> BitReader<R> {
+    pub fn new(section: R) -> Self {
         Self { section, bits: 0, count: 0 }
     }
 

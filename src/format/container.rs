@@ -16,6 +16,8 @@ use crate::base::limits;
 const MAGIC: &[u8; 8] = b"\x89SLPK\r\n\x1a";
 const HEADER_LEN: usize = 60;
 const MAX_PAYLOAD: usize = 1 << 16;
+/// The version of every file that needs no later one.
+const USUAL_VERSION: u16 = 2;
 const END_TAG: u8 = b'E';
 const KINDS: [Kind; 4] = [Kind::Slp, Kind::Lcg, Kind::Parse, Kind::Bwt];
 
@@ -29,6 +31,47 @@ pub(super) enum Section {
     Records = b'R' as isize,
     /// The rules, phrases or runs.
     Body = b'B' as isize,
+    /// The tags and lengths of the sections after it, for a reader that seeks.
+    Directory = b'D' as isize,
+    /// Where each block of rules starts.
+    Index = b'I' as isize,
+    Letters = b'L' as isize,
+}
+
+/// Takes the bytes of a section.
+pub(super) trait Sink {
+    fn put(&mut self, bytes: &[u8]);
+}
+
+impl Sink for Vec<u8> {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.extend_from_slice(bytes);
+    }
+}
+
+/// Gives the bytes of a section.
+pub(super) trait Source: Sized {
+    /// The bytes that are at hand; none only at the end.
+    fn peek(&mut self) -> Result<&[u8]>;
+    fn consume(&mut self, len: usize);
+
+    /// Checks that nothing is left.
+    fn finish(mut self) -> Result<()> {
+        if self.peek()?.is_empty() { Ok(()) } else { Err(goes_on()) }
+    }
+}
+
+impl Source for &[u8] {
+    #[inline]
+    fn peek(&mut self) -> Result<&[u8]> {
+        Ok(self)
+    }
+
+    #[inline]
+    fn consume(&mut self, len: usize) {
+        *self = &self[len..];
+    }
 }
 
 pub(super) struct Header {
@@ -44,7 +87,7 @@ pub(super) struct Header {
 
 impl Header {
     pub fn new(kind: Kind, fingerprint: Fingerprint, count: u64) -> Self {
-        Self { version: FORMAT_VERSION, kind, flavour: 0, fingerprint, count, size: 0, seed: 0 }
+        Self { version: USUAL_VERSION, kind, flavour: 0, fingerprint, count, size: 0, seed: 0 }
     }
 
     fn encode(&self) -> [u8; HEADER_LEN] {
@@ -121,14 +164,14 @@ impl<W: Write> FileWriter<W> {
         self
     }
 
-    #[inline]
-    pub fn put(&mut self, bytes: &[u8]) {
-        for part in bytes.chunks(MAX_PAYLOAD) {
-            self.payload.extend_from_slice(part);
-            if self.payload.len() > MAX_PAYLOAD {
-                self.emit_frame(MAX_PAYLOAD);
-            }
+    /// Writes sections after a directory of them.
+    pub fn put_with_directory(&mut self, sections: &[(Section, &[u8])]) {
+        self.begin(Section::Directory);
+        for &(section, bytes) in sections {
+            self.put(&[section as u8]);
+            self.put(&(bytes.len() as u64).to_le_bytes());
         }
+        sections.iter().for_each(|&(section, bytes)| self.begin(section).put(bytes));
     }
 
     /// Returns the length of the file.
@@ -142,6 +185,18 @@ impl<W: Write> FileWriter<W> {
     }
 }
 
+impl<W: Write> Sink for FileWriter<W> {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        for part in bytes.chunks(MAX_PAYLOAD) {
+            self.payload.extend_from_slice(part);
+            if self.payload.len() > MAX_PAYLOAD {
+                self.emit_frame(MAX_PAYLOAD);
+            }
+        }
+    }
+}
+
 /// Reads a file, one checked frame at a time.
 pub(super) struct FileReader<R> {
     input: R,
@@ -151,11 +206,14 @@ pub(super) struct FileReader<R> {
     tag: u8,
     payload: Vec<u8>,
     used: usize,
+    /// The tag and length of each section so far.
+    sections: Vec<(u8, u64)>,
 }
 
 impl<R: Read> FileReader<R> {
     pub fn open(input: R) -> Result<(Self, Header)> {
-        let mut file = Self { input, checksum: Hasher::new(), offset: 0, tag: 0, payload: Vec::new(), used: 0 };
+        let (payload, sections) = Default::default();
+        let mut file = Self { input, checksum: Hasher::new(), offset: 0, tag: 0, payload, used: 0, sections };
         file.read_up_to(HEADER_LEN + 4)?;
         match file.payload.len() {
             0 => return Err(Error::Empty),
@@ -206,6 +264,8 @@ impl<R: Read> FileReader<R> {
             self.check_payload(len)?;
             (self.tag, self.used, self.offset) = (tag, 0, self.offset + 5);
             if !tag.is_ascii_lowercase() {
+                let before = self.sections.pop_if(|last| last.0 == tag).map_or(0, |last| last.1);
+                self.sections.push((tag, before + len as u64));
                 return Ok(());
             }
         }
@@ -224,10 +284,15 @@ impl<R: Read> FileReader<R> {
         self.optional_section(section).ok_or(missing)
     }
 
-    /// Checks that the end mark comes next, and nothing after it.
-    pub fn finish(mut self) -> Result<()> {
+    /// Checks that the end mark comes next, and nothing after it, and that any `directory` was true.
+    pub fn finish(mut self, directory: Option<&[u8]>) -> Result<()> {
         if self.tag != END_TAG || !self.payload.is_empty() {
             return Err(self.unexpected());
+        }
+        let listed = self.sections.iter().filter(|(tag, _)| ![Section::Directory as u8, END_TAG].contains(tag));
+        let true_directory = listed.flat_map(|&(tag, len)| [tag].into_iter().chain(len.to_le_bytes()));
+        if directory.is_some_and(|directory| !true_directory.eq(directory.iter().copied())) {
+            return Err(Error::invalid("the directory does not fit the sections"));
         }
         self.read_up_to(MAGIC.len())?;
         match &self.payload[..] {
@@ -244,10 +309,9 @@ pub(super) struct SectionReader<'a, R> {
     tag: u8,
 }
 
-impl<R: Read> SectionReader<'_, R> {
-    /// The bytes that are at hand; none only at the section's end.
+impl<R: Read> Source for SectionReader<'_, R> {
     #[inline]
-    pub fn peek(&mut self) -> Result<&[u8]> {
+    fn peek(&mut self) -> Result<&[u8]> {
         while self.file.tag == self.tag && self.file.used == self.file.payload.len() {
             self.file.next_frame()?;
         }
@@ -255,10 +319,12 @@ impl<R: Read> SectionReader<'_, R> {
     }
 
     #[inline]
-    pub fn consume(&mut self, len: usize) {
+    fn consume(&mut self, len: usize) {
         self.file.used += len;
     }
+}
 
+impl<R: Read> SectionReader<'_, R> {
     /// All the bytes that are left.
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         let mut all = Vec::new();
@@ -268,11 +334,6 @@ impl<R: Read> SectionReader<'_, R> {
             self.consume(len);
         }
         Ok(all)
-    }
-
-    /// Checks that nothing is left.
-    pub fn finish(mut self) -> Result<()> {
-        if self.peek()?.is_empty() { Ok(()) } else { Err(goes_on()) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The body of `.slp` and `.lcg` files: the grammar tree in post-order.
+//! The body of `.lcg` files, and of `.slp` files without leaves: the grammar tree in post-order.
 //!
 //! It is a program for a stack machine. One instruction pushes a known symbol, the other
 //! replaces the top symbols with a new rule. A rule costs about one symbol number.
@@ -6,7 +6,7 @@
 use std::io::{Read, Write};
 
 use super::bits::{BitReader, BitWriter};
-use super::container::{FileWriter, Header, SectionReader};
+use super::container::{FileWriter, Header, SectionReader, Source};
 use crate::base::About;
 use crate::base::error::{Error, Kind, Result};
 use crate::base::limits;
@@ -55,7 +55,7 @@ enum Instruction {
 
 /// The next instruction, while `symbols` are known.
 #[inline]
-fn decode(bits: &mut BitReader<'_, impl Read>, symbols: usize, kind: Kind) -> Result<Instruction> {
+fn decode(bits: &mut BitReader<impl Source>, symbols: usize, kind: Kind) -> Result<Instruction> {
     if bits.take(1)? == 0 {
         let number = bits.take(width(symbols))? as usize;
         if number >= symbols {
@@ -110,11 +110,16 @@ fn read_tree<G: Rules>(
     if stack.len() > 1 {
         return Err(Error::invalid("the rules do not join into one root"));
     }
-    let derived = stack.first().map_or(0, |&root| rules.len_of(root));
+    check_text_len(stack.first().map_or(0, |&root| rules.len_of(root)), header)?;
+    Ok(stack.pop())
+}
+
+pub(super) fn check_text_len(derived: u64, header: &Header) -> Result<()> {
+    let text_len = header.fingerprint.text_len();
     if derived != text_len {
         return Err(Error::invalid(format!("the rules derive {derived} bytes, but the header says {text_len}")));
     }
-    Ok(stack.pop())
+    Ok(())
 }
 
 fn check_size(size: u64, header: &Header) -> Result<()> {

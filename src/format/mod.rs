@@ -3,9 +3,11 @@
 //! `docs/formats.md` specifies them all.
 
 mod bits;
+mod blocks;
 mod container;
 pub mod foreign;
 mod grammar;
+mod leafy;
 mod names;
 mod phrases;
 mod range_coder;
@@ -16,7 +18,7 @@ pub(crate) mod unicode;
 
 use std::io::{Read, Write};
 
-use container::{FileReader, FileWriter, Header, Section, SectionReader};
+use container::{FileReader, FileWriter, Header, Section, SectionReader, Sink};
 
 use crate::base::About;
 use crate::base::error::{Error, Kind, Result};
@@ -27,8 +29,11 @@ use crate::lcg::{Lcg, Variant};
 use crate::lz::{Parse, ParseKind};
 use crate::slp::Slp;
 
-/// The version of the file format that this release writes.
-pub const FORMAT_VERSION: u16 = 2;
+/// The latest version of the file format. A file is written in version 2 unless it needs a later one.
+pub const FORMAT_VERSION: u16 = 3;
+
+/// The flavour of an SLP with leaves.
+const LEAFY: u8 = 1;
 
 // A header's flavour is an index into one of these.
 const VARIANTS: [Variant; 2] = [Variant::Paused, Variant::Unpaused];
@@ -90,17 +95,22 @@ fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u
         return Err(Error::WrongKind { expected, found: header.kind });
     }
     let phase = Phase::start("read", 0);
+    let is_leafy = (header.kind, header.flavour) == (Kind::Slp, LEAFY) && header.version >= 3;
+    let directory = is_leafy.then(|| file.section(Section::Directory)?.into_bytes()).transpose()?;
     let table = file.optional_section(Section::Records).map(SectionReader::into_bytes).transpose()?;
     let (read_table, mut records) = (if header.version == 1 { records_v1::read } else { records::read }, None);
     let contents = rayon::in_place_scope(|scope| {
         if let Some(table) = &table {
             scope.spawn(|_| records = Some(read_table(table)));
         }
+        if is_leafy {
+            return leafy::read(&mut file, &header, About::plain(header.fingerprint)).map(AnyFile::Slp);
+        }
         read_body(file.section(Section::Body)?, &header)
     });
     let (records, mut contents) = (records.transpose()?, contents?);
     records.map(|records| contents.about_mut().set_records(records)).transpose()?;
-    file.finish()?;
+    file.finish(directory.as_deref())?;
     phase.finish(format!("{}, of {} bytes of text", header.kind, header.fingerprint.text_len()));
     Ok((contents, header.version))
 }
@@ -134,6 +144,10 @@ enum Contents<'a> {
 fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
     let phase = Phase::start("write", 0);
     let (header, about) = match contents {
+        Contents::Slp(slp) if slp.pairs.has_leaves() => {
+            let header = Header::new(Kind::Slp, slp.fingerprint(), slp.stored_rules());
+            (Header { version: 3, flavour: LEAFY, size: slp.packed_letters(), ..header }, slp.about())
+        }
         Contents::Slp(slp) => {
             (Header { size: slp.size(), ..Header::new(Kind::Slp, slp.fingerprint(), slp.rule_count()) }, slp.about())
         }
@@ -150,16 +164,31 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
             (Header { flavour, size, ..Header::new(Kind::Bwt, bwt.fingerprint(), bwt.run_count()) }, &bwt.about)
         }
     };
+    let mut table = Vec::new();
+    let mut encode_table = || about.records.iter().try_for_each(|records| records::write(&mut table, records));
     let mut file = FileWriter::new(out, &header);
-    if let Some(table) = &about.records {
-        records::write(file.begin(Section::Records), table)?;
-    }
-    let body = file.begin(Section::Body);
-    match contents {
-        Contents::Slp(slp) => grammar::write(body, slp, Kind::Slp),
-        Contents::Lcg(lcg) => grammar::write(body, lcg, Kind::Lcg),
-        Contents::Parse(parse) => phrases::write(body, &parse.phrases),
-        Contents::Bwt(bwt) => runs::write(body, bwt),
+    if let (Contents::Slp(slp), LEAFY) = (&contents, header.flavour) {
+        let (encoded, [index, rules]) = rayon::join(encode_table, || leafy::encode(&slp.pairs));
+        encoded?;
+        let sections = [
+            (Section::Records, &table[..]),
+            (Section::Index, &index),
+            (Section::Body, &rules),
+            (Section::Letters, slp.pairs.letters.packed()),
+        ];
+        file.put_with_directory(&sections[usize::from(about.records.is_none())..]);
+    } else {
+        encode_table()?;
+        if about.records.is_some() {
+            file.begin(Section::Records).put(&table);
+        }
+        let body = file.begin(Section::Body);
+        match contents {
+            Contents::Slp(slp) => grammar::write(body, slp, Kind::Slp),
+            Contents::Lcg(lcg) => grammar::write(body, lcg, Kind::Lcg),
+            Contents::Parse(parse) => phrases::write(body, &parse.phrases),
+            Contents::Bwt(bwt) => runs::write(body, bwt),
+        }
     }
     phase.finish(format!("{} bytes", file.finish()?));
     Ok(())

@@ -1,9 +1,8 @@
 //! An adaptive binary range coder, of the kind that LZMA uses.
 
 use std::hint::select_unpredictable as select;
-use std::io::Write;
 
-use super::container::{FileWriter, ends_early, goes_on};
+use super::container::{Sink, ends_early, goes_on};
 use crate::base::error::{Error, Result};
 use crate::base::word::bit_len;
 
@@ -100,7 +99,7 @@ pub(super) fn unzigzag(from: u64, step: u64) -> Option<u64> {
 }
 
 pub(super) struct Encoder<'a, W> {
-    file: &'a mut FileWriter<W>,
+    file: &'a mut W,
     low: u64,
     range: u32,
     /// A carry can still change the latest byte, and the 0xff bytes after it.
@@ -108,8 +107,8 @@ pub(super) struct Encoder<'a, W> {
     held_ones: u64,
 }
 
-impl<'a, W: Write> Encoder<'a, W> {
-    pub fn new(file: &'a mut FileWriter<W>) -> Self {
+impl<'a, W: Sink> Encoder<'a, W> {
+    pub fn new(file: &'a mut W) -> Self {
         Self { file, low: 0, range: u32::MAX, held: 0, held_ones: 0 }
     }
 
@@ -138,7 +137,7 @@ impl<'a, W: Write> Encoder<'a, W> {
     }
 }
 
-impl<W: Write> Coder for Encoder<'_, W> {
+impl<W: Sink> Coder for Encoder<'_, W> {
     const ENCODES: bool = true;
 
     #[inline]

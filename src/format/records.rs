@@ -1,9 +1,8 @@
 //! The record table's section: each record range coded against the one before.
 
-use std::io::Write;
 use std::ops::Range;
 
-use super::container::FileWriter;
+use super::container::Sink;
 use super::names::NameModel;
 use super::range_coder::{Chance, Coder, Decoder, Encoder, Number, unzigzag, zigzag};
 use crate::base::error::{Error, Result};
@@ -126,7 +125,7 @@ impl Model {
     }
 }
 
-pub(super) fn write(file: &mut FileWriter<impl Write>, records: &Records) -> Result<()> {
+pub(super) fn write(file: &mut impl Sink, records: &Records) -> Result<()> {
     let (mut model, mut encoder) = (Model::new(), Encoder::new(file));
     encoder.plain(32, records.len() as u64)?;
     records.iter().try_for_each(|record| model.code(&mut encoder, record).map(drop))?;

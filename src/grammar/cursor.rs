@@ -3,6 +3,10 @@
 //! A move costs the distance in the tree, so nearby positions are cheap. `FORWARD` picks
 //! the direction: a forward cursor at position p stands on a node that starts at p, a
 //! backward one on a node that ends there.
+//!
+//! The children of a leaf are its letters. Reading and comparing do not go down to those.
+
+use std::ops::Range;
 
 use super::{Rule, Rules, Symbol};
 
@@ -34,6 +38,14 @@ impl Node {
     pub fn far<const FORWARD: bool>(&self) -> u64 {
         if FORWARD { self.end } else { self.start }
     }
+}
+
+/// A part of a stretch of the text.
+pub(crate) enum Tile {
+    /// Some copies of a node.
+    Nodes(Symbol, u64),
+    /// Some of a leaf's letters, but not all.
+    Letters(Range<u64>),
 }
 
 /// The rules are passed to each call, so that a cursor can outlive a borrow of growing rules.
@@ -103,6 +115,9 @@ impl Cursor {
     pub fn step_toward(&mut self, rules: &impl Rules, position: u64) {
         let parent = self.node;
         self.ancestors.push(parent);
+        if let Some(offset) = rules.leaf(parent.symbol) {
+            return self.stand_in_leaf(rules, offset, &parent, position);
+        }
         self.node = match rules.body(parent.symbol) {
             Rule::Block(children) => {
                 let last = children.len() - 1;
@@ -127,31 +142,36 @@ impl Cursor {
         };
     }
 
-    /// Moves to the highest node at `position`. A byte must lie in that direction.
-    #[inline]
-    pub fn seek<const FORWARD: bool>(&mut self, rules: &impl Rules, position: u64) {
-        self.climb(|node| node.start < position && position < node.end);
-        while self.node.near::<FORWARD>() != position {
-            self.step_toward(rules, position - u64::from(!FORWARD));
-        }
+    /// Stands on the letter at `position`, in a leaf whose letters start at `offset`.
+    fn stand_in_leaf(&mut self, rules: &impl Rules, offset: u64, leaf: &Node, position: u64) {
+        let symbol = Symbol::byte(rules.letters().at(offset + (position - leaf.start)));
+        self.node = Node { start: position, end: position + 1, symbol, place: 0 };
     }
 
     /// Moves this cursor down toward the byte at `ours`, and `other` toward that at `theirs`,
-    /// until both start there in this direction, or stand on equal nodes that hold their byte at
-    /// one offset. It is fastest if this cursor is already near.
+    /// until both start there in this direction or are leaves, or stand on equal nodes that hold their
+    /// byte at one offset. It is fastest if this cursor is already near.
     #[inline]
     pub fn meet<const FORWARD: bool>(&mut self, other: &mut Self, rules: &impl Rules, ours: u64, theirs: u64) {
         self.climb(|node| node.start <= ours && ours < node.end);
         other.climb(|node| node.start <= theirs && theirs < node.end);
         let is_same = |a: &Node, b: &Node| a.symbol == b.symbol && ours - a.start == theirs - b.start;
-        let is_at = |node: &Node, byte: u64| node.near::<FORWARD>() == byte + u64::from(!FORWARD);
+        let is_at = |node: &Node, byte: u64| {
+            node.near::<FORWARD>() == byte + u64::from(!FORWARD) || rules.leaf(node.symbol).is_some()
+        };
+        if self.parent().is_some_and(|parent| rules.leaf(parent.symbol).is_some()) {
+            self.climb(|node| !node.symbol.is_byte());
+        }
+        if other.parent().is_some_and(|parent| rules.leaf(parent.symbol).is_some()) {
+            other.climb(|node| !node.symbol.is_byte());
+        }
         let mut depth = 0;
         while let Some(above) = self.ancestors.get(depth) {
             if is_same(above, &other.node) {
                 self.node = *above;
                 return self.ancestors.truncate(depth);
             }
-            if above.len() >= other.node.len() {
+            if above.len() >= other.node.len() || rules.leaf(other.node.symbol).is_some() {
                 depth += 1;
             } else {
                 other.step_toward(rules, theirs);
@@ -184,11 +204,12 @@ impl Cursor {
         self.node.symbol.0 as u8
     }
 
-    /// Moves to the node's first child in this direction.
+    /// Moves to the node's first child in this direction. The node is no leaf.
     #[inline(always)]
     pub fn down<const FORWARD: bool>(&mut self, rules: &impl Rules) {
         let parent = self.node;
         self.ancestors.push(parent);
+        debug_assert!(rules.leaf(parent.symbol).is_none(), "no walk goes through a leaf letter by letter");
         let (symbol, place) = match rules.body(parent.symbol) {
             Rule::Block(children) => {
                 let place = if FORWARD { 0 } else { children.len() - 1 };
@@ -243,15 +264,18 @@ impl Cursor {
         }
     }
 
-    /// Covers `start..end` with the highest nodes that fit, as (symbol, copies), in order.
+    /// Covers `start..end` with the highest nodes that fit, in order.
     #[inline]
-    pub fn tile(&mut self, rules: &impl Rules, start: u64, end: u64, mut visit: impl FnMut(Symbol, u64)) {
+    pub fn tile(&mut self, rules: &impl Rules, mut start: u64, end: u64, mut visit: impl FnMut(Tile)) {
         if start == end {
             return;
         }
-        self.seek::<true>(rules, start);
+        self.climb(|node| node.start < start && start < node.end);
+        while self.node.start != start && rules.leaf(self.node.symbol).is_none() {
+            self.step_toward(rules, start);
+        }
         loop {
-            while self.node.end > end {
+            while self.node.end > end && rules.leaf(self.node.symbol).is_none() {
                 self.down::<true>(rules);
             }
             let node = self.node;
@@ -259,11 +283,27 @@ impl Cursor {
                 1 => 1,
                 repeats => repeats.min((end - node.start) / node.len()),
             };
-            visit(node.symbol, copies);
-            if node.start + copies * node.len() == end {
+            let reached = end.min(node.start + copies * node.len());
+            visit(match rules.leaf(node.symbol) {
+                Some(offset) if reached - start < node.len() => {
+                    Tile::Letters(offset + (start - node.start)..offset + (reached - node.start))
+                }
+                _ => Tile::Nodes(node.symbol, copies),
+            });
+            if reached == end {
                 return;
             }
+            start = reached;
             self.skip::<true>(rules, copies);
         }
+    }
+
+    /// Like `tile`, as (symbol, copies). A part of a leaf comes letter by letter.
+    #[inline]
+    pub fn tile_nodes(&mut self, rules: &impl Rules, start: u64, end: u64, mut visit: impl FnMut(Symbol, u64)) {
+        self.tile(rules, start, end, |tile| match tile {
+            Tile::Nodes(symbol, copies) => visit(symbol, copies),
+            Tile::Letters(range) => range.for_each(|at| visit(Symbol::byte(rules.letters().at(at)), 1)),
+        });
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Tile};
 use super::{BYTES, Rooted, Rule, Rules, Symbol};
 use crate::base::error::{Result, check_range};
 use crate::base::progress::Phase;
@@ -65,6 +65,10 @@ fn append(
             if shortcut(symbol, out) {
                 break;
             }
+            if let Some(offset) = rules.leaf(symbol) {
+                rules.letters().read(offset..offset + extent.len(), out);
+                break;
+            }
             match rules.body(symbol) {
                 Rule::Byte(_) => unreachable!("an extent holds a byte"),
                 Rule::Block(children) => {
@@ -94,7 +98,7 @@ pub(crate) struct Layout {
 impl Layout {
     /// A layout that pays for itself when `volume` bytes are to be read; perhaps an empty one.
     pub fn for_reading(rules: &impl Rules, volume: u64) -> Self {
-        let count = (rules.symbols() - BYTES) as u64;
+        let count = (rules.symbols() - BYTES) as u64 + rules.letters().len() / 32;
         if volume < 8 * count {
             return Self::default();
         }
@@ -157,7 +161,11 @@ impl Reader {
         out: &mut Vec<u8>,
     ) {
         self.cursor.enter(rules, root);
-        self.cursor.tile(rules, range.start, range.end, |symbol, copies| {
+        self.cursor.tile(rules, range.start, range.end, |tile| {
+            let (symbol, copies) = match tile {
+                Tile::Nodes(symbol, copies) => (symbol, copies),
+                Tile::Letters(letters) => return rules.letters().read(letters, out),
+            };
             append(rules, symbol, &mut self.tasks, out, |inner, out| {
                 let len = rules.len_of(inner);
                 if len <= layout.short_len {

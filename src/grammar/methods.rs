@@ -5,11 +5,6 @@ macro_rules! grammar_methods {
     () => {
         $crate::base::about_methods!();
 
-        /// The number of rules. Bytes are not counted.
-        pub fn rule_count(&self) -> u64 {
-            (self.symbols() - $crate::grammar::BYTES) as u64
-        }
-
         /// The height of the parse tree; 0 for a text of at most one byte. O(g) time.
         pub fn height(&self) -> u64 {
             $crate::grammar::height(self, self.start())
@@ -17,12 +12,13 @@ macro_rules! grammar_methods {
 
         /// The symbol that derives the text, or `None` for the empty text.
         pub fn root(&self) -> Option<Symbol> {
-            self.start()
+            self.public().start()
         }
 
         /// What `symbol` stands for, or `None` if this grammar has no such symbol.
         pub fn rule(&self, symbol: Symbol) -> Option<Rule<'_>> {
-            (symbol.index() < self.symbols()).then(|| self.body(symbol))
+            let grammar = self.public();
+            (symbol.index() < grammar.symbols()).then(|| grammar.body(symbol))
         }
 
         /// Writes `range` of the text, in O(g) space. Fails if the range is not in the text.
@@ -55,7 +51,7 @@ pub(crate) use grammar_methods;
 
 /// Implements the grammar traits for a type with the fields `$rules`, `root` and `about`.
 macro_rules! grammar_traits {
-    ($type:ty, $rules:ident) => {
+    ($type:ty, $rules:ident, $public:expr) => {
         impl Rules for $type {
             #[inline]
             fn symbols(&self) -> usize {
@@ -76,6 +72,16 @@ macro_rules! grammar_traits {
             fn prefetch(&self, symbol: Symbol) {
                 self.$rules.prefetch(symbol);
             }
+
+            #[inline]
+            fn leaf(&self, symbol: Symbol) -> Option<u64> {
+                self.$rules.leaf(symbol)
+            }
+
+            #[inline]
+            fn letters(&self) -> &$crate::grammar::letters::Letters {
+                self.$rules.letters()
+            }
         }
 
         impl Rooted for $type {
@@ -85,6 +91,10 @@ macro_rules! grammar_traits {
 
             fn about(&self) -> &About {
                 &self.about
+            }
+
+            fn public(&self) -> &Self {
+                $public(self)
             }
         }
 

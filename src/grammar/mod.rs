@@ -3,6 +3,7 @@
 pub(crate) mod cursor;
 pub(crate) mod expand;
 pub(crate) mod extent;
+pub(crate) mod letters;
 pub(crate) mod methods;
 pub(crate) mod text;
 pub(crate) mod walk;
@@ -10,6 +11,8 @@ pub(crate) mod walk;
 use std::fmt;
 
 use extent::Extent;
+use letters::{LetterPrints, Letters};
+use rayon::prelude::*;
 
 use crate::base::About;
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
@@ -110,6 +113,9 @@ impl Rule<'_> {
 }
 
 /// Rules that refer only to bytes and earlier rules.
+///
+/// A rule of an SLP may also be a *leaf*: a stretch of packed letters. Its body is a block with no
+/// children, which is never shown outside the crate.
 pub(crate) trait Rules: Sync {
     /// The number of symbols, bytes included.
     fn symbols(&self) -> usize;
@@ -117,6 +123,24 @@ pub(crate) trait Rules: Sync {
     fn extent(&self, symbol: Symbol) -> Extent;
     /// Hints that the symbol is about to be read.
     fn prefetch(&self, symbol: Symbol);
+
+    /// Where a leaf's letters start; `None` for any other symbol.
+    #[inline]
+    fn leaf(&self, _symbol: Symbol) -> Option<u64> {
+        None
+    }
+
+    /// The letters of all leaves.
+    #[inline]
+    fn letters(&self) -> &Letters {
+        static NO_LETTERS: Letters = Letters::NONE;
+        &NO_LETTERS
+    }
+
+    /// A measure of the grammar by which work is estimated: about its number of rules without leaves.
+    fn weight(&self) -> u64 {
+        (self.symbols() - BYTES) as u64 + self.letters().len() / 8
+    }
 
     /// The length of the symbol's expansion.
     #[inline]
@@ -148,6 +172,8 @@ pub(crate) trait Rooted: Rules {
     /// `None` for the empty text.
     fn start(&self) -> Option<Symbol>;
     fn about(&self) -> &About;
+    /// The grammar as the library's users see it, which has no leaves.
+    fn public(&self) -> &Self;
 }
 
 /// An [`Slp`](crate::Slp) or an [`Lcg`](crate::Lcg), for calls that take either.
@@ -161,11 +187,13 @@ pub(crate) fn height(rules: &impl Rules, root: Option<Symbol>) -> u64 {
     root.map_or(0, |root| heights(rules)[root.index()].into())
 }
 
+/// A leaf is as high as a balanced tree over its letters.
 pub(crate) fn heights(rules: &impl Rules) -> Vec<u32> {
     let mut heights = vec![0; rules.symbols()];
     for symbol in rules.nonterminals() {
         let body = rules.body(symbol);
-        heights[symbol.index()] = 1 + body.children().iter().fold(0, |most, child| heights[child.index()].max(most));
+        let below = body.children().iter().map(|child| heights[child.index()]).max();
+        heights[symbol.index()] = 1 + below.unwrap_or_else(|| (rules.len_of(symbol) - 1).ilog2());
     }
     heights
 }
@@ -177,15 +205,24 @@ pub(crate) fn prints(rules: &impl Rules, base: u128) -> Vec<Print> {
 
 /// The same, given that of each byte.
 pub(crate) fn prints_with(rules: &impl Rules, of_byte: impl Fn(u8) -> Print) -> Vec<Print> {
-    let mut prints = Vec::with_capacity(rules.symbols());
-    for index in 0..rules.symbols() {
+    let mut prints = vec![Print::EMPTY; rules.symbols()];
+    if rules.letters().len() > 0 {
+        let of_letters = LetterPrints::new(&of_byte);
+        prints.par_iter_mut().enumerate().with_min_len(1 << 10).for_each(|(index, print)| {
+            if let Some(offset) = rules.leaf(Symbol::at(index)) {
+                *print = of_letters.of(rules.letters(), offset..offset + rules.len_of(Symbol::at(index)));
+            }
+        });
+    }
+    for symbol in (0..rules.symbols()).map(Symbol::at) {
+        rules.look_ahead(symbol, &prints);
         let of = |symbol: Symbol| -> Print { prints[symbol.index()] };
-        let print = match rules.body(Symbol::at(index)) {
+        prints[symbol.index()] = match rules.body(symbol) {
             Rule::Byte(byte) => of_byte(byte),
-            Rule::Block(children) => children[1..].iter().fold(of(children[0]), |print, &child| print.then(of(child))),
+            Rule::Block([]) => continue,
+            Rule::Block([first, rest @ ..]) => rest.iter().fold(of(*first), |print, &child| print.then(of(child))),
             Rule::Run(child, times) => of(child).repeat(times),
         };
-        prints.push(print);
     }
     prints
 }
@@ -203,5 +240,9 @@ pub(crate) fn alphabet(rules: &impl Rules, root: Option<Symbol>) -> Vec<u8> {
     let mut note = |symbol: &Symbol| used[symbol.index().min(BYTES)] = true;
     root.iter().for_each(&mut note);
     rules.nonterminals().for_each(|symbol| rules.body(symbol).children().iter().for_each(&mut note));
+    let letters = rules.letters();
+    for letter in letters::LETTERS {
+        used[usize::from(letter)] |= (0..letters.len()).any(|at| letters.at(at) == letter);
+    }
     (0..=255).filter(|&byte| used[usize::from(byte)]).collect()
 }

@@ -57,7 +57,7 @@ impl Prints {
         let table = self.table.get_or_init(|| grammar::prints(rules, self.base));
         let (range, mut print) = (span.range::<FORWARD>(), Print::EMPTY);
         cursor.enter(rules, span.root);
-        cursor.tile(rules, range.start, range.end, |symbol, copies| {
+        cursor.tile_nodes(rules, range.start, range.end, |symbol, copies| {
             print = print.then(table[symbol.index()].repeat(copies))
         });
         print
@@ -125,7 +125,30 @@ impl<'g, R: Rules> Comparer<'g, R> {
             let Some(fewer) = left.checked_sub(1) else { break Ending::OutOfSteps };
             left = fewer;
             let (ours, theirs) = (x.node(), y.node());
-            if ours.symbol == theirs.symbol {
+            let leaves = [ours, theirs].map(|node| rules.leaf(node.symbol));
+            if leaves != [None; 2] {
+                // A leaf is compared with a leaf or a byte, and the walk may be anywhere inside it.
+                if leaves[0].is_none() && !ours.symbol.is_byte() {
+                    x.down::<FORWARD>(rules);
+                    continue;
+                } else if leaves[1].is_none() && !theirs.symbol.is_byte() {
+                    y.down::<FORWARD>(rules);
+                    continue;
+                }
+                let places = [a, b].map(|span| span.after::<FORWARD>(matched).at);
+                let (same, bytes) = leaf_difference::<FORWARD>(rules, [ours, theirs], places, limit - matched);
+                matched += same;
+                if matched >= limit {
+                    break Ending::Exhausted;
+                } else if let Some(bytes) = bytes {
+                    break Ending::Differ(bytes);
+                }
+                for (cursor, span) in [(&mut *x, a), (&mut *y, b)] {
+                    if cursor.node().far::<FORWARD>() == span.after::<FORWARD>(matched).at {
+                        cursor.skip::<FORWARD>(rules, 1);
+                    }
+                }
+            } else if ours.symbol == theirs.symbol {
                 let copies = x.repeats::<FORWARD>().min(y.repeats::<FORWARD>());
                 matched = ours.far::<FORWARD>().abs_diff(a.at) + (copies - 1) * ours.len();
                 if matched >= limit {
@@ -193,4 +216,30 @@ fn short_difference<const FORWARD: bool>(rules: &impl Rules, a: Node, b: Node) -
     let (ours, theirs) = (in_order(a)?, in_order(b)?);
     let same = u64::from((ours ^ theirs).trailing_zeros() / 8);
     (same < shorter).then(|| (same, [ours, theirs].map(|bytes| (bytes >> (8 * same)) as u8)))
+}
+
+/// Compares two leaves, or a leaf and a byte, from `places` in the text until one of them ends or
+/// `most` bytes agree. Returns how many do, and the bytes after those if they differ.
+#[inline]
+fn leaf_difference<const FORWARD: bool>(
+    rules: &impl Rules,
+    nodes: [Node; 2],
+    places: [u64; 2],
+    most: u64,
+) -> (u64, Option<[u8; 2]>) {
+    let letters = rules.letters();
+    let offsets = [0, 1].map(|side| Some(rules.leaf(nodes[side].symbol)? + (places[side] - nodes[side].start)));
+    let len = [0, 1].map(|side| nodes[side].far::<FORWARD>().abs_diff(places[side])).into_iter().fold(most, u64::min);
+    let same = match offsets {
+        [Some(ours), Some(theirs)] => letters.common::<FORWARD>(ours, theirs, len),
+        _ => 0,
+    };
+    if same == len {
+        return (len, None);
+    }
+    let bytes = [0, 1].map(|side| match offsets[side] {
+        Some(offset) => letters.at(if FORWARD { offset + same } else { offset - same - 1 }),
+        None => nodes[side].symbol.0 as u8,
+    });
+    if bytes[0] == bytes[1] { (1, None) } else { (same, Some(bytes)) }
 }

@@ -15,7 +15,7 @@ pub use levels::Variant;
 use crate::base::About;
 use crate::base::error::{Error, Result};
 use crate::grammar::methods::{grammar_methods, grammar_traits};
-use crate::grammar::{Grammar, Rooted, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Grammar, Rooted, Rule, Rules, Symbol};
 
 /// A locally consistent grammar: blocks and runs, chosen so that equal stretches of the
 /// text are parsed alike except near their ends.
@@ -51,6 +51,11 @@ impl Lcg {
     }
 
     grammar_methods!();
+
+    /// The number of rules. Bytes are not counted.
+    pub fn rule_count(&self) -> u64 {
+        (self.symbols() - BYTES) as u64
+    }
 
     /// The sum of the lengths of the right-hand sides, where a run counts as 2.
     pub fn size(&self) -> u64 {
@@ -95,4 +100,4 @@ impl fmt::Debug for Lcg {
     }
 }
 
-grammar_traits!(Lcg, blocks);
+grammar_traits!(Lcg, blocks, std::convert::identity);

@@ -6,6 +6,7 @@ use crate::base::error::{Error, Result, printable};
 use crate::base::records::Records;
 use crate::convert::balance::balance;
 use crate::fasta::Names;
+use crate::grammar::Rooted;
 use crate::grammar::cursor::Cursor;
 use crate::slp::{Joiner, Slp};
 
@@ -55,10 +56,10 @@ pub fn select(slp: Slp, keep: &[&[u8]], drop: &[&[u8]]) -> Result<Slp> {
         ranges.push(start..record.text_range().end + 1);
     }
     let (mut cursor, mut symbols) = (Cursor::default(), Vec::new());
-    for (range, root) in ranges.into_iter().zip(slp.root().into_iter().cycle()) {
-        cursor.entered(&slp, root).tile(&slp, range.start, range.end, |symbol, _| symbols.push(symbol));
+    for (range, root) in ranges.into_iter().zip(slp.start().into_iter().cycle()) {
+        cursor.entered(&slp, root).tile_nodes(&slp, range.start, range.end, |symbol, _| symbols.push(symbol));
     }
     let mut pairs = slp.pairs;
     let root = pairs.join(&symbols)?;
-    Slp::pruned(pairs, root, None).with_records(table)
+    Slp::pruned(pairs, root, None)?.with_records(table)
 }

@@ -9,8 +9,8 @@ use crate::base::error::{Result, check_range};
 use crate::base::fingerprint::{FILE_BASE, Fingerprint};
 use crate::base::tuning::Tuning;
 use crate::convert::balance::balanced;
-use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
+use crate::grammar::{Rooted, Symbol};
 use crate::index::compare::{Comparer, Prints, Span};
 use crate::lcg::Lcg;
 use crate::slp::Slp;
@@ -73,7 +73,7 @@ impl<'g> TextIndex<'g> {
     }
 
     fn span<const FORWARD: bool>(&self, range: Range<u64>) -> Result<Span> {
-        let (root, text_len) = with_grammar!(&self.source, grammar => (grammar.root(), grammar.text_len()));
+        let (root, text_len) = with_grammar!(&self.source, grammar => (grammar.start(), grammar.text_len()));
         check_range(&range, text_len)?;
         // Nothing reads the root of an empty span.
         let root = root.unwrap_or(Symbol::byte(0));

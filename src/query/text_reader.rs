@@ -6,6 +6,7 @@ use crate::base::error::{Error, Result, check_range};
 use crate::convert::balance::balance;
 use crate::fasta::Names;
 use crate::grammar::expand::Reader;
+use crate::grammar::{Rooted, Rules};
 use crate::slp::Slp;
 
 /// A balanced SLP with an index of its record names. A read takes O(log n) time plus its length.
@@ -54,9 +55,9 @@ impl TextReader {
         check_range(&range, self.slp.text_len())?;
         let (len, mut bytes) = (range.end - range.start, Vec::new());
         bytes.try_reserve_exact(usize::try_from(len + 8).unwrap_or(usize::MAX)).map_err(std::io::Error::from)?;
-        if len >= LONG.max(self.slp.rule_count()) {
+        if len >= LONG.max(self.slp.weight()) {
             self.slp.expand(range, &mut bytes)?;
-        } else if let Some(root) = self.slp.root() {
+        } else if let Some(root) = self.slp.start() {
             Reader::default().read(&self.slp, root, range, &mut bytes);
         }
         Ok(bytes)

@@ -61,7 +61,7 @@ impl SlpBuilder {
     /// the SLP's symbols may have other numbers than the builder's.
     pub fn finish(self, root: Option<Symbol>) -> Result<Slp> {
         self.check(root.as_slice())?;
-        Ok(Slp::pruned(self.pairs, root, None))
+        Slp::pruned(self.pairs, root, None)
     }
 }
 

@@ -1,35 +1,116 @@
-//! A growing list of binary rules, and ways to join many symbols with them.
+//! A growing list of binary rules and leaves, and ways to join many symbols with them.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::DefaultHashBuilder;
 
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::{InternTable, Vacancy};
 use crate::base::word::{bit_len, mix, prefetch};
 use crate::grammar::extent::Extent;
+use crate::grammar::letters::Letters;
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
+/// The most letters in a leaf. It bounds the work that one rule can be, and is part of the file format.
+pub(crate) const MAX_LEAF_LEN: u64 = 1 << 12;
+/// A second child from here on marks a leaf. No rule has such a number.
+const LEAF: u32 = 0xffff_ff00;
+
+/// One entry of [`Pairs`].
 #[derive(Clone, Copy)]
-struct Pair {
+pub(crate) struct Pair {
     extent: Extent,
+    /// For a leaf, the low 32 bits of its letters' offset, and then the rest plus [`LEAF`].
     children: [Symbol; 2],
 }
 
-/// Binary rules with their lengths. The first 256 entries stand for the bytes.
-#[derive(Clone)]
-pub(crate) struct Pairs(Vec<Pair>);
+impl Pair {
+    /// A rule whose length is taken on trust.
+    #[inline]
+    pub fn new(extent: Extent, children: [Symbol; 2]) -> Self {
+        Self { extent, children }
+    }
 
-impl Default for Pairs {
-    fn default() -> Self {
-        Self((0..=255).map(|byte| Pair { extent: Extent::byte(byte), children: [Symbol::NONE; 2] }).collect())
+    #[inline]
+    pub fn leaf(letters: &Letters, range: Range<u64>) -> Self {
+        let extent = Extent::joined(range.end - range.start, range.clone().map(|at| Extent::byte(letters.at(at))));
+        Self { extent, children: [Symbol(range.start as u32), Symbol(LEAF + (range.start >> 32) as u32)] }
+    }
+
+    /// The entries for the bytes.
+    pub fn bytes() -> Vec<Self> {
+        (0..=255).map(|byte| Self::new(Extent::byte(byte), [Symbol(0); 2])).collect()
     }
 }
 
+/// Binary rules and leaves, with their lengths. The first 256 entries stand for the bytes.
+#[derive(Clone)]
+pub(crate) struct Pairs {
+    entries: Vec<Pair>,
+    pub letters: Letters,
+}
+
+impl Default for Pairs {
+    fn default() -> Self {
+        Self::from_parts(Pair::bytes(), Letters::NONE)
+    }
+}
+
+/// Checks that so many entries and letters stay within the limit on rules when they are made binary.
+#[inline]
+pub(crate) fn check_weight(rules: u64, letters: u64) -> Result<()> {
+    let shared = if letters == 0 { 0 } else { 2 << (2 * super::binary::SHARED_LEN) };
+    limits::rule_count(rules.saturating_add(letters / super::binary::SHARED_LEN + shared))
+}
+
 impl Pairs {
-    #[inline]
-    pub fn children(&self, symbol: Symbol) -> [Symbol; 2] {
-        self.0[symbol.index()].children
+    pub fn from_parts(entries: Vec<Pair>, letters: Letters) -> Self {
+        Self { entries, letters }
     }
 
-    /// Drops the rules that `root` does not use, and returns its new number.
+    /// The symbol must be neither a byte nor a leaf.
+    #[inline]
+    pub fn children(&self, symbol: Symbol) -> [Symbol; 2] {
+        debug_assert!(self.leaf(symbol).is_none() && !symbol.is_byte());
+        self.entries[symbol.index()].children
+    }
+
+    pub fn has_leaves(&self) -> bool {
+        self.letters.len() > 0
+    }
+
+    #[inline]
+    fn push(&mut self, entry: Pair) -> Result<Symbol> {
+        check_weight((self.entries.len() - BYTES) as u64 + 1, self.letters.len())?;
+        self.entries.push(entry);
+        Ok(Symbol::at(self.entries.len() - 1))
+    }
+
+    /// A symbol for some of `self.letters`: at least one, and at most [`MAX_LEAF_LEN`].
+    #[inline]
+    pub fn leaf_of(&mut self, range: Range<u64>) -> Result<Symbol> {
+        if range.end - range.start == 1 {
+            return Ok(Symbol::byte(self.letters.at(range.start)));
+        }
+        self.push(Pair::leaf(&self.letters, range))
+    }
+
+    /// A symbol for bytes that are all letters: at least one, and at most [`MAX_LEAF_LEN`].
+    #[inline]
+    pub fn new_leaf(&mut self, letters: &[u8]) -> Result<Symbol> {
+        self.letters.push(letters);
+        self.leaf_of(self.letters.len() - letters.len() as u64..self.letters.len())
+    }
+
+    /// Gives a short rule that was added by its length alone the bytes of its children.
+    pub fn hold_bytes(&mut self, rule: Symbol) {
+        let parts = self.children(rule).into_iter().map(|child| self.extent(child));
+        self.entries[rule.index()].extent = Extent::joined(self.len_of(rule), parts);
+    }
+
+    /// Drops the rules that `root` does not use, and returns its new number. There are no leaves.
     pub fn keep_reachable(&mut self, root: Option<Symbol>) -> Option<Symbol> {
         const USED: Symbol = Symbol(0);
         let mut numbers = vec![Symbol::NONE; self.symbols()];
@@ -45,15 +126,15 @@ impl Pairs {
         for index in 0..self.symbols() {
             if index < BYTES || numbers[index] == USED {
                 if index >= BYTES {
-                    let Pair { extent, children } = self.0[index];
-                    self.0[kept] = Pair { extent, children: children.map(|child| numbers[child.index()]) };
+                    let Pair { extent, children } = self.entries[index];
+                    self.entries[kept] = Pair { extent, children: children.map(|child| numbers[child.index()]) };
                 }
                 numbers[index] = Symbol::at(kept);
                 kept += 1;
             }
         }
-        self.0.truncate(kept);
-        self.0.shrink_to_fit();
+        self.entries.truncate(kept);
+        self.entries.shrink_to_fit();
         root.map(|root| numbers[root.index()])
     }
 }
@@ -61,22 +142,37 @@ impl Pairs {
 impl Rules for Pairs {
     #[inline]
     fn symbols(&self) -> usize {
-        self.0.len()
+        self.entries.len()
     }
 
     #[inline]
     fn body(&self, symbol: Symbol) -> Rule<'_> {
-        if symbol.is_byte() { Rule::Byte(symbol.0 as u8) } else { Rule::Block(&self.0[symbol.index()].children) }
+        if symbol.is_byte() {
+            return Rule::Byte(symbol.0 as u8);
+        }
+        let children = &self.entries[symbol.index()].children;
+        Rule::Block(if children[1].0 < LEAF { children } else { &[] })
+    }
+
+    #[inline]
+    fn leaf(&self, symbol: Symbol) -> Option<u64> {
+        let [low, high] = self.entries[symbol.index()].children;
+        high.0.checked_sub(LEAF).map(|high| u64::from(high) << 32 | u64::from(low.0))
+    }
+
+    #[inline]
+    fn letters(&self) -> &Letters {
+        &self.letters
     }
 
     #[inline]
     fn extent(&self, symbol: Symbol) -> Extent {
-        self.0[symbol.index()].extent
+        self.entries[symbol.index()].extent
     }
 
     #[inline]
     fn prefetch(&self, symbol: Symbol) {
-        prefetch(&self.0, symbol.index());
+        prefetch(&self.entries, symbol.index());
     }
 }
 
@@ -145,34 +241,45 @@ impl Joiner for Pairs {
     #[inline]
     fn pair(&mut self, left: Symbol, right: Symbol) -> Result<Symbol> {
         let len = limits::text_len(self.len_of(left) + self.len_of(right))?;
-        limits::rule_count((self.0.len() - BYTES) as u64 + 1)?;
         let extent = Extent::joined(len, [left, right].into_iter().map(|child| self.extent(child)));
-        self.0.push(Pair { extent, children: [left, right] });
-        Ok(Symbol::at(self.0.len() - 1))
+        self.push(Pair { extent, children: [left, right] })
     }
 }
 
 /// Binary rules in which no two have the same right-hand side.
 #[derive(Default)]
 pub(crate) struct SharedPairs {
-    pairs: Pairs,
+    /// What is added here directly is not shared.
+    pub pairs: Pairs,
     index: InternTable,
+    hasher: DefaultHashBuilder,
 }
 
 impl SharedPairs {
     #[inline]
     fn look_up(&self, left: Symbol, right: Symbol) -> std::result::Result<Symbol, Vacancy> {
         let hash = mix(u64::from(left.0) << 32 | u64::from(right.0));
-        self.index.find(hash, |number| self.pairs.children(Symbol(number)) == [left, right]).map(Symbol)
+        self.index.find(hash, |number| self.pairs.entries[number as usize].children == [left, right]).map(Symbol)
+    }
+
+    /// Like [`Pairs::new_leaf`], unless this call has made an equal leaf before.
+    pub fn leaf(&mut self, letters: &[u8]) -> Result<Symbol> {
+        if let [only] = *letters {
+            return Ok(Symbol::byte(only));
+        }
+        let (pairs, len) = (&self.pairs, letters.len() as u64);
+        let is_it = |number: u32| {
+            let offset = pairs.leaf(Symbol(number)).filter(|_| pairs.len_of(Symbol(number)) == len);
+            offset
+                .is_some_and(|offset| letters.iter().zip(offset..).all(|(&letter, at)| pairs.letters.at(at) == letter))
+        };
+        let known = self.index.find(self.hasher.hash_one(letters), is_it).map(Symbol);
+        known.or_else(|vacancy| self.pairs.new_leaf(letters).inspect(|symbol| self.index.insert(vacancy, symbol.0)))
     }
 
     #[inline]
     pub fn find(&self, left: Symbol, right: Symbol) -> Option<Symbol> {
         self.look_up(left, right).ok()
-    }
-
-    pub fn into_pairs(self) -> Pairs {
-        self.pairs
     }
 }
 

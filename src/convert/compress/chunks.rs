@@ -7,12 +7,12 @@ use std::hash::{BuildHasher, Hash};
 
 use hashbrown::DefaultHashBuilder;
 
+use super::leaves::{Spelled, spell};
 use super::pairing::{END, Lists};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::InternTable;
 use crate::base::word::{GOLDEN, mix};
-use crate::grammar::BYTES;
 
 trait Item: Copy + Eq + Hash + Into<u32> {
     const MIN_CHUNK: usize;
@@ -161,15 +161,24 @@ impl Scales {
         Ok(())
     }
 
-    /// The dictionaries from the bytes up. The last holds one list, or none for the empty text.
-    pub fn finish(mut self) -> Result<Vec<Lists>> {
+    /// The items in the distinct chunks of all scales.
+    pub fn kept(&self) -> usize {
+        self.bytes.items.len() + self.numbers.iter().map(|dictionary| dictionary.items.len()).sum::<usize>()
+    }
+
+    /// The chunks of bytes, with leaves if it `packs`, and the dictionaries above them. The last of all
+    /// holds one chunk, or none for the empty text.
+    pub fn finish(mut self, packs: bool) -> Result<(Spelled, Vec<Lists>)> {
         self.feed_all(&[], true)?;
-        let mut alphabet = self.bytes.chunks.len();
-        let mut all = vec![self.bytes.into_lists(BYTES)];
-        for dictionary in self.numbers {
+        let Self { mut bytes, numbers, .. } = self;
+        bytes.index = InternTable::default();
+        let mut alphabet = bytes.chunks.len();
+        let spelled = spell((0..alphabet as u32).map(|number| bytes.content(number)), packs)?;
+        drop(bytes);
+        let into_lists = |dictionary: Dictionary<u32>| {
             let below = std::mem::replace(&mut alphabet, dictionary.chunks.len());
-            all.push(dictionary.into_lists(below));
-        }
-        Ok(all)
+            dictionary.into_lists(below)
+        };
+        Ok((spelled, numbers.into_iter().map(into_lists).collect()))
     }
 }

@@ -2,9 +2,10 @@
 //!
 //! The text is cut into chunks by content, and each distinct chunk is kept once. The
 //! sequence of chunk numbers is treated the same way, and so on up. What is kept follows
-//! what is new in the text, and only that goes through pair replacement.
+//! what is new in the text, and only that is made into rules: leaves for DNA, and pairs for the rest.
 
 mod chunks;
+mod leaves;
 pub(super) mod pairing;
 
 use std::io::{self, Read, Write};
@@ -16,9 +17,11 @@ use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
-use crate::grammar::{BYTES, Symbol};
-use crate::slp::{Pairs, Slp};
+use crate::grammar::Symbol;
+use crate::slp::Slp;
 use chunks::Scales;
+use leaves::Spelled;
+use pairing::{Lists, Paired};
 
 const BUFFER_LEN: usize = 1 << 18;
 const BUFFERS_IN_FLIGHT: usize = 8;
@@ -32,15 +35,8 @@ const BUFFERS_IN_FLIGHT: usize = 8;
 /// assert!(slp.rule_count() < 100);
 /// # Ok::<(), slpkit::Error>(())
 /// ```
-pub fn compress(mut text: impl Read) -> Result<Slp> {
-    let mut compressor = Compressor::new();
-    loop {
-        let room = BUFFER_LEN - compressor.buffer.len();
-        if text.by_ref().take(room as u64).read_to_end(&mut compressor.buffer)? < room {
-            return compressor.finish();
-        }
-        compressor.hand_over()?;
-    }
+pub fn compress(text: impl Read) -> Result<Slp> {
+    Compressor::new().finish_with(text)
 }
 
 /// The thread that cuts chunks while the caller produces text.
@@ -92,11 +88,13 @@ pub struct Compressor {
     buffer: Vec<u8>,
     state: State,
     phase: Phase,
+    pairs_only: bool,
 }
 
 impl Default for Compressor {
     fn default() -> Self {
-        Self { buffer: Vec::new(), state: State::Inline(Box::default()), phase: Phase::start("read text", 0) }
+        let phase = Phase::start("read text", 0);
+        Self { buffer: Vec::new(), state: State::Inline(Box::default()), phase, pairs_only: false }
     }
 }
 
@@ -104,6 +102,31 @@ impl Compressor {
     /// A compressor that holds the empty text.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Sets whether DNA goes through pair replacement like any other text, and not into leaves. That
+    /// gives fewer binary rules, and is several times slower on DNA that does not repeat.
+    ///
+    /// ```
+    /// let slp = slpkit::Compressor::new().pairs_only(true).finish_with("GATTACA".repeat(100).as_bytes())?;
+    /// assert_eq!(slp.packed_letters(), 0);
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    #[must_use]
+    pub fn pairs_only(mut self, pairs_only: bool) -> Self {
+        self.pairs_only = pairs_only;
+        self
+    }
+
+    /// The SLP of all that was written, followed by all that `text` yields.
+    pub fn finish_with(mut self, mut text: impl Read) -> Result<Slp> {
+        loop {
+            let room = BUFFER_LEN - self.buffer.len();
+            if text.by_ref().take(room as u64).read_to_end(&mut self.buffer)? < room {
+                return self.finish();
+            }
+            self.hand_over()?;
+        }
     }
 
     fn take_scales(&mut self) -> Result<Scales> {
@@ -136,26 +159,35 @@ impl Compressor {
     pub fn finish(mut self) -> Result<Slp> {
         let mut scales = self.take_scales()?;
         scales.feed(&self.buffer)?;
-        let dictionaries = scales.finish()?;
-        let kept = dictionaries.iter().map(|dictionary| dictionary.symbols.len() as u64).sum();
-        self.phase.finish(format!("{kept} symbols kept at {} scales", dictionaries.len()));
+        let kept = scales.kept();
+        let (Spelled { mut pairs, mut chunks, lists, letters }, above) = scales.finish(!self.pairs_only)?;
+        self.phase.finish(format!("{kept} symbols kept at {} scales", above.len() + 1));
 
-        let phase = Phase::start("replace pairs", kept);
-        let replace = |dictionary: pairing::Lists| {
-            let len = dictionary.symbols.len() as u64;
-            dictionary.replace_pairs().inspect(|_| phase.advance(len))
-        };
-        let grammars: Vec<pairing::Paired> =
-            dictionaries.into_par_iter().with_max_len(1).map(replace).collect::<Result<_>>()?;
-        let mut pairs = Pairs::default();
-        let mut symbols: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
+        let all_lists: Vec<Lists> = [lists].into_iter().chain(above).collect();
+        let phase = Phase::start("replace pairs", all_lists.iter().map(|lists| lists.symbols.len() as u64).sum());
+        let mut grammars = replace_all(all_lists, &phase)?.into_iter();
+        let mut mixed = grammars.next().expect("there is a lowest scale").add_to(&mut pairs, letters)?.into_iter();
+        chunks
+            .iter_mut()
+            .filter(|chunk| **chunk == Symbol::NONE)
+            .zip(&mut mixed)
+            .for_each(|(chunk, made)| *chunk = made);
         for grammar in grammars {
-            symbols = grammar.add_to(&mut pairs, symbols)?;
+            chunks = grammar.add_to(&mut pairs, chunks)?;
         }
-        let slp = Slp::pruned(pairs, symbols.first().copied(), None);
-        phase.finish(format!("{} rules", slp.rule_count()));
+        let root = chunks.first().copied();
+        let slp = Slp::pruned(pairs, root, None)?;
+        phase.finish(slp.sizes());
         Ok(slp)
     }
+}
+
+fn replace_all(scales: Vec<Lists>, phase: &Phase) -> Result<Vec<Paired>> {
+    let replace = |lists: Lists| {
+        let len = lists.symbols.len() as u64;
+        lists.replace_pairs().inspect(|_| phase.advance(len))
+    };
+    scales.into_par_iter().with_max_len(1).map(replace).collect()
 }
 
 impl Write for Compressor {

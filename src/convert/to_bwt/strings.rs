@@ -10,7 +10,7 @@ use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
 use crate::base::limits::{self, MAX_RECORDS, MAX_TEXT_LEN};
 use crate::bwt::{DNA, Transform};
 use crate::grammar::walk::{Step, walk};
-use crate::grammar::{self, BYTES, Rules, Symbol};
+use crate::grammar::{self, BYTES, Rooted, Rules, Symbol};
 use crate::slp::Slp;
 
 pub(super) struct Strings {
@@ -32,9 +32,9 @@ fn dna_letter(byte: u8) -> usize {
 fn lines(slp: &Slp) -> Result<(Vec<Vec<Symbol>>, Vec<bool>)> {
     let mut newlines: Vec<u64> = (0..BYTES).map(|byte| u64::from(byte == usize::from(b'\n'))).collect();
     for rule in slp.nonterminals() {
-        newlines.push(slp.pairs.children(rule).iter().map(|child| newlines[child.index()]).sum());
+        newlines.push(slp.body(rule).children().iter().map(|child| newlines[child.index()]).sum());
     }
-    let (count, mut lines) = (slp.root().map_or(0, |root| newlines[root.index()]), vec![Vec::new()]);
+    let (count, mut lines) = (slp.start().map_or(0, |root| newlines[root.index()]), vec![Vec::new()]);
     limits::check("the number of lines", count, MAX_RECORDS / 2 - 1)?;
     if slp.records().is_some_and(|records| records.len() as u64 != count) {
         return Err(Error::invalid("the record table does not fit the text: it has another number of lines"));
@@ -48,7 +48,7 @@ fn lines(slp: &Slp) -> Result<(Vec<Vec<Symbol>>, Vec<bool>)> {
         }
         false
     };
-    slp.root().into_iter().for_each(|root| walk(slp, root, &mut visit));
+    slp.start().into_iter().for_each(|root| walk(slp, root, &mut visit));
     lines.pop_if(|last| last.is_empty());
     Ok((lines, newlines.into_iter().map(|count| count > 0).collect()))
 }
@@ -76,11 +76,15 @@ impl Writer<'_> {
                 if reverse {
                     self.level.symbols[start..].reverse();
                 }
-            } else if self.numbers[symbol.index()] == END {
+            } else if self.numbers[symbol.index()] != END {
+                self.level.link(self.numbers[symbol.index()] + u32::from(reverse));
+            } else if let Some(offset) = self.slp.leaf(symbol) {
+                let (letters, symbols) = (self.slp.letters(), &self.symbols[usize::from(reverse)]);
+                let place = |at: u64| offset + if reverse { extent.len() - 1 - at } else { at };
+                self.level.symbols.extend((0..extent.len()).map(|at| symbols[usize::from(letters.at(place(at)))]));
+            } else {
                 let [left, right] = self.slp.pairs.children(symbol);
                 self.stack.extend(if reverse { [left, right] } else { [right, left] });
-            } else {
-                self.level.link(self.numbers[symbol.index()] + u32::from(reverse));
             }
         }
     }
@@ -90,7 +94,7 @@ impl Strings {
     /// The SLP must be shallow.
     pub fn new(slp: &Slp, transform: Transform) -> Result<Self> {
         let (lines, is_split) = match transform {
-            Transform::Text => (vec![slp.root().into_iter().collect()], vec![false; slp.symbols()]),
+            Transform::Text => (vec![slp.start().into_iter().collect()], vec![false; slp.symbols()]),
             _ => lines(slp)?,
         };
         let strands: &[bool] = if transform == Transform::BothStrands { &[false, true] } else { &[false] };
@@ -107,7 +111,8 @@ impl Strings {
         let rows = transform.rows(about.text_len()).ok_or(too_long)?;
 
         let mut uses = vec![0u8; slp.symbols()];
-        let inner = slp.nonterminals().filter(|rule| !is_split[rule.index()]).flat_map(|rule| slp.pairs.children(rule));
+        let whole_pairs = slp.nonterminals().filter(|&rule| !is_split[rule.index()] && slp.leaf(rule).is_none());
+        let inner = whole_pairs.flat_map(|rule| slp.pairs.children(rule));
         inner
             .chain(lines.iter().flatten().copied())
             .for_each(|symbol| uses[symbol.index()] = uses[symbol.index()].saturating_add(1));
@@ -144,6 +149,6 @@ impl Strings {
 /// The fingerprint of the text in the DNA alphabet, made `len` bytes long by a last newline.
 fn dna_fingerprint(slp: &Slp, len: u64) -> Result<Fingerprint> {
     let print = |byte: u8| Print::byte(if byte == b'\n' { byte } else { DNA[dna_letter(byte)] }, FILE_BASE);
-    let text = slp.root().map_or(Print::EMPTY, |root| grammar::prints_with(slp, print)[root.index()]);
+    let text = slp.start().map_or(Print::EMPTY, |root| grammar::prints_with(slp, print)[root.index()]);
     Ok(Fingerprint::new(text.then(print(b'\n').repeat(len - slp.text_len())).value, limits::text_len(len)?))
 }

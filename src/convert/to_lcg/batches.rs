@@ -17,6 +17,7 @@ use super::store::{Draft, Drafting, SpliceStore};
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
+use crate::grammar::Rooted;
 use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::expand::Reader;
@@ -134,7 +135,7 @@ pub(super) fn build(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -
 
 fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Result<(Blocks, Option<Symbol>)> {
     let mut splicer = Splicer::new(levels, max_size, tuning);
-    let Some(root) = slp.root() else { return splicer.finish() };
+    let Some(root) = slp.start() else { return splicer.finish() };
     let copies = find_copies(slp, root, tuning.splice_len, tuning);
     let phase = Phase::start("splice levels", slp.text_len());
     let bytes = &Token::bytes(levels);

@@ -10,6 +10,7 @@ mod stream;
 
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
+use crate::grammar::{Rooted, Rules};
 use crate::lcg::blocks::Blocks;
 use crate::lcg::levels::Levels;
 use crate::lcg::{Lcg, Variant};
@@ -42,7 +43,7 @@ impl LcgAlgorithm {
     pub fn estimated_seconds(self, slp: &Slp) -> f64 {
         match self.resolve(slp) {
             Self::Stream => 5e-8 * slp.text_len() as f64,
-            _ => 1e-6 * slp.rule_count() as f64,
+            _ => 1e-6 * slp.weight() as f64,
         }
     }
 }
@@ -137,7 +138,7 @@ impl LcgOptions {
 pub fn slp_to_lcg(slp: &Slp, options: &LcgOptions) -> Result<Lcg> {
     let LcgOptions { seed, variant, max_size, attempts, ref tuning, .. } = *options;
     let levels = |attempt: u32| Levels::new(seed.wrapping_add(attempt.into()), variant);
-    if slp.root().is_none() {
+    if slp.start().is_none() {
         return Ok(Lcg::built(Blocks::new(levels(0)), None, slp.about.clone()));
     }
     let algorithm = options.algorithm.resolve(slp);

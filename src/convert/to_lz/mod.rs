@@ -15,6 +15,7 @@ use crate::base::About;
 use crate::base::error::Result;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::Rooted;
+use crate::grammar::Rules;
 use crate::index::long::sweep;
 use crate::lcg::Lcg;
 use crate::lz::{Parse, ParseKind, Phrases};
@@ -46,7 +47,7 @@ impl LzAlgorithm {
 
     /// A rough guess at the seconds that this takes on `slp`, good to a factor of ten.
     pub fn estimated_seconds(self, slp: &Slp) -> f64 {
-        let (rules, len) = (slp.rule_count() as f64, slp.text_len() as f64);
+        let (rules, len) = (slp.weight() as f64, slp.text_len() as f64);
         match self {
             Self::Auto | Self::Copies => 1e-4 + 1.2e-6 * rules,
             Self::Scan => 5e-5 + 2e-5 * rules + 5e-9 * len,
@@ -138,8 +139,11 @@ pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
+    let about = &slp.about;
     let slp = &*balanced(slp)?;
-    let Some(root) = slp.root() else { return Ok(options.parse(None, &slp.about)) };
+    // Theorems 1 and 2 are about pairs.
+    let slp = if matches!(options.algorithm, LzAlgorithm::Scan | LzAlgorithm::Fcpm) { slp.binary() } else { slp };
+    let Some(root) = slp.start() else { return Ok(options.parse(None, about)) };
     let (rules, goal, tuning) = (&slp.pairs, options.goal(slp.text_len()), &options.tuning);
     let phrases = match options.algorithm {
         LzAlgorithm::Scan => scan::parse(rules, root, goal, tuning),
@@ -148,7 +152,7 @@ pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
         _ => sweep(rules, root, tuning).and_then(|swept| from_copies::parse(rules, root, swept, goal, tuning)),
     };
     if phrases.is_some() {
-        return Ok(options.parse(phrases, &slp.about));
+        return Ok(options.parse(phrases, about));
     }
     Path::ThroughLcg.note();
     let mut lcg_options = LcgOptions::new();

@@ -39,13 +39,14 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Slp> {
     let roots: Vec<Symbol> =
         roots.chunks_exact(WORD).map(|root| symbol(&symbols, word(root))).collect::<Result<_>>()?;
     let root = pairs.join(&roots)?;
-    Ok(Slp::pruned(pairs, root, None))
+    Slp::pruned(pairs, root, None)
 }
 
 /// Writes a grammar in Lazy-AVLG's layout, with one root. The shape is kept, so it need not be AVL.
 ///
 /// Fails, before writing, if the text is too long for that tool's 40-bit positions.
 pub fn write_lazy_avlg(slp: &Slp, out: impl Write) -> Result<()> {
+    let slp = slp.binary();
     limits::check("for Lazy-AVLG, the text's length", slp.text_len(), (1 << (8 * WORD)) - 1)?;
     let alphabet = grammar::alphabet(slp, slp.root());
     let number = |symbol: Symbol| 1 + symbol.dense_index(&alphabet) as u64;

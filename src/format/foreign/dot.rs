@@ -12,6 +12,7 @@ use crate::grammar::{BYTES, Grammar, Rule, Symbol};
 ///
 /// Fails for more than [`MAX_DOT_RULES`] rules.
 pub fn write_dot(grammar: &impl Grammar, out: impl Write) -> Result<()> {
+    let grammar = grammar.public();
     limits::check("the number of rules in a picture", (grammar.symbols() - BYTES) as u64, MAX_DOT_RULES)?;
     let mut out = BufWriter::new(out);
     writeln!(out, "digraph grammar {{\n  ordering=out;")?;

@@ -62,13 +62,14 @@ pub(super) fn decode(rules: &[u8], sequence: &[u8], layout: RepairLayout) -> Res
         return Err(Error::invalid("there are rules, but the .C file is empty"));
     }
     let root = pairs.join(&start)?;
-    Ok(Slp::pruned(pairs, root, None))
+    Slp::pruned(pairs, root, None)
 }
 
 /// Writes a RePair grammar: the rules to the `.R` writer, and the root to the `.C` writer.
 ///
 /// Fails, before writing, if a symbol does not fit the signed 32 bits that RePair uses.
 pub fn write_repair(slp: &Slp, layout: RepairLayout, rules: impl Write, mut sequence: impl Write) -> Result<()> {
+    let slp = slp.binary();
     limits::check("for RePair, the number of symbols", slp.symbols() as u64, i32::MAX as u64)?;
     let alphabet =
         if layout == RepairLayout::Repair { crate::grammar::alphabet(slp, slp.root()) } else { (0..=255).collect() };

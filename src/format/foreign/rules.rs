@@ -122,7 +122,7 @@ pub fn read_rules(input: impl Read) -> Result<Slp> {
     })?;
     let start = start.ok_or_else(|| Error::invalid(r#"there are no rules; the empty text is S -> """#))?;
     drop(parser.names);
-    Ok(Slp::pruned(parser.pairs, start, None))
+    Slp::pruned(parser.pairs, start, None)
 }
 
 /// A symbol as it is written in a rule.
@@ -141,6 +141,7 @@ impl std::fmt::Display for Spelled {
 
 /// Writes a grammar as rules named `R1`, `R2` and so on. The last is the start.
 pub fn write_rules(grammar: &impl Grammar, out: impl Write) -> Result<()> {
+    let grammar = grammar.public();
     let mut out = BufWriter::with_capacity(1 << 16, out);
     for symbol in grammar.nonterminals() {
         write!(out, "{} ->", Spelled(symbol))?;

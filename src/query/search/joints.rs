@@ -6,12 +6,12 @@ use super::Place;
 use super::needle::Needles;
 use super::seeds::Table;
 use crate::base::progress::Phase;
-use crate::grammar::{BYTES, Rules, Symbol};
+use crate::grammar::{Rules, Symbol};
 use crate::slp::Slp;
 
 /// The letters that are kept of each end of a rule.
 const REACH: usize = 32;
-const RULES_PER_TASK: usize = 1 << 13;
+const RULES_PER_TASK: usize = 1 << 11;
 
 /// A rule's first letters, flush left, and its last ones, flush right.
 #[derive(Clone, Copy)]
@@ -34,7 +34,18 @@ fn joint(slp: &Slp, ends: &[Ends], rule: Symbol) -> ([u8; 2 * REACH], [usize; 2]
 fn all_ends(slp: &Slp) -> Vec<Ends> {
     let mut ends = Vec::with_capacity(slp.symbols());
     ends.extend((0..=255).map(|byte| Ends { head: [byte; REACH], tail: [byte; REACH] }));
+    let mut letters = Vec::new();
     for rule in slp.nonterminals() {
+        if let Some(offset) = slp.leaf(rule) {
+            let (end, kept) = (offset + slp.len_of(rule), slp.len_of(rule).min(REACH as u64));
+            letters.clear();
+            slp.letters().read(offset..offset + kept, &mut letters);
+            letters.resize(2 * REACH - kept as usize, 0);
+            slp.letters().read(end - kept..end, &mut letters);
+            let [head, tail] = [0, REACH].map(|start| *letters[start..].first_chunk().expect("both ends were read"));
+            ends.push(Ends { head, tail });
+            continue;
+        }
         let (letters, [before, after]) = joint(slp, &ends, rule);
         let [left, right] = slp.pairs.children(rule).map(|child| &ends[child.index()]);
         let from = |start: usize| *letters[start..].first_chunk().expect("half a joint is left");
@@ -50,16 +61,23 @@ pub(super) fn scan(slp: &Slp, needles: &Needles, tables: &[Table], phase: &Phase
     let ends = all_ends(slp);
     let reach = needles.all.iter().map(|needle| needle.letters.len()).max().unwrap_or(1).min(REACH + 1) - 1;
     let task = |first: usize| {
-        let (mut found, mut anchors) = (Vec::new(), Vec::new());
+        let (mut found, mut anchors, mut letters) = (Vec::new(), Vec::new(), Vec::new());
         for rule in (first..slp.symbols().min(first + RULES_PER_TASK)).map(Symbol::at) {
-            // A byte is a joint with nothing after its cut.
-            let (letters, before, after, cut) = if rule.index() < BYTES {
-                ([rule.0 as u8; 2 * REACH], 1, 0, 1)
+            // A byte or a leaf is a joint with nothing after its cut.
+            let around_cut;
+            let (text, before, cut) = if let &[left, _] = slp.body(rule).children() {
+                around_cut = joint(slp, &ends, rule);
+                let [before, after] = around_cut.1.map(|len| len.min(reach));
+                (&around_cut.0[REACH - before..REACH + after], before, slp.len_of(left) as i64)
             } else {
-                let (letters, [before, after]) = joint(slp, &ends, rule);
-                (letters, before.min(reach), after.min(reach), slp.len_of(slp.pairs.children(rule)[0]) as i64)
+                letters.clear();
+                match slp.leaf(rule) {
+                    Some(offset) => slp.letters().read(offset..offset + slp.len_of(rule), &mut letters),
+                    None => letters.push(rule.0 as u8),
+                }
+                (&letters[..], letters.len(), letters.len() as i64)
             };
-            let text = &letters[REACH - before..REACH + after];
+            let after = text.len() - before;
             let belongs = |start: usize, len: usize| start < before && (after == 0 || before < start + len);
             for table in tables {
                 table.scan(text, |at, seed| {

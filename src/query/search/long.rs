@@ -56,8 +56,7 @@ pub(super) fn follow(slp: &Slp, needles: &Needles, anchors: &[Place], found: &mu
     let (mut window, mut here, mut anchors) = (Window::default(), Vec::new(), anchors.iter().peekable());
     for rule in (0..slp.symbols()).map(Symbol::at) {
         let len = slp.len_of(rule);
-        if !rule.is_byte() {
-            let [left, right] = slp.pairs.children(rule);
+        if let &[left, right] = slp.body(rule).children() {
             let cut = slp.len_of(left);
             for (child, shift, other) in [(left, 0, cut..len), (right, cut as i64, 0..cut)] {
                 for place in &open[starts[child.index()]..starts[child.index() + 1]] {

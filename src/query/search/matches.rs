@@ -9,6 +9,7 @@ use super::Place;
 use super::needle::Needles;
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
+use crate::grammar::Rooted;
 use crate::grammar::{Rules, Symbol};
 use crate::slp::Slp;
 
@@ -102,8 +103,7 @@ impl Matches {
             let own = next..next + places[next..].iter().take_while(|place| place.rule == rule.0).count();
             next = own.end;
             let mut children = [None; 2];
-            if !rule.is_byte() {
-                let [left, right] = slp.pairs.children(rule);
+            if let &[left, right] = slp.body(rule).children() {
                 let later = link(&numbers, &offsets, right).map(|(node, offset)| (node, offset + slp.len_of(left)));
                 children = [link(&numbers, &offsets, left), later];
             }
@@ -114,7 +114,7 @@ impl Matches {
                 (numbers[rule.index()], offsets[rule.index()]) = (node + 1, offset);
             }
         }
-        let root = slp.root().and_then(|root| link(&numbers, &offsets, root));
+        let root = slp.start().and_then(|root| link(&numbers, &offsets, root));
         let needles = needles.all.iter().map(|needle| (needle.pattern, needle.letters.len() as u32, needle.reverse));
         let records = slp.about.records.clone();
         Self(Arc::new(Found { nodes, root, places, needles: needles.collect(), patterns, records, scope }))

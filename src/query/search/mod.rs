@@ -18,6 +18,7 @@ pub use pattern::Pattern;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
+use crate::grammar::Rules;
 use crate::slp::Slp;
 
 /// How to [`search`].
@@ -79,7 +80,7 @@ pub fn search(slp: &Slp, patterns: &[Pattern], options: &SearchOptions) -> Resul
     let slp = &*balanced(slp)?;
     let scope = matches::scope(slp, &options.samples)?;
     let needles = needle::needles(slp, patterns, options)?;
-    let phase = Phase::start("search", slp.rule_count());
+    let phase = Phase::start("search", slp.weight());
     let (mut found, anchors) = joints::scan(slp, &needles, &seeds::tables(&needles), &phase);
     long::follow(slp, &needles, &anchors, &mut found);
     phase.finish(format!("{} occurrences cross a cut", found.len()));

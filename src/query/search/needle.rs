@@ -6,6 +6,7 @@ use super::{Pattern, SearchOptions};
 use crate::base::dna::{bases, reverse_complement};
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits;
+use crate::grammar::Rooted;
 use crate::grammar::alphabet;
 use crate::slp::Slp;
 
@@ -67,7 +68,7 @@ pub(super) fn needles(slp: &Slp, patterns: &[Pattern], options: &SearchOptions) 
     let SearchOptions { mismatches, degenerate, forward_only, .. } = *options;
     let in_collection = slp.records().is_some();
     let (in_text, is_protein) =
-        (LazyCell::new(|| alphabet(slp, slp.root())), LazyCell::new(|| looks_like_protein(slp)));
+        (LazyCell::new(|| alphabet(slp, slp.start())), LazyCell::new(|| looks_like_protein(slp)));
     let mut all = Vec::new();
     for (index, pattern) in patterns.iter().enumerate() {
         let letters = pattern.letters();
