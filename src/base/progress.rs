@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 pub(crate) trait Watcher: Sync {
     /// A phase of `total` units begins; 0 if the total is unknown.
     fn start(&self, name: &'static str, total: u64);
+    /// The processor time that all threads have used so far.
+    fn cpu_time(&self) -> Duration;
     fn advance(&self, units: u64);
-    fn finish(&self, name: &'static str, time: Duration, sizes: &str);
+    fn finish(&self, name: &'static str, wall: Duration, cpu: Duration, sizes: &str);
 }
 
 pub(crate) static WATCHER: OnceLock<&'static dyn Watcher> = OnceLock::new();
@@ -17,6 +19,7 @@ pub(crate) static WATCHER: OnceLock<&'static dyn Watcher> = OnceLock::new();
 pub(crate) struct Phase {
     name: &'static str,
     began: Instant,
+    cpu_before: Duration,
     sizes: String,
 }
 
@@ -26,7 +29,8 @@ impl Phase {
         if let Some(watcher) = WATCHER.get() {
             watcher.start(name, total);
         }
-        Self { name, began: Instant::now(), sizes: String::new() }
+        let cpu_before = WATCHER.get().map_or(Duration::ZERO, |watcher| watcher.cpu_time());
+        Self { name, began: Instant::now(), cpu_before, sizes: String::new() }
     }
 
     pub fn advance(&self, units: u64) {
@@ -44,7 +48,7 @@ impl Phase {
 impl Drop for Phase {
     fn drop(&mut self) {
         if let Some(watcher) = WATCHER.get() {
-            watcher.finish(self.name, self.began.elapsed(), &self.sizes);
+            watcher.finish(self.name, self.began.elapsed(), watcher.cpu_time() - self.cpu_before, &self.sizes);
         }
     }
 }

@@ -8,6 +8,8 @@ use super::word::bit_len;
 pub(crate) struct Tuning {
     /// Phrases shorter than this come from the index of short phrases. From 2 to 32.
     pub window: u64,
+    /// An anchor is stored this many times before its windows are stored one by one. From 1 to 200.
+    pub crowd: u8,
     /// The shortest leaf of a grammar tree that is grown into a copy.
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
@@ -34,6 +36,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             window: 32,
+            crowd: 4,
             seed_len: 24,
             splice_len: 64,
             hops: 8,
@@ -49,9 +52,9 @@ impl Default for Tuning {
 }
 
 impl Tuning {
-    /// The sources that may be followed in all, in a grammar with this many symbols.
-    pub fn budget(&self, symbols: usize, text_len: u64) -> u64 {
-        self.hops_per_symbol.saturating_mul(symbols as u64 + 16 * u64::from(bit_len(text_len)))
+    /// The sources that may be followed in all, in a grammar of this weight.
+    pub fn budget(&self, weight: u64, text_len: u64) -> u64 {
+        self.hops_per_symbol.saturating_mul(weight + 256 + 16 * u64::from(bit_len(text_len)))
     }
 }
 
@@ -70,6 +73,11 @@ pub(crate) enum Path {
     Grid,
     ThroughLcg,
     CopiedLetters,
+    Anchor,
+    CrowdedAnchor,
+    LaterPass,
+    Planned,
+    Replanned,
 }
 
 #[cfg(test)]

@@ -56,13 +56,21 @@ impl Watcher for Terminal {
         bar.inc(units);
     }
 
-    fn finish(&self, phase: &'static str, time: Duration, sizes: &str) {
+    fn cpu_time(&self) -> Duration {
+        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        // SAFETY: the call writes only to `time`.
+        unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+        Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+    }
+
+    fn finish(&self, phase: &'static str, wall: Duration, cpu: Duration, sizes: &str) {
         // Phases may overlap, and only the latest has a bar.
         self.bar().take_if(|bar| bar.message().ends_with(phase)).inspect(|bar| bar.finish_and_clear());
         if self.verbose {
             say(format_args!(
-                "{phase}: {:.3} s{}{sizes}",
-                time.as_secs_f64(),
+                "{phase}: {:.3} s, CPU {:.3} s{}{sizes}",
+                wall.as_secs_f64(),
+                cpu.as_secs_f64(),
                 if sizes.is_empty() { "" } else { ", " }
             ));
         }

@@ -1,6 +1,9 @@
 //! Lempel-Ziv parses.
 
 pub(crate) mod excerpt;
+mod phrases;
+
+pub(crate) use phrases::Phrases;
 
 use std::fmt;
 
@@ -85,27 +88,9 @@ impl fmt::Display for ParseKind {
     }
 }
 
-/// Phrases at 16 bytes each, as their pairs of numbers.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub(crate) struct Phrases(Vec<(u64, u64)>);
-
-impl Phrases {
-    #[inline]
-    pub fn push(&mut self, phrase: Phrase) {
-        self.0.push(phrase.to_pair());
-    }
-
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Phrase> + DoubleEndedIterator + Clone {
-        self.0.iter().map(|&(source, len)| match len {
-            0 => Phrase::Literal(source as u8),
-            _ => Phrase::Copy { source, len },
-        })
-    }
-}
-
 /// A Lempel-Ziv parse: literals and copies of earlier text, in order.
 ///
-/// Every source starts before its phrase. Takes 16 bytes a phrase. To read the text,
+/// Every source starts before its phrase. Takes 8 bytes a phrase. To read the text,
 /// convert it with [`lz_to_slp`](crate::lz_to_slp).
 ///
 /// ```
@@ -132,7 +117,7 @@ impl Parse {
 
     /// The number of phrases, z.
     pub fn phrase_count(&self) -> u64 {
-        self.phrases.0.len() as u64
+        self.phrases.iter().len() as u64
     }
 
     /// The phrases, in order.

@@ -27,7 +27,13 @@ pub fn text(rng: &mut StdRng, most: usize) -> Vec<u8> {
     let most = pick(rng, &[3, most / 16, most / 4, most, most]);
     let len = rng.random_range(0..=most);
     let (letters, base) = (pick(rng, &[1u16, 2, 2, 3, 4, 4, 20, 256]), pick(rng, &[0u8, b'a', 254]));
-    let letter = |rng: &mut StdRng| base.wrapping_add(rng.random_range(0..letters) as u8);
+    // Half the texts are DNA, some with a few other bytes, so that their grammars have leaves.
+    let (is_dna, others) = (rng.random_bool(0.5), pick(rng, &[0, 1, 10]));
+    let letter = |rng: &mut StdRng| match rng.random_range(0..letters) {
+        _ if is_dna && rng.random_ratio(others, 100) => pick(rng, b"N\n"),
+        number if is_dna => b"ACGT"[usize::from(number % 4)],
+        number => base.wrapping_add(number as u8),
+    };
     let noise = |rng: &mut StdRng, most: usize| -> Vec<u8> {
         (0..rng.random_range(1..=most.max(1))).map(|_| letter(rng)).collect()
     };
@@ -109,9 +115,11 @@ pub fn lazy_parse(rng: &mut StdRng, text: &[u8]) -> Vec<Phrase> {
 
 /// An SLP of `text` in one of several shapes, deep ones among them.
 pub fn slp(rng: &mut StdRng, text: &[u8]) -> Slp {
-    let shape = rng.random_range(0..6);
+    let shape = rng.random_range(0..9);
     match shape {
-        0 => return crate::compress(text).unwrap(),
+        0 | 6 => return crate::compress(text).unwrap(),
+        7 => return crate::Compressor::new().pairs_only(true).finish_with(text).unwrap(),
+        8 => return crate::lz_to_pairs(&Parse::from_phrases(lazy_parse(rng, text)).unwrap()).unwrap(),
         1 => return crate::lz_to_slp(&Parse::from_phrases(lazy_parse(rng, text)).unwrap()).unwrap(),
         _ => {}
     }
@@ -141,6 +149,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
     }
     Tuning {
         window: pick(rng, &[2, 3, 6, 8, 16, 32]),
+        crowd: pick(rng, &[1, 2, 4]),
         seed_len: pick(rng, &[1, 2, 5, 24]),
         splice_len: pick(rng, &[1, 2, 7, 64]),
         hops: pick(rng, &[1, 1, 2, 8]),

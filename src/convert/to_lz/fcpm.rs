@@ -3,7 +3,7 @@
 //! Each query cuts an SLP for a substring out of the text's (Lemma 7) and matches it
 //! against the text by recompression. Nothing here is linear in n.
 
-use super::parts::{even_starts, parse_in_parts};
+use super::parts::{even_starts, joined, parse_in_parts};
 use super::search::{Goal, Oracle, phrase_from_byte};
 use crate::base::tuning::Tuning;
 use crate::convert::recompression::Matcher;
@@ -54,4 +54,5 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
             phrase_from_byte(&mut oracle, goal, start, byte, first)
         }
     })
+    .map(joined)
 }

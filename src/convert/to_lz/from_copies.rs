@@ -1,17 +1,22 @@
 //! The LZ parse from the text's maximal copies and its kernel.
 //!
-//! A phrase that starts with a new window is shorter than a window, and is read off the
-//! index of short phrases. Any other runs to the end of the last copy that holds its start.
+//! A phrase that starts with a new window is shorter than a window, and is read off the index of short
+//! phrases. Any other runs to the end of the last copy that holds its start.
+//!
+//! The index gives lengths first and sources later. Until then a short phrase is *pending*: in place of a
+//! source it has the offset of a window of the kernel that starts with it.
 
-use super::parts::{even_starts, parse_in_parts};
+use rayon::prelude::*;
+
+use super::parts::{Part, even_starts, joined, parse_in_parts};
 use super::search::{Goal, Oracle, extend, longest_phrase};
+use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::cursor::Cursor;
 use crate::grammar::{Rules, Symbol};
 use crate::index::compare::{Comparer, Ending, Span};
 use crate::index::kernel::Kernel;
-use crate::index::kernel::short::ShortIndex;
-use crate::index::kernel::windows::NewWindows;
+use crate::index::kernel::short::{Lengths, Sources, Wanted};
 use crate::index::long::MaximalCopies;
 use crate::lz::{Phrase, Phrases};
 
@@ -19,27 +24,82 @@ use crate::lz::{Phrase, Phrases};
 pub(super) fn parse<R: Rules>(
     rules: &R,
     root: Symbol,
-    (copies, windows): (MaximalCopies<'_, R>, NewWindows),
+    (copies, kernel): (MaximalCopies<'_, R>, Kernel),
     goal: Goal,
     tuning: &Tuning,
 ) -> Option<Phrases> {
-    let short = ShortIndex::new(Kernel::new(rules, root, windows), tuning);
-    // The work follows the kernel, not the text.
-    let kernel = &short.kernel;
-    let parts = (kernel.len() as usize).div_ceil(tuning.task_len).min(64 * rayon::current_num_threads());
+    let lengths = Lengths::new(kernel, tuning);
+    // The work follows the kernel and the copies, not the text.
+    let (kernel, tasks) = (&lengths.kernel, 64 * rayon::current_num_threads());
+    let parts = (kernel.len() as usize).div_ceil(tuning.task_len).min(tasks);
     let position = |offset: u64| kernel.segments.position(offset).min(goal.text_len);
     let mut starts: Vec<u64> = even_starts(kernel.len(), parts).into_iter().map(position).collect();
+    starts.extend(copies.starts().step_by(tuning.task_len.max(copies.len() / tasks)));
     starts.sort_unstable();
-    let budget = tuning.budget(rules.symbols(), goal.text_len);
-    parse_in_parts(goal.text_len, starts, || {
+    let budget = tuning.budget(rules.weight(), goal.text_len);
+    let mut parts = parse_in_parts(goal.text_len, starts, || {
         let (comparer, cursor) = (Comparer::walking(rules), Cursor::default());
-        let mut parser = Parser { short: &short, copies: &copies, root, comparer, cursor, budget };
+        let mut parser = Parser { lengths: &lengths, copies: &copies, root, comparer, cursor, budget };
         move |start| parser.phrase_at(goal, start)
-    })
+    })?;
+    drop(copies);
+
+    let wanted = lengths.none_wanted();
+    parts.par_iter().for_each(|part| want_sources(part, &lengths, &wanted));
+    let sources = lengths.find_sources(wanted, tuning);
+    let _phase = Phase::start("fill in sources", 0);
+    parts.par_iter_mut().for_each(|part| part.phrases = with_sources(&part.phrases, &sources, goal));
+    drop(sources);
+    Some(joined(parts))
+}
+
+/// The windows of the kernel that start less than `len` before the position `start`, with how far before.
+fn windows_before(kernel: &Kernel, start: u64, len: u64) -> impl Iterator<Item = (u64, u64)> {
+    (1..len.min(start + 1)).filter_map(move |back| Some((kernel.segments.offset(start - back)?, back)))
+}
+
+/// Notes the windows that lie on the way from each pending phrase to its source.
+fn want_sources(part: &Part, lengths: &Lengths, wanted: &Wanted) {
+    let (kernel, mut start) = (&lengths.kernel, part.start);
+    for phrase in part.phrases.iter() {
+        if let Phrase::Copy { source: own, len } = phrase
+            && len < kernel.window()
+        {
+            wanted.insert(own);
+            // It was cut short because the first occurrences of its longer prefixes overlap it.
+            if len < lengths.len(own) || kernel.segments.position(own) != start {
+                windows_before(kernel, start, kernel.window()).for_each(|(offset, _)| wanted.insert(offset));
+            }
+        }
+        start += phrase.text_len();
+    }
+}
+
+/// The same phrases, none of them pending.
+fn with_sources(phrases: &Phrases, sources: &Sources, goal: Goal) -> Phrases {
+    let kernel = &sources.kernel;
+    let settle = |phrase: Phrase| match phrase {
+        Phrase::Copy { source: mut offset, len } if len < kernel.window() => {
+            // Each source is the leftmost occurrence of a shorter prefix. With overlaps, one step is all.
+            while let Some(source) = sources.source(offset).filter(|&source| source < offset)
+                && (!goal.no_overlap || kernel.common(offset, source) >= len)
+            {
+                offset = source;
+                if !goal.no_overlap {
+                    break;
+                }
+            }
+            Phrase::Copy { source: kernel.segments.position(offset), len }
+        }
+        settled => settled,
+    };
+    let mut settled = Phrases::default();
+    settled.extend(phrases.iter().map(settle));
+    settled
 }
 
 struct Parser<'a, R> {
-    short: &'a ShortIndex,
+    lengths: &'a Lengths,
     copies: &'a MaximalCopies<'a, R>,
     root: Symbol,
     comparer: Comparer<'a, R>,
@@ -61,10 +121,10 @@ impl<R: Rules> Oracle for Parser<'_, R> {
 
 impl<R: Rules> Parser<'_, R> {
     fn phrase_at(&mut self, goal: Goal, start: u64) -> Option<Phrase> {
-        let (short, kernel) = (self.short, &self.short.kernel);
-        // A kernel window with the same bytes as the one at `start`, and the first to try as a source.
-        let (own, mut candidate) = match kernel.segments.offset(start) {
-            Some(offset) => (offset, short.source(offset)),
+        let kernel = &self.lengths.kernel;
+        // A window of the kernel with the same bytes as the one at `start`, and how many of them are old.
+        let (own, mut len) = match kernel.segments.offset(start) {
+            Some(offset) => (offset, self.lengths.len(offset)),
             None => {
                 let len = self.copies.end_from(start) - start;
                 let source = self.leftmost(start, len)?;
@@ -73,37 +133,28 @@ impl<R: Rules> Parser<'_, R> {
                 }
                 Path::LacksRoom.note();
                 let first = self.leftmost(start, kernel.window())?;
+                if goal.room(first, start) >= kernel.window() {
+                    let len = extend(self, goal, start, first, kernel.window())?;
+                    return longest_phrase(self, goal, start, first, len);
+                }
                 let offset = kernel.segments.offset(first).expect("the kernel has a window's first occurrence");
-                (offset, offset)
+                (offset, kernel.window() - 1)
             }
         };
-        // Each further source is the leftmost one of a shorter prefix. It matters only if the
-        // one before lacks room for all that it matches.
-        let (mut source, mut len) = (0, 0);
-        loop {
-            let (position, matched) = (kernel.segments.position(candidate), kernel.common(own, candidate));
-            if matched < len {
-                break;
-            }
-            let usable = matched.min(goal.room(position, start));
-            if usable >= len {
-                (source, len) = (position, usable);
-            }
-            if usable == matched || candidate == 0 {
-                break;
-            }
-            candidate = short.source(candidate);
+        if goal.no_overlap {
+            len = self.len_without_overlap(start, own, len);
         }
-        match len {
-            0 => Some(Phrase::Literal(kernel.byte(own))),
-            _ if len < kernel.window() => {
-                Path::Short.note();
-                Some(Phrase::Copy { source, len })
-            }
-            _ => {
-                let len = extend(self, goal, start, source, len)?;
-                longest_phrase(self, goal, start, source, len)
-            }
+        Path::Short.note();
+        Some(if len == 0 { Phrase::Literal(kernel.byte(own)) } else { Phrase::Copy { source: own, len } })
+    }
+
+    /// The most bytes at `start`, up to `len`, whose first occurrence ends before `start`.
+    fn len_without_overlap(&self, start: u64, own: u64, len: u64) -> u64 {
+        let up_to = |len: u64| (2u64 << len) - 1;
+        let mut allowed = up_to(len);
+        for (offset, back) in windows_before(&self.lengths.kernel, start, len) {
+            allowed &= up_to(self.lengths.len(offset).max(back)) | !up_to(self.lengths.kernel.common(own, offset));
         }
+        allowed.ilog2().into()
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! O(G log G log n + z log^4 n) time. It is the slower way, and gives the tools their bound.
 
-use super::parts::{even_starts, parse_in_parts};
+use super::parts::{even_starts, joined, parse_in_parts};
 use super::search::{Goal, Oracle, phrase_from_byte};
 use crate::base::error::Result;
 use crate::base::tuning::Tuning;
@@ -40,5 +40,5 @@ pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) 
             phrase_from_byte(&mut oracle, goal, start, cursor.entered(blocks, root).byte_at(blocks, start), first)
         }
     });
-    Ok(phrases.expect("the grid has no budget"))
+    Ok(joined(phrases.expect("the grid has no budget")))
 }

@@ -119,13 +119,12 @@ impl LzOptions {
 pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
     let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
     let (blocks, goal, tuning) = (&lcg.blocks, options.goal(lcg.text_len()), &options.tuning);
-    // The sweep is right on any grammar, and it leaves the other threads idle.
-    let (swept, consistent) = rayon::join(|| sweep(blocks, root, tuning), || lcg.require_consistent());
-    consistent?;
-    let phrases = match swept.and_then(|swept| from_copies::parse(blocks, root, swept, goal, tuning)) {
-        Some(phrases) => phrases,
-        None => from_grid::parse(blocks, root, goal, tuning)?,
-    };
+    lcg.require_consistent()?;
+    let phrases =
+        match sweep(blocks, root, tuning).and_then(|swept| from_copies::parse(blocks, root, swept, goal, tuning)) {
+            Some(phrases) => phrases,
+            None => from_grid::parse(blocks, root, goal, tuning)?,
+        };
     Ok(options.parse(Some(phrases), lcg.about()))
 }
 

@@ -8,6 +8,12 @@ use rayon::prelude::*;
 use crate::base::progress::Phase;
 use crate::lz::{Phrase, Phrases};
 
+/// Some phrases in a row, and where the first starts.
+pub(super) struct Part {
+    pub start: u64,
+    pub phrases: Phrases,
+}
+
 /// Parses a text, with one task from each of `starts`, which increase from 0.
 ///
 /// `new_parser` makes a function from a position to the phrase that starts there. If
@@ -16,11 +22,11 @@ pub(super) fn parse_in_parts<P>(
     text_len: u64,
     mut starts: Vec<u64>,
     new_parser: impl Fn() -> P + Sync + Send,
-) -> Option<Phrases>
+) -> Option<Vec<Part>>
 where
     P: FnMut(u64) -> Option<Phrase>,
 {
-    const REPORT_EVERY: u64 = 1 << 12;
+    const REPORT_EVERY: u64 = 1 << 16;
     let phase = Phase::start("parse", text_len);
     starts.push(text_len);
     starts.dedup();
@@ -29,38 +35,51 @@ where
         while position < bounds[1] {
             let phrase = parser(position)?;
             phrases.push(phrase);
-            position = bounds[1].min(position + phrase.text_len());
-            if position - reported >= REPORT_EVERY || position == bounds[1] {
-                phase.advance(position - std::mem::replace(&mut reported, position));
+            position += phrase.text_len();
+            if position - reported >= REPORT_EVERY || position >= bounds[1] {
+                phase.advance(position.min(bounds[1]) - std::mem::replace(&mut reported, position));
             }
         }
-        Some((bounds[0], phrases))
+        Some((Part { start: bounds[0], phrases }, position))
     };
-    let parts: Vec<(u64, Phrases)> =
+    let guesses: Vec<(Part, u64)> =
         starts.par_windows(2).with_max_len(1).map_init(&new_parser, parse_part).collect::<Option<_>>()?;
 
-    let (mut parser, mut phrases, mut position) = (new_parser(), Phrases::default(), 0);
-    let mut parse_to = |phrases: &mut Phrases, position: &mut u64, end: u64| -> Option<()> {
+    // The true parse has reached `position`. It goes on until it meets a boundary of the next part.
+    let (mut parser, mut parts, mut position) = (new_parser(), Vec::<Part>::new(), 0);
+    let mut parse_to = |parts: &mut Vec<Part>, position: &mut u64, end: u64| -> Option<()> {
         while *position < end {
             let phrase = parser(*position)?;
-            phrases.push(phrase);
+            parts.last_mut().expect("the first part is true").phrases.push(phrase);
             *position += phrase.text_len();
         }
         Some(())
     };
-    for (mut start, part) in parts {
-        for phrase in part.iter() {
-            parse_to(&mut phrases, &mut position, start)?;
+    for (Part { mut start, mut phrases }, end) in guesses {
+        let mut wrong = 0;
+        for phrase in phrases.iter() {
+            parse_to(&mut parts, &mut position, start)?;
             if position == start {
-                phrases.push(phrase);
-                position += phrase.text_len();
+                break;
             }
-            start += phrase.text_len();
+            (start, wrong) = (start + phrase.text_len(), wrong + 1);
+        }
+        if start < end {
+            phrases.drop_first(wrong);
+            parts.push(Part { start, phrases });
+            position = end;
         }
     }
-    parse_to(&mut phrases, &mut position, text_len)?;
-    phase.finish(format!("{} phrases", phrases.iter().len()));
-    Some(phrases)
+    parse_to(&mut parts, &mut position, text_len)?;
+    phase.finish(format!("{} phrases", parts.iter().map(|part| part.phrases.iter().len()).sum::<usize>()));
+    Some(parts)
+}
+
+/// All the phrases. Each part is freed as it is copied.
+pub(super) fn joined(parts: Vec<Part>) -> Phrases {
+    let mut phrases = Phrases::default();
+    parts.into_iter().for_each(|part| phrases.extend(part.phrases.iter()));
+    phrases
 }
 
 /// `parts` starts that divide `0..len` evenly.

@@ -4,7 +4,7 @@
 //! has no earlier occurrence that splits there, no longer prefix has one. A hit is
 //! extended at once, and a filter keeps most splitting points away from the tries.
 
-use super::parts::{even_starts, parse_in_parts};
+use super::parts::{even_starts, joined, parse_in_parts};
 use super::search::Goal;
 use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
@@ -40,6 +40,7 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
         };
         move |start| Some(scanner.phrase_at(start, &first_bytes))
     })
+    .map(joined)
 }
 
 struct Scanner<'a> {

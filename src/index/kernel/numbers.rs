@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::base::tuning::Tuning;
-use crate::base::word::prefetch;
 
 /// Numbers that threads write to distinct places. Each takes a second word only if needed.
 pub(super) struct Numbers {
@@ -29,11 +28,6 @@ impl Numbers {
         if let Some(high) = self.high.get(index) {
             high.store((value >> self.low_bits) as u32, Relaxed);
         }
-    }
-
-    #[inline]
-    pub fn prefetch(&self, index: usize) {
-        prefetch(&self.low, index);
     }
 
     #[inline]

@@ -39,6 +39,12 @@ impl Segments {
             .map(move |windows| windows.start.max(range.start)..windows.end.min(range.end))
     }
 
+    /// Whether a window starts at this offset.
+    #[inline]
+    pub(super) fn has_window(&self, offset: u64) -> bool {
+        self.windows_of(self.offsets.count_to(offset) - 1).contains(&offset)
+    }
+
     /// The offset of the window at a text position, unless that window has occurred before.
     #[inline]
     pub fn offset(&self, position: u64) -> Option<u64> {

@@ -1,229 +1,261 @@
-//! The kernel while it grows: its bytes, and a hash table of its windows.
+//! The kernel while it grows, with a table that says whether a window is in it.
 //!
-//! This is not the crate's interning table, because there are several windows for each rule
-//! of a grammar, and at 11 to 20 bytes each they would set the peak of memory. Here they take
-//! about 6, and a look-up reads one cache line with no loop.
+//! The table holds anchors, not windows. To look a window up, each equal anchor is laid over its own, and
+//! the letters around the two are compared. An anchor that has been stored a few times is *crowded*, as
+//! in a repeat family, and the later windows that have it go one by one into a second table.
+//!
+//! Threads look stretches up side by side. One thread then adds them, and compares them only with what
+//! has been added since.
 
-use byteorder::{ByteOrder, LittleEndian};
+use std::ops::Range;
 
-use super::Segments;
-use crate::base::tuning::Tuning;
-use crate::base::word::{bit_len, prefetch, slot_of};
-use crate::grammar::{Rules, Symbol};
+use super::anchors::{Anchors, Run, Stretch, Stretches};
+use super::buckets::Buckets;
+use super::packed::{Alphabet, Packed};
+use super::{Kernel, Segments};
+use crate::base::tuning::{Path, Tuning};
+use crate::grammar::expand::Reader;
+use crate::grammar::{self, Rules, Symbol};
 
-/// How many windows ahead buckets are fetched.
-const AHEAD: usize = 16;
-const OFFSET_BYTES: usize = 48;
-const MOST_SLOTS: usize = 15;
+/// How many runs ahead buckets are fetched.
+const AHEAD: usize = 12;
 
-/// Offsets; then a byte of each one's hash; and last their count. A full bucket overflows
-/// into the next.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Bucket([u8; 64]);
-
-struct Buckets {
-    buckets: Vec<Bucket>,
-    /// The bytes in an offset, and the offsets in a bucket.
-    width: usize,
-    slots: usize,
-    offset_mask: u64,
-    /// The table is rebuilt before it holds more windows.
-    capacity: usize,
-}
-
-impl Buckets {
-    /// For about `windows` windows, at offsets below `offset_limit`.
-    fn new(windows: usize, offset_limit: u64) -> Self {
-        let width = bit_len(offset_limit).div_ceil(8).max(1) as usize;
-        let slots = MOST_SLOTS.min(OFFSET_BYTES / width);
-        let count = windows * 5 / (4 * slots) + 1;
-        let (offset_mask, capacity) = (u64::MAX >> (64 - 8 * width), count * slots * 15 / 16);
-        Self { buckets: vec![Bucket([0; 64]); count], width, slots, offset_mask, capacity }
-    }
-
-    #[inline]
-    fn prefetch(&self, hash: u64) {
-        prefetch(&self.buckets, slot_of(hash, self.buckets.len()));
-    }
-
-    /// Some time after `prefetch`, fetches the next bucket if this one is full.
-    #[inline]
-    fn prefetch_overflow(&self, hash: u64) {
-        let number = slot_of(hash, self.buckets.len());
-        prefetch(&self.buckets, number + usize::from(usize::from(self.buckets[number].0[63]) == self.slots));
-    }
-
-    /// The stored offset with this hash that `is_it`. If there is none, `offset` is stored.
-    #[inline(always)]
-    fn intern(&mut self, hash: u64, offset: u64, is_it: impl Fn(u64) -> bool) -> Option<u64> {
-        const ONES: u128 = u128::MAX / 255;
-        let (mut number, tag) = (slot_of(hash, self.buckets.len()), (hash as u8).max(1));
-        loop {
-            let Bucket(bucket) = &mut self.buckets[number];
-            // The high bit of each byte that holds the tag, and at times of the byte after one.
-            let differences = LittleEndian::read_u128(&bucket[OFFSET_BYTES..]) ^ (ONES * u128::from(tag));
-            let mut matches = differences.wrapping_sub(ONES) & !differences & (ONES << 7) >> 8;
-            let count = usize::from(bucket[63]);
-            while matches != 0 {
-                let slot = matches.trailing_zeros() as usize / 8;
-                if slot < count
-                    && let stored = LittleEndian::read_u64(&bucket[slot * self.width..]) & self.offset_mask
-                    && is_it(stored)
-                {
-                    return Some(stored);
-                }
-                matches &= matches - 1;
-            }
-            if count < self.slots {
-                let place = &mut bucket[count * self.width..][..8];
-                LittleEndian::write_u64(place, LittleEndian::read_u64(place) | offset);
-                (bucket[OFFSET_BYTES + count], bucket[63]) = (tag, count as u8 + 1);
-                return None;
-            }
-            number = if number + 1 == self.buckets.len() { 0 } else { number + 1 };
-        }
-    }
-}
-
-/// About how many distinct windows a text has: the bytes that its distinct rules of half a
+/// About how many distinct windows a text has: its packed letters, and the bytes that its rules of half a
 /// window or more have in their shorter children. A changed byte adds about a window to both.
-fn estimate(rules: &impl Rules, window: u64) -> usize {
+fn estimate(rules: &impl Rules, window: u64) -> u64 {
     let short_bytes = |rule: Symbol| {
         let body = rules.body(rule);
         body.children().iter().map(|&child| rules.len_of(child)).filter(|&len| len < window / 2).sum::<u64>()
     };
     let low_rules = rules.nonterminals().filter(|&rule| (window / 2..2 * window).contains(&rules.len_of(rule)));
-    low_rules.map(short_bytes).sum::<u64>() as usize
+    low_rules.map(short_bytes).sum::<u64>() + rules.letters().len()
+}
+
+/// An old window among some that were looked up: its offset in their letters, and that in the kernel.
+#[derive(Clone, Copy)]
+struct Match {
+    ours: u64,
+    theirs: u64,
 }
 
 /// The first occurrence of each distinct window so far.
 pub(crate) struct NewWindows {
-    segments: Segments,
-    bytes: Vec<u8>,
-    table: Buckets,
-    count: usize,
+    kernel: Kernel,
+    anchors: Anchors,
+    by_anchor: Buckets,
+    by_window: Buckets,
+    crowd: u8,
     /// The text position of the window that would extend the last segment.
     next_start: u64,
-    seeds: [u64; 4],
 }
 
 impl NewWindows {
-    pub fn new(rules: &impl Rules, tuning: &Tuning) -> Self {
-        let expected = estimate(rules, tuning.window);
+    pub fn new(rules: &impl Rules, root: Symbol, tuning: &Tuning) -> Self {
+        let (alphabet, expected) =
+            rayon::join(|| Alphabet::new(grammar::alphabet(rules, Some(root))), || estimate(rules, tuning.window));
+        let anchors = Anchors::new(tuning.window);
         Self {
-            segments: Segments::new(tuning.window),
-            bytes: Vec::new(),
-            table: Buckets::new(expected, 3 * expected as u64 / 2),
-            count: 0,
+            kernel: Kernel { segments: Segments::new(tuning.window), letters: Packed::new(&alphabet), alphabet },
+            by_anchor: Buckets::new(2 * expected as usize / (anchors.choices() + 1), 5 * expected / 4),
+            by_window: Buckets::new(expected as usize / 64, 5 * expected / 4),
+            anchors,
+            crowd: tuning.crowd,
             next_start: u64::MAX,
-            seeds: rand::random(),
         }
     }
 
-    /// The segments and their bytes, without the table.
-    pub(super) fn into_parts(self) -> (Segments, Vec<u8>) {
-        (self.segments, self.bytes)
+    /// Drops the tables, and adds the windows that run past the end of the text.
+    pub fn finish(self, rules: &impl Rules, root: Symbol) -> Kernel {
+        let Self { mut kernel, .. } = self;
+        let (text_len, margin, mut bytes) = (rules.len_of(root), kernel.window() - 1, Vec::new());
+        kernel.segments.begin(text_len.saturating_sub(margin));
+        Reader::default().read(rules, root, text_len.saturating_sub(margin)..text_len, &mut bytes);
+        kernel.letters.push_bytes(&kernel.alphabet, &bytes);
+        kernel.letters.pad(margin);
+        kernel.segments.len = kernel.letters.len();
+        kernel
     }
 
-    /// Makes room for `more` windows.
-    #[inline]
-    fn reserve(&mut self, more: usize) {
-        let offset_limit = self.bytes.len() as u64 + self.segments.window + more as u64;
-        if self.count + more > self.table.capacity || offset_limit >= self.table.offset_mask {
-            self.rebuild(3 * (self.count + more) / 2, 2 * offset_limit);
-        }
+    pub fn new_stretches(&self) -> Stretches {
+        Stretches::new(&self.kernel.alphabet)
     }
 
-    #[cold]
-    fn rebuild(&mut self, windows: usize, offset_limit: u64) {
-        self.table.buckets = Vec::new();
-        self.table = Buckets::new(windows, offset_limit);
-        let (window, mut group) = (self.segments.window as usize, Vec::with_capacity(4 * AHEAD));
-        let mut offsets = self.segments.windows_in(0..self.bytes.len() as u64).flatten().peekable();
-        while offsets.peek().is_some() {
-            let hashed = |offset: u64| (hash_of(&self.seeds, &self.bytes[offset as usize..][..window]), offset);
-            group.extend(offsets.by_ref().take(4 * AHEAD).map(hashed));
-            group.iter().for_each(|&(hash, _)| self.table.prefetch(hash));
-            group.drain(..).for_each(|(hash, offset)| _ = self.table.intern(hash, offset, |_| false));
-        }
+    /// Adds the stretch of all windows of `text`, which is at `position`, to `store`.
+    pub fn prepare(&self, position: u64, text: &[u8], store: &mut Stretches) -> Stretch {
+        self.anchors.prepare(&self.kernel.alphabet, position, text, store)
     }
 
-    /// The offset of an equal window. If there is none, this one is added.
-    #[inline(always)]
-    fn find_or_add(&mut self, start: u64, window: &[u8], hash: u64) -> Option<u64> {
-        let goes_on = std::mem::replace(&mut self.next_start, start + 1) == start;
-        let offset = self.bytes.len() - if goes_on { window.len() - 1 } else { 0 };
-        let is_it = |other: u64| self.bytes[other as usize..][..window.len()] == *window;
-        if let Some(known) = self.table.intern(hash, offset as u64, is_it) {
-            self.next_start = u64::MAX;
-            return Some(known);
+    /// The first of a run's `windows` that the kernel has around its anchor at `theirs`.
+    fn first_around(&self, letters: &Packed, windows: Range<u64>, anchor: u64, theirs: u64) -> Option<Match> {
+        let mut ours = windows.start.max(anchor.saturating_sub(theirs));
+        while ours < windows.end {
+            let theirs = theirs - (anchor - ours);
+            let shared = letters.common(ours, &self.kernel.letters, theirs, self.anchors.window);
+            if shared < self.anchors.window {
+                ours += shared;
+            } else if self.kernel.segments.has_window(theirs) {
+                return Some(Match { ours, theirs });
+            }
+            ours += 1;
         }
-        if goes_on {
-            self.bytes.push(window[window.len() - 1]);
-        } else {
-            self.segments.begin(start);
-            self.bytes.extend_from_slice(window);
-        }
-        (self.segments.len, self.count) = (self.bytes.len() as u64, self.count + 1);
         None
     }
 
-    /// The position of the first occurrence of the `window` at `start`, unless this is it.
-    pub fn intern(&mut self, start: u64, window: &[u8]) -> Option<u64> {
-        self.reserve(1);
-        self.find_or_add(start, window, hash_of(&self.seeds, window)).map(|known| self.segments.position(known))
+    /// Looks some `windows` of a run up by its anchor, and returns the first that is old. Passes the offset
+    /// of each equal anchor to `count`.
+    #[inline(always)]
+    fn search_anchors(
+        &self,
+        (letters, stretch, run): (&Packed, &Stretch, &Run),
+        mut windows: Range<u64>,
+        mut count: impl FnMut(u64),
+    ) -> Option<Match> {
+        let (anchor, len, mut first) = (stretch.offset + u64::from(run.anchor), self.anchors.anchor_len, None);
+        self.by_anchor.candidates(run.hash, |theirs| {
+            if theirs >= stretch.checked_below && letters.common(anchor, &self.kernel.letters, theirs, len) == len {
+                count(theirs);
+                first = self.first_around(letters, windows.clone(), anchor, theirs).or(first);
+                windows.end = first.map_or(windows.end, |first: Match| first.ours);
+            }
+        });
+        first
     }
 
-    /// Adds the windows of `text`, which is at the position `start`, up to one that is known.
-    /// Returns how many were added, and the position of the known one's first occurrence.
-    pub fn add(&mut self, start: u64, text: &[u8]) -> (usize, Option<u64>) {
-        let window = self.segments.window as usize;
-        let (count, mut hashes) = (text.len() + 1 - window, [0; AHEAD]);
-        self.reserve(count);
-        for ahead in 0..count + AHEAD {
-            let due = hashes[ahead % AHEAD];
-            if ahead < count {
-                hashes[ahead % AHEAD] = hash_of(&self.seeds, &text[ahead..][..window]);
-                self.table.prefetch(hashes[ahead % AHEAD]);
+    #[inline]
+    fn window_hash(&self, letters: &Packed, offset: u64) -> u64 {
+        letters.hash(offset, self.anchors.window, self.anchors.seed)
+    }
+
+    fn prefetch_crowded(&self, letters: &Packed, windows: Range<u64>) {
+        windows.for_each(|ours| self.by_window.prefetch(self.window_hash(letters, ours)));
+    }
+
+    /// Looks one window of a crowded anchor up, among those from the offset `least` on.
+    #[inline]
+    fn search_crowded(&self, letters: &Packed, ours: u64, hash: u64, least: u64) -> Option<Match> {
+        let (window, mut found) = (self.anchors.window, None);
+        self.by_window.candidates(hash, |theirs| {
+            if theirs >= least && letters.common(ours, &self.kernel.letters, theirs, window) == window {
+                found = Some(Match { ours, theirs });
             }
-            self.table.prefetch_overflow(hashes[(ahead + AHEAD / 4) % AHEAD]);
-            if let Some(at) = ahead.checked_sub(AHEAD)
-                && let Some(known) = self.find_or_add(start + at as u64, &text[at..][..window], due)
-            {
-                return (at, Some(self.segments.position(known)));
+        });
+        found
+    }
+
+    /// Ends a fresh stretch before its first window that the kernel has.
+    pub fn look_up(&self, stretch: &mut Stretch, store: &mut Stretches) {
+        // The windows around any earlier anchor are all in the kernel by now.
+        let complete_below = self.kernel.len().saturating_sub(self.anchors.window);
+        let (letters, runs) = (&store.letters, &mut store.runs[stretch.runs.clone()]);
+        runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash));
+        for number in 0..runs.len() {
+            if let Some(later) = runs.get(number + AHEAD) {
+                self.by_anchor.prefetch(later.hash);
+                self.by_anchor.candidates(runs[number + AHEAD / 3].hash, |theirs| self.kernel.letters.prefetch(theirs));
+            }
+            let (run, mut equal, mut complete) = (&mut runs[number], 0, 0);
+            let mut windows = stretch.offset + u64::from(run.start)..stretch.offset + u64::from(run.end);
+            let mut first = self.search_anchors((letters, stretch, run), windows.clone(), |theirs| {
+                (equal, complete) = (equal + 1, complete + u8::from(theirs < complete_below));
+            });
+            run.checked = complete;
+            if equal >= self.crowd {
+                windows.end = first.map_or(windows.end, |first| first.ours);
+                self.prefetch_crowded(letters, windows.clone());
+                let search = |ours: u64| self.search_crowded(letters, ours, self.window_hash(letters, ours), 0);
+                first = windows.find_map(search).or(first);
+            }
+            if let Some(Match { ours, theirs }) = first {
+                stretch.windows.end = stretch.windows.start + (ours - stretch.offset);
+                stretch.then = Some(self.kernel.segments.position(theirs));
+                stretch.runs.end = stretch.runs.start + number + 1;
+                break;
             }
         }
-        (count, None)
+        store.runs.truncate(stretch.runs.end);
+        stretch.checked_below = complete_below;
     }
-}
 
-/// Hashes up to 32 bytes.
-#[inline]
-fn hash_of(seeds: &[u64; 4], window: &[u8]) -> u64 {
-    let mut padded = [0; 32];
-    let bytes = window.first_chunk().unwrap_or_else(|| {
-        padded[..window.len()].copy_from_slice(window);
-        &padded
-    });
-    let word = |index: usize| u128::from(LittleEndian::read_u64(&bytes[8 * index..]) ^ seeds[index]);
-    let folded = |product: u128| product as u64 ^ (product >> 64) as u64;
-    folded(word(0) * word(1)) ^ folded(word(2) * word(3))
-}
+    /// Adds the windows of a stretch from the position `start` on, up to one that is old. Returns the
+    /// position after the last that it added and, if the window there is old, where that first occurs.
+    pub fn add(&mut self, stretch: &Stretch, store: &Stretches, start: u64) -> (u64, Option<u64>) {
+        let margin = self.anchors.window - 1;
+        let all = [start, stretch.windows.end].map(|position| stretch.offset + (position - stretch.windows.start));
+        let (all, kernel_len) = (all[0]..all[1], self.kernel.len());
+        if all.is_empty() {
+            return (start, stretch.then);
+        }
+        // All the letters go in first, and those that are not needed come off again.
+        let overlap = if self.next_start == start { margin } else { 0 };
+        self.kernel.letters.push_from(&store.letters, all.start + overlap, all.end - all.start + margin - overlap);
+        let in_kernel = |ours: u64| kernel_len - overlap + (ours - all.start);
+        let (runs, mut first) = (&store.runs[stretch.runs.clone()], None);
+        let (letters, Anchors { anchor_len, seed, .. }) = (&self.kernel.letters, &self.anchors);
+        self.by_anchor.reserve(runs.len(), letters.len(), |offset| letters.hash(offset, *anchor_len, *seed));
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn offsets_of_every_width_survive_full_buckets() {
-        for bits in [8, 24, 32, 33, 41] {
-            let (mut table, top) = (Buckets::new(100, (1 << bits) - 1), (1u64 << bits) - 1);
-            for known in [false, true] {
-                for offset in top - 99..=top {
-                    assert_eq!(table.intern(offset % 3, offset, |other| other == offset), known.then_some(offset));
+        runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash));
+        for (number, run) in runs.iter().enumerate() {
+            let clipped = |run: &Run| {
+                let [start, end] = [run.start, run.end].map(|place| stretch.offset + u64::from(place));
+                start.max(all.start)..end.min(all.end)
+            };
+            if let Some(later) = runs.get(number + AHEAD) {
+                self.by_anchor.prefetch(later.hash);
+            }
+            if let Some(next) = runs.get(number + 1).filter(|next| next.checked >= self.crowd) {
+                self.prefetch_crowded(&store.letters, clipped(next));
+            }
+            let (mut windows, mut equal) = (clipped(run), run.checked);
+            if windows.is_empty() {
+                continue;
+            }
+            if run.checked < self.crowd {
+                first = self.search_anchors((&store.letters, stretch, run), windows.clone(), |_| equal += 1);
+                windows.end = first.map_or(windows.end, |first| first.ours);
+            }
+            if equal >= self.crowd {
+                first = self.add_crowded(&store.letters, stretch, windows.clone(), in_kernel).or(first);
+                windows.end = first.map_or(windows.end, |first| first.ours);
+            } else if !windows.is_empty() {
+                Path::Anchor.note();
+                self.by_anchor.insert(run.hash, in_kernel(stretch.offset + u64::from(run.anchor)));
+            }
+            if !windows.is_empty() {
+                if windows.start == all.start && overlap == 0 {
+                    self.kernel.segments.begin(start);
                 }
+                self.kernel.segments.len = in_kernel(windows.end) + margin;
+                self.next_start = start + (windows.end - all.start);
+            }
+            if first.is_some() {
+                break;
             }
         }
+        self.kernel.letters.truncate(self.kernel.len());
+        match first {
+            Some(Match { ours, theirs }) => (start + (ours - all.start), Some(self.kernel.segments.position(theirs))),
+            None => (stretch.windows.end, stretch.then),
+        }
+    }
+
+    /// Adds windows of a crowded anchor up to one that is old, which it returns.
+    fn add_crowded(
+        &mut self,
+        letters: &Packed,
+        stretch: &Stretch,
+        windows: Range<u64>,
+        in_kernel: impl Fn(u64) -> u64,
+    ) -> Option<Match> {
+        Path::CrowdedAnchor.note();
+        let (kernel, Anchors { window, seed, .. }) = (&self.kernel.letters, &self.anchors);
+        self.by_window.reserve(*window as usize, kernel.len(), |offset| kernel.hash(offset, *window, *seed));
+        for ours in windows {
+            let hash = self.window_hash(letters, ours);
+            if let Some(found) = self.search_crowded(letters, ours, hash, stretch.checked_below) {
+                return Some(found);
+            }
+            self.by_window.insert(hash, in_kernel(ours));
+        }
+        None
     }
 }

@@ -5,8 +5,8 @@
 //! So a search compares the text once for each path that it enters, which is about ln k
 //! times among k versions, and it ends at the earliest of the best matches.
 //!
-//! The root for each window is that window's first occurrence, and is added by the first search
-//! from it. So a changed byte that never recurs takes no room.
+//! The root for each window is that window's first occurrence, and is added with the first branch
+//! under it. So a changed byte that never recurs takes no room.
 //!
 //! Two copies whose sources end at one place agree for the length of the shorter. So when they
 //! also end in the same byte, the second search starts where the first one stopped.
@@ -79,21 +79,46 @@ pub(super) struct Branches {
     by_edge: InternTable,
     shortcuts: Vec<Shortcut>,
     by_mismatch: InternTable,
-    /// The branches that the last search entered.
-    entered: Vec<u32>,
-    /// The steps up the trie that it took.
+}
+
+/// The outcome of a search. It changes nothing, and stays true until a branch is hung on its edge.
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    /// Where the branch that was sought belongs. Without a parent, that is under a root still to be added.
+    edge: Edge,
+    /// The end of that parent, which is the best match.
+    pub end: u64,
+    depth: u32,
+}
+
+impl Search {
+    /// The bytes that the best match shares.
+    pub fn shared(&self) -> u64 {
+        self.edge.shared
+    }
+
+    /// Whether a branch added here would be worth trying first, from some branch above it.
+    pub fn is_deep(&self, patience: u32) -> bool {
+        self.depth >= patience
+    }
+}
+
+/// The branches that a search entered, and its steps up the trie.
+#[derive(Default)]
+pub(super) struct Trail {
+    pub entered: Vec<u32>,
     pub climbed: u64,
 }
 
-/// The outcome of a search.
-pub(super) struct Search {
-    /// The end of the best match, and the bytes that it shares.
-    pub best: (u64, u64),
-    /// Where the branch that was sought belongs.
-    edge: Edge,
+fn root_edge(end: u64) -> Edge {
+    Edge { shared: end, parent: NONE, byte: 0 }
 }
 
 impl Branches {
+    pub fn len(&self) -> usize {
+        self.branches.len()
+    }
+
     #[inline]
     fn at(&self, number: u32) -> &Branch {
         &self.branches[number as usize]
@@ -117,54 +142,58 @@ impl Branches {
 
     /// The earliest branch that shares `len` bytes with this one.
     #[inline]
-    fn earliest(&mut self, mut number: u32, len: u64) -> u32 {
+    fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
         while let Edge { shared, parent, .. } = self.at(number).edge
             && parent != NONE
             && shared >= len
         {
-            (number, self.climbed) = (parent, self.climbed + 1);
+            (number, trail.climbed) = (parent, trail.climbed + 1);
         }
         number
     }
 
-    /// Finds the branch that shares the most with a text, of which at most `len` bytes can
-    /// match. `compare(end, known)` says how many bytes that text shares with the one before
-    /// `end`, given `known` of them, and which byte it has then.
+    /// Finds the branch that shares the most with a text of `len` bytes. `compare(end, known)` says how
+    /// many bytes that text shares with the one before `end`, given `known` of them, and which byte it
+    /// has then.
     ///
     /// Where the latest branch lies over `patience` paths down, it is tried first: versions that
     /// grow at one end make a trie as deep as it is large, and each is most like the last.
     #[inline]
     pub fn search(
-        &mut self,
-        start: Start,
-        len: u64,
-        patience: u32,
+        &self,
+        (start, len): (Start, u64),
+        (patience, trail): (u32, &mut Trail),
         mut compare: impl FnMut(u64, u64) -> Option<(u64, u8)>,
     ) -> Option<Search> {
-        self.entered.clear();
-        self.climbed = 0;
+        trail.entered.clear();
+        trail.climbed = 0;
+        let mut compare = |end: u64, known: u64| if known < len { compare(end, known) } else { Some((len, 0)) };
         let (mut number, mut known) = match start {
-            Start::Branch(number, known) => (self.earliest(number, known), known),
-            Start::Window { end, len } => {
-                let edge = Edge { shared: end, parent: NONE, byte: 0 };
-                (self.find(edge).ok().or_else(|| self.hang(edge, end))?, len)
-            }
+            Start::Branch(number, known) => (self.earliest(number, known, trail), known),
+            Start::Window { end, len } => match self.find(root_edge(end)) {
+                Ok(root) => (root, len),
+                Err(_) => {
+                    let (shared, byte) = compare(end, len)?;
+                    return Some(Search { edge: Edge { shared, parent: NONE, byte }, end, depth: 0 });
+                }
+            },
         };
         loop {
-            self.entered.push(number);
+            trail.entered.push(number);
             let Branch { latest, depth, .. } = *self.at(number);
             // All under a branch share its edge, but a shortcut may know more than that.
-            let at_edge = self.entered.len() > 1 || matches!(start, Start::Window { .. });
+            let at_edge = trail.entered.len() > 1 || matches!(start, Start::Window { .. });
             if at_edge && known < len && latest != number && self.at(latest).depth - depth > patience {
                 Path::LatestBranch.note();
                 known = compare(self.at(latest).end, known)?.0;
-                number = self.earliest(latest, known);
+                number = self.earliest(latest, known, trail);
             }
-            let (shared, byte) = if known < len { compare(self.at(number).end, known)? } else { (len, 0) };
+            let Branch { end, depth, .. } = *self.at(number);
+            let (shared, byte) = compare(end, known)?;
             let edge = Edge { shared, parent: number, byte };
             match (shared < len).then(|| self.find(edge)) {
                 Some(Ok(child)) => (number, known) = (child, shared + 1),
-                _ => return Some(Search { best: (self.at(number).end, shared), edge }),
+                _ => return Some(Search { edge, end, depth }),
             }
         }
     }
@@ -174,20 +203,41 @@ impl Branches {
         self.by_edge.find(edge.hash(), |number| self.at(number).edge == edge)
     }
 
-    /// Adds the branch that the last search sought and did not find whole. Returns its
-    /// number, or `None` if the trie is full.
-    pub fn insert(&mut self, Search { edge, .. }: Search, end: u64) -> Option<u32> {
-        self.hang(edge, end)
+    /// Hints that the outcome of a search is about to be stored.
+    #[inline]
+    pub fn prefetch(&self, search: &Search, mismatch: Mismatch) {
+        self.by_edge.prefetch(if search.edge.parent == NONE { root_edge(search.end) } else { search.edge }.hash());
+        self.by_mismatch.prefetch(mismatch.hash());
     }
 
-    fn hang(&mut self, edge: Edge, end: u64) -> Option<u32> {
-        let number = u32::try_from(self.branches.len()).ok().filter(|&number| number != NONE)?;
-        let depth = if edge.parent == NONE { 0 } else { self.at(edge.parent).depth + 1 };
-        self.entered.iter().for_each(|&above| self.branches[above as usize].latest = number);
-        let vacancy = self.find(edge).expect_err("no branch hangs here yet");
+    /// Whether two more branches can be numbered.
+    pub fn has_room(&self) -> bool {
+        self.branches.len() + 2 < NONE as usize
+    }
+
+    /// The number of a search's best match. A root is added if need be.
+    #[inline]
+    pub fn best_of(&mut self, search: &Search) -> u32 {
+        let Search { edge: Edge { parent: NONE, .. }, end, .. } = *search else { return search.edge.parent };
+        self.find(root_edge(end)).unwrap_or_else(|vacancy| self.hang(vacancy, root_edge(end), end, 0))
+    }
+
+    /// Adds the branch that a search sought and did not find whole, as the latest under those in `above`.
+    /// Returns its number, or `None` if another has been hung there since, and so is a better match.
+    #[inline]
+    pub fn insert(&mut self, search: &Search, end: u64, above: &[u32]) -> Option<u32> {
+        let edge = Edge { parent: self.best_of(search), ..search.edge };
+        let number = self.hang(self.find(edge).err()?, edge, end, search.depth + 1);
+        above.iter().for_each(|&above| self.branches[above as usize].latest = number);
+        Some(number)
+    }
+
+    #[inline]
+    fn hang(&mut self, vacancy: Vacancy, edge: Edge, end: u64, depth: u32) -> u32 {
+        let number = self.branches.len() as u32;
         self.branches.push(Branch { edge, end, depth, latest: number });
         self.by_edge.insert(vacancy, number);
-        Some(number)
+        number
     }
 
     /// Notes that `branch` ends in the `len` bytes that end in `mismatch`.
@@ -202,12 +252,5 @@ impl Branches {
             }
             _ => {}
         }
-    }
-}
-
-impl Search {
-    /// The number of the best match.
-    pub fn branch(&self) -> u32 {
-        self.edge.parent
     }
 }

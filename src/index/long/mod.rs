@@ -7,14 +7,16 @@
 //! `sweep` finds those copies in one pass. No good bound on their number or on its work is
 //! known, so it has a budget. Past that, `splits` answers as Theorem 4 does.
 
+mod batches;
 mod branches;
+mod plan;
 pub(crate) mod splits;
 mod sweep;
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub(crate) use sweep::sweep;
+pub(crate) use batches::sweep;
 
 use super::copies::{FirstPositions, Repeat};
 use crate::base::sorted::Sorted;
@@ -26,8 +28,8 @@ use crate::grammar::{Rules, Symbol};
 pub(crate) struct MaximalCopies<'g, R> {
     rules: &'g R,
     root: Symbol,
-    copies: Vec<Repeat>,
-    /// The ends again, denser for searching.
+    /// Where each starts, and where its source does.
+    starts: Vec<(u64, u64)>,
     ends: Sorted,
     first: OnceLock<FirstPositions>,
     /// How often `first` has been wanted.
@@ -37,12 +39,35 @@ pub(crate) struct MaximalCopies<'g, R> {
 
 impl<'g, R: Rules> MaximalCopies<'g, R> {
     fn new(rules: &'g R, root: Symbol, tuning: &Tuning) -> Self {
-        let (copies, ends, first, wanted) = Default::default();
-        Self { rules, root, copies, ends, first, wanted, tuning: *tuning }
+        let (starts, ends, first, wanted) = Default::default();
+        Self { rules, root, starts, ends, first, wanted, tuning: *tuning }
     }
 
     pub fn len(&self) -> usize {
-        self.copies.len()
+        self.starts.len()
+    }
+
+    pub fn starts(&self) -> impl Iterator<Item = u64> {
+        self.starts.iter().map(|&(start, _)| start)
+    }
+
+    #[inline]
+    fn get(&self, number: usize) -> Option<Repeat> {
+        self.starts.get(number).map(|&(start, source)| Repeat { start, end: self.ends[number], source })
+    }
+
+    #[inline]
+    fn push(&mut self, copy: Repeat) {
+        self.starts.push((copy.start, copy.source));
+        self.ends.push(copy.end);
+    }
+
+    /// Takes the last copy back. There must be one.
+    fn pop(&mut self) -> Repeat {
+        let last = self.get(self.len() - 1).expect("there is a copy");
+        self.starts.pop();
+        self.ends.pop();
+        last
     }
 
     /// The number of the first copy that reaches `end`. Of those that do, it starts first.
@@ -53,12 +78,12 @@ impl<'g, R: Rules> MaximalCopies<'g, R> {
 
     /// How far the text from `start` on is a copy, given that its first window is one.
     pub fn end_from(&self, start: u64) -> u64 {
-        let later = &self.copies[self.reaching(start + self.tuning.window)..];
-        let mut reach = 1;
-        while later.get(reach).is_some_and(|copy| copy.start <= start) {
+        let first = self.reaching(start + self.tuning.window);
+        let (later, mut reach) = (&self.starts[first..], 1);
+        while later.get(reach).is_some_and(|copy| copy.0 <= start) {
             reach *= 2;
         }
-        later[later[..reach.min(later.len())].partition_point(|copy| copy.start <= start) - 1].end
+        self.ends[first + later[..reach.min(later.len())].partition_point(|copy| copy.0 <= start) - 1]
     }
 
     /// The grammar's shortcuts, once going without them has cost about as much as making them.
@@ -83,7 +108,7 @@ impl<'g, R: Rules> MaximalCopies<'g, R> {
     /// `None` if that takes more sources than `budget`, which is lowered by those followed.
     pub fn leftmost(&self, cursor: &mut Cursor, mut start: u64, len: u64, budget: &mut u64) -> Option<u64> {
         let mut hops = 0;
-        while let Some(copy) = self.copies.get(self.reaching(start + len)).filter(|copy| copy.start <= start) {
+        while let Some(copy) = self.get(self.reaching(start + len)).filter(|copy| copy.start <= start) {
             Path::Hop.note();
             (start, hops, *budget) = (copy.origin(start), hops + 1, budget.checked_sub(1)?);
             if hops % self.tuning.hops == 0 {

@@ -1,0 +1,126 @@
+//! Anchors: one short string in each window, which its neighbours mostly share.
+//!
+//! A window's *anchor* is its minimizer: of its substrings of `anchor_len` bytes, the first with the least
+//! hash. Equal windows have it at the same place. A *run* is the windows in a row that have the same
+//! anchor, about seven of them, and the table of windows needs one entry for all of a run.
+
+use std::ops::Range;
+
+use super::packed::{Alphabet, Packed};
+use crate::base::word::mix;
+
+/// The most windows in a stretch.
+pub(crate) const MOST_WINDOWS: u64 = 1 << 12;
+/// The low bits of a substring's key, which hold its place.
+const PLACE_BITS: u32 = 13;
+/// The rolling hash moves up this many bits for each byte, so that it forgets the old ones.
+const SHIFT: u64 = 3;
+
+/// The windows of a stretch from `start` up to `end`, which share the anchor at `anchor`.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub hash: u64,
+    pub start: u16,
+    pub end: u16,
+    pub anchor: u16,
+    /// How many equal anchors have been checked already.
+    pub checked: u8,
+}
+
+/// Some windows of the text in a row, ready to be looked up.
+#[derive(Clone)]
+pub(crate) struct Stretch {
+    /// Their positions in the text.
+    pub windows: Range<u64>,
+    /// If the window after them is known to be old, where it first occurs.
+    pub then: Option<u64>,
+    /// Where its letters and runs lie in their [`Stretches`].
+    pub(super) offset: u64,
+    pub(super) runs: Range<usize>,
+    /// None of the windows is among the kernel's that start before this offset.
+    pub(super) checked_below: u64,
+}
+
+/// The letters and runs of some stretches. One serves one thread.
+pub(crate) struct Stretches {
+    pub(super) letters: Packed,
+    pub(super) runs: Vec<Run>,
+    keys: [Vec<i32>; 2],
+}
+
+impl Stretches {
+    pub(super) fn new(alphabet: &Alphabet) -> Self {
+        Self { letters: Packed::new(alphabet), runs: Vec::new(), keys: Default::default() }
+    }
+
+    pub fn clear(&mut self) {
+        self.letters.truncate(0);
+        self.runs.clear();
+    }
+
+    /// Takes back the latest stretch.
+    pub fn discard(&mut self, stretch: &Stretch) {
+        self.letters.truncate(stretch.offset);
+        self.runs.truncate(stretch.runs.start);
+    }
+}
+
+/// How anchors are chosen. It is drawn at random, and no result depends on it.
+pub(super) struct Anchors {
+    pub window: u64,
+    pub anchor_len: u64,
+    pub seed: u64,
+    gear: [u64; 256],
+}
+
+impl Anchors {
+    pub fn new(window: u64) -> Self {
+        let seed: u64 = rand::random();
+        let gear = std::array::from_fn(|byte| mix(seed.wrapping_add(byte as u64)));
+        // 19 of 32: long enough to be rare in three billion bases.
+        Self { window, anchor_len: 3 * window / 5, seed, gear }
+    }
+
+    /// The substrings that may be a window's anchor.
+    pub fn choices(&self) -> usize {
+        (self.window - self.anchor_len) as usize + 1
+    }
+
+    /// Adds the stretch of all windows of `text`, which is at `position`, to `store`.
+    pub fn prepare(&self, alphabet: &Alphabet, position: u64, text: &[u8], store: &mut Stretches) -> Stretch {
+        let (offset, first_run) = (store.letters.len(), store.runs.len());
+        store.letters.push_bytes(alphabet, text);
+        let least = self.least_keys(text, &mut store.keys);
+        let mut start = 0;
+        for run in least.chunk_by(i32::eq) {
+            let (anchor, end) = ((run[0] & ((1 << PLACE_BITS) - 1)) as u16, start + run.len() as u16);
+            let hash = store.letters.hash(offset + u64::from(anchor), self.anchor_len, self.seed);
+            store.runs.push(Run { hash, start, end, anchor, checked: 0 });
+            start = end;
+        }
+        let windows = position..position + u64::from(start);
+        Stretch { windows, then: None, offset, runs: first_run..store.runs.len(), checked_below: 0 }
+    }
+
+    /// For each window, the least key of its substrings. A key is a hash above a place.
+    fn least_keys<'a>(&self, text: &[u8], [keys, wider]: &'a mut [Vec<i32>; 2]) -> &'a [i32] {
+        let roll = |hash: u64, byte: &u8| (hash << SHIFT).wrapping_add(self.gear[usize::from(*byte)]);
+        let (first, rest) = text.split_at(self.anchor_len as usize - 1);
+        let (mut hash, unused_bits) = (first.iter().fold(0, roll), 64 - SHIFT * self.anchor_len);
+        keys.clear();
+        keys.extend(rest.iter().enumerate().map(|(place, byte)| {
+            hash = roll(hash, byte);
+            ((hash << unused_bits >> 32) as i32 & -1 << PLACE_BITS) | place as i32
+        }));
+        // Each step doubles the number of keys that an entry is the least of, and compiles to vector code.
+        let mut covered = 1;
+        while covered < self.choices() {
+            let step = covered.min(self.choices() - covered);
+            wider.clear();
+            wider.extend(keys.iter().zip(&keys[step..]).map(|(&here, &further)| here.min(further)));
+            std::mem::swap(keys, wider);
+            covered += step;
+        }
+        keys
+    }
+}

@@ -1,0 +1,190 @@
+//! Sorts the windows of the kernel in passes, so that only a small part of them is held at a time.
+//!
+//! A window's *bucket* is its first few letters. The buckets are counted and dealt out into passes of
+//! about equal size, however uneven the letters are. Each window has a byte, its *label*, which names its
+//! pass, so a pass finds its windows 64 at a time. Within a pass, threads take one bucket each.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU64};
+
+use byteorder::{ByteOrder, LittleEndian};
+use rayon::prelude::*;
+
+use super::Kernel;
+use super::link::{Items, Link, Linker};
+use crate::base::progress::Phase;
+use crate::base::tuning::{Path, Tuning};
+use crate::base::word::bit_len;
+
+/// The label of a window that is to be sorted, before it has a pass. A label below this is left alone.
+pub(super) const CHOSEN: u8 = 64;
+/// Labels come in blocks of this many.
+pub(super) const BLOCK: usize = 64;
+/// A pass takes 8 bytes a window, so this makes a third of a byte for each letter of the kernel.
+const MOST_PASSES: usize = 24;
+
+/// Visits the offsets of all `labels` that are `label`. They are in blocks, and the first is at `offset`.
+#[inline]
+fn for_labelled(labels: &[u8], offset: u64, label: u8, mut visit: impl FnMut(u64)) {
+    const ONES: u64 = u64::MAX / 255;
+    const BATCH: usize = 32 * BLOCK;
+    let mut places = [0u16; BATCH + 8];
+    for (batch, offset) in labels.chunks(BATCH).zip((offset..).step_by(BATCH)) {
+        let mut count = 0;
+        for (block, start) in batch.chunks_exact(BLOCK).zip((0u16..).step_by(BLOCK)) {
+            // Labels are below 128, so a byte's high bit says if it is the one, and a product gathers those.
+            let mut found = block.chunks_exact(8).rev().fold(0, |found, eight| {
+                let equal = (ONES << 7) - (LittleEndian::read_u64(eight) ^ (ONES * u64::from(label)));
+                found << 8 | (equal & ONES << 7).wrapping_mul(0x0002_0408_1020_4081) >> 56
+            });
+            // Writing a few too many saves branches.
+            loop {
+                for _ in 0..6 {
+                    places[count] = start + found.trailing_zeros() as u16;
+                    count += usize::from(found != 0);
+                    found &= found.wrapping_sub(1);
+                }
+                if found == 0 {
+                    break;
+                }
+            }
+        }
+        places[..count].iter().for_each(|&place| visit(offset + u64::from(place)));
+    }
+}
+
+struct Passes<'a> {
+    kernel: &'a Kernel,
+    /// The letters in a bucket's name, and their bits.
+    depth: u32,
+    bits: u32,
+    /// The labels in one task's share.
+    share: usize,
+    /// The buckets that have windows, and how many each task has in them.
+    buckets: Vec<u32>,
+    counts: Vec<Vec<usize>>,
+}
+
+impl<'a> Passes<'a> {
+    fn count(kernel: &'a Kernel, labels: &[u8]) -> Self {
+        let letter_bits = kernel.letters.letter_bits;
+        let depth = (bit_len(kernel.len()).saturating_sub(5).min(18) / letter_bits).clamp(1, kernel.window() as u32);
+        let share = labels.len().div_ceil(2 * rayon::current_num_threads()).next_multiple_of(BLOCK);
+        let mut passes =
+            Self { kernel, depth, bits: depth * letter_bits, share, buckets: Vec::new(), counts: Vec::new() };
+        let count = |(task, labels): (usize, &[u8])| {
+            let mut counts = vec![0usize; 1 << passes.bits];
+            for (&label, offset) in labels.iter().zip((task * share) as u64..kernel.len()) {
+                counts[passes.bucket(offset)] += usize::from(label == CHOSEN);
+            }
+            counts
+        };
+        let all: Vec<Vec<usize>> = labels.par_chunks(share).enumerate().map(count).collect();
+        passes.buckets = (0..1 << passes.bits).filter(|&at| all.iter().any(|counts| counts[at as usize] > 0)).collect();
+        passes.counts = all.iter().map(|all| passes.buckets.iter().map(|&at| all[at as usize]).collect()).collect();
+        passes
+    }
+
+    #[inline]
+    fn bucket(&self, offset: u64) -> usize {
+        (self.kernel.letters.word(offset) >> (64 - self.bits)) as usize
+    }
+
+    fn size(&self, number: usize) -> usize {
+        self.counts.iter().map(|counts| counts[number]).sum()
+    }
+
+    /// Each pass as a range of `buckets`.
+    fn deal(&self, all: usize, tuning: &Tuning) -> Vec<Range<usize>> {
+        let count = MOST_PASSES.min(all / (64 * tuning.task_len) + 1);
+        let (mut passes, mut start, mut so_far) = (Vec::new(), 0, 0);
+        for number in 0..self.buckets.len() {
+            so_far += self.size(number);
+            if count * so_far >= (passes.len() + 1) * all {
+                passes.push(std::mem::replace(&mut start, number + 1)..number + 1);
+            }
+        }
+        passes
+    }
+
+    /// Gives each chosen window the label of its pass.
+    fn label(&self, passes: &[Range<usize>], labels: &mut [u8]) {
+        let mut of_bucket = vec![CHOSEN; 1 << self.bits];
+        for (pass, label) in passes.iter().zip(CHOSEN..) {
+            self.buckets[pass.clone()].iter().for_each(|&bucket| of_bucket[bucket as usize] = label);
+        }
+        labels.par_chunks_mut(self.share).enumerate().for_each(|(task, labels)| {
+            for (label, offset) in labels.iter_mut().zip((task * self.share) as u64..self.kernel.len()) {
+                *label = std::hint::select_unpredictable(*label == CHOSEN, of_bucket[self.bucket(offset)], *label);
+            }
+        });
+    }
+
+    /// Fills `items` with the windows of one pass, by bucket.
+    fn gather(&self, pass: Range<usize>, label: u8, labels: &[u8], items: &mut Vec<u64>) {
+        let (lowest, highest) = (self.buckets[pass.start] as usize, self.buckets[pass.end - 1] as usize);
+        let (mut places, mut total) = (vec![vec![0; highest - lowest + 1]; self.counts.len()], 0);
+        for number in pass {
+            for (places, counts) in places.iter_mut().zip(&self.counts) {
+                places[self.buckets[number] as usize - lowest] = total;
+                total += counts[number];
+            }
+        }
+        items.resize(total, 0);
+        // SAFETY: `AtomicU64` is laid out as `u64`, the alignment is checked, and the borrow is exclusive.
+        let ([], items, []) = (unsafe { items.align_to_mut::<AtomicU64>() }) else { unreachable!("words are aligned") };
+        let (items, maker) = (&*items, Items::of(self.kernel));
+        let key_mask = maker.key_mask(self.depth);
+        labels.par_chunks(self.share).zip(places).enumerate().for_each(|(task, (labels, mut places))| {
+            for_labelled(labels, (task * self.share) as u64, label, |offset| {
+                let place = &mut places[self.bucket(offset) - lowest];
+                items[*place].store(maker.item(offset, self.depth, key_mask), Relaxed);
+                *place += 1;
+            });
+        });
+    }
+}
+
+/// Links the windows that are labelled [`CHOSEN`] among themselves. `store` gets the links in batches, and
+/// may set the labels of their windows to less than that. The first window is linked to itself.
+pub(super) fn link_chosen(
+    kernel: &Kernel,
+    labels: &mut [u8],
+    (phase, tuning): (&Phase, &Tuning),
+    store: impl Fn(&[Link], &[AtomicU8]) + Sync,
+) -> usize {
+    fn shared(labels: &mut [u8]) -> &[AtomicU8] {
+        // SAFETY: `AtomicU8` is laid out as `u8`, and the borrow is exclusive.
+        unsafe { labels.align_to_mut().1 }
+    }
+    let counted = Passes::count(kernel, labels);
+    let all = (0..counted.buckets.len()).map(|number| counted.size(number)).sum();
+    let passes = counted.deal(all, tuning);
+    counted.label(&passes, labels);
+    let (mut items, mut firsts, new_linker) = (Vec::new(), Vec::new(), || Linker::new(Items::of(kernel)));
+    for (pass, label) in passes.iter().zip(CHOSEN..) {
+        if label > CHOSEN {
+            Path::LaterPass.note();
+        }
+        counted.gather(pass.clone(), label, labels, &mut items);
+        let mut rest = &mut items[..];
+        let split = |number: usize| {
+            let name = u64::from(counted.buckets[number]) << (64 - counted.bits);
+            (name, rest.split_off_mut(..counted.size(number)).expect("the buckets were counted"))
+        };
+        let (groups, labels) = (pass.clone().map(split).collect::<Vec<_>>(), shared(labels));
+        firsts.par_extend(groups.into_par_iter().with_max_len(16).map_init(new_linker, |linker, (name, group)| {
+            linker.links.clear();
+            let first = linker.link(group, counted.depth);
+            store(&linker.links, labels);
+            (name, first)
+        }));
+        phase.advance(kernel.len() / passes.len() as u64);
+    }
+    let mut linker = new_linker();
+    let first = linker.link_firsts(&firsts);
+    linker.links.extend(first.map(|first| Link { offset: first, source: first, len: 0 }));
+    store(&linker.links, shared(labels));
+    all
+}

@@ -1,0 +1,202 @@
+//! The sweep on all threads.
+//!
+//! A *batch* is some parts of the text ahead of the front. Each thread plans the steps through one part,
+//! knowing only the text before the batch. It starts from nothing, and falls in step with the true sweep
+//! once its front has left its first position.
+//!
+//! One thread then takes the planned steps in order. A step is wrong only if the text within the batch
+//! holds a better match. That match has then put a window or a branch just where the step wants to put
+//! its own, so one look-up finds out, and the step is planned again.
+
+use std::cmp::Ordering;
+
+use rayon::prelude::*;
+
+use super::MaximalCopies;
+use super::plan::{Budget, COMPARISON_COST, Ending, Followed, Plan, Planner, Step};
+use super::sweep::{Front, Sweep};
+use crate::base::progress::Phase;
+use crate::base::tuning::{Path, Tuning};
+use crate::grammar::{Rules, Symbol};
+use crate::index::kernel::Kernel;
+
+const PARTS_PER_THREAD: usize = 4;
+/// How many steps ahead their places in the tables are fetched.
+const AHEAD: usize = 8;
+
+/// The maximal copies of `root`'s expansion, and its kernel. `None` if that takes more than the budget.
+/// The grammar must be shallow, and may be of any kind.
+pub(crate) fn sweep<'g, R: Rules>(
+    rules: &'g R,
+    root: Symbol,
+    tuning: &Tuning,
+) -> Option<(MaximalCopies<'g, R>, Kernel)> {
+    let phase = Phase::start("find maximal copies", rules.len_of(root));
+    let sweep = Sweep::new(rules, root, tuning);
+    let new_lane = || Lane {
+        planner: Planner::new(rules, root, tuning),
+        plan: Plan::new(sweep.windows.new_stretches()),
+        is_whole: true,
+    };
+    let threads = rayon::current_num_threads();
+    let lanes = (0..if threads > 1 { PARTS_PER_THREAD * threads } else { 0 }).map(|_| new_lane()).collect();
+    let mut driver = Driver { own: new_lane(), lanes, sweep, pace: Pace::new(tuning) };
+    // On a thread of the pool, handing work out and waiting for it cost no system call.
+    rayon::scope(|_| driver.run(&phase))?;
+    let Sweep { found, windows, branches, .. } = driver.sweep;
+    phase.finish(format!("{} copies, {} branches", found.len(), branches.len()));
+    Some((found, windows.finish(rules, root)))
+}
+
+/// What one part of a batch is planned with.
+struct Lane<'g, R> {
+    planner: Planner<'g, R>,
+    plan: Plan,
+    /// Whether the plan reaches the end of its part.
+    is_whole: bool,
+}
+
+impl<'g, R: Rules> Lane<'g, R> {
+    /// Plans from `front` until that is past `end`, or the work is over `most_work`.
+    fn plan_part(&mut self, sweep: &Sweep<'g, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
+        let (settled, mut work) = (Some(sweep.settled()), 0);
+        self.plan.clear();
+        while front.start() <= end && !sweep.is_end(front) && work <= most_work {
+            front = self.planner.plan_step(sweep, front, settled, &mut self.plan)?;
+            work += self.plan.steps.last().map_or(0, |step| step.1);
+        }
+        self.is_whole = work <= most_work;
+        Some(())
+    }
+}
+
+/// How large the next batch is. Work is counted in hops.
+struct Pace {
+    /// The work that a part should be, its bounds, and the length of text that is expected to give it.
+    work: u64,
+    least_work: u64,
+    most_work: u64,
+    part_len: u64,
+    /// The work that one thread does alone before the next batch, and that for the next time.
+    pause: u64,
+    next_pause: u64,
+}
+
+impl Pace {
+    fn new(tuning: &Tuning) -> Self {
+        let least_work = tuning.task_len as u64 / 4 + 1;
+        let (most_work, part_len) = (32 * least_work, least_work);
+        Self { work: least_work, least_work, most_work, part_len, pause: 4 * least_work, next_pause: least_work }
+    }
+
+    /// Learns from a batch in which each part was `planned` work on average, and `taken` of it held.
+    fn learn(&mut self, planned: u64, taken: u64, was_cut: bool) {
+        let threads = rayon::current_num_threads() as u64;
+        if was_cut || 2 * planned >= self.work {
+            // Larger batches have more matches within them, so more of their steps are wrong.
+            self.work = if 8 * taken >= 7 * planned { 5 * self.work / 4 + 1 } else { 3 * self.work / 4 };
+            self.work = self.work.clamp(self.least_work, self.most_work);
+            let paid = 4 * threads * taken >= 5 * planned;
+            self.next_pause = if paid { self.least_work } else { (2 * self.next_pause).min(256 * self.most_work) };
+            self.pause = if paid { 0 } else { self.next_pause };
+        }
+        let scale = if was_cut { 0.25 } else { (self.work as f64 / planned as f64).sqrt().min(2.0) };
+        self.part_len = ((self.part_len as f64 * scale) as u64).saturating_add(1);
+    }
+}
+
+struct Driver<'g, R> {
+    sweep: Sweep<'g, R>,
+    /// For the steps that are planned at the front. It keeps the budget.
+    own: Lane<'g, R>,
+    lanes: Vec<Lane<'g, R>>,
+    pace: Pace,
+}
+
+/// Whether a planned step lies behind the front, starts from it, or lies ahead.
+#[inline]
+fn place_of(step: &Step, front: Front) -> Ordering {
+    match (step, front) {
+        (Step::Follow(Followed { copy, .. }), Front::Copy(own)) if copy.end < own.end => Ordering::Less,
+        (Step::Follow(Followed { copy, .. }), Front::Copy(own)) => copy.start.cmp(&own.start),
+        (Step::Follow(Followed { copy, .. }), Front::Window(start)) => copy.start.cmp(&start).then(Ordering::Greater),
+        (Step::Read(stretch), _) if stretch.windows.end < front.start() => Ordering::Less,
+        (Step::Read(stretch), Front::Window(start)) if stretch.windows.start <= start => Ordering::Equal,
+        (Step::Read(_), _) => Ordering::Greater,
+    }
+}
+
+impl<R: Rules> Driver<'_, R> {
+    fn run(&mut self, phase: &Phase) -> Option<()> {
+        let (mut reported, mut unreported_steps) = (0, 0);
+        while !self.sweep.is_end(self.sweep.front) {
+            // A copy that may yet be followed again is nothing to plan by.
+            let is_firm = !matches!(self.sweep.front, Front::Window(start) if self.sweep.ends_last_copy(start));
+            if self.pace.pause == 0 && is_firm && !self.lanes.is_empty() {
+                self.batch()?;
+                unreported_steps += 1024;
+            } else {
+                self.sweep.step(&mut self.own.planner, &mut self.own.plan)?;
+                self.pace.pause = self.pace.pause.saturating_sub(self.own.plan.steps[0].1);
+                unreported_steps += 1;
+            }
+            if unreported_steps >= 1024 {
+                let reached = self.sweep.front.start().max(reported);
+                phase.advance(reached - reported);
+                (reported, unreported_steps) = (reached, 0);
+            }
+        }
+        Some(())
+    }
+
+    fn batch(&mut self) -> Option<()> {
+        let Self { sweep, own, lanes, pace } = self;
+        let (budget, front) = (*own.planner.budget(), sweep.front);
+        let first = if let Front::Copy(copy) = front { copy.end } else { front.start() };
+        let edge = |part: usize| first.saturating_add(pace.part_len.saturating_mul(part as u64)).min(1 << 63);
+        let most_work = 8 * pace.work + 4 * COMPARISON_COST;
+        lanes.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(part, lane)| {
+            *lane.planner.budget() = budget;
+            lane.plan_part(sweep, if part == 0 { front } else { Front::Window(edge(part)) }, edge(part + 1), most_work)
+        })?;
+
+        let (mut planned, mut taken, mut is_whole) = (0, 0, true);
+        for lane in lanes.iter_mut() {
+            let (left, used) = (own.planner.budget(), *lane.planner.budget());
+            *left = Budget {
+                walk_steps: (left.walk_steps + used.walk_steps).checked_sub(budget.walk_steps)?,
+                hops: left.hops.checked_sub(budget.hops - used.hops)?,
+            };
+            planned += lane.plan.steps.iter().map(|step| step.1).sum::<u64>();
+            // After a plan that stops short, one thread would have to go all the way to the next.
+            if is_whole {
+                taken += take_plan(sweep, &lane.plan, own)?;
+                is_whole = lane.is_whole;
+            }
+        }
+        pace.learn(planned / lanes.len() as u64, taken / lanes.len() as u64, !is_whole);
+        Some(())
+    }
+}
+
+/// Takes the steps of a plan that hold, and plans the others again. Returns the work of those that held.
+fn take_plan<'g, R: Rules>(sweep: &mut Sweep<'g, R>, plan: &Plan, own: &mut Lane<'g, R>) -> Option<u64> {
+    sweep.take_shortcuts(plan)?;
+    let mut taken = 0;
+    for (number, (step, work)) in plan.steps.iter().enumerate() {
+        if let Some((Step::Follow(Followed { ending: Ending::Branch { search, mismatch, .. }, .. }), _)) =
+            plan.steps.get(number + AHEAD)
+        {
+            sweep.branches.prefetch(search, *mismatch);
+        }
+        while place_of(step, sweep.front) == Ordering::Greater && !sweep.is_end(sweep.front) {
+            Path::Replanned.note();
+            sweep.step(&mut own.planner, &mut own.plan)?;
+        }
+        if place_of(step, sweep.front) == Ordering::Equal && sweep.take(step, plan)? {
+            Path::Planned.note();
+            taken += work;
+        }
+    }
+    Some(taken)
+}

@@ -1,0 +1,335 @@
+//! Plans the steps of the sweep, from what it has found so far and without changing that.
+//!
+//! Where a copy meets a mismatch, it must be cut back to a suffix X that is followed somewhere by the
+//! mismatched byte a. The leftmost occurrence of Xa is of one of two kinds:
+//!
+//! - X occurred before it, never with a. Then a copy ended at that a, which is a branch.
+//! - It is the leftmost occurrence of X too. Then following X's sources leads to it.
+//!
+//! If X is the whole copy, that copy is not maximal yet, and goes on from this later source.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::branches::{Mismatch, Search, Start, Trail};
+use super::sweep::{Front, Sweep, UNKNOWN};
+use crate::base::tuning::{Path, Tuning};
+use crate::grammar::cursor::Cursor;
+use crate::grammar::expand::Reader;
+use crate::grammar::{Rules, Symbol};
+use crate::index::compare::{self, Comparer, Span};
+use crate::index::copies::Repeat;
+use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch, Stretches};
+
+/// A comparison counts as this many hops, and a window that is read as half of one.
+pub(super) const COMPARISON_COST: u64 = 16;
+
+/// What comes after a maximal copy.
+pub(super) enum Ending {
+    /// The end of the text.
+    Text,
+    /// A byte that makes a new window.
+    NewWindow,
+    /// A byte at which it is cut back to the `next` copy. `above` is a range of [`Plan::above`].
+    Branch { search: Search, mismatch: Mismatch, above: Range<usize>, next: Repeat },
+    /// The same, but the source lies in text that the sweep has not reached, so this is a guess.
+    Unsure(Repeat),
+}
+
+/// A copy that has been followed to its end.
+pub(super) struct Followed {
+    pub copy: Repeat,
+    /// The byte after its source.
+    pub source_byte: u8,
+    pub ending: Ending,
+}
+
+impl Followed {
+    pub fn next(&self, window: u64) -> Front {
+        match self.ending {
+            Ending::Text => Front::Window(self.copy.end),
+            Ending::NewWindow => Front::Window(self.copy.end + 1 - window),
+            Ending::Branch { next, .. } | Ending::Unsure(next) => Front::Copy(next),
+        }
+    }
+}
+
+pub(super) enum Step {
+    Read(Stretch),
+    Follow(Followed),
+}
+
+/// Some steps in a row.
+pub(super) struct Plan {
+    /// Each with the work that it took to plan, in hops.
+    pub steps: Vec<(Step, u64)>,
+    pub stretches: Stretches,
+    /// The searches that found a whole copy with its mismatch.
+    pub shortcuts: Vec<(Search, Mismatch)>,
+    /// The branches above those that are to be added.
+    pub above: Vec<u32>,
+}
+
+impl Plan {
+    pub fn new(stretches: Stretches) -> Self {
+        Self { steps: Vec::new(), stretches, shortcuts: Vec::new(), above: Vec::new() }
+    }
+
+    pub fn clear(&mut self) {
+        self.steps.clear();
+        self.stretches.clear();
+        self.shortcuts.clear();
+        self.above.clear();
+    }
+}
+
+/// What the sweep may still spend. A call returns `None` once either part is used up.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    /// Steps of grammar walks. They are many only where equal stretches are parsed differently, as they
+    /// may be in an SLP. Each comparison earns some.
+    pub walk_steps: u64,
+    /// Hops from a copy to its source, and comparisons.
+    pub hops: u64,
+}
+
+/// Comparisons of the text with itself.
+struct Comparisons<'g, R> {
+    root: Symbol,
+    comparer: Comparer<'g, R>,
+    steps_earned: u64,
+    budget: Budget,
+}
+
+impl<R: Rules> Comparisons<'_, R> {
+    fn spend(&mut self, hops: u64) -> Option<()> {
+        self.budget.hops = self.budget.hops.checked_sub(hops)?;
+        Some(())
+    }
+
+    /// How far the text agrees from `ours` and `theirs`, up to `len`, and the bytes that differ.
+    #[inline]
+    fn compare<const FORWARD: bool>(&mut self, ours: u64, theirs: u64, len: u64) -> Option<(u64, Option<[u8; 2]>)> {
+        self.spend(COMPARISON_COST)?;
+        self.budget.walk_steps += self.steps_earned;
+        let span = |at: u64| Span { root: self.root, at, len };
+        match self.comparer.walk::<FORWARD>(span(ours), span(theirs), &mut self.budget.walk_steps) {
+            (shared, compare::Ending::Differ(bytes)) => Some((shared, Some(bytes))),
+            (shared, compare::Ending::Exhausted) => Some((shared, None)),
+            (_, compare::Ending::OutOfSteps) => None,
+        }
+    }
+}
+
+/// One serves one thread.
+pub(super) struct Planner<'g, R> {
+    rules: &'g R,
+    root: Symbol,
+    tuning: Tuning,
+    text: Comparisons<'g, R>,
+    reader: Reader,
+    cursor: Cursor,
+    bytes: Vec<u8>,
+    trail: Trail,
+    /// Where the last read ended, and how many windows it had.
+    last_read: (u64, u64),
+}
+
+impl<'g, R: Rules> Planner<'g, R> {
+    pub fn new(rules: &'g R, root: Symbol, tuning: &Tuning) -> Self {
+        let budget = Budget {
+            walk_steps: u64::from(tuning.walk_steps) * (rules.weight() / 128 + 256),
+            hops: tuning.budget(rules.weight(), rules.len_of(root)),
+        };
+        let steps_earned = u64::from(tuning.walk_steps) / 2;
+        let text = Comparisons { root, comparer: Comparer::walking(rules), steps_earned, budget };
+        let (reader, cursor, bytes, trail) = Default::default();
+        Self { rules, root, tuning: *tuning, text, reader, cursor, bytes, trail, last_read: (0, 0) }
+    }
+
+    pub fn budget(&mut self) -> &mut Budget {
+        &mut self.text.budget
+    }
+
+    /// Adds the step from `front` to `plan`, and returns the front after it. If that front lies ahead of
+    /// the sweep's own, `settled` says how far the sweep's copies can be trusted.
+    pub fn plan_step(
+        &mut self,
+        sweep: &Sweep<'g, R>,
+        front: Front,
+        settled: Option<u64>,
+        plan: &mut Plan,
+    ) -> Option<Front> {
+        let (window, hops) = (self.tuning.window, self.text.budget.hops);
+        let (step, next, cost) = match front {
+            Front::Window(start) => {
+                // A changed byte makes one window's worth of new windows. If more follow, many may.
+                let count = if self.last_read.0 == start { 2 * self.last_read.1 } else { 0 };
+                let mut stretch = self.read(sweep, start, count.clamp(window + 1, MOST_WINDOWS), plan);
+                if settled.is_some() {
+                    sweep.windows.look_up(&mut stretch, &mut plan.stretches);
+                }
+                self.last_read = (stretch.windows.end, stretch.windows.end - start);
+                let next = Front::at(stretch.windows.end, stretch.then, window);
+                (Step::Read(stretch), next, COMPARISON_COST + self.last_read.1 / 2)
+            }
+            Front::Copy(copy) => {
+                let followed = self.follow(sweep, copy, settled.unwrap_or(u64::MAX), plan)?;
+                let next = followed.next(window);
+                (Step::Follow(followed), next, hops - self.text.budget.hops)
+            }
+        };
+        plan.steps.push((step, cost));
+        Some(next)
+    }
+
+    /// Reads up to `count` windows.
+    fn read(&mut self, sweep: &Sweep<'g, R>, start: u64, count: u64, plan: &mut Plan) -> Stretch {
+        let end = self.rules.len_of(self.root).min(start + count + self.tuning.window - 1);
+        self.bytes.clear();
+        self.reader.read(self.rules, self.root, start..end, &mut self.bytes);
+        sweep.windows.prepare(start, &self.bytes, &mut plan.stretches)
+    }
+
+    /// Where to search for the window that ends at `end`, unless it is new.
+    fn start_by_window(&mut self, sweep: &Sweep<'g, R>, end: u64, plan: &mut Plan) -> Option<Start> {
+        let window = self.tuning.window;
+        let mut stretch = self.read(sweep, end - window, 1, plan);
+        sweep.windows.look_up(&mut stretch, &mut plan.stretches);
+        plan.stretches.discard(&stretch);
+        Some(Start::Window { end: stretch.then? + window, len: window })
+    }
+
+    /// The branch that shares the most with the `len` bytes before `end`.
+    fn search(&mut self, sweep: &Sweep<'g, R>, start: Start, end: u64, len: u64) -> Option<Search> {
+        let Self { rules, root, text, cursor, .. } = self;
+        let search = sweep.branches.search((start, len), (self.tuning.hops, &mut self.trail), |other, known| {
+            let (more, bytes) = text.compare::<false>(end - known, other - known, other.min(len) - known)?;
+            // The text before the branch may end first.
+            let ours = || if other < len { cursor.entered(*rules, *root).byte_at(*rules, end - other - 1) } else { 0 };
+            Some((known + more, bytes.map_or_else(ours, |[ours, _]| ours)))
+        })?;
+        self.text.spend(self.trail.climbed).map(|()| search)
+    }
+
+    /// Extends a copy that is maximal to the left until it is maximal.
+    fn follow(&mut self, sweep: &Sweep<'g, R>, mut copy: Repeat, settled: u64, plan: &mut Plan) -> Option<Followed> {
+        let (text_len, mut sources_tried) = (self.rules.len_of(self.root), 0);
+        loop {
+            let (more, bytes) = self.text.compare::<true>(copy.end, copy.end - copy.distance(), text_len - copy.end)?;
+            copy.end += more;
+            let Some([byte, source_byte]) = bytes else {
+                return Some(Followed { copy, source_byte: 0, ending: Ending::Text });
+            };
+            let ends_in = |ending: Ending| Some(Followed { copy, source_byte, ending });
+
+            // These include the mismatched byte.
+            let (end, whole) = (copy.end + 1, copy.end + 1 - copy.start);
+            let mismatch = Mismatch { source_end: copy.end - copy.distance(), byte };
+            let start = sweep.branches.shortcut(mismatch, whole).or_else(|| self.start_by_window(sweep, end, plan));
+            let Some(start) = start else { return ends_in(Ending::NewWindow) };
+            let search = self.search(sweep, start, end, whole)?;
+            let mut best = (search.end, search.shared());
+            if best.1 == whole {
+                let is_known = matches!(start, Start::Branch(_, known) if known == whole);
+                plan.shortcuts.extend((!is_known).then_some((search, mismatch)));
+            } else if mismatch.source_end <= settled {
+                best = self.along_sources(sweep, (copy, source_byte), byte, best)?;
+            }
+            let next = Repeat { start: end - best.1, end, source: best.0 - best.1 };
+            if best.1 < whole && mismatch.source_end > settled {
+                return ends_in(Ending::Unsure(next));
+            } else if best.1 < whole {
+                let first = plan.above.len();
+                plan.above.extend(self.trail.entered.iter().filter(|_| search.is_deep(self.tuning.hops)));
+                return ends_in(Ending::Branch { search, mismatch, above: first..plan.above.len(), next });
+            }
+            Path::LaterSource.note();
+            sources_tried += 1;
+            copy = if sources_tried % self.tuning.hops == 0 { self.by_grammar(sweep, next)? } else { next };
+        }
+    }
+
+    /// The same copy, with a source that the grammar shows to match further, if there is one.
+    /// Among versions that grow at their ends, that skips all the sources in between.
+    fn by_grammar(&mut self, sweep: &Sweep<'g, R>, copy: Repeat) -> Option<Repeat> {
+        let Some(first) = sweep.found.first_positions() else { return Some(copy) };
+        self.cursor.reset(self.rules, self.root);
+        while self.cursor.node().len() >= self.tuning.window {
+            let node = self.cursor.node();
+            let distance = node.start - first.of(node.symbol);
+            if (1..=copy.start).contains(&distance) {
+                let len = node.start.saturating_sub(copy.start);
+                if self.text.compare::<false>(node.start, node.start - distance, len)?.0 == len {
+                    Path::SourceByGrammar.note();
+                    return Some(Repeat { end: node.end, source: copy.start - distance, ..copy });
+                }
+            }
+            if distance > 0 {
+                break;
+            }
+            self.cursor.step_toward(self.rules, copy.end - 1);
+        }
+        Some(copy)
+    }
+
+    /// Follows ever shorter suffixes of the `newest` copy back through their sources, and looks for `byte`
+    /// after them. `best` is the end and length of a match, that byte included.
+    fn along_sources(
+        &mut self,
+        sweep: &Sweep<'g, R>,
+        (newest, source_byte): (Repeat, u8),
+        byte: u8,
+        mut best: (u64, u64),
+    ) -> Option<(u64, u64)> {
+        let (found, window) = (&sweep.found, self.tuning.window);
+        // The newest copy is not in the list yet, and has the next number.
+        let mut number = found.len();
+        // The `len` bytes before `end` are a suffix of that copy, and `next` follows them.
+        let (mut end, mut len, mut next) = (newest.end, u64::MAX, byte);
+        for hop in 1.. {
+            let copy = found.get(number).unwrap_or(newest);
+            len = len.min(end.saturating_sub(copy.start));
+            if len < window || len + 1 < best.1 {
+                break;
+            }
+            self.text.spend(1)?;
+            if copy.end == end {
+                next = sweep.source_bytes.get(number).copied().unwrap_or(source_byte);
+            }
+            end -= copy.distance();
+            if next == byte && (len + 1 > best.1 || end + 1 < best.0) {
+                Path::AlongSources.note();
+                best = (end + 1, len + 1);
+            }
+            // A copy that overlaps its source would only offer the same byte after less text.
+            let own_from = number.checked_sub(1).map_or(0, |before| found.ends[before] + 1).max(copy.start + window);
+            if end >= own_from {
+                end -= (end - own_from) / copy.distance() * copy.distance();
+                len = len.min(end - copy.start);
+            }
+            if hop % (4 * self.tuning.hops) == 0 {
+                end = len + found.jump(&mut self.cursor, end - len, end + 1);
+            }
+            number = reaching_in_source(sweep, number, copy, end);
+        }
+        Some(best)
+    }
+}
+
+/// The first copy that reaches `end`, which is no later than the end of the source of the copy `number`.
+#[inline]
+fn reaching_in_source<R: Rules>(sweep: &Sweep<'_, R>, number: usize, copy: Repeat, end: u64) -> usize {
+    /// A source holds few ends of copies, so the one sought is just before its last.
+    const NEAR: usize = 6;
+    let Some(cached) = sweep.source_copies.get(number) else { return sweep.found.reaching(end) };
+    if cached.load(Relaxed) == UNKNOWN {
+        cached.store(sweep.found.reaching(copy.end - copy.distance()) as u32, Relaxed);
+    }
+    let last = cached.load(Relaxed) as usize;
+    let near = last.saturating_sub(NEAR)..last;
+    match sweep.found.ends[near.clone()].iter().rposition(|&earlier| earlier < end) {
+        Some(before) => near.start + before + 1,
+        None => sweep.found.reaching(end),
+    }
+}
