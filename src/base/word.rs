@@ -47,3 +47,22 @@ pub(crate) fn len_class(len: u64) -> u8 {
     let shift = bit_len(len).saturating_sub(3);
     (4 * u64::from(shift) + (len >> shift)) as u8
 }
+
+/// Runs `work` compiled for the bit and vector instructions of processors since 2013, if this one has them.
+/// That holds only for the code that is inlined into it.
+#[inline(always)]
+pub(crate) fn with_best_instructions<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn recent<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        use std::arch::is_x86_feature_detected as has;
+        if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
+            // SAFETY: the processor has these instructions.
+            return unsafe { recent(work) };
+        }
+    }
+    work()
+}

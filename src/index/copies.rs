@@ -66,7 +66,7 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
                     Some(source) => found(Repeat { start, end, source }),
                     None => {
                         first[symbol.index()] = start + 1;
-                        if !symbol.is_byte() {
+                        if !rules.body(symbol).children().is_empty() {
                             return true;
                         }
                     }

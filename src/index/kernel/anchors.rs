@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::packed::{Alphabet, Packed};
-use crate::base::word::mix;
+use crate::base::word::{mix, with_best_instructions};
 
 /// The most windows in a stretch.
 pub(crate) const MOST_WINDOWS: u64 = 1 << 12;
@@ -46,11 +46,12 @@ pub(crate) struct Stretches {
     pub(super) letters: Packed,
     pub(super) runs: Vec<Run>,
     keys: [Vec<i32>; 2],
+    run_ends: Vec<u16>,
 }
 
 impl Stretches {
     pub(super) fn new(alphabet: &Alphabet) -> Self {
-        Self { letters: Packed::new(alphabet), runs: Vec::new(), keys: Default::default() }
+        Self { letters: Packed::new(alphabet), runs: Vec::new(), keys: Default::default(), run_ends: Vec::new() }
     }
 
     pub fn clear(&mut self) {
@@ -90,10 +91,20 @@ impl Anchors {
     pub fn prepare(&self, alphabet: &Alphabet, position: u64, text: &[u8], store: &mut Stretches) -> Stretch {
         let (offset, first_run) = (store.letters.len(), store.runs.len());
         store.letters.push_bytes(alphabet, text);
-        let least = self.least_keys(text, &mut store.keys);
-        let mut start = 0;
-        for run in least.chunk_by(i32::eq) {
-            let (anchor, end) = ((run[0] & ((1 << PLACE_BITS) - 1)) as u16, start + run.len() as u16);
+        let least = with_best_instructions(
+            #[inline(always)]
+            || self.least_keys(text, &mut store.keys),
+        );
+        // Where a run ends cannot be foreseen, so each place is written, and kept if one does.
+        store.run_ends.resize(store.run_ends.len().max(least.len()), 0);
+        let (mut count, mut start) = (0, 0);
+        for (two, end) in least.windows(2).zip(1..) {
+            store.run_ends[count] = end;
+            count += usize::from(two[0] != two[1]);
+        }
+        store.run_ends[count] = least.len() as u16;
+        for &end in &store.run_ends[..=count] {
+            let anchor = (least[usize::from(start)] & ((1 << PLACE_BITS) - 1)) as u16;
             let hash = store.letters.hash(offset + u64::from(anchor), self.anchor_len, self.seed);
             store.runs.push(Run { hash, start, end, anchor, checked: 0 });
             start = end;
@@ -103,21 +114,24 @@ impl Anchors {
     }
 
     /// For each window, the least key of its substrings. A key is a hash above a place.
+    #[inline(always)]
     fn least_keys<'a>(&self, text: &[u8], [keys, wider]: &'a mut [Vec<i32>; 2]) -> &'a [i32] {
         let roll = |hash: u64, byte: &u8| (hash << SHIFT).wrapping_add(self.gear[usize::from(*byte)]);
         let (first, rest) = text.split_at(self.anchor_len as usize - 1);
         let (mut hash, unused_bits) = (first.iter().fold(0, roll), 64 - SHIFT * self.anchor_len);
-        keys.clear();
-        keys.extend(rest.iter().enumerate().map(|(place, byte)| {
+        keys.resize(rest.len(), 0);
+        for ((key, byte), place) in keys.iter_mut().zip(rest).zip(0..) {
             hash = roll(hash, byte);
-            ((hash << unused_bits >> 32) as i32 & -1 << PLACE_BITS) | place as i32
-        }));
+            *key = ((hash << unused_bits >> 32) as i32 & -1 << PLACE_BITS) | place;
+        }
         // Each step doubles the number of keys that an entry is the least of, and compiles to vector code.
         let mut covered = 1;
         while covered < self.choices() {
             let step = covered.min(self.choices() - covered);
-            wider.clear();
-            wider.extend(keys.iter().zip(&keys[step..]).map(|(&here, &further)| here.min(further)));
+            wider.resize(keys.len() - step, 0);
+            for ((least, &here), &further) in wider.iter_mut().zip(&*keys).zip(&keys[step..]) {
+                *least = here.min(further);
+            }
             std::mem::swap(keys, wider);
             covered += step;
         }

@@ -4,9 +4,11 @@
 //! under the lowest node where it is not the smallest itself, and that node's depth is what they share.
 //! For `ACG` at 0, `ATT` at 5 and `ATC` at 9, the node `AT` links 9 to 5, and the node `A` links 5 to 0.
 
+use std::hint::select_unpredictable as select;
+
 use super::Kernel;
 use super::packed::WORD_BITS;
-use crate::base::word::bit_len;
+use crate::base::word::{bit_len, with_best_instructions};
 
 /// How many windows ahead letters are fetched.
 const AHEAD: usize = 16;
@@ -54,86 +56,179 @@ impl<'a> Items<'a> {
 /// One serves one thread.
 pub(super) struct Linker<'a> {
     items: Items<'a>,
-    /// The unfinished subtrees: the depth of the node that each hangs from, and its smallest offset.
-    open: Vec<(u32, u64)>,
     pub links: Vec<Link>,
+    spare: Vec<u64>,
+    /// The places in the groups under way at which an item has the key of the one before.
+    ties: Vec<usize>,
+    /// The unfinished subtrees: the smallest offset of each, above the depth of the node that it hangs from.
+    open: Vec<u64>,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(items: Items<'a>) -> Self {
-        Self { items, open: Vec::new(), links: Vec::new() }
+        Self { items, links: Vec::new(), spare: Vec::new(), ties: Vec::new(), open: Vec::new() }
     }
 
-    /// Links windows that share `depth` letters, and have the next ones as their keys. Returns the first
-    /// window, whose source lies outside the group.
+    /// Links windows that share `depth` letters, have the next ones as their keys, and come in order of
+    /// offset. Returns the first window, whose source lies outside the group.
     pub fn link(&mut self, group: &mut [u64], depth: u32) -> u64 {
-        let Items { kernel, offset_mask, .. } = self.items;
-        let deeper = depth + self.items.key_len(depth);
-        group.sort_unstable();
-        let is_tie = |two: &[u64]| (two[0] ^ two[1]) <= offset_mask;
-        let (base, mut start) = (self.open.len(), 0);
-        loop {
-            if let Some(two) = group.get(start + AHEAD..start + AHEAD + 2) {
-                let fetch = |item: u64| std::hint::select_unpredictable(is_tie(two), item & offset_mask, 0);
-                two.iter().for_each(|&item| kernel.letters.prefetch(fetch(item) + u64::from(deeper)));
-            }
-            let item = group[start];
-            let (mut end, mut first) = (start + 1, item & offset_mask);
-            if group.get(start..start + 2).is_some_and(is_tie) {
-                end += group[start..].windows(2).take_while(|two| is_tie(two)).count();
-                self.link_ties(&mut group[start..end], deeper);
-            }
-            let Some(&next) = group.get(end) else { return self.close(base, first, 0) };
-            let shared = depth + kernel.letters.shared(item ^ next);
-            first = self.close(base, first, shared + 1);
-            self.open.push((shared, first));
-            start = end;
-        }
+        with_best_instructions(
+            #[inline(always)]
+            || self.sort_and_link(group, depth),
+        )
     }
 
-    /// Links windows that share `depth` letters to the first of them, or to one that shares more.
-    fn link_ties(&mut self, ties: &mut [u64], depth: u32) {
+    #[inline(always)]
+    fn sort_and_link(&mut self, group: &mut [u64], depth: u32) -> u64 {
+        let first = group[0] & self.items.offset_mask;
+        self.sort(group, depth);
+        let distinct = self.link_ties(group, depth + self.items.key_len(depth));
         let Items { kernel, offset_mask, .. } = self.items;
-        if let [source, offset] = *ties {
-            let [source, offset] = [source, offset].map(|item| item & offset_mask);
-            let rest = [source, offset].map(|offset| offset + u64::from(depth));
-            let more = kernel.letters.common(rest[0], &kernel.letters, rest[1], kernel.window() - u64::from(depth));
-            return self.links.push(Link { offset, source, len: depth as u8 + more as u8 });
-        }
-        // Windows are distinct, so they do not tie to their ends.
-        let key_mask = self.items.key_mask(depth);
-        ties.iter_mut().for_each(|item| *item = self.items.item(*item & offset_mask, depth, key_mask));
-        self.link(ties, depth);
+        let shared = |at: usize| depth + kernel.letters.shared(group[at] ^ group[at + 1]);
+        self.link_leaves(distinct, |at| group[at] & offset_mask, shared);
+        first
     }
 
     /// Links the first windows of groups that come in sorted order, each with its first letters.
-    pub fn link_firsts(&mut self, firsts: &[(u64, u64)]) -> Option<u64> {
-        for two in firsts.windows(2) {
-            let shared = self.items.kernel.letters.shared(two[0].0 ^ two[1].0);
-            let first = self.close(0, two[0].1, shared + 1);
-            self.open.push((shared, first));
-        }
-        Some(self.close(0, firsts.last()?.1, 0))
+    pub fn link_firsts(&mut self, firsts: &[(u64, u64)]) {
+        let letters = &self.items.kernel.letters;
+        self.link_leaves(firsts.len(), |at| firsts[at].1, |at| letters.shared(firsts[at].0 ^ firsts[at + 1].0));
     }
 
-    /// Finishes the nodes of at least `depth` that lie above `base` on the stack. `first` is the smallest
-    /// offset in their last subtree, and the smallest of all is returned.
-    #[inline]
-    fn close(&mut self, base: usize, mut first: u64, depth: u32) -> u64 {
-        let mut siblings = (u32::MAX, 0);
-        while self.open.len() > base
-            && let Some((len, other)) = self.open.pop_if(|open| open.0 >= depth)
-        {
-            let (source, offset) = (first.min(other), first.max(other));
-            first = source;
-            // A node's other children are linked to its smallest too.
-            if len == siblings.0 {
-                self.links[siblings.1..].iter_mut().for_each(|link| link.source = source);
-            } else {
-                siblings = (len, self.links.len());
-            }
-            self.links.push(Link { offset, source, len: len as u8 });
+    /// A large group is sorted by its keys' digits, from the last, which keeps equal keys in order.
+    #[inline(always)]
+    fn sort(&mut self, group: &mut [u64], depth: u32) {
+        const DIGIT_BITS: u32 = 12;
+        const DIGITS: usize = 1 << DIGIT_BITS;
+        let key_bits = self.items.key_mask(depth).count_ones();
+        if group.len() <= 8 {
+            return sort_few(group);
+        } else if !(DIGITS / 4..u32::MAX as usize).contains(&group.len()) || key_bits > 4 * DIGIT_BITS {
+            return group.sort_unstable();
         }
-        first
+        self.spare.resize(self.spare.len().max(group.len()), 0);
+        let (mut from, mut to, rounds) = (&mut *group, &mut self.spare[..], key_bits.div_ceil(DIGIT_BITS));
+        to = &mut to[..from.len()];
+        for round in (1..=rounds).rev() {
+            let (digit, mut places) =
+                (|item: u64| (item >> (64 - round * DIGIT_BITS)) as usize % DIGITS, [0u32; DIGITS]);
+            from.iter().for_each(|&item| places[digit(item)] += 1);
+            places.iter_mut().fold(0, |sum, place| sum + std::mem::replace(place, sum));
+            for &item in from.iter() {
+                to[places[digit(item)] as usize] = item;
+                places[digit(item)] += 1;
+            }
+            (from, to) = (to, from);
+        }
+        if rounds % 2 == 1 {
+            to.copy_from_slice(from);
+        }
+    }
+
+    /// Links the windows with equal keys, which share `depth` letters, among themselves. Moves the first
+    /// with each key to the front of the group, and returns their number.
+    #[inline(always)]
+    fn link_ties(&mut self, group: &mut [u64], depth: u32) -> usize {
+        let Items { kernel, offset_mask, .. } = self.items;
+        let (base, mut end) = (self.ties.len(), self.ties.len());
+        self.ties.resize(base + group.len(), 0);
+        for at in 1..group.len() {
+            self.ties[end] = at;
+            end += usize::from(group[at - 1] ^ group[at] <= offset_mask);
+        }
+        if end == base {
+            self.ties.truncate(base);
+            return group.len();
+        }
+        self.ties.truncate(end);
+        let (mut next, mut fetched) = (base, base);
+        while next < end {
+            let count = 1 + self.ties[next..end].windows(2).take_while(|two| two[0] + 1 == two[1]).count();
+            for &at in &self.ties[fetched..end.min(next + count + AHEAD)] {
+                group[at - 1..=at]
+                    .iter()
+                    .for_each(|item| kernel.letters.prefetch((item & offset_mask) + u64::from(depth)));
+            }
+            let tied = &mut group[self.ties[next] - 1..][..=count];
+            if let [source, offset] = *tied {
+                let [source, offset] = [source, offset].map(|item| item & offset_mask);
+                let rest = [source, offset].map(|offset| offset + u64::from(depth));
+                let more = kernel.letters.common(rest[0], &kernel.letters, rest[1], kernel.window() - u64::from(depth));
+                self.links.push(Link { offset, source, len: depth as u8 + more as u8 });
+            } else {
+                // Windows are distinct, so they do not tie to their ends.
+                let (first, key_mask) = (tied[0], self.items.key_mask(depth));
+                tied.iter_mut().for_each(|item| *item = self.items.item(*item & offset_mask, depth, key_mask));
+                self.link(tied, depth);
+                tied.fill(first);
+            }
+            (fetched, next) = (end.min(next + count + AHEAD), next + count);
+        }
+        self.ties.truncate(base);
+        let (mut kept, mut before) = (1, group[0]);
+        for at in 1..group.len() {
+            let item = group[at];
+            group[kept] = item;
+            kept += usize::from(std::mem::replace(&mut before, item) ^ item > offset_mask);
+        }
+        kept
+    }
+
+    /// Links `count` leaves of a trie, in sorted order. `shared` is what a leaf shares with the next.
+    ///
+    /// Each step either joins the last subtree to the one before, or moves on to the next leaf. Which of the
+    /// two it is cannot be foreseen, so the step does both and keeps one.
+    #[inline(always)]
+    fn link_leaves(&mut self, count: usize, offset: impl Fn(usize) -> u64, shared: impl Fn(usize) -> u32) {
+        const DEPTH_BITS: u32 = 8;
+        if count < 2 {
+            return;
+        }
+        // Depths count from 1 here, so that the bottom of the stack and the end of the leaves can have 0.
+        self.spare.resize(self.spare.len().max(count + 1), 0);
+        for (at, leaf) in self.spare[..count - 1].iter_mut().enumerate() {
+            *leaf = offset(at) << DEPTH_BITS | (u64::from(shared(at)) + 1);
+        }
+        self.spare[count - 1] = offset(count - 1) << DEPTH_BITS;
+        self.open.resize(self.open.len().max(count + 2), 0);
+        let first_link = self.links.len();
+        self.links.resize(first_link + count, Link::default());
+        let (leaves, open, links) = (&self.spare[..], &mut self.open[..], &mut self.links[first_link..]);
+        let (mut at, mut height, mut made, mut current) = (0, 0, 0, leaves[0]);
+        while made + 1 < count {
+            let top = open[height];
+            let (joins, [ours, theirs]) = (top as u8 > current as u8, [current, top].map(|word| word >> DEPTH_BITS));
+            let source = ours.min(theirs);
+            links[made] = Link { offset: ours.max(theirs), source, len: (top as u8).wrapping_sub(1) };
+            open[height + 1] = current;
+            current = select(joins, source << DEPTH_BITS | u64::from(current as u8), leaves[at + 1]);
+            (at, made) = (at + usize::from(!joins), made + usize::from(joins));
+            height = height + 1 - 2 * usize::from(joins);
+        }
+        self.links.pop();
+    }
+}
+
+/// An insertion sort with no branch on the items.
+#[inline(always)]
+fn sort_few(items: &mut [u64]) {
+    for end in 1..items.len() {
+        let mut carried = items[end];
+        for item in &mut items[..end] {
+            (*item, carried) = (carried.min(*item), carried.max(*item));
+        }
+        items[end] = carried;
+    }
+}
+
+/// Makes sources leftmost. A node's children are joined two at a time, so a link may name a sibling that
+/// is not the smallest. The links of a node are neighbours, and the last one has its smallest offset.
+pub(super) fn to_leftmost(links: &mut [Link]) {
+    let Some(&(mut after)) = links.last() else { return };
+    let mut leftmost = after.source;
+    for link in links.iter_mut().rev() {
+        let is_sibling = (link.len == after.len) & ((link.source == after.source) | (link.source == after.offset));
+        (leftmost, after) = (select(is_sibling, leftmost, link.source), *link);
+        link.source = leftmost;
     }
 }

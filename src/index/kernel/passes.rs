@@ -8,14 +8,13 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU64};
 
-use byteorder::{ByteOrder, LittleEndian};
 use rayon::prelude::*;
 
 use super::Kernel;
 use super::link::{Items, Link, Linker};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
-use crate::base::word::bit_len;
+use crate::base::word::{bit_len, with_best_instructions};
 
 /// The label of a window that is to be sorted, before it has a pass. A label below this is left alone.
 pub(super) const CHOSEN: u8 = 64;
@@ -23,35 +22,61 @@ pub(super) const CHOSEN: u8 = 64;
 pub(super) const BLOCK: usize = 64;
 /// A pass takes 8 bytes a window, so this makes a third of a byte for each letter of the kernel.
 const MOST_PASSES: usize = 24;
+/// The labels that are searched at a time.
+const BATCH: usize = 32 * BLOCK;
 
-/// Visits the offsets of all `labels` that are `label`. They are in blocks, and the first is at `offset`.
-#[inline]
+/// A bit for each label of a block that is `label`.
+#[inline(always)]
+fn equal_bits(block: &[u8; BLOCK], label: u8) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE2 is part of x86-64, and each load is of 16 bytes of the block.
+    return block.chunks_exact(16).rev().fold(0, |found, sixteen| unsafe {
+        use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
+        let equal = _mm_cmpeq_epi8(_mm_loadu_si128(sixteen.as_ptr().cast()), _mm_set1_epi8(label as i8));
+        found << 16 | _mm_movemask_epi8(equal) as u64
+    });
+    #[cfg(not(target_arch = "x86_64"))]
+    block.iter().rev().fold(0, |found, &other| found << 1 | u64::from(other == label))
+}
+
+/// Replaces `places` with those of the `labels` that are `label`. They are at most [`BATCH`].
+#[inline(always)]
+fn find_labelled<'a>(labels: &[u8], label: u8, places: &'a mut [u16; BATCH + BLOCK]) -> &'a [u16] {
+    const AT_ONCE: usize = 6;
+    let mut count = 0;
+    for (block, start) in labels.as_chunks::<BLOCK>().0.iter().zip((0u16..).step_by(BLOCK)) {
+        let mut found = equal_bits(block, label);
+        let end = count + found.count_ones() as usize;
+        // Writing a few too many saves branches.
+        loop {
+            for place in &mut places[count..count + AT_ONCE] {
+                *place = start + found.trailing_zeros() as u16;
+                found &= found.wrapping_sub(1);
+            }
+            if found == 0 {
+                break;
+            }
+            count += AT_ONCE;
+        }
+        count = end;
+    }
+    &places[..count]
+}
+
+/// Visits the offsets of all `labels` that are `label`. The first is at `offset`.
+#[inline(always)]
 fn for_labelled(labels: &[u8], offset: u64, label: u8, mut visit: impl FnMut(u64)) {
-    const ONES: u64 = u64::MAX / 255;
-    const BATCH: usize = 32 * BLOCK;
-    let mut places = [0u16; BATCH + 8];
-    for (batch, offset) in labels.chunks(BATCH).zip((offset..).step_by(BATCH)) {
-        let mut count = 0;
-        for (block, start) in batch.chunks_exact(BLOCK).zip((0u16..).step_by(BLOCK)) {
-            // Labels are below 128, so a byte's high bit says if it is the one, and a product gathers those.
-            let mut found = block.chunks_exact(8).rev().fold(0, |found, eight| {
-                let equal = (ONES << 7) - (LittleEndian::read_u64(eight) ^ (ONES * u64::from(label)));
-                found << 8 | (equal & ONES << 7).wrapping_mul(0x0002_0408_1020_4081) >> 56
-            });
-            // Writing a few too many saves branches.
-            loop {
-                for _ in 0..6 {
-                    places[count] = start + found.trailing_zeros() as u16;
-                    count += usize::from(found != 0);
-                    found &= found.wrapping_sub(1);
-                }
-                if found == 0 {
-                    break;
+    let mut places = [0; BATCH + BLOCK];
+    with_best_instructions(
+        #[inline(always)]
+        || {
+            for (batch, offset) in labels.chunks(BATCH).zip((offset..).step_by(BATCH)) {
+                for &place in find_labelled(batch, label, &mut places) {
+                    visit(offset + u64::from(place));
                 }
             }
-        }
-        places[..count].iter().for_each(|&place| visit(offset + u64::from(place)));
-    }
+        },
+    );
 }
 
 struct Passes<'a> {
@@ -75,9 +100,7 @@ impl<'a> Passes<'a> {
             Self { kernel, depth, bits: depth * letter_bits, share, buckets: Vec::new(), counts: Vec::new() };
         let count = |(task, labels): (usize, &[u8])| {
             let mut counts = vec![0usize; 1 << passes.bits];
-            for (&label, offset) in labels.iter().zip((task * share) as u64..kernel.len()) {
-                counts[passes.bucket(offset)] += usize::from(label == CHOSEN);
-            }
+            for_labelled(labels, (task * share) as u64, CHOSEN, |offset| counts[passes.bucket(offset)] += 1);
             counts
         };
         let all: Vec<Vec<usize>> = labels.par_chunks(share).enumerate().map(count).collect();
@@ -97,7 +120,7 @@ impl<'a> Passes<'a> {
 
     /// Each pass as a range of `buckets`.
     fn deal(&self, all: usize, tuning: &Tuning) -> Vec<Range<usize>> {
-        let count = MOST_PASSES.min(all / (64 * tuning.task_len) + 1);
+        let count = all.div_ceil((self.kernel.len() as usize).div_ceil(MOST_PASSES).max(64 * tuning.task_len));
         let (mut passes, mut start, mut so_far) = (Vec::new(), 0, 0);
         for number in 0..self.buckets.len() {
             so_far += self.size(number);
@@ -115,9 +138,17 @@ impl<'a> Passes<'a> {
             self.buckets[pass.clone()].iter().for_each(|&bucket| of_bucket[bucket as usize] = label);
         }
         labels.par_chunks_mut(self.share).enumerate().for_each(|(task, labels)| {
-            for (label, offset) in labels.iter_mut().zip((task * self.share) as u64..self.kernel.len()) {
-                *label = std::hint::select_unpredictable(*label == CHOSEN, of_bucket[self.bucket(offset)], *label);
-            }
+            let (mut places, offsets) = ([0; BATCH + BLOCK], ((task * self.share) as u64..).step_by(BATCH));
+            with_best_instructions(
+                #[inline(always)]
+                || {
+                    for (batch, offset) in labels.chunks_mut(BATCH).zip(offsets) {
+                        for &place in find_labelled(batch, CHOSEN, &mut places) {
+                            batch[usize::from(place)] = of_bucket[self.bucket(offset + u64::from(place))];
+                        }
+                    }
+                },
+            );
         });
     }
 
@@ -152,7 +183,7 @@ pub(super) fn link_chosen(
     kernel: &Kernel,
     labels: &mut [u8],
     (phase, tuning): (&Phase, &Tuning),
-    store: impl Fn(&[Link], &[AtomicU8]) + Sync,
+    store: impl Fn(&mut [Link], &[AtomicU8]) + Sync,
 ) -> usize {
     fn shared(labels: &mut [u8]) -> &[AtomicU8] {
         // SAFETY: `AtomicU8` is laid out as `u8`, and the borrow is exclusive.
@@ -177,14 +208,15 @@ pub(super) fn link_chosen(
         firsts.par_extend(groups.into_par_iter().with_max_len(16).map_init(new_linker, |linker, (name, group)| {
             linker.links.clear();
             let first = linker.link(group, counted.depth);
-            store(&linker.links, labels);
+            store(&mut linker.links, labels);
             (name, first)
         }));
         phase.advance(kernel.len() / passes.len() as u64);
     }
     let mut linker = new_linker();
-    let first = linker.link_firsts(&firsts);
+    linker.link_firsts(&firsts);
+    let first = firsts.iter().map(|&(_, first)| first).min();
     linker.links.extend(first.map(|first| Link { offset: first, source: first, len: 0 }));
-    store(&linker.links, shared(labels));
+    store(&mut linker.links, shared(labels));
     all
 }

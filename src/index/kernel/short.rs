@@ -11,11 +11,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::Kernel;
+use super::link::to_leftmost;
 use super::numbers::Numbers;
+use super::packed::WORD_BITS;
 use super::passes::{BLOCK, CHOSEN, link_chosen};
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::base::word::{bit_len, prefetch, slot_of};
+use crate::base::word::{GOLDEN, bit_len, prefetch, slot_of, with_best_instructions};
 
 /// The label of an offset at which no window starts.
 const NO_WINDOW: u8 = CHOSEN - 1;
@@ -103,19 +105,33 @@ impl Lengths {
         let phase = Phase::start("find short sources", self.kernel.len());
         let (mut before, mut count) = (Vec::new(), 0);
         for words in wanted.0.0.chunks(Sources::GROUP) {
-            before.push(count);
-            count += words.iter().map(|word| word.load(Relaxed).count_ones() as usize).sum::<usize>();
+            let (mut entry, mut within) = ((count as u64) << 24, 0);
+            for (word, shift) in words.iter().zip([24, 0, 8, 16]) {
+                entry |= within << shift;
+                within += u64::from(word.load(Relaxed).count_ones());
+            }
+            before.push(entry);
+            count += within as usize;
         }
         self.choose_candidates(&wanted, count);
         let Self { kernel, mut lens } = self;
         let sources = Sources { sources: Numbers::new(count, bit_len(kernel.len()), tuning), kernel, wanted, before };
         let sorted = link_chosen(&sources.kernel, &mut lens, (&phase, tuning), |links, _| {
-            for (number, link) in links.iter().enumerate() {
-                prefetch(&sources.wanted.0.0, links.get(number + AHEAD).map_or(0, |later| later.offset as usize / 64));
-                if let Some(rank) = sources.rank(link.offset) {
-                    sources.sources.set(rank, link.source);
-                }
-            }
+            to_leftmost(links);
+            with_best_instructions(
+                #[inline(always)]
+                || {
+                    for (number, link) in links.iter().enumerate() {
+                        prefetch(
+                            &sources.wanted.0.0,
+                            links.get(number + AHEAD).map_or(0, |later| later.offset as usize / 64),
+                        );
+                        if let Some(rank) = sources.rank(link.offset) {
+                            sources.sources.set(rank, link.source);
+                        }
+                    }
+                },
+            );
         });
         phase.finish(format!("{count} sources, among {sorted} windows"));
         sources
@@ -130,33 +146,45 @@ impl Lengths {
         // Nearly every string this short starts a wanted phrase, and few windows are the first of one.
         let always = (bit_len(count as u64) / bit_len(kernel.alphabet.len() as u64).min(2)).saturating_sub(2);
         let filter = Bits::new(24 * count + 1);
+        // Longer prefixes are told apart by their first word alone.
+        let longest = (WORD_BITS / kernel.letters.letter_bits) as u8;
+        let shifts: [u32; 128] =
+            std::array::from_fn(|len| 64 - u32::from(longest.min(len as u8).max(1)) * kernel.letters.letter_bits);
         let place = |offset: u64, len: u8| {
-            let hash = kernel.letters.hash(offset, len.into(), len.into());
-            (slot_of(hash, filter.0.len()), 1u64 << (hash >> 12 & 63) | 1 << (hash >> 18 & 63))
+            let hash = (kernel.letters.word(offset) >> shifts[usize::from(len % 128)]).wrapping_mul(GOLDEN);
+            (slot_of(hash, filter.0.len()), 1u64 << (hash >> 26 & 63) | 1 << (hash >> 32 & 63))
         };
         lens.par_chunks(TASK_LEN).enumerate().for_each_init(Vec::new, |places, (task, labels)| {
             let blocks = task * TASK_LEN / BLOCK..(task * TASK_LEN + labels.len()) / BLOCK;
             places.clear();
             for offset in blocks.flat_map(|block| wanted.in_block(block)) {
-                places.extend((always as u8 + 1..=lens[offset as usize]).map(|len| place(offset, len)));
+                places.extend(
+                    ((always as u8 + 1).min(longest)..=lens[offset as usize].min(longest))
+                        .map(|len| place(offset, len)),
+                );
             }
             for (number, &(word, mask)) in places.iter().enumerate() {
                 prefetch(&filter.0, places.get(number + AHEAD).map_or(0, |later| later.0));
                 filter.set(word, mask);
             }
         });
-        lens.par_chunks_mut(BLOCK).enumerate().with_min_len(TASK_LEN / BLOCK).for_each(|(block, labels)| {
-            let (wanted, mut places) = (wanted.0.word(block), [(0, 0); BLOCK]);
-            for ((&len, offset), own) in labels.iter().zip((block * BLOCK) as u64..).zip(&mut places) {
-                if len != NO_WINDOW {
-                    *own = place(offset, len + 1);
-                    prefetch(&filter.0, own.0);
+        lens.par_chunks_mut(TASK_LEN).enumerate().for_each(|(task, labels)| {
+            let (start, mut places) = (task * TASK_LEN, [(0, 0); BLOCK]);
+            // The filter is fetched one block ahead.
+            for at in 0..labels.len() + BLOCK {
+                let (word, mask) = places[at % BLOCK];
+                if let Some(&len) = labels.get(at) {
+                    places[at % BLOCK] = place(kernel.len().min((start + at) as u64), len + 1);
+                    prefetch(&filter.0, places[at % BLOCK].0);
+                }
+                if let Some(label) = labels.get_mut(at.wrapping_sub(BLOCK)) {
+                    let may_be =
+                        (u32::from(*label) < always) | (filter.word(word) & mask == mask) & (*label != NO_WINDOW);
+                    *label = CHOSEN * u8::from(may_be);
                 }
             }
-            for (number, (label, (word, mask))) in labels.iter_mut().zip(places).enumerate() {
-                let may_be = (u32::from(*label) < always) | (filter.word(word) & mask == mask) & (*label != NO_WINDOW);
-                *label = CHOSEN * u8::from(may_be | (wanted >> number & 1 == 1));
-            }
+            let blocks = start / BLOCK..(start + labels.len()) / BLOCK;
+            blocks.flat_map(|block| wanted.in_block(block)).for_each(|offset| labels[offset as usize - start] = CHOSEN);
         });
     }
 }
@@ -165,23 +193,23 @@ impl Lengths {
 pub(crate) struct Sources {
     pub kernel: Kernel,
     wanted: Wanted,
-    /// For each group of words of `wanted`, the bits that are set before it.
-    before: Vec<usize>,
+    /// For each group of words of `wanted`, the bits that are set before it, above a byte for each later word:
+    /// those set before that word within the group.
+    before: Vec<u64>,
     sources: Numbers,
 }
 
 impl Sources {
-    const GROUP: usize = 8;
+    const GROUP: usize = 4;
 
     /// How many wanted windows precede this one, if it is wanted.
-    #[inline]
+    #[inline(always)]
     fn rank(&self, offset: u64) -> Option<usize> {
         let (bits, number) = (&self.wanted.0, offset as usize / 64);
         let up_to = bits.word(number) << (63 - offset % 64);
-        (up_to >> 63 == 1).then(|| {
-            let earlier = (number - number % Self::GROUP..number).map(|earlier| bits.word(earlier).count_ones());
-            self.before[number / Self::GROUP] + (earlier.sum::<u32>() + up_to.count_ones() - 1) as usize
-        })
+        let entry = self.before[number / Self::GROUP];
+        let earlier = (entry >> 24) + (entry << 8 >> (8 * (number % Self::GROUP)) & 0xff);
+        (up_to >> 63 == 1).then(|| earlier as usize + up_to.count_ones() as usize - 1)
     }
 
     /// The source of a window, if that was wanted. The first window is its own.

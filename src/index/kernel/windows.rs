@@ -57,7 +57,7 @@ impl NewWindows {
         Self {
             kernel: Kernel { segments: Segments::new(tuning.window), letters: Packed::new(&alphabet), alphabet },
             by_anchor: Buckets::new(2 * expected as usize / (anchors.choices() + 1), 5 * expected / 4),
-            by_window: Buckets::new(expected as usize / 64, 5 * expected / 4),
+            by_window: Buckets::new(expected as usize / 16, 5 * expected / 4),
             anchors,
             crowd: tuning.crowd,
             next_start: u64::MAX,
