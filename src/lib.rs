@@ -20,6 +20,8 @@
 //! | From | To | Call |
 //! |---|---|---|
 //! | text | SLP | [`compress`], [`Compressor`], [`fasta::Collection`] |
+//! | reference and VCF | SLP | [`read_reference`], [`vcf::Cohort`] |
+//! | pangenome graph | SLP | [`read_gfa`] |
 //! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`] |
 //! | SLP | LCG | [`slp_to_lcg`] |
 //! | SLP | parse | [`slp_to_lz`] |
@@ -49,6 +51,7 @@ pub mod cli;
 mod convert;
 pub mod fasta;
 mod format;
+mod gfa;
 mod grammar;
 mod index;
 mod lcg;
@@ -56,13 +59,15 @@ mod lz;
 #[cfg(test)]
 mod properties;
 mod query;
+mod records;
 mod slp;
+mod unpack;
+pub mod vcf;
 
 pub use base::error::{Error, Kind, Result};
 pub use base::fingerprint::Fingerprint;
 pub use base::interrupt::Interrupt;
 pub use base::limits;
-pub use base::records::{Record, Records};
 pub use bwt::{Bwt, BwtRun, Transform};
 pub use convert::balance::balance;
 pub use convert::bwt_to_slp::bwt_to_slp;
@@ -76,13 +81,17 @@ pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 pub use convert::to_lex::lex_parse;
 pub use convert::to_lz::{LzAlgorithm, LzOptions, lcg_to_lz, slp_to_lz};
 pub use format::{AnyFile, FORMAT_VERSION, foreign};
-pub use grammar::text::Text;
-pub use grammar::{Grammar, Rule, Symbol};
+pub use gfa::read_gfa;
+pub use grammar::{Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
 pub use query::measures::{Measures, measures};
+pub use query::reference::read_reference;
 pub use query::search::{Hit, Hits, Matches, Pattern, SearchOptions, search};
 pub use query::select::select;
 pub use query::text_index::TextIndex;
 pub use query::text_reader::TextReader;
+pub use records::text::Grammar;
+pub use records::text::Text;
+pub use records::{Record, Records};
 pub use slp::{Slp, SlpBuilder};

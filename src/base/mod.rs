@@ -1,92 +1,14 @@
-//! What every layer uses: errors, limits, fingerprints, record tables, progress and small data structures.
+//! What every layer uses: errors, limits, fingerprints, progress and small data structures.
 
 pub(crate) mod dna;
 pub(crate) mod error;
 pub(crate) mod fingerprint;
 pub(crate) mod interrupt;
-pub(crate) mod layout;
 pub mod limits;
 pub(crate) mod minima;
 pub(crate) mod progress;
-pub(crate) mod records;
 pub(crate) mod sorted;
+pub(crate) mod strings;
 pub(crate) mod table;
 pub(crate) mod tuning;
 pub(crate) mod word;
-
-use std::sync::Arc;
-
-use fingerprint::Fingerprint;
-use records::Records;
-
-/// What a grammar or a parse knows about its text. It passes through every conversion.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct About {
-    pub fingerprint: Fingerprint,
-    pub records: Option<Arc<Records>>,
-}
-
-impl About {
-    pub fn plain(fingerprint: Fingerprint) -> Self {
-        Self { fingerprint, records: None }
-    }
-
-    pub fn text_len(&self) -> u64 {
-        self.fingerprint.text_len()
-    }
-
-    /// Attaches a record table, which must describe a text of this length.
-    pub fn set_records(&mut self, records: Records) -> error::Result<()> {
-        if records.text_len() != self.text_len() {
-            return Err(error::Error::invalid(format!(
-                "the record table describes {} bytes, but the text has {}",
-                records.text_len(),
-                self.text_len()
-            )));
-        }
-        self.records = Some(Arc::new(records));
-        Ok(())
-    }
-
-    /// Makes this describe its text followed by `next`'s. On an error nothing changes.
-    pub fn append(&mut self, next: &Self) -> error::Result<()> {
-        let fingerprint = self.fingerprint.concat(next.fingerprint)?;
-        let bare = |about: &Self| about.records.is_none() && about.text_len() > 0;
-        match (&mut self.records, &next.records) {
-            (Some(ours), Some(theirs)) => Arc::make_mut(ours).append(theirs)?,
-            (None, None) => {}
-            _ => {
-                if bare(self) || bare(next) {
-                    return Err(error::Error::Mismatch(
-                        "only some of the inputs have a record table; make them all with fasta2slp, or all with txt2slp".into(),
-                    ));
-                }
-                self.records = self.records.take().or_else(|| next.records.clone());
-            }
-        }
-        self.fingerprint = fingerprint;
-        Ok(())
-    }
-}
-
-/// Expands to the public methods of a type with an `about: About` field.
-macro_rules! about_methods {
-    () => {
-        /// The length of the text in bytes.
-        pub fn text_len(&self) -> u64 {
-            self.about.text_len()
-        }
-
-        /// The fingerprint of the text.
-        pub fn fingerprint(&self) -> $crate::base::fingerprint::Fingerprint {
-            self.about.fingerprint
-        }
-
-        /// The record table, if the text came from FASTA.
-        pub fn records(&self) -> Option<&$crate::base::records::Records> {
-            self.about.records.as_deref()
-        }
-    };
-}
-
-pub(crate) use about_methods;

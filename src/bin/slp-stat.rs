@@ -8,9 +8,9 @@ use slpkit::{AnyFile, LzOptions, Parse};
 /// Describe or verify an SLP, an LCG, an LZ parse or a BWT
 ///
 /// Prints lines of key<TAB>value. The keys, where they apply, are format, version,
-/// text_length, rules, size, height, variant, seed, phrases, parse, runs, rows, strings,
+/// text_length, rules, size, height, stored_rules, packed_letters, variant, seed, phrases, parse, runs, rows, strings,
 /// transform, records and fingerprint. Files of the same text have the same fingerprint,
-/// whatever their kind.
+/// whatever their kind. The rules of an SLP count as pairs; one with leaves stores fewer, and packed letters.
 ///
 /// --measures adds the exact z (LZ phrases), r (BWT runs, the sentinel's included), v
 /// (lexicographic phrases) and delta, which is delta_substrings / delta_k: the most distinct

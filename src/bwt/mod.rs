@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::base::{About, about_methods};
+use crate::records::{About, about_methods};
 
 /// Which strings a [`Bwt`] sorts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

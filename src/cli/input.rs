@@ -102,6 +102,11 @@ impl InputArg {
         self.path().map_or_else(|| io::stdin().as_fd().try_clone_to_owned().map(File::from), File::open)
     }
 
+    /// Fails at once if the file is not there, and not hours into the job.
+    pub fn check_exists(&self) -> Result<()> {
+        self.path().map(Path::metadata).transpose().map(drop).with_context(|| self.name())
+    }
+
     /// Facts about the file, which is not opened.
     pub(super) fn metadata(&self) -> io::Result<Metadata> {
         self.path().map_or_else(|| self.open()?.metadata(), Path::metadata)

@@ -3,13 +3,13 @@
 use std::ffi::OsStr;
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::Args;
 
 use super::InputArg;
-use crate::format::unicode::without_bom;
+use crate::unpack::unicode::without_bom;
 
 /// The lines of a text file that are not blank, however it was saved.
 pub fn lines_of(file: &InputArg) -> Result<Vec<Vec<u8>>> {
@@ -73,9 +73,7 @@ impl InputList {
                 ensure!(!inputs.is_empty(), "{}: the list names no files", list.name());
             }
         }
-        for Listed { input, .. } in &inputs {
-            input.path().map(Path::metadata).transpose().with_context(|| input.name())?;
-        }
+        inputs.iter().try_for_each(|listed| listed.input.check_exists())?;
         Ok(inputs)
     }
 }

@@ -66,7 +66,12 @@ pub fn summary(file: &AnyFile, version: u16) -> Summary {
         [("rules", Number(rules)), ("size", Number(size)), ("height", Number(height))]
     };
     match file {
-        AnyFile::Slp(slp) => fields.extend(shape(slp.rule_count(), slp.size(), slp.height())),
+        AnyFile::Slp(slp) => {
+            fields.extend(shape(slp.rule_count(), slp.size(), slp.height()));
+            let stored =
+                [("stored_rules", Number(slp.stored_rules())), ("packed_letters", Number(slp.packed_letters()))];
+            fields.extend(stored.into_iter().filter(|_| slp.packed_letters() > 0));
+        }
         AnyFile::Lcg(lcg) => {
             fields.extend(shape(lcg.rule_count(), lcg.size(), lcg.height()));
             fields.extend([("variant", Text(lcg.variant().to_string())), ("seed", Number(lcg.seed()))]);

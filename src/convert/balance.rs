@@ -12,7 +12,8 @@ use std::borrow::Cow;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::word::bit_len;
-use crate::grammar::{self, Rooted, Rules, Symbol};
+use crate::grammar::{self, Rules, Symbol};
+use crate::records::text::Rooted;
 use crate::slp::{Joiner, Pairs, Slp};
 
 /// An SLP of the same text with height O(log n), in O(g) time and space.

@@ -14,7 +14,8 @@ use crate::base::limits::{self, MAX_RUNS};
 use crate::base::progress::Phase;
 use crate::base::word::{bit_len, prefetch};
 use crate::bwt::{Bwt, DNA, Run, Transform, append};
-use crate::grammar::{Rooted, Rules};
+use crate::grammar::Rules;
+use crate::records::text::Rooted;
 use crate::slp::{Joiner, Pairs, Slp};
 
 /// Stretches that are walked at once.

@@ -4,11 +4,12 @@ use std::fmt;
 
 use super::lcg_to_slp::import;
 use super::to_lcg::splice::Splicer;
-use crate::base::About;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
-use crate::grammar::{Rooted, Symbol};
+use crate::grammar::Symbol;
 use crate::lcg::Lcg;
+use crate::records::About;
+use crate::records::text::Rooted;
 use crate::slp::{Joiner, SharedPairs, Slp};
 
 /// Joins the texts and record tables of SLPs. Rules that are identical are stored once.

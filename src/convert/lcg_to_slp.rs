@@ -2,8 +2,9 @@
 
 use crate::base::error::Result;
 use crate::base::progress::Phase;
-use crate::grammar::{Rooted, Rule, Symbol};
+use crate::grammar::{Rule, Symbol};
 use crate::lcg::Lcg;
+use crate::records::text::Rooted;
 use crate::slp::{Joiner, SharedPairs, Slp};
 
 /// An SLP of the same text, in time linear in its size.

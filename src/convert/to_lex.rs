@@ -12,9 +12,9 @@ use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::bwt::Transform;
-use crate::grammar::Rooted;
 use crate::grammar::Symbol;
 use crate::index::compare::{Comparer, Prints, Span};
+use crate::records::text::Rooted;
 use crate::slp::{Pairs, Slp};
 
 /// Each suffix's neighbour: the suffix just before it in sorted order, or the empty one.

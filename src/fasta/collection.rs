@@ -8,7 +8,7 @@ use super::parser::{Options, parse};
 use super::samples::{Origin, assign_names};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_SAMPLE_LEN};
-use crate::base::records::Records;
+use crate::records::Records;
 
 /// What one FASTA file, or archive of them, added to a [`Collection`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

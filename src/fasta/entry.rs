@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use crate::base::dna::reverse_complement;
 use crate::base::error::{Error, Result};
-use crate::base::layout::{Encoding, Layout, Lines};
-use crate::base::records::{Record, first_word};
-use crate::grammar::text::ReadRange;
+use crate::records::layout::{Encoding, Layout, Lines};
+use crate::records::text::ReadRange;
+use crate::records::{Record, first_word};
 
 /// Letters that are read at a time.
 const STEP: u64 = 1 << 16;

@@ -3,10 +3,9 @@
 use std::io::{self, ErrorKind, Read};
 
 use super::samples::{has_fasta_suffix, last_part};
-use super::unpack::{Named, explain, unpacked};
-use super::zip;
 use crate::base::error::{Error, Result, printable};
-use crate::format::unicode::{peek, without_bom};
+use crate::unpack::unicode::{peek, without_bom};
+use crate::unpack::{Named, explain, unpacked, zip};
 
 const TAR_BLOCK: usize = 512;
 /// An archive may hold archives, but not without end.

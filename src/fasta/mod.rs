@@ -19,19 +19,14 @@
 //! # Ok::<(), slpkit::Error>(())
 //! ```
 
-mod bgzip;
 mod collection;
 mod entry;
 pub(crate) mod members;
 mod parser;
-mod region;
 pub(crate) mod samples;
-pub(crate) mod unpack;
 mod write;
-mod zip;
 
+pub use crate::records::region::Region;
 pub use collection::{Added, Collection, PassedOver};
-pub(crate) use region::Names;
-pub use region::Region;
 pub use samples::sample_name;
 pub use write::{Extractor, WriteSample};

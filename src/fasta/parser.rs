@@ -3,12 +3,12 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::ops::Range;
 
-use super::samples::pansn_sample;
 use crate::base::error::{Error, Result, printable};
-use crate::base::layout::{Encoding, Layout, Lines};
 use crate::base::limits::{self, MAX_HEADER_LEN};
-use crate::base::records::{Record, Records, first_word};
-use crate::format::unicode::{decoded, peek};
+use crate::records::layout::{Encoding, Layout, Lines};
+use crate::records::pansn_sample;
+use crate::records::{Record, Records, first_word};
+use crate::unpack::unicode::{decoded, peek};
 
 const BUFFER_LEN: usize = 1 << 16;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();

@@ -109,11 +109,6 @@ pub(crate) fn assign_names(origins: &[Origin]) -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
     }
 }
 
-/// The `sample#haplotype` of a record's name in the form `sample#haplotype#contig`.
-pub(super) fn pansn_sample(name: &[u8]) -> Option<&[u8]> {
-    memchr::memchr_iter(b'#', name).nth(1).map(|end| &name[..end])
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

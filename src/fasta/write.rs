@@ -4,14 +4,14 @@ use std::fmt;
 use std::io::{BufWriter, Write};
 use std::marker::PhantomData;
 
-use super::bgzip::BgzipWriter;
 use super::entry::{Entry, EntryWriter};
-use super::region::{Names, Region};
 use crate::base::error::{Error, Result, printable};
-use crate::base::layout::Encoding;
 use crate::base::progress::Phase;
-use crate::base::records::Records;
-use crate::grammar::text::{RandomAccess, ReadRange, Text};
+use crate::records::Records;
+use crate::records::layout::Encoding;
+use crate::records::region::{Names, Region};
+use crate::records::text::{RandomAccess, ReadRange, Text};
+use crate::unpack::pack::BgzipWriter;
 
 /// The line width of regions, as `samtools faidx -n 60` has it.
 const REGION_WIDTH: u64 = 60;

@@ -22,7 +22,7 @@ const END_TAG: u8 = b'E';
 const KINDS: [Kind; 4] = [Kind::Slp, Kind::Lcg, Kind::Parse, Kind::Bwt];
 
 /// Whether a file starts like one of ours.
-pub(super) fn has_magic(start: &[u8]) -> bool {
+pub(crate) fn has_magic(start: &[u8]) -> bool {
     start.starts_with(MAGIC)
 }
 

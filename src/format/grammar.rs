@@ -7,15 +7,16 @@ use std::io::{Read, Write};
 
 use super::bits::{BitReader, BitWriter};
 use super::container::{FileWriter, Header, SectionReader, Source};
-use crate::base::About;
 use crate::base::error::{Error, Kind, Result};
 use crate::base::limits;
 use crate::base::word::bit_len;
 use crate::grammar::walk::{PostOrder, post_order};
-use crate::grammar::{BYTES, Rooted, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
 use crate::lcg::blocks::Blocks;
 use crate::lcg::levels::Levels;
 use crate::lcg::{Lcg, Variant};
+use crate::records::About;
+use crate::records::text::Rooted;
 use crate::slp::{Joiner, Pairs, Slp};
 
 /// The bits in a symbol's number while `symbols` of them are known.

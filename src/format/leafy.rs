@@ -8,11 +8,11 @@ use rayon::prelude::*;
 
 use super::blocks::{self, BLOCK_RULES, StoredRule};
 use super::container::{FileReader, Header, Section};
-use crate::base::About;
 use crate::base::error::{Error, Result};
 use crate::grammar::extent::Extent;
 use crate::grammar::letters::Letters;
 use crate::grammar::{BYTES, Rules, Symbol};
+use crate::records::About;
 use crate::slp::{Pair, Pairs, Slp, check_weight};
 
 /// The bytes of one number in the index. An entry has two: where a block starts, and its first letter.

@@ -14,19 +14,19 @@ mod range_coder;
 mod records;
 mod records_v1;
 mod runs;
-pub(crate) mod unicode;
 
 use std::io::{Read, Write};
 
+pub(crate) use container::has_magic;
 use container::{FileReader, FileWriter, Header, Section, SectionReader, Sink};
 
-use crate::base::About;
 use crate::base::error::{Error, Kind, Result};
 use crate::base::progress::Phase;
 use crate::bwt::{Bwt, Transform};
-use crate::grammar::Rooted;
 use crate::lcg::{Lcg, Variant};
 use crate::lz::{Parse, ParseKind};
+use crate::records::About;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// The latest version of the file format. A file is written in version 2 unless it needs a later one.
@@ -249,7 +249,7 @@ impl AnyFile {
     }
 
     /// The record table, if the text came from FASTA.
-    pub fn records(&self) -> Option<&crate::base::records::Records> {
+    pub fn records(&self) -> Option<&crate::records::Records> {
         self.about().records.as_deref()
     }
 }

@@ -3,54 +3,18 @@
 //! A *field* is a number or a word. Most fields are those of the name before, or count on from
 //! them, or spell the record's length. CRAM codes the names of reads in a like way.
 
-use std::hash::BuildHasher;
 use std::io::Write;
-
-use hashbrown::DefaultHashBuilder;
 
 use super::range_coder::{Chance, Coder, Number, unzigzag, zigzag};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_HEADER_LEN};
-use crate::base::table::InternTable;
+use crate::base::strings::Strings;
 use crate::base::word::bit_len;
 
 const MOST_DIGITS: usize = 18;
 const MOST_WORD: usize = 32;
 /// Later fields share the models of this one.
 const LAST_PLACE: usize = 31;
-
-/// Distinct strings, numbered in the order in which they came.
-#[derive(Default)]
-struct Strings {
-    bytes: Vec<u8>,
-    ends: Vec<usize>,
-    table: InternTable,
-    hasher: DefaultHashBuilder,
-}
-
-impl Strings {
-    #[inline]
-    fn get(&self, number: usize) -> &[u8] {
-        &self.bytes[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
-    }
-
-    fn find(&self, string: &[u8]) -> Option<usize> {
-        let found = self.table.find(self.hasher.hash_one(string), |number| self.get(number as usize) == string);
-        found.ok().map(|number| number as usize)
-    }
-
-    fn intern(&mut self, string: &[u8]) -> Result<usize> {
-        let vacancy = match self.table.find(self.hasher.hash_one(string), |known| self.get(known as usize) == string) {
-            Ok(known) => return Ok(known as usize),
-            Err(vacancy) => vacancy,
-        };
-        limits::check("the number of distinct words in headers", self.ends.len() as u64, limits::MAX_RECORDS)?;
-        self.table.insert(vacancy, self.ends.len() as u32);
-        self.bytes.extend_from_slice(string);
-        self.ends.push(self.bytes.len());
-        Ok(self.ends.len() - 1)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Field {
@@ -169,7 +133,7 @@ impl NameModel {
             None => self.code_fields(coder, given, len, name)?,
         }
         let number = self.names.intern(name)?;
-        self.next_names.resize(self.names.ends.len(), 0);
+        self.next_names.resize(self.names.len(), 0);
         if let Some(last) = self.last_name.replace(number) {
             self.next_names[last] = number + 1;
         }
@@ -193,7 +157,7 @@ impl NameModel {
                 }
                 Field::Word(word) => {
                     name.extend_from_slice(self.words.get(word));
-                    self.successors.resize(self.words.ends.len(), 0);
+                    self.successors.resize(self.words.len(), 0);
                     if let Some(last) = last_word.replace(word) {
                         self.successors[last] = word + 1;
                     }
@@ -280,7 +244,7 @@ impl NameModel {
             (Way::Successor, _) => return successor.map(Field::Word).ok_or_else(unknown),
             (Way::KnownWord, _) => {
                 let word = place.words.code(coder, number)? as usize;
-                return if word < self.words.ends.len() { Ok(Field::Word(word)) } else { Err(unknown()) };
+                return if word < self.words.len() { Ok(Field::Word(word)) } else { Err(unknown()) };
             }
             (Way::NewWord, _) => {
                 let mut word = [0; MOST_WORD + 1];

@@ -7,8 +7,8 @@ use super::names::NameModel;
 use super::range_coder::{Chance, Coder, Decoder, Encoder, Number, unzigzag, zigzag};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_RECORDS};
-use crate::base::records::{Record, Records};
 use crate::base::word::bit_len;
+use crate::records::{Record, Records};
 
 struct Model {
     /// By whether the record before started a sample.

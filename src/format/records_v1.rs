@@ -2,9 +2,9 @@
 
 use super::container::{ends_early, goes_on};
 use crate::base::error::{Error, Result};
-use crate::base::layout::take_number;
 use crate::base::limits::{self, MAX_HEADER_LEN, MAX_RECORDS};
-use crate::base::records::{Record, Records};
+use crate::records::layout::take_number;
+use crate::records::{Record, Records};
 
 fn number(input: &mut &[u8]) -> Result<u64> {
     let too_long = || Error::invalid("a number in the record table has more than 63 bits");

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cursor::{Cursor, Tile};
-use super::{BYTES, Rooted, Rule, Rules, Symbol};
+use super::{BYTES, Rule, Rules, Symbol};
 use crate::base::error::{Result, check_range};
 use crate::base::progress::Phase;
 use crate::base::word::bit_len;
@@ -200,9 +200,14 @@ impl Reader {
 }
 
 /// Writes `range` of the text, expanding a few blocks ahead on all threads.
-pub(crate) fn write_text(grammar: &impl Rooted, range: Range<u64>, mut out: impl Write) -> Result<()> {
-    check_range(&range, grammar.about().text_len())?;
-    let Some(root) = grammar.start() else { return Ok(out.flush()?) };
+pub(crate) fn write_text(
+    grammar: &impl Rules,
+    root: Option<Symbol>,
+    range: Range<u64>,
+    mut out: impl Write,
+) -> Result<()> {
+    check_range(&range, root.map_or(0, |root| grammar.len_of(root)))?;
+    let Some(root) = root else { return Ok(out.flush()?) };
     let volume = range.end - range.start;
     let phase = Phase::start("expand", volume);
     let layout = Layout::for_reading(grammar, volume);
@@ -231,11 +236,11 @@ pub(crate) fn write_text(grammar: &impl Rooted, range: Range<u64>, mut out: impl
 }
 
 /// The whole text, if it can be allocated.
-pub(crate) fn to_vec(grammar: &impl Rooted) -> Result<Vec<u8>> {
-    let len = grammar.about().text_len();
+pub(crate) fn to_vec(grammar: &impl Rules, root: Option<Symbol>) -> Result<Vec<u8>> {
+    let len = root.map_or(0, |root| grammar.len_of(root));
     let mut text = Vec::new();
     text.try_reserve_exact(usize::try_from(len + 8).unwrap_or(usize::MAX)).map_err(std::io::Error::from)?;
-    if let Some(root) = grammar.start() {
+    if let Some(root) = root {
         Reader::default().read_with(grammar, &Layout::for_reading(grammar, len), root, 0..len, &mut text);
     }
     Ok(text)

@@ -4,8 +4,6 @@ pub(crate) mod cursor;
 pub(crate) mod expand;
 pub(crate) mod extent;
 pub(crate) mod letters;
-pub(crate) mod methods;
-pub(crate) mod text;
 pub(crate) mod walk;
 
 use std::fmt;
@@ -14,7 +12,6 @@ use extent::Extent;
 use letters::{LetterPrints, Letters};
 use rayon::prelude::*;
 
-use crate::base::About;
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
 
 /// The number of symbols that stand for bytes. Rules are numbered from here on.
@@ -166,21 +163,6 @@ pub(crate) trait Rules: Sync {
         (BYTES..self.symbols()).map(Symbol::at)
     }
 }
-
-/// Rules with a root, from which every rule is reachable.
-pub(crate) trait Rooted: Rules {
-    /// `None` for the empty text.
-    fn start(&self) -> Option<Symbol>;
-    fn about(&self) -> &About;
-    /// The grammar as the library's users see it, which has no leaves.
-    fn public(&self) -> &Self;
-}
-
-/// An [`Slp`](crate::Slp) or an [`Lcg`](crate::Lcg), for calls that take either.
-///
-/// Other types cannot implement it.
-#[expect(private_bounds, reason = "the private supertrait seals this one")]
-pub trait Grammar: Rooted {}
 
 /// The height of `root`'s parse tree; 0 for a byte.
 pub(crate) fn height(rules: &impl Rules, root: Option<Symbol>) -> u64 {

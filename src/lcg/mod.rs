@@ -12,10 +12,11 @@ use blocks::Blocks;
 use levels::Levels;
 pub use levels::Variant;
 
-use crate::base::About;
 use crate::base::error::{Error, Result};
-use crate::grammar::methods::{grammar_methods, grammar_traits};
-use crate::grammar::{BYTES, Grammar, Rooted, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::records::About;
+use crate::records::methods::{grammar_methods, grammar_traits};
+use crate::records::text::{Grammar, Rooted};
 
 /// A locally consistent grammar: blocks and runs, chosen so that equal stretches of the
 /// text are parsed alike except near their ends.

@@ -8,7 +8,8 @@ pub(crate) use phrases::Phrases;
 use std::fmt;
 
 use crate::base::error::{Error, Result};
-use crate::base::{About, about_methods, limits};
+use crate::base::limits;
+use crate::records::{About, about_methods};
 
 /// One phrase of a parse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

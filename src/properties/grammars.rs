@@ -6,7 +6,8 @@ use rand::prelude::*;
 
 use super::{for_seeds, lcg_file, naive, random, slp_file};
 use crate::convert::balance::rebuild;
-use crate::grammar::{Rooted, Rules, fingerprint};
+use crate::grammar::{Rules, fingerprint};
+use crate::records::text::Rooted;
 use crate::{
     Compressor, Error, Fingerprint, Lcg, LcgAlgorithm, LcgJoiner, LcgOptions, Parse, Slp, SlpBuilder, SlpJoiner, Symbol,
 };

@@ -3,8 +3,9 @@
 use rand::prelude::*;
 
 use super::{for_seeds, random};
-use crate::grammar::{Rooted, fingerprint};
+use crate::grammar::fingerprint;
 use crate::limits::MAX_TEXT_LEN;
+use crate::records::text::Rooted;
 use crate::{Error, LzAlgorithm, LzOptions, Parse, Phrase, Slp, SlpBuilder, Symbol, Variant};
 
 /// Checks that all routes that are not linear in the text agree, and lead back to the text.

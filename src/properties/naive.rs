@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::base::About;
 use crate::grammar::{Rules, Symbol};
 use crate::lcg::blocks::Blocks;
 use crate::lcg::levels::{Level, Levels, is_local_minimum};
+use crate::records::About;
 use crate::{Fingerprint, Lcg, Phrase, Rule, Variant};
 
 pub fn common_prefix<'a>(a: impl IntoIterator<Item = &'a u8>, b: impl IntoIterator<Item = &'a u8>) -> usize {

@@ -1,6 +1,5 @@
 //! What a file of any kind can do with the help of conversions.
 
-use crate::base::About;
 use crate::base::error::{Error, Result};
 use crate::convert::balance::balanced;
 use crate::convert::bwt_to_slp::{bwt_to_slp, checked_slp};
@@ -9,8 +8,10 @@ use crate::convert::lz_to_slp::lz_to_slp;
 use crate::convert::to_lz::{LzOptions, slp_to_lz};
 use crate::format::AnyFile;
 use crate::grammar::cursor::Cursor;
-use crate::grammar::{self, Rooted};
+use crate::grammar::{self};
 use crate::lz::ParseKind;
+use crate::records::About;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 impl AnyFile {

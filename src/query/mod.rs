@@ -2,6 +2,7 @@
 
 mod any_file;
 pub(crate) mod measures;
+pub(crate) mod reference;
 pub(crate) mod search;
 pub(crate) mod select;
 mod slices;

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use crate::base::error::{Error, Result, printable};
-use crate::base::records::Records;
 use crate::convert::balance::balance;
-use crate::fasta::Names;
-use crate::grammar::Rooted;
 use crate::grammar::cursor::Cursor;
+use crate::records::Records;
+use crate::records::region::Names;
+use crate::records::text::Rooted;
 use crate::slp::{Joiner, Slp};
 
 /// Marks the records that `names` mean: each is a sample, or else a record.

@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use crate::base::error::{Result, check_range};
 use crate::base::progress::Phase;
-use crate::base::records::Records;
 use crate::convert::balance::balanced;
 use crate::convert::bwt_to_slp::bwt_to_slp;
 use crate::convert::lz_to_slp::lz_to_slp;
 use crate::format::AnyFile;
-use crate::grammar::text::{RandomAccess, ReadRange, Text};
 use crate::lz::Parse;
 use crate::lz::excerpt::Excerpt;
+use crate::records::Records;
+use crate::records::text::{RandomAccess, ReadRange, Text};
 
 /// An excerpt may take as much memory as the grammar that it spares, and takes less time.
 const EXCERPT_BYTES_PER_PHRASE: u64 = 64;

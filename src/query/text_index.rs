@@ -9,10 +9,11 @@ use crate::base::error::{Result, check_range};
 use crate::base::fingerprint::{FILE_BASE, Fingerprint};
 use crate::base::tuning::Tuning;
 use crate::convert::balance::balanced;
+use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
-use crate::grammar::{Rooted, Symbol};
 use crate::index::compare::{Comparer, Prints, Span};
 use crate::lcg::Lcg;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 enum Source<'g> {

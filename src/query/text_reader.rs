@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use crate::base::error::{Error, Result, check_range};
 use crate::convert::balance::balance;
-use crate::fasta::Names;
+use crate::grammar::Rules;
 use crate::grammar::expand::Reader;
-use crate::grammar::{Rooted, Rules};
+use crate::records::region::Names;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// A balanced SLP with an index of its record names. A read takes O(log n) time plus its length.

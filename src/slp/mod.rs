@@ -4,6 +4,7 @@ mod binary;
 mod builder;
 mod leaves;
 mod pairs;
+mod spelling;
 
 pub use builder::SlpBuilder;
 pub(crate) use pairs::{Joiner, MAX_LEAF_LEN, Pair, Pairs, SharedPairs, check_weight};
@@ -11,11 +12,12 @@ pub(crate) use pairs::{Joiner, MAX_LEAF_LEN, Pair, Pairs, SharedPairs, check_wei
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use crate::base::About;
 use crate::base::error::Result;
-use crate::base::records::Records;
-use crate::grammar::methods::grammar_methods;
-use crate::grammar::{BYTES, Grammar, Rooted, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::records::About;
+use crate::records::Records;
+use crate::records::methods::grammar_methods;
+use crate::records::text::{Grammar, Rooted};
 
 /// A straight-line program: binary rules that derive exactly one text.
 ///
@@ -123,4 +125,4 @@ impl fmt::Debug for Slp {
     }
 }
 
-crate::grammar::methods::grammar_traits!(Slp, pairs, Slp::binary);
+crate::records::methods::grammar_traits!(Slp, pairs, Slp::binary);

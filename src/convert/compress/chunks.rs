@@ -6,13 +6,16 @@
 use std::hash::{BuildHasher, Hash};
 
 use hashbrown::DefaultHashBuilder;
+use rayon::prelude::*;
 
-use super::leaves::{Spelled, spell};
+use super::leaves::spell;
 use super::pairing::{END, Lists};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::InternTable;
 use crate::base::word::{GOLDEN, mix};
+use crate::grammar::Symbol;
+use crate::slp::Pairs;
 
 trait Item: Copy + Eq + Hash + Into<u32> {
     const MIN_CHUNK: usize;
@@ -128,57 +131,86 @@ impl<T: Item> Dictionary<T> {
     }
 }
 
-/// The dictionaries of all scales. Each one's input is the chunk numbers of the one below.
+/// The dictionaries above some string of numbers. Each one's input is the chunk numbers of the one below.
 #[derive(Default)]
-pub(super) struct Scales {
-    bytes: Dictionary<u8>,
-    numbers: Vec<Dictionary<u32>>,
-    buffers: [Vec<u32>; 2],
+pub(crate) struct UpperScales {
+    dictionaries: Vec<Dictionary<u32>>,
+    /// The numbers so far.
+    len: u64,
+    spare: Vec<u32>,
 }
 
-impl Scales {
-    pub fn feed(&mut self, text: &[u8]) -> Result<()> {
-        self.feed_all(text, false)
+impl UpperScales {
+    /// Takes the next numbers out of `input`.
+    pub fn feed(&mut self, input: &mut Vec<u32>) -> Result<()> {
+        self.feed_all(input, false)
     }
 
-    fn feed_all(&mut self, text: &[u8], last: bool) -> Result<()> {
-        let [input, output] = &mut self.buffers;
-        input.clear();
-        self.bytes.feed(text, last, input)?;
-        let (mut emitted, mut scale) = (self.bytes.emitted, 0);
-        while if last { emitted > 1 } else { !input.is_empty() } {
-            if scale == self.numbers.len() {
-                self.numbers.push(Dictionary::default());
+    fn feed_all(&mut self, input: &mut Vec<u32>, last: bool) -> Result<()> {
+        self.len += input.len() as u64;
+        let (mut emitted, mut scale) = (self.len, 0);
+        // A scale that is fed at all has a dictionary, so the lowest always does.
+        while if last { emitted > 1 || scale == 0 } else { !input.is_empty() } {
+            if scale == self.dictionaries.len() {
+                self.dictionaries.push(Dictionary::default());
             }
-            output.clear();
-            self.numbers[scale].feed(input, last, output)?;
-            std::mem::swap(input, output);
-            (emitted, scale) = (self.numbers[scale].emitted, scale + 1);
+            self.spare.clear();
+            self.dictionaries[scale].feed(input, last, &mut self.spare)?;
+            std::mem::swap(input, &mut self.spare);
+            (emitted, scale) = (self.dictionaries[scale].emitted, scale + 1);
         }
         if last {
-            self.numbers.truncate(scale);
+            self.dictionaries.truncate(scale);
         }
         Ok(())
     }
 
-    /// The items in the distinct chunks of all scales.
-    pub fn kept(&self) -> usize {
-        self.bytes.items.len() + self.numbers.iter().map(|dictionary| dictionary.items.len()).sum::<usize>()
+    /// Adds rules for the whole string to `pairs`, given the symbol for each number, and returns its root.
+    pub fn finish(mut self, pairs: &mut Pairs, mut symbols: Vec<Symbol>) -> Result<Option<Symbol>> {
+        self.feed_all(&mut Vec::new(), true)?;
+        let mut alphabet = symbols.len();
+        let with_alphabet = |dictionary: Dictionary<u32>| {
+            let below = std::mem::replace(&mut alphabet, dictionary.chunks.len());
+            (dictionary, below)
+        };
+        let scales: Vec<_> = self.dictionaries.into_iter().map(with_alphabet).collect();
+        let replace = |(dictionary, below): (Dictionary<u32>, usize)| dictionary.into_lists(below).replace_pairs();
+        for paired in scales.into_par_iter().with_max_len(1).map(replace).collect::<Result<Vec<_>>>()? {
+            symbols = paired.add_to(pairs, symbols)?;
+        }
+        Ok(symbols.first().copied())
+    }
+}
+
+/// The dictionaries of all scales of a text.
+#[derive(Default)]
+pub(super) struct Scales {
+    bytes: Dictionary<u8>,
+    upper: UpperScales,
+    numbers: Vec<u32>,
+}
+
+impl Scales {
+    pub fn feed(&mut self, text: &[u8]) -> Result<()> {
+        self.bytes.feed(text, false, &mut self.numbers)?;
+        self.upper.feed(&mut self.numbers)
     }
 
-    /// The chunks of bytes, with leaves if it `packs`, and the dictionaries above them. The last of all
-    /// holds one chunk, or none for the empty text.
-    pub fn finish(mut self, packs: bool) -> Result<(Spelled, Vec<Lists>)> {
-        self.feed_all(&[], true)?;
-        let Self { mut bytes, numbers, .. } = self;
+    /// The bytes in the distinct chunks.
+    pub fn kept(&self) -> usize {
+        self.bytes.items.len()
+    }
+
+    /// The rules of the text, with leaves if it `packs`, and their root.
+    pub fn finish(self, packs: bool) -> Result<(Pairs, Option<Symbol>)> {
+        let Self { mut bytes, mut upper, mut numbers } = self;
+        bytes.feed(&[], true, &mut numbers)?;
+        upper.feed(&mut numbers)?;
         bytes.index = InternTable::default();
-        let mut alphabet = bytes.chunks.len();
-        let spelled = spell((0..alphabet as u32).map(|number| bytes.content(number)), packs)?;
+        let spelled = spell((0..bytes.chunks.len() as u32).map(|number| bytes.content(number)), packs)?;
         drop(bytes);
-        let into_lists = |dictionary: Dictionary<u32>| {
-            let below = std::mem::replace(&mut alphabet, dictionary.chunks.len());
-            dictionary.into_lists(below)
-        };
-        Ok((spelled, numbers.into_iter().map(into_lists).collect()))
+        let (mut pairs, chunks) = spelled.finish()?;
+        let root = upper.finish(&mut pairs, chunks)?;
+        Ok((pairs, root))
     }
 }

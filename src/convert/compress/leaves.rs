@@ -11,12 +11,22 @@ const LEAST_LEAF: usize = 12;
 
 /// The chunks, with their leaves made.
 pub(super) struct Spelled {
-    pub pairs: Pairs,
+    pairs: Pairs,
     /// The symbol of each chunk that is one leaf, and `Symbol::NONE` for the others.
-    pub chunks: Vec<Symbol>,
+    chunks: Vec<Symbol>,
     /// Those others, as bytes and leaves, and the symbol for each letter of those lists.
-    pub lists: Lists,
-    pub letters: Vec<Symbol>,
+    lists: Lists,
+    letters: Vec<Symbol>,
+}
+
+impl Spelled {
+    /// The rules, and a symbol for every chunk.
+    pub fn finish(self) -> Result<(Pairs, Vec<Symbol>)> {
+        let Self { mut pairs, mut chunks, lists, letters } = self;
+        let mixed = lists.replace_pairs()?.add_to(&mut pairs, letters)?;
+        chunks.iter_mut().filter(|chunk| **chunk == Symbol::NONE).zip(mixed).for_each(|(chunk, made)| *chunk = made);
+        Ok((pairs, chunks))
+    }
 }
 
 /// Without `packs` there are no leaves.

@@ -13,15 +13,12 @@ use std::thread::{self, JoinHandle};
 use std::{fmt, mem};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
-use rayon::prelude::*;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
-use crate::grammar::Symbol;
 use crate::slp::Slp;
 use chunks::Scales;
-use leaves::Spelled;
-use pairing::{Lists, Paired};
+pub(crate) use chunks::UpperScales;
 
 const BUFFER_LEN: usize = 1 << 18;
 const BUFFERS_IN_FLIGHT: usize = 8;
@@ -159,35 +156,13 @@ impl Compressor {
     pub fn finish(mut self) -> Result<Slp> {
         let mut scales = self.take_scales()?;
         scales.feed(&self.buffer)?;
-        let kept = scales.kept();
-        let (Spelled { mut pairs, mut chunks, lists, letters }, above) = scales.finish(!self.pairs_only)?;
-        self.phase.finish(format!("{kept} symbols kept at {} scales", above.len() + 1));
-
-        let all_lists: Vec<Lists> = [lists].into_iter().chain(above).collect();
-        let phase = Phase::start("replace pairs", all_lists.iter().map(|lists| lists.symbols.len() as u64).sum());
-        let mut grammars = replace_all(all_lists, &phase)?.into_iter();
-        let mut mixed = grammars.next().expect("there is a lowest scale").add_to(&mut pairs, letters)?.into_iter();
-        chunks
-            .iter_mut()
-            .filter(|chunk| **chunk == Symbol::NONE)
-            .zip(&mut mixed)
-            .for_each(|(chunk, made)| *chunk = made);
-        for grammar in grammars {
-            chunks = grammar.add_to(&mut pairs, chunks)?;
-        }
-        let root = chunks.first().copied();
+        self.phase.finish(format!("{} bytes in distinct chunks", scales.kept()));
+        let phase = Phase::start("make rules", 0);
+        let (pairs, root) = scales.finish(!self.pairs_only)?;
         let slp = Slp::pruned(pairs, root, None)?;
         phase.finish(slp.sizes());
         Ok(slp)
     }
-}
-
-fn replace_all(scales: Vec<Lists>, phase: &Phase) -> Result<Vec<Paired>> {
-    let replace = |lists: Lists| {
-        let len = lists.symbols.len() as u64;
-        lists.replace_pairs().inspect(|_| phase.advance(len))
-    };
-    scales.into_par_iter().with_max_len(1).map(replace).collect()
 }
 
 impl Write for Compressor {

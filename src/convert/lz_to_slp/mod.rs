@@ -14,7 +14,6 @@ use std::ops::Range;
 use row::Row;
 
 use super::compress::pairing::{END, Lists};
-use crate::base::About;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::sorted::Sorted;
@@ -23,6 +22,7 @@ use crate::grammar::expand::Reader;
 use crate::grammar::letters::all_letters;
 use crate::grammar::{Rules, Symbol};
 use crate::lz::{Parse, ParseKind, Phrase, Phrases};
+use crate::records::About;
 use crate::slp::{Pairs, Slp};
 
 /// A balanced SLP of a parse's text, in O(z log n) time and space. The parse need not be greedy.

@@ -4,13 +4,14 @@
 //! rotated so that the smallest sentinel, the first string's, comes first.
 
 use super::level::{END, Level};
-use crate::base::About;
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
 use crate::base::limits::{self, MAX_RECORDS, MAX_TEXT_LEN};
 use crate::bwt::{DNA, Transform};
 use crate::grammar::walk::{Step, walk};
-use crate::grammar::{self, BYTES, Rooted, Rules, Symbol};
+use crate::grammar::{self, BYTES, Rules, Symbol};
+use crate::records::About;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 pub(super) struct Strings {

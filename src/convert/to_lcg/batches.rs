@@ -17,7 +17,6 @@ use super::store::{Draft, Drafting, SpliceStore};
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::grammar::Rooted;
 use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::expand::Reader;
@@ -26,6 +25,7 @@ use crate::index::copies::find_copies;
 use crate::lcg::blocks::Blocks;
 use crate::lcg::fragment::{Fragment, Piece};
 use crate::lcg::levels::Levels;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// The cost of the steps that are parsed together: their tokens should stay in the cache.

@@ -10,10 +10,11 @@ mod stream;
 
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
-use crate::grammar::{Rooted, Rules};
+use crate::grammar::Rules;
 use crate::lcg::blocks::Blocks;
 use crate::lcg::levels::Levels;
 use crate::lcg::{Lcg, Variant};
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// How [`slp_to_lcg`] works. All give the same LCG.

@@ -15,12 +15,12 @@ use crate::base::limits;
 use crate::base::progress::Phase;
 use crate::base::table::InternTable;
 use crate::base::tuning::Tuning;
-use crate::grammar::Rooted;
 use crate::grammar::expand::{Layout, Reader};
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 use crate::lcg::Variant;
 use crate::lcg::blocks::Blocks;
 use crate::lcg::levels::{Level, Levels, MAX_LEVEL};
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 const BATCHES_IN_FLIGHT: usize = 8;

@@ -11,14 +11,14 @@ use std::fmt;
 
 use super::balance::balanced;
 use super::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
-use crate::base::About;
 use crate::base::error::Result;
 use crate::base::tuning::{Path, Tuning};
-use crate::grammar::Rooted;
 use crate::grammar::Rules;
 use crate::index::long::sweep;
 use crate::lcg::Lcg;
 use crate::lz::{Parse, ParseKind, Phrases};
+use crate::records::About;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// How [`slp_to_lz`] works. All give the same parse.

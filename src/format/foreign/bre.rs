@@ -7,7 +7,7 @@ use byteorder::{LittleEndian as Le, ReadBytesExt, WriteBytesExt};
 use crate::base::error::{Error, Result};
 use crate::bwt::{Bwt, DNA, Transform};
 use crate::format::container::has_magic;
-use crate::format::unicode::peek;
+use crate::unpack::unicode::peek;
 
 const MAGIC: &[u8; 4] = b"BRE\x01";
 /// The bytes in a symbol and in a length, then the kind of alphabet and a spare byte.

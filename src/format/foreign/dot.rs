@@ -6,7 +6,8 @@ use std::io::{BufWriter, Write};
 use super::rules::Spelled;
 use crate::base::error::Result;
 use crate::base::limits::{self, MAX_DOT_RULES};
-use crate::grammar::{BYTES, Grammar, Rule, Symbol};
+use crate::grammar::{BYTES, Rule, Symbol};
+use crate::records::text::Grammar;
 
 /// Writes a grammar as a Graphviz graph: a node for each symbol, with its children in order.
 ///

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::base::error::{Error, Result};
 use crate::format::container::has_magic;
-use crate::format::unicode::without_bom;
+use crate::unpack::unicode::without_bom;
 
 pub(super) fn already_ours() -> Error {
     Error::Mismatch("this is already an slpkit file; it needs no import".into())

@@ -6,7 +6,8 @@ use hashbrown::HashMap;
 
 use super::lines::{for_each_line, number, quoted};
 use crate::base::error::{Error, Result};
-use crate::grammar::{Grammar, Rule, Symbol};
+use crate::grammar::{Rule, Symbol};
+use crate::records::text::Grammar;
 use crate::slp::{Joiner, Pairs, Slp};
 
 /// Takes the longest prefix whose bytes all pass `keep` off `rest`.

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::Place;
 use super::needle::Needles;
 use crate::base::error::{Error, Result};
-use crate::base::records::Records;
-use crate::grammar::Rooted;
 use crate::grammar::{Rules, Symbol};
+use crate::records::Records;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// One occurrence of a pattern.

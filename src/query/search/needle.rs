@@ -6,8 +6,8 @@ use super::{Pattern, SearchOptions};
 use crate::base::dna::{bases, reverse_complement};
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits;
-use crate::grammar::Rooted;
 use crate::grammar::alphabet;
+use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 pub(super) struct Needle {

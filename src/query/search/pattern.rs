@@ -4,8 +4,8 @@ use std::io::Read;
 
 use crate::base::error::{Error, Result};
 use crate::fasta::Collection;
-use crate::fasta::unpack::unpacked;
-use crate::format::unicode::without_bom;
+use crate::unpack::unicode::without_bom;
+use crate::unpack::unpacked;
 
 /// What to [`search`](crate::search) for, with a name for its hits.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,10 +2,25 @@
 
 use std::ops::Range;
 
-use super::expand::{Layout, Reader};
-use super::{Grammar, Rooted};
+use super::{About, Records};
 use crate::base::error::Result;
-use crate::base::records::Records;
+use crate::grammar::expand::{Layout, Reader};
+use crate::grammar::{Rules, Symbol};
+
+/// Rules with a root, from which every rule is reachable.
+pub(crate) trait Rooted: Rules {
+    /// `None` for the empty text.
+    fn start(&self) -> Option<Symbol>;
+    fn about(&self) -> &About;
+    /// The grammar as the library's users see it, which has no leaves.
+    fn public(&self) -> &Self;
+}
+
+/// An [`Slp`](crate::Slp) or an [`Lcg`](crate::Lcg), for calls that take either.
+///
+/// Other types cannot implement it.
+#[expect(private_bounds, reason = "the private supertrait seals this one")]
+pub trait Grammar: Rooted {}
 
 /// Appends a range of the text to a buffer.
 pub(crate) type ReadRange<'a> = dyn FnMut(Range<u64>, &mut Vec<u8>) + 'a;

@@ -4,7 +4,7 @@
 //! after them: line ends, spaces, comments. The first line has no letters. Equal lines in a row
 //! are stored once. `docs/formats.md` gives the bytes.
 
-use super::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// How a file's characters are stored. Everything in a record table is UTF-8.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,8 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
-use crate::format::unicode::peek;
+use super::bgzf::{self, Blocks};
+use super::unicode::peek;
 
 const BUFFER_LEN: usize = 1 << 16;
 /// A file may be compressed more than once, but not without end.
@@ -17,7 +18,7 @@ const MOST_LAYERS: usize = 4;
 struct Explained(String);
 
 /// Says that `error` came from this `kind` of archive, unless it came from further out.
-pub(super) fn explain(kind: &str, error: io::Error) -> io::Error {
+pub(crate) fn explain(kind: &str, error: io::Error) -> io::Error {
     let inner = error.get_ref();
     if error.raw_os_error().is_some()
         || inner.is_some_and(|inner| inner.is::<Explained>() || inner.is::<crate::Error>())
@@ -38,7 +39,7 @@ pub(super) fn explain(kind: &str, error: io::Error) -> io::Error {
 }
 
 /// Explains the errors of a decoder.
-pub(super) struct Named<R>(pub &'static str, pub R);
+pub(crate) struct Named<R>(pub &'static str, pub R);
 
 impl<R: Read> Read for Named<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -48,6 +49,8 @@ impl<R: Read> Read for Named<R> {
 
 #[expect(clippy::large_enum_variant, reason = "a file has one at a time")]
 enum Stream<R> {
+    /// Nothing: the next stream is gzip.
+    BeforeGzip(R),
     Gzip(GzDecoder<R>),
     Bzip2(BzDecoder<R>),
 }
@@ -76,8 +79,9 @@ fn has_bgzip_field(mut extra: &[u8]) -> bool {
 impl<R: BufRead> Streams<R> {
     /// Moves on from a stream that has ended.
     fn next_stream(&mut self, ended: Stream<R>) -> io::Result<()> {
-        let is_gzip = matches!(ended, Stream::Gzip(_));
+        let is_gzip = !matches!(ended, Stream::Bzip2(_));
         let (is_block, mut input) = match ended {
+            Stream::BeforeGzip(input) => (self.in_bgzip, input),
             Stream::Gzip(gzip) => {
                 (gzip.header().and_then(|header| header.extra()).is_some_and(has_bgzip_field), gzip.into_inner())
             }
@@ -104,6 +108,7 @@ impl<R: BufRead> Read for Streams<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(stream) = self.stream.as_mut().filter(|_| !buffer.is_empty()) {
             let len = match stream {
+                Stream::BeforeGzip(_) => 0,
                 Stream::Gzip(gzip) => gzip.read(buffer)?,
                 Stream::Bzip2(bzip2) => bzip2.read(buffer)?,
             };
@@ -117,18 +122,43 @@ impl<R: BufRead> Read for Streams<R> {
     }
 }
 
+/// BGZF blocks, and then any other gzip streams.
+struct Bgzip<R> {
+    blocks: Option<Blocks<R>>,
+    rest: Streams<io::Chain<io::Cursor<Vec<u8>>, R>>,
+}
+
+impl<R: BufRead> Read for Bgzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(len) = self.blocks.as_mut().map(|blocks| blocks.read(buffer)).transpose()?
+            && (len > 0 || buffer.is_empty())
+        {
+            return Ok(len);
+        }
+        if let Some(blocks) = self.blocks.take() {
+            (self.rest.in_bgzip, self.rest.is_empty) = (blocks.is_open, !blocks.is_open);
+            self.rest.stream = Some(Stream::BeforeGzip(blocks.into_rest()));
+        }
+        self.rest.read(buffer)
+    }
+}
+
 /// The contents of gzip, bgzip, bzip2, xz or zstd data; any other input as it is.
 pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
     for _ in 0..=MOST_LAYERS {
-        let (start, rest) = peek(input, 6)?;
+        let (start, rest) = peek(input, bgzf::HEADER_LEN as u64)?;
         let buffered = |input| BufReader::with_capacity(BUFFER_LEN, input);
         let streams = |stream| Streams { stream: Some(stream), is_empty: true, in_bgzip: false };
         input = match start[..] {
+            _ if bgzf::block_len(&start).is_some() => {
+                let rest_of_it = Streams { stream: None, is_empty: true, in_bgzip: false };
+                Box::new(Named("gzip", Bgzip { blocks: Some(Blocks::new(buffered(rest))), rest: rest_of_it }))
+            }
             [0x1f, 0x8b, ..] => Box::new(Named("gzip", streams(Stream::Gzip(GzDecoder::new(buffered(rest)))))),
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {
                 Box::new(Named("bzip2", streams(Stream::Bzip2(BzDecoder::new(buffered(rest))))))
             }
-            [0xfd, b'7', b'z', b'X', b'Z', 0] => {
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 Box::new(Named("xz", liblzma::read::XzDecoder::new_multi_decoder(rest)))
             }
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {

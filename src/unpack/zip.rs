@@ -8,7 +8,7 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use byteorder::{ByteOrder, LittleEndian as Le};
 use flate2::CrcReader;
 
-use super::unpack::{Named, explain};
+use super::{Named, explain};
 use crate::base::error::{Result, printable};
 
 const MEMBER: &[u8] = b"PK\x03\x04";
@@ -19,7 +19,7 @@ const SIZES_FOLLOW: u16 = 8;
 /// The longest record of sizes: its mark, a checksum and two numbers of 64 bits.
 const SIZES_LEN: usize = 24;
 
-pub(super) fn is_zip(start: &[u8]) -> bool {
+pub(crate) fn is_zip(start: &[u8]) -> bool {
     start.starts_with(MEMBER) || start.starts_with(END)
 }
 
@@ -119,7 +119,7 @@ fn large_size(mut extra: &[u8]) -> Option<u64> {
 type Visit<'a> = dyn FnMut(&[u8], &mut dyn Read) -> Result<()> + 'a;
 
 /// Passes each member's path and contents to `visit`.
-pub(super) fn for_each_member(input: &mut dyn Read, visit: &mut Visit<'_>) -> Result<()> {
+pub(crate) fn for_each_member(input: &mut dyn Read, visit: &mut Visit<'_>) -> Result<()> {
     let mut input = Ahead { input, buffer: Vec::new(), used: 0, passed: 0 };
     let explained = |error: io::Error| explain("zip", error);
     while input.look(4).map_err(explained)?.starts_with(MEMBER) {

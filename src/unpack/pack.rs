@@ -21,7 +21,7 @@ fn pack(bytes: &[u8]) -> io::Result<Vec<u8>> {
 }
 
 /// Packs blocks on all threads.
-pub(super) struct BgzipWriter<'a> {
+pub(crate) struct BgzipWriter<'a> {
     out: &'a mut dyn Write,
     waiting: Vec<u8>,
 }

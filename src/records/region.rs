@@ -7,24 +7,24 @@ use std::sync::OnceLock;
 use hashbrown::DefaultHashBuilder;
 
 use crate::base::error::{Error, Result, printable};
-use crate::base::records::{Record, Records};
 use crate::base::table::InternTable;
+use crate::records::{Record, Records};
 
-/// A part of one record, from [`Extractor::resolve`](super::Extractor::resolve).
+/// A part of one record, from [`Extractor::resolve`](crate::fasta::Extractor::resolve).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
-    pub(super) label: Vec<u8>,
-    pub(super) record: usize,
-    pub(super) range: Range<u64>,
+    pub(crate) label: Vec<u8>,
+    pub(crate) record: usize,
+    pub(crate) range: Range<u64>,
     clipped: bool,
 }
 
 impl Region {
-    pub(super) fn missing(label: &[u8]) -> Self {
+    pub(crate) fn missing(label: &[u8]) -> Self {
         Self { label: label.to_vec(), record: usize::MAX, range: 0..0, clipped: false }
     }
 
-    pub(super) fn is_missing(&self) -> bool {
+    pub(crate) fn is_missing(&self) -> bool {
         self.record == usize::MAX
     }
 

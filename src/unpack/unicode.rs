@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::base::layout::Encoding;
+use crate::records::layout::Encoding;
 
 /// Reads a few bytes ahead, and gives them back at the start of the stream.
 pub(crate) fn peek<R: Read>(mut input: R, len: u64) -> io::Result<(Vec<u8>, impl Read)> {

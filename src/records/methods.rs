@@ -1,9 +1,9 @@
 //! The public methods that SLPs and LCGs share, written once.
 
-/// Expands to the shared methods inside an `impl` block of a [`Rooted`](super::Rooted) type.
+/// Expands to the shared methods inside an `impl` block of a [`Rooted`](super::text::Rooted) type.
 macro_rules! grammar_methods {
     () => {
-        $crate::base::about_methods!();
+        $crate::records::about_methods!();
 
         /// The height of the parse tree; 0 for a text of at most one byte. O(g) time.
         pub fn height(&self) -> u64 {
@@ -37,12 +37,12 @@ macro_rules! grammar_methods {
             range: std::ops::Range<u64>,
             out: &mut dyn std::io::Write,
         ) -> $crate::base::error::Result<()> {
-            $crate::grammar::expand::write_text(self, range, out)
+            $crate::grammar::expand::write_text(self, self.start(), range, out)
         }
 
         /// The whole text in memory; for small texts.
         pub fn to_vec(&self) -> $crate::base::error::Result<Vec<u8>> {
-            $crate::grammar::expand::to_vec(self)
+            $crate::grammar::expand::to_vec(self, self.start())
         }
     };
 }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::error::{Error, Result, printable};
 use super::layout::Layout;
-use super::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
+use crate::base::error::{Error, Result, printable};
+use crate::base::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
 
 /// Where one record ends in each of the table's columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +51,17 @@ pub(crate) fn first_word(header: &[u8]) -> &[u8] {
     header.split(is_space).find(|word| !word.is_empty()).unwrap_or_default()
 }
 
+/// The `sample#haplotype` of a record's name in the form `sample#haplotype#contig`.
+pub(crate) fn pansn_sample(name: &[u8]) -> Option<&[u8]> {
+    memchr::memchr_iter(b'#', name).nth(1).map(|end| &name[..end])
+}
+
 impl<'a> Record<'a> {
+    /// A record in upper case, to be written in lines of the usual width.
+    pub(crate) fn plain(sample: &'a [u8], header: &'a [u8], len: u64) -> Self {
+        Self { sample, header, start: 0, len, line_width: 60, lower: &[], layout: &[] }
+    }
+
     /// The sample that the record belongs to.
     pub fn sample(&self) -> &'a [u8] {
         self.sample

@@ -1,0 +1,91 @@
+//! A reference and its variant calls to an SLP of the haplotypes.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use clap::Parser;
+use slpkit::cli::{InputArg, Tool, Usage, lines_of};
+use slpkit::vcf::{Cohort, CohortOptions};
+
+/// Turn a reference and variant calls into a straight-line program of the haplotypes
+///
+/// The haplotypes are never written out. The text goes by sample, then haplotype, then the
+/// contigs that have a record, in the reference's order, and is in upper case. Records are named
+/// SAMPLE#1#CONTIG, and each haplotype is a sample. Calls with no samples give one haplotype,
+/// consensus#1, with the first ALT of every record.
+///
+/// A haplotype is that of bcftools consensus -H. A variant that overlaps an applied one is
+/// skipped, symbolic alleles other than deletions are left out, and unphased genotypes are
+/// taken in the order written. One warning counts all three.
+#[derive(Parser)]
+#[command(after_help = "Examples:
+  vcf2slp -f chr20.fa.gz calls.vcf.gz | slp2lz -o cohort.lz
+  vcf2slp -f chr20.fa.gz -r 20:1001-1060 -s HG00096 --with-reference calls.vcf.gz | slp2fasta")]
+struct Args {
+    /// Sorted VCF or BCF files, which may be compressed and hold different contigs of the same samples; - or none is standard input
+    #[arg(value_name = "VCF")]
+    calls: Vec<PathBuf>,
+    /// The reference: FASTA that fasta2slp reads, or an slpkit file with a record table
+    #[arg(short = 'f', long, value_name = "REFERENCE", required = true)]
+    fasta_ref: Option<PathBuf>,
+    /// Keep to CONTIG or CONTIG:FROM-TO, counted from 1
+    #[arg(short, long, value_name = "REGION")]
+    region: Option<OsString>,
+    /// Take these samples, in this order and separated by commas; after ^, all but these
+    #[arg(short, long, value_name = "[^]LIST")]
+    samples: Option<OsString>,
+    /// Take the samples in FILE, one a line; after ^, all but those
+    #[arg(short = 'S', long, value_name = "[^]FILE", conflicts_with = "samples")]
+    samples_file: Option<OsString>,
+    /// Put the reference first, as the sample reference#0
+    #[arg(long)]
+    with_reference: bool,
+    /// Apply only the records whose FILTER is PASS or missing
+    #[arg(long)]
+    pass: bool,
+}
+
+fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    let (output, reference) = (tool.binary_output()?, InputArg::from(args.fasta_ref.unwrap_or_default()));
+    let mut calls: Vec<InputArg> = args.calls.into_iter().map(InputArg::from).collect();
+    calls.extend(calls.is_empty().then(InputArg::default));
+    let choice = args.samples.as_ref().or(args.samples_file.as_ref()).map(|choice| choice.as_bytes());
+    let listed = choice.map(|choice| choice.strip_prefix(b"^").unwrap_or(choice));
+    let list =
+        listed.filter(|_| args.samples.is_none()).map(|path| InputArg::from(PathBuf::from(OsStr::from_bytes(path))));
+    let inputs = || calls.iter().chain([&reference]).chain(&list);
+    if inputs().filter(|input| input.path().is_none()).count() > 1 {
+        bail!(Usage("only one input can come from standard input".into()));
+    }
+    inputs().try_for_each(|input| input.check_exists().and_then(|()| output.spare(input)))?;
+
+    let lines = list.as_ref().map(lines_of).transpose()?.unwrap_or_default();
+    let names: Vec<&[u8]> = match (&list, listed) {
+        (None, Some(listed)) => listed.split(|&byte| byte == b',').collect(),
+        _ => lines.iter().filter_map(|line| line.trim_ascii().split(|&byte| byte == b'\t').next()).collect(),
+    };
+    let options = CohortOptions::new().with_reference(args.with_reference).pass_only(args.pass);
+    let options = args.region.iter().fold(options, |options, region| options.region(region.as_bytes()));
+    let options = match choice {
+        Some([b'^', ..]) => options.without_samples(&names),
+        Some(_) => options.samples(&names),
+        None => options,
+    };
+
+    let mut cohort = Cohort::new(reference.read(slpkit::read_reference)?, &options).context(reference.name())?;
+    calls.iter().try_for_each(|input| input.read(|file| cohort.add(file)))?;
+    let (counts, slp) = (cohort.counts(), cohort.finish()?);
+    if slp.text_len() == 0 {
+        tool.warn("the calls have no records, so there are no haplotypes");
+    } else if counts.records == 0 {
+        let cause = if counts.filtered > 0 { "passed the filters" } else { "lies in the region" };
+        tool.warn(format_args!("no record {cause}, so every haplotype is the reference"));
+    } else if !counts.is_exact() {
+        tool.warn(counts);
+    }
+    output.write(|out| slp.write(out))
+}
+
+slpkit::tool_main!(run);
