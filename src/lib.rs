@@ -22,7 +22,7 @@
 //! | text | SLP | [`compress`], [`Compressor`], [`fasta::Collection`] |
 //! | reference and VCF | SLP | [`read_reference`], [`vcf::Cohort`] |
 //! | pangenome graph | SLP | [`read_gfa`] |
-//! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`] |
+//! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`], [`as_given`] |
 //! | SLP | LCG | [`slp_to_lcg`] |
 //! | SLP | parse | [`slp_to_lz`] |
 //! | SLP | BWT | [`slp_to_bwt`] |
@@ -34,6 +34,9 @@
 //! | LCG | parse | [`lcg_to_lz`] |
 //! | parse | SLP | [`lz_to_slp`], [`lz_to_pairs`] |
 //! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextReader`], [`TextIndex`], [`fasta::Extractor`] |
+//! | files of any kinds | one file | [`FileJoiner`] |
+//! | stored file | parts of its text, in place | [`Archive`] |
+//! | stored file | what it gives back | [`compare`], [`salvage`] |
 //!
 //! Each of the four types has `read` and `write` for its file; [`AnyFile`] reads any of
 //! them, and [`foreign`] has other tools' formats. In costs, n is the length of the text,
@@ -75,6 +78,7 @@ pub use convert::compress::{Compressor, compress};
 pub use convert::join::{LcgJoiner, SlpJoiner};
 pub use convert::lcg_to_slp::lcg_to_slp;
 pub use convert::lz_to_slp::{lz_to_pairs, lz_to_slp};
+pub use convert::rearrange::as_given;
 pub use convert::recompression::find;
 pub use convert::to_bwt::slp_to_bwt;
 pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
@@ -85,9 +89,13 @@ pub use gfa::read_gfa;
 pub use grammar::{Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
+pub use query::archive::Archive;
+pub use query::compare::{Verdict, compare};
+pub use query::concat::{FileJoiner, KnownSamples};
 pub use query::measures::{Measures, measures};
 pub use query::reference::read_reference;
-pub use query::search::{Hit, Hits, Matches, Pattern, SearchOptions, search};
+pub use query::salvage::{Salvage, salvage};
+pub use query::search::{Doubt, Hit, Hits, Matches, Pattern, SearchOptions, search};
 pub use query::select::select;
 pub use query::text_index::TextIndex;
 pub use query::text_reader::TextReader;

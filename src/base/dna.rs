@@ -26,6 +26,47 @@ pub(crate) const fn bases(letter: u8) -> u8 {
 }
 
 pub(crate) fn reverse_complement(letters: &mut [u8]) {
+    const COMPLEMENTS: [u8; 256] = {
+        let (mut table, mut letter) = ([0; 256], 0);
+        while letter < 256 {
+            table[letter] = complement(letter as u8);
+            letter += 1;
+        }
+        table
+    };
     letters.reverse();
-    letters.iter_mut().for_each(|letter| *letter = complement(*letter));
+    if letters.iter().fold(true, |all, letter| all & matches!(letter, b'A' | b'C' | b'G' | b'T')) {
+        // Without a table, this is done a vector at a time. Bit 1 tells C and G from A and T.
+        letters.iter_mut().for_each(|letter| *letter ^= if *letter & 2 == 0 { b'A' ^ b'T' } else { b'C' ^ b'G' });
+    } else {
+        letters.iter_mut().for_each(|letter| *letter = COMPLEMENTS[usize::from(*letter)]);
+    }
+}
+
+/// What kind of sequence some letters are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Alphabet {
+    Dna,
+    Rna,
+    Protein,
+}
+
+impl Alphabet {
+    /// Protein if over a tenth of the letters are no nucleotide codes, but for X, which masks DNA too. Else RNA
+    /// if there is more U than T. `None` if there are no letters.
+    pub fn of<'a>(text: impl IntoIterator<Item = &'a u8>) -> Option<Self> {
+        let (mut letters, mut others, mut more_u) = (0u64, 0, 0i64);
+        for letter in text.into_iter().filter(|byte| byte.is_ascii_alphabetic()).map(u8::to_ascii_uppercase) {
+            letters += 1;
+            others += u64::from(bases(letter) == 0 && letter != b'X');
+            more_u += i64::from(letter == b'U') - i64::from(letter == b'T');
+        }
+        (letters > 0).then_some(if 10 * others > letters {
+            Self::Protein
+        } else if more_u > 0 {
+            Self::Rna
+        } else {
+            Self::Dna
+        })
+    }
 }

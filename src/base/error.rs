@@ -126,7 +126,7 @@ pub enum Error {
         text_len: u64,
     },
     /// No attempt gave an LCG within the size asked for.
-    #[error("no LCG of size at most {limit} in {attempts} attempt{}; raise --max-size or --attempts", if *attempts == 1 { "" } else { "s" })]
+    #[error("no LCG of size at most {limit} in {attempts} attempt{}", if *attempts == 1 { "" } else { "s" })]
     #[non_exhaustive]
     TooLarge {
         /// The largest size allowed.
@@ -143,7 +143,7 @@ pub enum Error {
     /// The call was stopped by an [`Interrupt`](crate::Interrupt).
     #[error("interrupted")]
     Interrupted,
-    /// A member of a tar or zip archive cannot be read.
+    /// A member of a tar or zip archive, or a file of a folder, cannot be read.
     #[error("{path}: {cause}")]
     #[non_exhaustive]
     InMember {
@@ -160,7 +160,7 @@ impl Error {
     }
 
     pub(crate) fn no_records() -> Self {
-        Self::Lookup("there is no record table; only files that began in fasta2slp have one".into())
+        Self::Lookup("there is no record table; only files that began as FASTA, VCF or GFA have one".into())
     }
 
     pub(crate) fn syntax(line: u64, cause: impl ToString) -> Self {
@@ -210,4 +210,23 @@ pub(crate) fn printable(bytes: &[u8]) -> String {
         hex(&mut text, chunk.invalid());
     }
     text
+}
+
+/// The bytes that [`printable`] wrote as `text`.
+pub(crate) fn unescaped(mut text: &[u8]) -> Vec<u8> {
+    let hex = |digits: &[u8]| u8::from_str_radix(std::str::from_utf8(digits.get(..2)?).ok()?, 16).ok();
+    let next = || {
+        let (byte, len) = match *text {
+            [] => return None,
+            [b'\\', b't', ..] => (b'\t', 2),
+            [b'\\', b'n', ..] => (b'\n', 2),
+            [b'\\', b'r', ..] => (b'\r', 2),
+            [b'\\', b'\\', ..] => (b'\\', 2),
+            [b'\\', b'x', ..] => hex(&text[2..]).map_or((b'\\', 1), |byte| (byte, 4)),
+            [byte, ..] => (byte, 1),
+        };
+        text = &text[len..];
+        Some(byte)
+    };
+    std::iter::from_fn(next).collect()
 }

@@ -20,7 +20,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["slp"])?;
     let slp = args.input.read(|input| tool.slp_of(AnyFile::Bwt(Bwt::read(input)?)))?;
     output.write(|out| slp.write(out))
 }

@@ -19,7 +19,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["slp"])?;
     output.spare(&args.input)?;
     let slp = args.input.read(slpkit::read_gfa)?;
     output.write(|out| slp.write(out))

@@ -21,7 +21,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["lz"])?;
     let options = LzOptions::new().no_overlap(args.no_overlap);
     let parse = args.input.read(|input| slpkit::lcg_to_lz(&Lcg::read(input)?, &options))?;
     output.write(|out| parse.write(out))

@@ -18,7 +18,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["slp"])?;
     let slp = args.input.read(|input| slpkit::lcg_to_slp(&Lcg::read(input)?))?;
     output.write(|out| slp.write(out))
 }

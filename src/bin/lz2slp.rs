@@ -22,7 +22,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["slp"])?;
     let convert = if args.pairs { slpkit::lz_to_pairs } else { slpkit::lz_to_slp };
     let slp = args.input.read(|input| convert(&Parse::read(input)?))?;
     output.write(|out| slp.write(out))

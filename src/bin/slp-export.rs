@@ -56,27 +56,34 @@ fn write_as_text(grammar: &impl Grammar, format: Format, output: Output) -> anyh
 }
 
 /// Reads the input. No format holds a record table, so a file that has one may not be replaced.
-fn read<T: TryFrom<AnyFile, Error: Into<anyhow::Error>>>(input: &InputArg, outputs: &[&Output]) -> anyhow::Result<T> {
+fn read<T: TryFrom<AnyFile, Error: Into<anyhow::Error>>>(
+    tool: &Tool,
+    input: &InputArg,
+    outputs: &[&Output],
+) -> anyhow::Result<T> {
     let file = input.read(AnyFile::read)?;
     outputs.iter().filter(|_| file.records().is_some()).try_for_each(|output| output.spare(input))?;
+    if file.records().is_some_and(slpkit::Records::has_reversed) {
+        tool.warn("some records are stored on the other strand, and this describes the text as it is stored");
+    }
     T::try_from(file).map_err(Into::into).context(input.name())
 }
 
 fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
     let pairs = |width: PairWidth| {
-        let output = tool.binary_output()?;
-        let parse: Parse = read(&input, &[&output])?;
+        let output = tool.binary_output(&[])?;
+        let parse: Parse = read(tool, &input, &[&output])?;
         output.write(|out| foreign::write_pairs(&parse, width, out))
     };
     let repair = |layout: RepairLayout| {
         let outputs = tool.prefixed_outputs(REPAIR_SUFFIXES)?;
-        let slp: Slp = read(&input, &outputs.each_ref())?;
+        let slp: Slp = read(tool, &input, &outputs.each_ref())?;
         Output::write_all(outputs, |[rules, sequence]| foreign::write_repair(&slp, layout, rules, sequence))
     };
     match to {
         Format::Tsv => {
-            let output = tool.text_output()?;
-            match read(&input, &[&output])? {
+            let output = tool.text_output(&["tsv"])?;
+            match read(tool, &input, &[&output])? {
                 AnyFile::Bwt(bwt) => output.write(|out| foreign::write_bwt_tsv(&bwt, out)),
                 other => {
                     let parse = Parse::try_from(other).context(input.name())?;
@@ -85,28 +92,28 @@ fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
             }
         }
         Format::Rules | Format::Dot => {
-            let output = tool.text_output()?;
+            let output = tool.text_output(if to == Format::Dot { &["dot", "gv"] } else { &[] })?;
             if to == Format::Dot {
                 output.spare(&input)?;
             }
-            match read(&input, &[&output])? {
+            match read(tool, &input, &[&output])? {
                 AnyFile::Lcg(lcg) => write_as_text(&lcg, to, output),
                 other => write_as_text(&Slp::try_from(other).context(input.name())?, to, output),
             }
         }
         Format::LazyAvlg => {
-            let output = tool.binary_output()?;
-            let slp: Slp = read(&input, &[&output])?;
+            let output = tool.binary_output(&[])?;
+            let slp: Slp = read(tool, &input, &[&output])?;
             output.write(|out| foreign::write_lazy_avlg(&slp, out))
         }
         Format::Bre => {
-            let output = tool.binary_output()?;
-            let bwt: Bwt = read(&input, &[&output])?;
+            let output = tool.binary_output(&["bre"])?;
+            let bwt: Bwt = read(tool, &input, &[&output])?;
             output.write(|out| foreign::write_bre(&bwt, out))
         }
         Format::Bigbwt => {
             let outputs = tool.prefixed_outputs([".bwt", ".ssa", ".esa"])?;
-            let bwt: Bwt = read(&input, &outputs.each_ref())?;
+            let bwt: Bwt = read(tool, &input, &outputs.each_ref())?;
             Output::write_all(outputs, |files| foreign::write_bigbwt(&bwt, files))
         }
         Format::Repair => repair(RepairLayout::Repair),

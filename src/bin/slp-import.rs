@@ -1,7 +1,7 @@
 //! Text formats and other tools' files to ours.
 
 use clap::{Parser, ValueEnum};
-use slpkit::cli::{InputArg, REPAIR_SUFFIXES, Tool, prefixed_paths};
+use slpkit::cli::{InputArg, REPAIR_SUFFIXES, Tool, prefixed_paths, suffixes};
 use slpkit::foreign::{self, PairWidth, RepairLayout};
 use slpkit::{AnyFile, Bwt, Parse, Slp};
 
@@ -53,19 +53,20 @@ fn read_repair(input: &InputArg, layout: RepairLayout) -> anyhow::Result<Slp> {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let (output, input) = (tool.binary_output()?, &args.input);
+    let (output, input) = (tool.binary_output(suffixes::OURS)?, &args.input);
     let pairs = |width: PairWidth| input.read(|file| Parse::from_phrases(foreign::read_pairs(file, width)?));
     let file = match args.from {
-        Format::Rules => AnyFile::Slp(input.read(foreign::read_rules)?),
+        Format::Rules => AnyFile::Slp(input.read_unpacked(foreign::read_rules)?),
         Format::Repair => AnyFile::Slp(read_repair(input, RepairLayout::Repair)?),
         Format::Bigrepair => AnyFile::Slp(read_repair(input, RepairLayout::BigRepair)?),
         Format::LazyAvlg => AnyFile::Slp(input.read(foreign::read_lazy_avlg)?),
-        Format::Tsv => AnyFile::Parse(input.read(|file| Parse::from_phrases(foreign::read_tsv(file)?))?),
+        Format::Tsv => AnyFile::Parse(input.read_unpacked(|file| Parse::from_phrases(foreign::read_tsv(file)?))?),
         Format::Pairs32 => AnyFile::Parse(pairs(PairWidth::Bits32)?),
         Format::Pairs40 => AnyFile::Parse(pairs(PairWidth::Bits40)?),
         Format::Pairs64 => AnyFile::Parse(pairs(PairWidth::Bits64)?),
         Format::Bre => AnyFile::Bwt(input.read(|file| Bwt::from_dna_runs(foreign::read_bre(file)?))?),
     };
+    tool.warn_of_kind(file.kind());
     output.write(|out| file.write(out))
 }
 

@@ -27,7 +27,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["slp"])?;
     output.spare(&args.input)?;
     let (keep, drop) = (as_bytes(&args.sample), as_bytes(&args.drop));
     let slp = args.input.read(|input| slpkit::select(tool.slp_of(AnyFile::read(input)?)?, &keep, &drop))?;

@@ -9,7 +9,7 @@ use slpkit::{AnyFile, LzOptions, Parse};
 ///
 /// Prints lines of key<TAB>value. The keys, where they apply, are format, version,
 /// text_length, rules, size, height, stored_rules, packed_letters, variant, seed, phrases, parse, runs, rows, strings,
-/// transform, records and fingerprint. Files of the same text have the same fingerprint,
+/// transform, records, reversed_records and fingerprint. Files of the same text have the same fingerprint,
 /// whatever their kind. The rules of an SLP count as pairs; one with leaves stores fewer, and packed letters.
 ///
 /// --measures adds the exact z (LZ phrases), r (BWT runs, the sentinel's included), v
@@ -28,7 +28,7 @@ struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Also recompute the fingerprint, and verify the record table, the local consistency of an LCG, the greediness of a parse, and the runs and samples of a BWT, which takes a step for each row
+    /// Also recompute the fingerprint, and verify the record table, the local consistency of an LCG, the greediness of a parse, and the runs and samples of a BWT, which takes a step for each row; says on standard error that the file is sound, if it is
     #[arg(long)]
     check: bool,
     /// Also compute the measures of repetitiveness
@@ -43,12 +43,19 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.text_output()?;
+    let output = tool.text_output(&[if args.plot {
+        "svg"
+    } else if args.json {
+        "json"
+    } else {
+        "tsv"
+    }])?;
     output.spare(&args.input)?;
     let (file, version) = args.input.read(AnyFile::read_with_version)?;
     if args.check {
         tool.warn_if_long_bwt(&file);
         file.check().context(args.input.name())?;
+        tool.note(format_args!("{}: the file is sound", args.input.name()));
     }
     if args.plot {
         report::records_of(file.records()).context(args.input.name())?;

@@ -8,7 +8,8 @@ use slpkit::{AnyFile, Transform};
 ///
 /// The result has the runs of the BWT of the text and a sentinel smaller than every byte, with
 /// the text positions of each run's first and last suffix, as an r-index needs. It depends only
-/// on the text and its record table. Time and memory follow the grammar and the runs.
+/// on the text and its record table. Time and memory follow the grammar and the runs, and
+/// with --dna the number of records too.
 ///
 /// With --dna it is ropebwt3's transform. Each record, or each line of a text without a record
 /// table, is a string with a sentinel of its own, and so is its reverse complement. Any letter
@@ -30,7 +31,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["rlbwt"])?;
     let transform = match (args.dna, args.forward_only) {
         (_, true) => Transform::ForwardStrand,
         (true, _) => Transform::BothStrands,
@@ -41,6 +42,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     }
     let (bwt, fingerprint) = args.input.read(|input| {
         let slp = tool.slp_of(AnyFile::read(input)?)?;
+        let slp = if transform == Transform::Text { slp } else { slpkit::as_given(slp)? };
         Ok((slpkit::slp_to_bwt(&slp, transform)?, slp.fingerprint()))
     })?;
     if bwt.fingerprint() != fingerprint {

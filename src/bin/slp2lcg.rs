@@ -50,7 +50,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["lcg"])?;
     let variant = match args.variant {
         Variant::Paused => slpkit::Variant::Paused,
         Variant::Unpaused => slpkit::Variant::Unpaused,

@@ -19,7 +19,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.text_output()?;
+    let output = tool.text_output(&["tsv"])?;
     output.spare(&args.input)?;
     let phrases = args.input.read(|input| slpkit::lex_parse(&tool.slp_of(AnyFile::read(input)?)?))?;
     output.write(|out| foreign::write_lex_tsv(&phrases, out))

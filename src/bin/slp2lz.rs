@@ -39,7 +39,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["lz"])?;
     let algorithm = match args.algorithm {
         Algorithm::Auto => LzAlgorithm::Auto,
         Algorithm::Scan => LzAlgorithm::Scan,

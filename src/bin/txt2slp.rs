@@ -21,7 +21,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let output = tool.binary_output()?;
+    let output = tool.binary_output(&["slp"])?;
     let slp = args.input.read(|text| Compressor::new().pairs_only(args.pairs).finish_with(text))?;
     output.write(|out| slp.write(out))
 }

@@ -48,7 +48,7 @@ struct Args {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let (output, reference) = (tool.binary_output()?, InputArg::from(args.fasta_ref.unwrap_or_default()));
+    let (output, reference) = (tool.binary_output(&["slp"])?, InputArg::from(args.fasta_ref.unwrap_or_default()));
     let mut calls: Vec<InputArg> = args.calls.into_iter().map(InputArg::from).collect();
     calls.extend(calls.is_empty().then(InputArg::default));
     let choice = args.samples.as_ref().or(args.samples_file.as_ref()).map(|choice| choice.as_bytes());

@@ -3,20 +3,12 @@
 //! This module serves the binaries of this package only. It is not part of the library's
 //! interface and may change in any release.
 
-mod allocator;
-mod fatal;
-mod hits;
 mod input;
-mod list;
 mod manual;
+mod messages;
 mod output;
-mod plot;
-mod replace;
-pub mod report;
-mod scan;
-mod split;
-mod warnings;
-mod watcher;
+mod process;
+mod tables;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -24,17 +16,19 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-pub use allocator::Allocator;
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
-pub use hits::HitTables;
+pub use input::genomes::{Choice, Genomes};
+pub use input::list::{InputList, Listed, lines_of, regions_in};
 pub use input::{Input, InputArg};
-pub use list::{InputList, Listed, lines_of};
-pub use output::Output;
-pub use plot::write_plot;
-pub use scan::scan;
-pub use split::SplitOutput;
-pub use warnings::{FastaWarnings, SeenSamples};
+pub use messages::warnings::FastaWarnings;
+pub use output::split::SplitOutput;
+pub use output::{Output, suffixes};
+pub use process::allocator::Allocator;
+use process::{allocator, fatal, watcher};
+pub use tables::hits::HitTables;
+pub use tables::plot::write_plot;
+pub use tables::report;
 
 use crate::base::error::printable;
 
@@ -57,7 +51,7 @@ macro_rules! tool_main {
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Tool {
-    /// Write to FILE, which appears whole or not at all [default: standard output]
+    /// Write to FILE, which appears whole or not at all; text is compressed as a suffix such as .gz, .xz or .zst says [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Use N threads; the result does not depend on it [default: all cores]
@@ -110,6 +104,13 @@ impl Tool {
     pub fn warn(&self, message: impl Display) {
         if !self.quiet {
             say(format_args!("warning: {message}"));
+        }
+    }
+
+    /// Says something, unless the user asked for quiet.
+    pub fn note(&self, message: impl Display) {
+        if !self.quiet {
+            say(message);
         }
     }
 
@@ -187,7 +188,8 @@ fn exit_code(outcome: Result<()>) -> ExitCode {
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
         fatal::end_by(libc::SIGPIPE);
     }
-    say(format_args!("{error:#}"));
+    let remedy = error.chain().find_map(|cause| cause.downcast_ref()).map(messages::remedies::remedy);
+    say(format_args!("{error:#}{}", remedy.unwrap_or_default()));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
 

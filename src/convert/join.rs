@@ -91,7 +91,7 @@ impl LcgJoiner {
         let (seed, variant) = (splicer.levels().seed, splicer.levels().variant);
         if (lcg.seed(), lcg.variant()) != (seed, variant) {
             return Err(Error::Mismatch(format!(
-                "this LCG is {} with seed {}, but the first is {variant} with seed {seed}; rebuild it with lcg2slp | slp2lcg --seed {seed} --variant {variant}",
+                "this LCG is {} with seed {}, but the first is {variant} with seed {seed}; build it again with those",
                 lcg.variant(),
                 lcg.seed()
             )));

@@ -6,6 +6,7 @@ pub(crate) mod compress;
 pub(crate) mod join;
 pub(crate) mod lcg_to_slp;
 pub(crate) mod lz_to_slp;
+pub(crate) mod rearrange;
 pub(crate) mod recompression;
 pub(crate) mod to_bwt;
 pub(crate) mod to_lcg;

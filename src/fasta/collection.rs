@@ -1,14 +1,39 @@
 //! Reading FASTA files and archives of them into one text and one record table.
 
-use std::io::{Read, Write};
+use std::io::{Read, Seek, Write};
+use std::ops::Range;
 use std::path::Path;
 
+use hashbrown::HashMap;
+
+use super::filter::Filter;
 use super::members::{Member, for_each_member};
+use super::orient::{Orienter, Strands};
 use super::parser::{Options, parse};
-use super::samples::{Origin, assign_names};
+use super::samples::{Origin, assign_names, has_fasta_suffix};
+use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_SAMPLE_LEN};
+use crate::convert::compress::Compressor;
+use crate::convert::rearrange::rearranged;
 use crate::records::Records;
+use crate::slp::Slp;
+use crate::unpack::{MaySeek, Piped};
+
+/// The name in [`Samples::Each`] for a member that is not to be read.
+pub const LEFT_OUT: &[u8] = b"/";
+
+/// Which samples the records of an input go in.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Samples<'a> {
+    /// All in this one.
+    One(&'a [u8]),
+    /// The file, or each member, in one that is named after its path.
+    ByPath(&'a Path),
+    /// One for each FASTA member of an archive, or [`LEFT_OUT`].
+    Each(&'a [&'a [u8]]),
+}
 
 /// What one FASTA file, or archive of them, added to a [`Collection`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,21 +58,29 @@ pub struct PassedOver {
     pub path: Vec<u8>,
     /// Whether it is a link with a FASTA file's name, and so probably a genome that is missing.
     pub is_link: bool,
+    /// If it may be a genome, why it was not read.
+    pub cause: Option<String>,
 }
 
 /// Reads FASTA files, writes their text to `W`, and collects their record table.
 #[derive(Debug)]
 pub struct Collection<W> {
     text: W,
-    table: Table,
+    table: Files,
 }
 
 /// All of a collection that does not depend on its writer.
-#[derive(Debug)]
-struct Table {
+#[derive(Debug, Default)]
+struct Files {
     options: Options,
+    filter: Filter,
+    strands: Option<Strands>,
     records: Records,
     origins: Vec<Origin>,
+    /// For each origin, the kind of its first letters.
+    alphabets: Vec<Option<Alphabet>>,
+    /// The records of members that their archive has again.
+    outdated: Vec<Range<usize>>,
     /// For each record, the number of its sample's origin, unless its name gave the sample.
     origin_of: Vec<Option<u32>>,
     passed_over: Vec<PassedOver>,
@@ -57,8 +90,7 @@ impl<W: Write> Collection<W> {
     /// An empty collection whose text goes to `text`, usually a [`Compressor`](crate::Compressor).
     pub fn new(text: W) -> Self {
         let options = Options { keep_case: true, lossless: false, pansn: false };
-        let (records, origins, origin_of, passed_over) = Default::default();
-        Self { text, table: Table { options, records, origins, origin_of, passed_over } }
+        Self { text, table: Files { options, ..Files::default() } }
     }
 
     /// Sets whether the table keeps the lower-case stretches. By default it does.
@@ -83,12 +115,37 @@ impl<W: Write> Collection<W> {
         self
     }
 
-    /// Adds a FASTA file, or a tar or zip archive of them, as one sample. It may be packed with
-    /// gzip, bgzip, bzip2, xz or zstd.
+    /// Sets which members of archives are read.
+    #[must_use]
+    pub fn filter(mut self, filter: Filter) -> Self {
+        self.table.filter = filter;
+        self
+    }
+
+    /// Sets whether each record goes into the text on the strand that the earlier ones have, which makes a
+    /// collection of draft assemblies smaller. The table notes which [are reversed](crate::Record::is_reversed),
+    /// and records are read and searched as they were given. One record at a time is held in memory.
+    #[must_use]
+    pub fn orient(mut self, orient: bool) -> Self {
+        self.table.strands = orient.then(Strands::default);
+        self
+    }
+
+    /// Like [`orient`](Self::orient), as if the records of `earlier` came first. It is read once, in O(n) time.
+    pub fn orient_like(mut self, earlier: &Slp) -> Result<Self> {
+        earlier.expand(
+            0..earlier.text_len(),
+            Orienter { strands: self.table.strands.get_or_insert_default(), out: None },
+        )?;
+        Ok(self)
+    }
+
+    /// Adds a FASTA file, GFF3 with a `##FASTA` section, or a tar or zip archive of FASTA files, as one sample.
+    /// It may be packed with gzip, bgzip, bzip2, xz, lzma or zstd.
     ///
     /// After an error the text holds part of the file, so the collection is of no more use.
-    pub fn add(&mut self, mut fasta: impl Read, sample: &[u8]) -> Result<Added> {
-        self.table.add(&mut fasta, &mut self.text, &mut |_| Ok(Origin::Given(sample.to_vec())))
+    pub fn add(&mut self, fasta: impl Read, sample: &[u8]) -> Result<Added> {
+        self.add_seekable(Piped(fasta), Samples::One(sample))
     }
 
     /// Like [`add`](Self::add), but the file, or each member, is a sample named after its path.
@@ -101,19 +158,18 @@ impl<W: Write> Collection<W> {
     /// assert_eq!(collection.finish().1.samples(), [b"s1/contigs", b"s2/contigs"]);
     /// # Ok::<(), slpkit::Error>(())
     /// ```
-    pub fn add_file(&mut self, mut fasta: impl Read, path: &Path) -> Result<Added> {
-        let path = path.as_os_str().as_encoded_bytes();
-        self.table.add(&mut fasta, &mut self.text, &mut |member| Ok(Origin::of_member(path, member)))
+    pub fn add_file(&mut self, fasta: impl Read, path: &Path) -> Result<Added> {
+        self.add_seekable(Piped(fasta), Samples::ByPath(path))
     }
 
     /// Like [`add`](Self::add), with one of `samples` for each FASTA member of an archive.
-    pub fn add_members(&mut self, mut archive: impl Read, samples: &[&[u8]]) -> Result<Added> {
-        let mismatch = || {
-            Error::Mismatch(format!("{} names are given, but that is not the number of its FASTA files", samples.len()))
-        };
-        let mut names = samples.iter().map(|name| Origin::Given(name.to_vec()));
-        let added = self.table.add(&mut archive, &mut self.text, &mut |_| names.next().ok_or_else(mismatch))?;
-        if names.len() > 0 { Err(mismatch()) } else { Ok(added) }
+    pub fn add_members(&mut self, archive: impl Read, samples: &[&[u8]]) -> Result<Added> {
+        self.add_seekable(Piped(archive), Samples::Each(samples))
+    }
+
+    /// Like those three, but a zip archive is read by its central directory, unless seeking fails.
+    pub fn add_seekable(&mut self, mut fasta: impl Read + Seek, samples: Samples<'_>) -> Result<Added> {
+        self.table.add(&mut fasta, &mut self.text, samples)
     }
 
     /// The members that were not read, of the archive that was added last.
@@ -126,51 +182,127 @@ impl<W: Write> Collection<W> {
         assign_names(&self.table.origins).1
     }
 
-    /// The writer of the text, and the record table.
-    pub fn finish(self) -> (W, Records) {
-        (self.text, self.table.finish())
+    /// The samples that seem to be proteins, if others seem to be DNA or RNA.
+    pub fn stray_proteins(&self) -> Vec<Vec<u8>> {
+        let Files { origins, alphabets, .. } = &self.table;
+        let has_dna = alphabets.iter().flatten().any(|&alphabet| alphabet != Alphabet::Protein);
+        let names = assign_names(origins).0.into_iter().zip(alphabets);
+        names.filter(|&(_, &alphabet)| has_dna && alphabet == Some(Alphabet::Protein)).map(|(name, _)| name).collect()
+    }
+
+    /// The writer of the text, and the record table. Both have each copy of a member that its archive has twice.
+    pub fn finish(mut self) -> (W, Records) {
+        let Files { origins, records, origin_of, .. } = &mut self.table;
+        let names = assign_names(origins).0;
+        records.rename_samples(|record| Some(&names[(*origin_of.get(record)?)? as usize]));
+        (self.text, self.table.records)
     }
 }
 
-impl Table {
-    fn add(
-        &mut self,
-        input: &mut dyn Read,
-        text: &mut dyn Write,
-        origin: &mut dyn FnMut(&[u8]) -> Result<Origin>,
-    ) -> Result<Added> {
-        let (mut added, files) =
-            (Added { records: 0, regular: true, unusual_letter: None, not_pansn: 0 }, self.origins.len());
+impl Collection<Compressor> {
+    /// The grammar with its record table. Of a member that its archive has twice, as `tar -u` leaves it, only
+    /// the last copy is kept.
+    pub fn into_slp(mut self) -> Result<Slp> {
+        let (outdated, (compressor, records)) = (std::mem::take(&mut self.table.outdated), self.finish());
+        let mut is_kept = vec![true; records.len()];
+        let slp = compressor.finish()?.with_records(records)?;
+        outdated.iter().for_each(|range| is_kept[range.clone()].fill(false));
+        if outdated.is_empty() { Ok(slp) } else { rearranged(slp, (0..is_kept.len()).filter(|&index| is_kept[index])) }
+    }
+}
+
+impl Files {
+    fn add(&mut self, input: &mut dyn MaySeek, text: &mut dyn Write, samples: Samples<'_>) -> Result<Added> {
+        let mut added = Added { records: 0, regular: true, unusual_letter: None, not_pansn: 0 };
+        // For each member that was read, its origin and its records.
+        let (mut read, mut count) = (HashMap::<Vec<u8>, (usize, Range<usize>)>::new(), 0);
+        let mismatch = |names: &[&[u8]]| {
+            Error::Mismatch(format!("{} names are given, but that is not the number of its FASTA files", names.len()))
+        };
         self.passed_over.clear();
         for_each_member(input, true, &mut |path, member| {
-            let Member::Fasta(contents) = member else {
-                self.passed_over.push(PassedOver { path: path.to_vec(), is_link: matches!(member, Member::Link) });
-                return Ok(());
+            let is_taken = path.is_empty() || matches!(samples, Samples::Each(_)) || self.filter.takes(path);
+            let Member::Fasta(contents, alphabet) = member else {
+                return self.pass_over(path, member, is_taken && !read.contains_key(path));
             };
-            let (before, origin) = (self.records.len(), origin(path)?);
+            count += 1;
+            let origin = match samples {
+                Samples::One(name) => Origin::Given(name.to_vec()),
+                Samples::ByPath(file) => Origin::of_member(file.as_os_str().as_encoded_bytes(), path),
+                Samples::Each(names) => Origin::Given(names.get(count - 1).ok_or_else(|| mismatch(names))?.to_vec()),
+            };
             let (Origin::Given(name) | Origin::Path(name)) = &origin;
+            if !is_taken || matches!(samples, Samples::Each(_)) && name == LEFT_OUT {
+                return self.pass_over(path, Member::Other, false);
+            }
             limits::check("a sample name's length", name.len() as u64, MAX_SAMPLE_LEN)?;
             limits::check("the number of files", self.origins.len() as u64 + 1, limits::MAX_RECORDS)?;
-            let found = parse(contents, text, &mut self.records, &[], self.options)?;
-            self.origin_of.resize(self.records.len(), Some(self.origins.len() as u32));
-            self.origins.push(origin);
-            found.pansn_records.iter().for_each(|&record| self.origin_of[record] = None);
-            let records = self.records.len() - before;
-            added.records += records;
-            added.regular &= !found.irregular;
-            added.unusual_letter = added.unusual_letter.or(found.unusual_letter);
-            added.not_pansn += if self.options.pansn { records - found.pansn_records.len() } else { 0 };
+            let (number, outdated) = read.remove(path).unwrap_or((self.origins.len(), 0..0));
+            self.outdated.extend((!outdated.is_empty()).then_some(outdated));
+            self.origins.splice(number..self.origins.len().min(number + 1), [origin]);
+            self.alphabets.splice(number..self.alphabets.len().min(number + 1), [alphabet]);
+            read.insert(path.to_vec(), (number, self.read_file(contents, text, number, &mut added)?));
             Ok(())
         })?;
-        if self.origins.len() == files {
-            return Err(Error::Mismatch("the archive holds no FASTA file".into()));
+        match samples {
+            Samples::Each(names) if count < names.len() => Err(mismatch(names)),
+            _ if count == 0 => Err(self
+                .passed_over
+                .iter()
+                .find_map(|member| Some((&member.path, member.cause.as_ref()?)))
+                .map_or_else(
+                    || Error::Mismatch("the archive holds no FASTA file".into()),
+                    |(path, cause)| {
+                        Error::Mismatch(format!(
+                            "the archive holds no FASTA file; {}: {cause}",
+                            crate::base::error::printable(path)
+                        ))
+                    },
+                )),
+            _ => Ok(added),
         }
-        Ok(added)
     }
 
-    fn finish(mut self) -> Records {
-        let names = assign_names(&self.origins).0;
-        self.records.rename_samples(|record| Some(&names[(*self.origin_of.get(record)?)? as usize]));
-        self.records
+    /// Notes a member that is not read. If it `is_wanted` and has a FASTA file's name, that is an error.
+    fn pass_over(&mut self, path: &[u8], member: Member<'_>, is_wanted: bool) -> Result<()> {
+        let is_link = is_wanted && matches!(member, Member::Link);
+        let cause = match member {
+            _ if !is_wanted => None,
+            Member::Link => Some("it is a link".into()),
+            Member::Unread(cause) if has_fasta_suffix(path) && !super::samples::last_part(path).starts_with(b"._") => {
+                return Err(Error::Mismatch(format!("{cause}; unpack it")));
+            }
+            Member::Unread(cause) => Some(cause),
+            _ => None,
+        };
+        self.passed_over.push(PassedOver { path: path.to_vec(), is_link, cause });
+        Ok(())
+    }
+
+    /// Reads one FASTA file, whose origin has this number, and returns its records.
+    fn read_file(
+        &mut self,
+        contents: &mut dyn Read,
+        text: &mut dyn Write,
+        origin: usize,
+        added: &mut Added,
+    ) -> Result<Range<usize>> {
+        let before = self.records.len();
+        let found = match &mut self.strands {
+            Some(strands) => {
+                parse(contents, &mut Orienter { strands, out: Some(text) }, &mut self.records, &[], self.options)?
+            }
+            None => parse(contents, text, &mut self.records, &[], self.options)?,
+        };
+        let reversed = self.strands.iter_mut().flat_map(|strands| strands.reversed.drain(..));
+        reversed.zip(before..).for_each(|(is_reversed, index)| self.records.set_reversed(index, is_reversed));
+        self.origin_of.resize(self.records.len(), Some(origin as u32));
+        found.pansn_records.iter().for_each(|&record| self.origin_of[record] = None);
+        let records = self.records.len() - before;
+        added.records += records;
+        added.regular &= !found.irregular;
+        added.unusual_letter = added.unusual_letter.or(found.unusual_letter);
+        added.not_pansn += if self.options.pansn { records - found.pansn_records.len() } else { 0 };
+        Ok(before..self.records.len())
     }
 }

@@ -1,22 +1,29 @@
-//! Writing one FASTA entry: a record or a part of it, wrapped evenly or as it was read.
+//! Writing FASTA entries: records or parts of them, wrapped evenly or as they were read.
+//!
+//! The entries are cut into *steps*, which need nothing from one another, and those are written on all threads.
 
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::ops::Range;
 
 use crate::base::dna::reverse_complement;
-use crate::base::error::{Error, Result};
-use crate::records::layout::{Encoding, Layout, Lines};
+use crate::base::error::Result;
+use crate::base::ordered::in_order;
+use crate::base::unicode::Encoding;
+use crate::grammar::expand::Reader;
+use crate::records::layout::{Layout, Lines};
 use crate::records::text::ReadRange;
 use crate::records::{Record, first_word};
 
-/// Letters that are read at a time.
-const STEP: u64 = 1 << 16;
+/// The bytes in a step, and in one thread's task, roughly.
+const STEP_LEN: u64 = 1 << 16;
+const TASK_LEN: u64 = 1 << 18;
 
 #[derive(Clone)]
 pub(super) struct Entry<'a> {
     pub header: &'a [u8],
     /// `None` for a region that was not found.
     pub record: Option<Record<'a>>,
+    /// In a circular record it may run past the end.
     pub range: Range<u64>,
     /// 0 for one line, and `None` for the record's own layout.
     pub width: Option<u64>,
@@ -25,7 +32,9 @@ pub(super) struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     pub fn text_range(&self) -> Range<u64> {
-        self.record.map_or(0..0, |record| record.start + self.range.start..record.start + self.range.end)
+        self.record.map_or(0..0, |record| {
+            record.in_text(if self.range.end > record.len { 0..record.len } else { self.range.clone() })
+        })
     }
 
     /// The stored layout, if there is one and it applies.
@@ -53,82 +62,138 @@ impl<'a> Entry<'a> {
     }
 }
 
-/// Writes entries one after another.
-pub(super) struct EntryWriter<'a> {
-    pub out: BufWriter<&'a mut dyn Write>,
-    pub encoding: Encoding,
-    /// Whether the last entry was the end of a file that had no final line end.
-    pub in_line: bool,
-    pub block: Vec<u8>,
+enum Step<'a> {
+    Bytes(Vec<u8>),
+    /// A part of a record, in lines of `letters` with `gap` after each.
+    Lines {
+        record: Record<'a>,
+        part: Range<u64>,
+        reverse: bool,
+        letters: u64,
+        gap: &'a [u8],
+    },
 }
 
-impl EntryWriter<'_> {
-    #[inline]
-    fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let to_bytes = match self.encoding {
-            Encoding::Bytes => return self.out.write_all(bytes),
+impl<'a> Entry<'a> {
+    /// What comes before the first line end.
+    fn start(&self, before: &[u8], in_line: bool) -> Vec<u8> {
+        // As in samtools, a region's mark follows its whole label. A record's follows its name.
+        let name = first_word(self.header);
+        let marked = match self.record.filter(|record| std::ptr::eq(record.header, self.header)) {
+            Some(_) => memchr::memmem::find(self.header, name).unwrap_or(0) + name.len(),
+            None => self.header.len(),
+        };
+        let (line_end, mark): (&[u8], &[u8]) =
+            (if in_line { b"\n" } else { b"" }, if self.reverse { b"/rc" } else { b"" });
+        [line_end, before, b">", &self.header[..marked], mark, &self.header[marked..]].concat()
+    }
+
+    /// `in_line` says whether the entry before was the end of a file with no last line end, and is updated.
+    fn steps(self, in_line: &mut bool) -> impl Iterator<Item = Step<'a>> + use<'a> {
+        let Layout { before, lines, .. } = self.layout();
+        let start = [self.start(before, *in_line), lines[0].gap.to_vec()].concat();
+        let last = lines[lines.len() - 1].gap.iter().rfind(|byte| !b" \t\x1a\xef\xbb\xbf".contains(byte));
+        *in_line = !matches!(last, Some(b'\n' | b'\r'));
+
+        let Self { record, range: mut left, reverse, .. } = self;
+        let steps = lines.into_iter().skip(1).flat_map(short_parts).filter_map(move |Lines { letters, times, gap }| {
+            let start = if reverse { left.end - letters * times } else { left.start };
+            let part = start..start + letters * times;
+            left = if reverse { left.start..part.start } else { part.end..left.end };
+            Some(Step::Lines { record: record?, part, reverse, letters, gap })
+        });
+        std::iter::once(Step::Bytes(start)).chain(steps)
+    }
+}
+
+/// Equal lines in parts of about [`STEP_LEN`] bytes. The parts of a long line have no gap, but for its last.
+fn short_parts(Lines { letters, mut times, gap }: Lines<'_>) -> impl Iterator<Item = Lines<'_>> {
+    let mut left_in_line = letters;
+    std::iter::from_fn(move || {
+        let part = match left_in_line {
+            _ if times == 0 => return None,
+            long if long > STEP_LEN => {
+                left_in_line -= STEP_LEN;
+                return Some(Lines { letters: STEP_LEN, times: 1, gap: &[] });
+            }
+            rest if rest < letters => Lines { letters: rest, times: 1, gap },
+            _ => Lines { letters, times: times.min(1 + STEP_LEN / (letters + gap.len() as u64)), gap },
+        };
+        (times, left_in_line) = (times - part.times, letters);
+        Some(part)
+    })
+}
+
+#[derive(Default)]
+struct Task<'a> {
+    steps: Vec<Step<'a>>,
+    reader: Reader,
+    letters: Vec<u8>,
+    bytes: Vec<u8>,
+}
+
+impl<'a> Task<'a> {
+    fn plan(&mut self, steps: &mut impl Iterator<Item = Step<'a>>) -> bool {
+        let mut len = 0;
+        while len < TASK_LEN
+            && let Some(step) = steps.next()
+        {
+            len += size_of::<Step<'_>>() as u64
+                + match &step {
+                    Step::Bytes(bytes) => bytes.len() as u64,
+                    Step::Lines { part, letters, gap, .. } => {
+                        (part.end - part.start) / letters * (letters + gap.len() as u64)
+                    }
+                };
+            self.steps.push(step);
+        }
+        len > 0
+    }
+
+    fn work(&mut self, read: &ReadRange<'_>, encoding: Encoding) -> Result<()> {
+        self.bytes.clear();
+        for step in self.steps.drain(..) {
+            match step {
+                Step::Bytes(bytes) => self.bytes.extend(bytes),
+                Step::Lines { record, part, reverse, letters, gap } => {
+                    self.letters.clear();
+                    for part in record.unwrapped(part) {
+                        let done = self.letters.len();
+                        read(&mut self.reader, record.in_text(part.clone()), &mut self.letters)?;
+                        record.restore(part.start, &mut self.letters[done..])?;
+                    }
+                    if reverse {
+                        reverse_complement(&mut self.letters);
+                    }
+                    for line in self.letters.chunks(letters as usize) {
+                        self.bytes.extend_from_slice(line);
+                        if let [only] = *gap { self.bytes.push(only) } else { self.bytes.extend_from_slice(gap) }
+                    }
+                }
+            }
+        }
+        let to_bytes = match encoding {
+            Encoding::Bytes => return Ok(()),
             Encoding::Utf16Le => u16::to_le_bytes,
             Encoding::Utf16Be => u16::to_be_bytes,
         };
-        self.out.write_all(&String::from_utf8_lossy(bytes).encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>())
-    }
-
-    pub fn write(&mut self, entry: &Entry<'_>, read: &mut ReadRange<'_>) -> Result<()> {
-        let (layout, name) = (entry.layout(), first_word(entry.header));
-        // As in samtools, a region's mark follows its whole label. A record's follows its name.
-        let marked = match entry.record.filter(|record| std::ptr::eq(record.header, entry.header)) {
-            Some(_) => memchr::memmem::find(entry.header, name).unwrap_or(0) + name.len(),
-            None => entry.header.len(),
-        };
-        let (line_end, mark): (&[u8], &[u8]) =
-            (if self.in_line { b"\n" } else { b"" }, if entry.reverse { b"/rc" } else { b"" });
-        for part in [line_end, layout.before, b">", &entry.header[..marked], mark, &entry.header[marked..]] {
-            self.put(part)?;
-        }
-
-        let (mut block, mut used, mut left) = (std::mem::take(&mut self.block), 0, entry.range.clone());
-        block.clear();
-        for &Lines { letters, times, gap } in &layout.lines {
-            for _ in 0..times {
-                let mut wanted = letters;
-                while wanted > 0 {
-                    if let Some(record) = entry.record.filter(|_| used == block.len()) {
-                        next_block(&record, &mut left, entry.reverse, read, &mut block)?;
-                        used = 0;
-                    }
-                    let taken = wanted.min((block.len() - used) as u64);
-                    self.put(&block[used..][..taken as usize])?;
-                    (used, wanted) = (used + taken as usize, wanted - taken);
-                }
-                self.put(gap)?;
-            }
-        }
-        let last_gap = layout.lines.last().map_or(&[][..], |lines| lines.gap);
-        let last = last_gap.iter().rfind(|byte| !b" \t\x1a\xef\xbb\xbf".contains(byte));
-        (self.block, self.in_line) = (block, !matches!(last, Some(b'\n' | b'\r')));
+        self.bytes = String::from_utf8_lossy(&self.bytes).encode_utf16().flat_map(to_bytes).collect();
         Ok(())
     }
 }
 
-/// Reads the next letters of the part of a record that is `left`, in their own case.
-fn next_block(
-    record: &Record<'_>,
-    left: &mut Range<u64>,
-    reverse: bool,
-    read: &mut ReadRange<'_>,
-    block: &mut Vec<u8>,
+pub(super) fn write_entries(
+    entries: &mut dyn Iterator<Item = Entry<'_>>,
+    encoding: Encoding,
+    read: &ReadRange<'_>,
+    out: &mut dyn Write,
 ) -> Result<()> {
-    let len = STEP.min(left.end - left.start);
-    let start = if reverse { left.end - len } else { left.start };
-    *left = if reverse { left.start..start } else { start + len..left.end };
-    block.clear();
-    read(record.start + start..record.start + start + len, block);
-    if memchr::memchr(b'\n', block).is_some() {
-        return Err(Error::invalid("the record table does not fit the text: a record holds a newline"));
-    }
-    record.restore_case(start, block);
-    if reverse {
-        reverse_complement(block);
-    }
-    Ok(())
+    let mut in_line = false;
+    let mut steps = entries.flat_map(|entry| entry.steps(&mut in_line)).fuse();
+    in_order(
+        |task: &mut Task<'_>| task.plan(&mut steps),
+        |task| task.work(read, encoding),
+        |task| Ok(out.write_all(&task.bytes)?),
+    )?;
+    Ok(out.flush()?)
 }

@@ -1,13 +1,13 @@
 //! The FASTA files in an input: the input itself, or the members of a tar or zip archive.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{Read, SeekFrom};
 
-use super::samples::{has_fasta_suffix, last_part};
+use super::samples::{has_fasta_suffix, last_part, may_be_genome};
+use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result, printable};
-use crate::unpack::unicode::{peek, without_bom};
-use crate::unpack::{Named, explain, unpacked, zip};
+use crate::base::unicode::{lines, peek, without_bom};
+use crate::unpack::{MaySeek, Piped, Stored, foreign_archive, tar, unpacked, zip};
 
-const TAR_BLOCK: usize = 512;
 /// An archive may hold archives, but not without end.
 const MOST_DEPTH: usize = 4;
 /// The bytes by which a file is judged to be FASTA.
@@ -15,20 +15,36 @@ const SNIFFED: u64 = 1 << 14;
 
 /// What an input holds under one path, which is empty for the input itself.
 pub(crate) enum Member<'a> {
-    Fasta(&'a mut dyn Read),
+    /// With the kind of its first letters.
+    Fasta(&'a mut dyn Read, Option<Alphabet>),
+    /// Not FASTA, and nothing suggests a genome.
     Other,
     /// A link with a FASTA file's name. What it stands for has gone by, or is not there.
     Link,
+    /// Something that may be a genome and is not read, and why.
+    Unread(String),
 }
 
 pub(crate) type Visit<'a> = dyn FnMut(&[u8], Member<'_>) -> Result<()> + 'a;
 
-/// Whether a file starts with a header and a line of sequence. Prose that starts with `>` does not.
-pub(crate) fn starts_like_fasta(start: &[u8]) -> bool {
+fn decoded(start: &[u8]) -> Vec<u8> {
     let mut text = Vec::new();
-    let _ = without_bom(start).and_then(|mut decoded| decoded.read_to_end(&mut text));
-    let lines = text.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
-    let mut lines = lines.filter(|line| !line.is_empty() && !line.starts_with(b";")).peekable();
+    let _may_end_inside_a_character = without_bom(start).and_then(|mut decoded| decoded.read_to_end(&mut text));
+    text
+}
+
+/// The lines that are not comments.
+fn content_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = lines(text).map(|(_, line)| line.trim_ascii()).filter(|line| !line.starts_with(b";"));
+    lines.skip_while(|line| line.starts_with(b"#"))
+}
+
+pub(super) fn is_gff(text: &[u8]) -> bool {
+    text.trim_ascii_start().starts_with(b"##gff-version")
+}
+
+/// Whether a file starts with a header and a line of sequence. Prose that starts with `>` does not.
+fn starts_like_fasta(text: &[u8]) -> bool {
     let is_sequence = |line: &[u8]| {
         let count = |holds: fn(&u8) -> bool| line.iter().filter(|&byte| holds(byte)).count();
         let nucleotides = count(|byte| b"ACGTUN-".contains(&byte.to_ascii_uppercase()));
@@ -37,87 +53,71 @@ pub(crate) fn starts_like_fasta(start: &[u8]) -> bool {
             || 4 * nucleotides >= 3 * line.len()
     };
     // A lone CR may be part of the header, so the second line counts too.
-    lines.peek().is_some_and(|line| line.starts_with(b">")) && {
-        let others: Vec<&[u8]> = lines.filter(|line| !line.starts_with(b">")).take(2).collect();
+    !is_gff(text) && content_lines(text).next().is_some_and(|line| line.starts_with(b">")) && {
+        let others: Vec<&[u8]> = content_lines(text).filter(|line| !line.starts_with(b">")).take(2).collect();
         others.is_empty() || others.into_iter().any(is_sequence)
     }
 }
 
-/// Whether a block is a tar header, by its checksum.
-fn is_tar(start: &[u8]) -> bool {
-    start.get(..TAR_BLOCK).is_some_and(|block| {
-        let sum: u32 = block[..148].iter().chain(b"        ").chain(&block[156..]).map(|&byte| u32::from(byte)).sum();
-        tar::Header::from_byte_slice(block).cksum().is_ok_and(|stored| stored == sum)
-    })
+/// Why a file that is not FASTA may be a genome all the same.
+fn other_genome(path: &[u8], start: &[u8]) -> Option<String> {
+    let formats: [(&[u8], _); 6] = [
+        (b"LOCUS ", "this is GenBank, not FASTA"),
+        (b"ID   ", "this is EMBL, not FASTA"),
+        (b"\x43\x27\x41\x1a", "this is 2bit, not FASTA"),
+        (b"\x89SLPK", "this is an slpkit file, which slp-cat adds"),
+        (b"##gff-version", "this is GFF3, which is read only if it is given by itself"),
+        (b"H\tVN:Z:", "this is GFA, which gfa2slp reads"),
+    ];
+    let format = formats.into_iter().find(|(magic, _)| start.starts_with(magic)).map(|(_, format)| format);
+    let by_name = || may_be_genome(path).then_some("its name suggests a genome, but it is not FASTA that can be read");
+    foreign_archive(start).or(format).or_else(by_name).map(String::from)
 }
 
-/// Counts the zeros that end a stream.
-struct Ending<'a> {
-    input: &'a mut dyn Read,
-    zeros: usize,
+/// Whether `input` is a zip archive that can be read by its directory. It does not move.
+fn is_listed_zip(input: &mut dyn MaySeek) -> Result<bool> {
+    let Ok(0) = input.stream_position() else { return Ok(false) };
+    let start = peek(&mut *input, 8)?.0;
+    input.seek(SeekFrom::Start(0))?;
+    Ok(zip::is_zip(&start))
 }
 
-impl Read for Ending<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.input.read(buffer)?;
-        let zeros = buffer[..len].iter().rev().take_while(|&&byte| byte == 0).count();
-        self.zeros = if zeros == len { self.zeros.saturating_add(zeros) } else { zeros };
-        Ok(len)
-    }
-}
-
-/// Takes a member's path, and its contents unless it is a link.
-type VisitTar<'a> = dyn FnMut(&[u8], Option<&mut dyn Read>) -> Result<()> + 'a;
-
-fn tar_members(input: &mut dyn Read, visit: &mut VisitTar<'_>) -> Result<()> {
-    let cut = || explain("tar", io::Error::new(ErrorKind::UnexpectedEof, "it ends before its end mark"));
-    let explained = |error: io::Error| {
-        let ends_early =
-            ["unexpected EOF", "failed to read entire block"].iter().any(|words| error.to_string().starts_with(words));
-        if ends_early { cut() } else { explain("tar", error) }
-    };
-    let mut archive = tar::Archive::new(Ending { input, zeros: 0 });
-    // Archives joined with cat go on after their zeros.
-    archive.set_ignore_zeros(true);
-    for entry in archive.entries()? {
-        let entry = entry.map_err(explained)?;
-        let (path, kind) = (entry.path_bytes().into_owned(), entry.header().entry_type());
-        if kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse() {
-            visit(&path, Some(&mut Named("tar", entry)))?;
-        } else if kind.is_hard_link() || kind.is_symlink() {
-            visit(&path, None)?;
-        }
-    }
-    if archive.into_inner().zeros < TAR_BLOCK { Err(cut().into()) } else { Ok(()) }
-}
-
-fn walk(input: &mut dyn Read, path: &[u8], sure: bool, depth: usize, visit: &mut Visit<'_>) -> Result<()> {
-    let (start, mut input) = peek(unpacked(Box::new(input))?, SNIFFED)?;
-    let mut member = |inner: &[u8], contents: Option<&mut dyn Read>| {
+fn walk(input: &mut dyn MaySeek, path: &[u8], sure: bool, depth: usize, visit: &mut Visit<'_>) -> Result<()> {
+    let mut member = |inner: &[u8], stored: Stored<'_>| {
         let whole = if path.is_empty() { inner.to_vec() } else { [path, b"/", inner].concat() };
         // macOS adds a file `._NAME` for each file with attributes.
-        let is_named = has_fasta_suffix(inner) && !last_part(inner).starts_with(b"._");
-        let outcome = match contents {
+        let is_attributes = last_part(inner).starts_with(b"._");
+        let is_named = has_fasta_suffix(inner) && !is_attributes;
+        let outcome = match stored {
             _ if inner.ends_with(b"/") => Ok(()),
             _ if depth == MOST_DEPTH => Err(Error::invalid("archives are nested too deeply; unpack them")),
-            Some(contents) => walk(contents, &whole, is_named, depth + 1, visit),
-            None => visit(&whole, if is_named { Member::Link } else { Member::Other }),
+            Stored::File(contents) => walk(&mut Piped(contents), &whole, is_named, depth + 1, visit),
+            Stored::Link => visit(&whole, if may_be_genome(inner) { Member::Link } else { Member::Other }),
+            Stored::Unreadable(cause) => visit(&whole, Member::Unread(cause)),
         };
         outcome.map_err(|cause| Error::InMember { path: printable(inner), cause: Box::new(cause) })
     };
+    if is_listed_zip(input)? {
+        return zip::for_each_listed_member(input, &mut member);
+    }
+    let (start, mut input) = peek(unpacked(Box::new(input))?, SNIFFED)?;
     if zip::is_zip(&start) {
-        zip::for_each_member(&mut input, &mut |inner, contents| member(inner, Some(contents)))
-    } else if is_tar(&start) {
-        tar_members(&mut input, &mut member)
-    } else if sure || starts_like_fasta(&start) {
-        visit(path, Member::Fasta(&mut input))
+        return zip::for_each_piped_member(&mut input, &mut member);
+    } else if tar::is_tar(&start) {
+        return tar::for_each_member(&mut input, &mut member);
+    }
+    let text = decoded(&start);
+    if sure || starts_like_fasta(&text) {
+        let letters =
+            content_lines(&text).skip_while(|line| !line.starts_with(b">")).filter(|line| !line.starts_with(b">"));
+        visit(path, Member::Fasta(&mut input, Alphabet::of(letters.flatten())))
     } else {
-        visit(path, Member::Other)
+        visit(path, other_genome(path, &text).map_or(Member::Other, Member::Unread))
     }
 }
 
 /// Visits the input, unpacked, or each of its members. A member is FASTA if its name or its
 /// first lines say so. The input itself is if those lines do, or the caller is `sure`.
-pub(crate) fn for_each_member(input: &mut dyn Read, sure: bool, visit: &mut Visit<'_>) -> Result<()> {
+pub(crate) fn for_each_member(input: &mut dyn MaySeek, sure: bool, visit: &mut Visit<'_>) -> Result<()> {
     walk(input, &[], sure, 0, visit)
 }

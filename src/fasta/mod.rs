@@ -8,8 +8,7 @@
 //!
 //! let mut collection = fasta::Collection::new(Compressor::new());
 //! collection.add(&b">chr1 a note\nACGTac\ngt\n"[..], b"mouse")?;
-//! let (compressor, records) = collection.finish();
-//! let slp = compressor.finish()?.with_records(records)?;
+//! let slp = collection.into_slp()?;
 //! assert_eq!(slp.to_vec()?, b"ACGTACGT\n");
 //!
 //! let extractor = fasta::Extractor::new(&slp)?;
@@ -21,12 +20,17 @@
 
 mod collection;
 mod entry;
+mod filter;
+mod folder;
 pub(crate) mod members;
+mod orient;
 mod parser;
 pub(crate) mod samples;
 mod write;
 
 pub use crate::records::region::Region;
-pub use collection::{Added, Collection, PassedOver};
+pub use collection::{Added, Collection, LEFT_OUT, PassedOver, Samples};
+pub use filter::Filter;
+pub use folder::{GenomeFile, find_genomes};
 pub use samples::sample_name;
 pub use write::{Extractor, WriteSample};

@@ -3,17 +3,19 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::ops::Range;
 
+use super::members::is_gff;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_HEADER_LEN};
-use crate::records::layout::{Encoding, Layout, Lines};
-use crate::records::pansn_sample;
-use crate::records::{Record, Records, first_word};
-use crate::unpack::unicode::{decoded, peek};
+use crate::base::unicode::Encoding;
+use crate::base::unicode::{decoded, peek};
+use crate::records::layout::{Layout, Lines};
+use crate::records::lower::LowerCase;
+use crate::records::{Record, Records, first_word, pansn_sample};
 
 const BUFFER_LEN: usize = 1 << 16;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Options {
     pub keep_case: bool,
     pub lossless: bool,
@@ -47,10 +49,11 @@ pub(super) fn parse(
 ) -> Result<Findings> {
     let (encoding, has_mark, input) = decoded(input)?;
     let (start, input) = peek(input, 1 << 20)?;
-    if let Some(cause) = crate::format::foreign_archive(&start) {
+    if let Some(cause) = crate::unpack::foreign_archive(&start) {
         return Err(Error::Mismatch(format!("{cause}; unpack it, or use gzip, bzip2, xz, zstd, tar or zip")));
     }
-    let state = State { encoding, cr_ends_headers: has_cr_line_ends(&start), ..State::default() };
+    let state =
+        State { encoding, cr_ends_headers: has_cr_line_ends(&start), is_gff: is_gff(&start), ..State::default() };
     let found = Findings { irregular: has_mark || encoding != Encoding::Bytes, ..Findings::default() };
     let mut parser =
         Parser { text, records, sample, options, state, found, letters: Vec::new(), exact: Exact::default() };
@@ -82,6 +85,8 @@ enum Line {
 struct State {
     encoding: Encoding,
     cr_ends_headers: bool,
+    /// In GFF3, all that comes before the first record counts as comments.
+    is_gff: bool,
     line: Line,
     lines_done: u64,
     after_cr: bool,
@@ -197,6 +202,10 @@ impl Parser<'_> {
                     self.found.irregular = true;
                     self.gap(&[first]);
                 }
+                _ if !in_record && (first == b'#' || self.state.is_gff) => {
+                    (self.state.line, self.found.irregular) = (Line::Comment, true);
+                    self.gap(&[first]);
+                }
                 b'@' | b'+'
                     if if in_record {
                         first == b'+' && number > 2 && self.state.at_sign_line + 2 == number
@@ -238,6 +247,9 @@ impl Parser<'_> {
             return Ok(self.text.write_all(part)?);
         }
         self.letters.clear();
+        if part.iter().fold(true, |all, byte| all & byte.is_ascii_alphabetic()) {
+            return self.soft_masked(part);
+        }
         for &byte in part {
             let state = &mut self.state;
             state.has_letters |= byte.is_ascii_alphabetic();
@@ -263,6 +275,21 @@ impl Parser<'_> {
             self.letters.push(byte.to_ascii_uppercase());
             state.len += 1;
         }
+        Ok(self.text.write_all(&self.letters)?)
+    }
+
+    /// Takes letters of both cases, a stretch at a time.
+    fn soft_masked(&mut self, part: &[u8]) -> Result<()> {
+        let State { len, lower, has_letters, .. } = &mut self.state;
+        for stretch in part.chunk_by(|a, b| (a ^ b) & 0x20 == 0) {
+            let end = *len + stretch.len() as u64;
+            if self.options.keep_case && stretch[0].is_ascii_lowercase() {
+                let start = lower.pop_if(|last| last.end == *len).map_or(*len, |last| last.start);
+                lower.push(start..end);
+            }
+            (*len, *has_letters) = (end, true);
+        }
+        self.letters.extend(part.iter().map(u8::to_ascii_uppercase));
         Ok(self.text.write_all(&self.letters)?)
     }
 
@@ -328,7 +355,12 @@ impl Parser<'_> {
         let own_sample = pansn_sample(first_word(header)).filter(|_| self.options.pansn);
         self.found.pansn_records.extend(own_sample.map(|_| self.records.len()));
         let sample = own_sample.unwrap_or(self.sample);
-        self.records.push(Record { sample, header, start: 0, len: *len, line_width: *width, lower, layout })?;
+        self.records.push(Record {
+            line_width: *width,
+            lower: LowerCase::listed(lower),
+            layout,
+            ..Record::plain(sample, header, *len)
+        })?;
         header.clear();
         lower.clear();
         (*len, *width, *len_before_line) = (0, 0, 0);
@@ -348,6 +380,9 @@ impl Parser<'_> {
                 self.state.lines_done,
                 "not FASTA: it has numbers and no letters, as a file of qualities does",
             ));
+        }
+        if !self.state.in_record && self.state.is_gff {
+            return Err(Error::Mismatch("this GFF3 has no ##FASTA section, so it holds no sequence".into()));
         }
         if !self.state.in_record && !self.exact.gap.is_empty() {
             return Err(Error::Mismatch("there is no FASTA record, so its bytes cannot be kept".into()));

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-const COMPRESSION: &[&str] = &["gz", "bgz", "bgzf", "gzip", "bz2", "bzip2", "xz", "zst", "zstd"];
-const FASTA: &[&str] = &["fa", "fasta", "fna", "faa", "fas", "ffn", "frn", "fsa", "mfa", "mpfa"];
+use crate::unpack::pack::Packing;
+
+pub(crate) const FASTA: &[&str] = &["fa", "fasta", "fna", "faa", "fas", "ffn", "frn", "fsa", "mfa", "mpfa"];
 
 pub(crate) fn last_part(path: &[u8]) -> &[u8] {
     path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
@@ -16,12 +17,26 @@ fn without_suffix<'a>(name: &'a [u8], suffixes: &[&str]) -> &'a [u8] {
     memchr::memrchr(b'.', name).filter(|&dot| dot > 0 && is_listed(dot)).map_or(name, |dot| &name[..dot])
 }
 
-fn stem(name: &[u8]) -> &[u8] {
-    without_suffix(without_suffix(name, COMPRESSION), FASTA)
+/// A name without its suffixes of compression and of FASTA.
+pub(crate) fn stem(name: &[u8]) -> &[u8] {
+    without_suffix(Packing::of_name(name).0, FASTA)
 }
 
 pub(crate) fn has_fasta_suffix(path: &[u8]) -> bool {
-    stem(last_part(path)).len() < without_suffix(last_part(path), COMPRESSION).len()
+    stem(last_part(path)).len() < Packing::of_name(last_part(path)).0.len()
+}
+
+/// Whether a file has a suffix of FASTA, perhaps before others, and is no index or checksum of such a file.
+pub(super) fn may_be_genome(path: &[u8]) -> bool {
+    const BESIDE: &[&str] = &[
+        "fai", "gzi", "md5", "sha1", "sha256", "dict", "amb", "ann", "bwt", "pac", "sa", "mmi", "bt2", "nhr", "nin",
+        "nsq", "log",
+    ];
+    let name = last_part(path);
+    let is_fasta = |suffix: &[u8]| FASTA.iter().any(|fasta| suffix.eq_ignore_ascii_case(fasta.as_bytes()));
+    name.split(|&byte| byte == b'.').skip(1).any(is_fasta)
+        && without_suffix(name, BESIDE) == name
+        && !name.starts_with(b"._")
 }
 
 /// A file's name without its folder and its compression and FASTA suffixes.

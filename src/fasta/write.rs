@@ -1,17 +1,18 @@
 //! Writing records and regions as FASTA, by random access.
 
 use std::fmt;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::marker::PhantomData;
 
-use super::entry::{Entry, EntryWriter};
+use super::entry::{Entry, write_entries};
 use crate::base::error::{Error, Result, printable};
 use crate::base::progress::Phase;
+use crate::base::unicode::Encoding;
 use crate::records::Records;
-use crate::records::layout::Encoding;
-use crate::records::region::{Names, Region};
-use crate::records::text::{RandomAccess, ReadRange, Text};
-use crate::unpack::pack::BgzipWriter;
+use crate::records::names::Names;
+use crate::records::region::Region;
+use crate::records::text::{RandomAccess, ReadRange, Reading, Text, volume};
+use crate::unpack::pack::Packing;
 
 /// The line width of regions, as `samtools faidx -n 60` has it.
 const REGION_WIDTH: u64 = 60;
@@ -34,6 +35,7 @@ struct Job<'g> {
     chosen: Option<Vec<usize>>,
     line_width: Option<u64>,
     reverse: bool,
+    circular: bool,
     bgzip: bool,
 }
 
@@ -43,8 +45,16 @@ pub type WriteSample<'a> = dyn FnMut(&mut dyn Write) -> Result<()> + 'a;
 impl<'g, G: Text> Extractor<'g, G> {
     /// Fails if the text has no record table.
     pub fn new(grammar: &'g G) -> Result<Self> {
-        let records = grammar.table().ok_or_else(Error::no_records)?;
-        let job = Job { text: grammar, records, chosen: None, line_width: None, reverse: false, bgzip: false };
+        let records = grammar.table()?.ok_or_else(Error::no_records)?;
+        let job = Job {
+            text: grammar,
+            records,
+            chosen: None,
+            line_width: None,
+            reverse: false,
+            circular: false,
+            bgzip: false,
+        };
         Ok(Self { job, text: PhantomData })
     }
 
@@ -63,6 +73,13 @@ impl<'g, G: Text> Extractor<'g, G> {
         self
     }
 
+    /// Sets whether a region that runs past the end of its record goes on at the start, and is not cut off.
+    #[must_use]
+    pub fn circular(mut self, circular: bool) -> Self {
+        self.job.circular = circular;
+        self
+    }
+
     /// Sets whether the output is packed as bgzip does it.
     #[must_use]
     pub fn bgzip(mut self, bgzip: bool) -> Self {
@@ -78,14 +95,15 @@ impl<'g, G: Text> Extractor<'g, G> {
 
     /// Finds regions of the form `name`, `name:from` or `name:from-to`, counted from 1, in one
     /// sample or in all. A name is a header's first word, or all of it. `name@sample` settles a
-    /// repeated name, and `{name}` one with a colon.
+    /// repeated name, and `{name}` one with a colon. A line of BED is a region too, with its strand and,
+    /// in a seventh column, its sample.
     pub fn resolve<'a>(
         &self,
         regions: impl IntoIterator<Item = &'a [u8]>,
         sample: Option<&[u8]>,
     ) -> Result<Vec<Region>> {
         let names = Names::new(self.job.indices(sample)?);
-        regions.into_iter().map(|region| names.resolve(self.job.records, region)).collect()
+        regions.into_iter().map(|region| self.job.resolve(&names, region)).collect()
     }
 
     /// Like [`resolve`](Self::resolve), but a region that cannot be found goes to `missing`, and
@@ -97,7 +115,7 @@ impl<'g, G: Text> Extractor<'g, G> {
     ) -> Result<Vec<Region>> {
         let names = Names::new(self.job.indices(None)?);
         let resolve = |label: &[u8]| {
-            names.resolve(self.job.records, label).map_err(&mut missing).unwrap_or_else(|()| Region::missing(label))
+            self.job.resolve(&names, label).map_err(&mut missing).unwrap_or_else(|()| Region::missing(label))
         };
         Ok(regions.into_iter().map(resolve).collect())
     }
@@ -141,6 +159,11 @@ impl<'g, G: Text> Extractor<'g, G> {
 }
 
 impl<'g> Job<'g> {
+    fn resolve(&self, names: &Names, label: &[u8]) -> Result<Region> {
+        let region = names.resolve(self.records, label)?;
+        Ok(if self.circular { region.clone().around(self.records.at(region.record).len) } else { region })
+    }
+
     /// The chosen records, or those of them in one sample.
     fn indices(&self, sample: Option<&[u8]>) -> Result<Vec<usize>> {
         let mut indices = self.chosen.clone().unwrap_or_else(|| (0..self.records.len()).collect());
@@ -162,20 +185,13 @@ impl<'g> Job<'g> {
     }
 
     /// Calls `work` with a reader for the text of `entries`.
-    fn with_reader(
-        &self,
-        entries: &mut dyn Iterator<Item = Entry<'_>>,
-        work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>,
-    ) -> Result<()> {
+    fn with_reader(&self, entries: &mut dyn Iterator<Item = Entry<'_>>, work: &mut Reading<'_>) -> Result<()> {
         let ranges: Vec<_> = entries.map(|entry| entry.text_range()).collect();
         self.text.with_reader(&ranges, &mut |read| {
-            let phase = Phase::start(
-                "write FASTA",
-                ranges.iter().fold(0, |sum, range| (range.end - range.start).saturating_add(sum)),
-            );
-            work(&mut |range, out| {
+            let phase = Phase::start("write FASTA", volume(&ranges));
+            work(&|reader, range, out| {
                 phase.advance(range.end - range.start);
-                read(range, out)
+                read(reader, range, out)
             })
         })
     }
@@ -183,11 +199,20 @@ impl<'g> Job<'g> {
     fn write_regions(&self, regions: &[Region], out: &mut dyn Write) -> Result<()> {
         let (width, reverse) = (Some(self.line_width.unwrap_or(REGION_WIDTH)), self.reverse);
         let entries = regions.iter().map(|region| {
-            let record = self.records.get(region.record).filter(|record| region.range.end <= record.len);
+            let record = self
+                .records
+                .get(region.record)
+                .filter(|record| region.range.end <= record.len << u32::from(self.circular));
             if record.is_none() && !region.is_missing() {
                 return Err(Error::Lookup(format!("region '{}' is from another collection", printable(&region.label))));
             }
-            Ok(Entry { header: &region.label, record, range: region.range(), width, reverse })
+            Ok(Entry {
+                header: &region.label,
+                record,
+                range: region.range(),
+                width,
+                reverse: reverse != region.is_reverse,
+            })
         });
         let entries = entries.collect::<Result<Vec<_>>>()?;
         self.with_reader(&mut entries.iter().cloned(), &mut |read| {
@@ -195,7 +220,7 @@ impl<'g> Job<'g> {
         })
     }
 
-    fn write_records(&self, indices: &[usize], read: &mut ReadRange<'_>, out: &mut dyn Write) -> Result<()> {
+    fn write_records(&self, indices: &[usize], read: &ReadRange<'_>, out: &mut dyn Write) -> Result<()> {
         // One output has one encoding.
         let mut encodings = self.whole(indices).map(|entry| entry.encoding());
         let shared =
@@ -207,24 +232,11 @@ impl<'g> Job<'g> {
         &self,
         entries: &mut dyn Iterator<Item = Entry<'_>>,
         encoding: Encoding,
-        read: &mut ReadRange<'_>,
+        read: &ReadRange<'_>,
         out: &mut dyn Write,
     ) -> Result<()> {
-        let mut write_to = |out: &mut dyn Write| -> Result<()> {
-            let out = BufWriter::with_capacity(1 << 18, out);
-            let mut writer = EntryWriter { out, encoding, in_line: false, block: Vec::new() };
-            for entry in &mut *entries {
-                writer.write(&entry, read)?;
-            }
-            Ok(writer.out.flush()?)
-        };
-        if !self.bgzip {
-            return write_to(out);
-        }
-        let mut packer = BgzipWriter::new(out);
-        write_to(&mut packer)?;
-        packer.finish()?;
-        Ok(out.flush()?)
+        let packing = if self.bgzip { Packing::Bgzip } else { Packing::None };
+        packing.write(out, &mut |out| write_entries(entries, encoding, read, out))
     }
 }
 

@@ -14,8 +14,11 @@ use crate::base::fingerprint::{Fingerprint, PRIME};
 use crate::base::limits;
 
 const MAGIC: &[u8; 8] = b"\x89SLPK\r\n\x1a";
-const HEADER_LEN: usize = 60;
-const MAX_PAYLOAD: usize = 1 << 16;
+pub(super) const HEADER_LEN: usize = 60;
+pub(super) const MAX_PAYLOAD: usize = 1 << 16;
+/// A frame's tag and length, which come before its payload; and the checksum, which comes after.
+pub(super) const FRAME_HEAD_LEN: usize = 5;
+pub(super) const CHECKSUM_LEN: usize = 4;
 /// The version of every file that needs no later one.
 const USUAL_VERSION: u16 = 2;
 const END_TAG: u8 = b'E';
@@ -26,16 +29,29 @@ pub(crate) fn has_magic(start: &[u8]) -> bool {
     start.starts_with(MAGIC)
 }
 
+/// In the order in which a file has them.
 #[derive(Clone, Copy)]
 pub(super) enum Section {
-    Records = b'R' as isize,
-    /// The rules, phrases or runs.
-    Body = b'B' as isize,
-    /// The tags and lengths of the sections after it, for a reader that seeks.
+    /// The tag, length and checksum of each frame after it, for a reader that seeks.
     Directory = b'D' as isize,
+    /// The pool of lower-case stretches.
+    Masks = b'M' as isize,
+    /// Where each group of records ends.
+    Groups = b'G' as isize,
+    /// The groups that have each name.
+    Names = b'N' as isize,
+    Records = b'R' as isize,
+    /// Prefixes of the text, for when the last rules are lost.
+    Prefixes = b'P' as isize,
     /// Where each block of rules starts.
     Index = b'I' as isize,
-    Letters = b'L' as isize,
+    /// The rules, phrases or runs.
+    Body = b'B' as isize,
+}
+
+/// A frame's entry in the directory.
+pub(super) fn directory_entry(tag: u8, payload: &[u8]) -> impl Iterator<Item = u8> + use<> {
+    [tag].into_iter().chain((payload.len() as u32).to_le_bytes()).chain(crc32fast::hash(payload).to_le_bytes())
 }
 
 /// Takes the bytes of a section.
@@ -88,6 +104,11 @@ pub(super) struct Header {
 impl Header {
     pub fn new(kind: Kind, fingerprint: Fingerprint, count: u64) -> Self {
         Self { version: USUAL_VERSION, kind, flavour: 0, fingerprint, count, size: 0, seed: 0 }
+    }
+
+    /// Whether this is an SLP with leaves, whose file has a directory.
+    pub fn is_leafy(&self) -> bool {
+        (self.kind, self.flavour) == (Kind::Slp, super::LEAFY) && self.version >= 3
     }
 
     fn encode(&self) -> [u8; HEADER_LEN] {
@@ -168,8 +189,12 @@ impl<W: Write> FileWriter<W> {
     pub fn put_with_directory(&mut self, sections: &[(Section, &[u8])]) {
         self.begin(Section::Directory);
         for &(section, bytes) in sections {
-            self.put(&[section as u8]);
-            self.put(&(bytes.len() as u64).to_le_bytes());
+            for payload in bytes.chunks(MAX_PAYLOAD).chain(bytes.is_empty().then_some(bytes)) {
+                self.put(&directory_entry(section as u8, payload).collect::<Vec<u8>>());
+            }
+        }
+        if self.payload.len() == MAX_PAYLOAD {
+            self.emit_frame(MAX_PAYLOAD);
         }
         sections.iter().for_each(|&(section, bytes)| self.begin(section).put(bytes));
     }
@@ -206,14 +231,21 @@ pub(super) struct FileReader<R> {
     tag: u8,
     payload: Vec<u8>,
     used: usize,
-    /// The tag and length of each section so far.
-    sections: Vec<(u8, u64)>,
+    /// What the directory must say of the frames so far, in a file that has one.
+    directory: Option<Vec<u8>>,
 }
 
 impl<R: Read> FileReader<R> {
     pub fn open(input: R) -> Result<(Self, Header)> {
-        let (payload, sections) = Default::default();
-        let mut file = Self { input, checksum: Hasher::new(), offset: 0, tag: 0, payload, used: 0, sections };
+        let (mut file, header) = Self::at_first_frame(input)?;
+        file.next_frame()?;
+        Ok((file, header))
+    }
+
+    /// Reads only the header.
+    pub fn at_first_frame(input: R) -> Result<(Self, Header)> {
+        let (payload, directory) = Default::default();
+        let mut file = Self { input, checksum: Hasher::new(), offset: 0, tag: 0, payload, used: 0, directory };
         file.read_up_to(HEADER_LEN + 4)?;
         match file.payload.len() {
             0 => return Err(Error::Empty),
@@ -227,7 +259,7 @@ impl<R: Read> FileReader<R> {
             _ => file.check_payload(HEADER_LEN)?,
         }
         let header = Header::decode(&file.payload)?;
-        file.next_frame()?;
+        file.directory = header.is_leafy().then(Vec::new);
         Ok((file, header))
     }
 
@@ -263,10 +295,29 @@ impl<R: Read> FileReader<R> {
             self.read_up_to(len + 4)?;
             self.check_payload(len)?;
             (self.tag, self.used, self.offset) = (tag, 0, self.offset + 5);
+            if let Some(directory) =
+                self.directory.as_mut().filter(|_| ![Section::Directory as u8, END_TAG].contains(&tag))
+            {
+                directory.extend(directory_entry(tag, &self.payload));
+            }
             if !tag.is_ascii_lowercase() {
-                let before = self.sections.pop_if(|last| last.0 == tag).map_or(0, |last| last.1);
-                self.sections.push((tag, before + len as u64));
                 return Ok(());
+            }
+        }
+    }
+
+    /// The directory, and the bytes that its frames take, without a look at any frame after them. Its last
+    /// frame is the first that is not full.
+    pub fn directory_alone(&mut self) -> Result<(Vec<u8>, u64)> {
+        let (start, mut entries) = (self.offset, Vec::new());
+        loop {
+            self.next_frame()?;
+            if self.tag != Section::Directory as u8 {
+                return Err(self.unexpected());
+            }
+            entries.extend_from_slice(&self.payload);
+            if self.payload.len() < MAX_PAYLOAD {
+                return Ok((entries, self.offset - start));
             }
         }
     }
@@ -289,10 +340,8 @@ impl<R: Read> FileReader<R> {
         if self.tag != END_TAG || !self.payload.is_empty() {
             return Err(self.unexpected());
         }
-        let listed = self.sections.iter().filter(|(tag, _)| ![Section::Directory as u8, END_TAG].contains(tag));
-        let true_directory = listed.flat_map(|&(tag, len)| [tag].into_iter().chain(len.to_le_bytes()));
-        if directory.is_some_and(|directory| !true_directory.eq(directory.iter().copied())) {
-            return Err(Error::invalid("the directory does not fit the sections"));
+        if directory != self.directory.as_deref() {
+            return Err(Error::invalid("the directory does not fit the frames"));
         }
         self.read_up_to(MAGIC.len())?;
         match &self.payload[..] {
@@ -325,6 +374,18 @@ impl<R: Read> Source for SectionReader<'_, R> {
 }
 
 impl<R: Read> SectionReader<'_, R> {
+    /// Appends the next `len` bytes to `out`.
+    pub fn take_into(&mut self, mut len: u64, out: &mut Vec<u8>) -> Result<()> {
+        while len > 0 {
+            let bytes = Some(self.peek()?).filter(|bytes| !bytes.is_empty()).ok_or_else(ends_early)?;
+            let taken = len.min(bytes.len() as u64) as usize;
+            out.extend_from_slice(&bytes[..taken]);
+            self.consume(taken);
+            len -= taken as u64;
+        }
+        Ok(())
+    }
+
     /// All the bytes that are left.
     pub fn into_bytes(mut self) -> Result<Vec<u8>> {
         let mut all = Vec::new();

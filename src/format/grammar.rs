@@ -70,22 +70,28 @@ fn decode(bits: &mut BitReader<impl Source>, symbols: usize, kind: Kind) -> Resu
     })
 }
 
-/// Runs the stack machine. `define` adds a rule.
+/// Runs the stack machine. `define` adds a rule. After an error, `stack` spells the start of the text.
 #[inline]
-fn read_tree<G: Rules>(
-    section: SectionReader<'_, impl Read>,
+fn run_machine<G: Rules>(
+    section: impl Source,
     header: &Header,
-    rules: &mut G,
+    (rules, stack): (&mut G, &mut Vec<Symbol>),
     mut define: impl FnMut(&mut G, Rule<'_>) -> Result<Symbol>,
-) -> Result<Option<Symbol>> {
+) -> Result<()> {
     /// Instructions are decoded this far ahead, so that the symbols they push can be prefetched.
     const BATCH: usize = 128;
     limits::rule_count(header.count)?;
-    let (mut bits, mut stack, mut batch) = (BitReader::new(section), Vec::new(), Vec::with_capacity(BATCH));
+    let (mut bits, mut batch, mut outcome) = (BitReader::new(section), Vec::with_capacity(BATCH), Ok(()));
     let (text_len, all, mut symbols) = (header.fingerprint.text_len(), BYTES + header.count as usize, BYTES);
-    while symbols < all || (stack.is_empty() && text_len > 0) {
+    while outcome.is_ok() && (symbols < all || (stack.is_empty() && text_len > 0)) {
         while batch.is_empty() || (batch.len() < BATCH && symbols < all) {
-            batch.push(decode(&mut bits, symbols, header.kind)?);
+            match decode(&mut bits, symbols, header.kind) {
+                Ok(instruction) => batch.push(instruction),
+                Err(error) => {
+                    outcome = Err(error);
+                    break;
+                }
+            }
             match batch[batch.len() - 1] {
                 Instruction::Push(symbol) => rules.prefetch(symbol),
                 _ => symbols += 1,
@@ -107,7 +113,33 @@ fn read_tree<G: Rules>(
             stack.truncate(start + 1);
         }
     }
-    bits.finish()?;
+    outcome.and_then(|()| bits.finish())
+}
+
+/// The rules in the start of a section that was cut short, and the symbols that spell the start of its text.
+pub(super) fn read_start(section: &[u8], header: &Header) -> (Pairs, Vec<Symbol>) {
+    let (mut pairs, mut stack, mut buffer) = (Pairs::default(), Vec::new(), Vec::new());
+    let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
+    let _ends_where_the_damage_is = run_machine(section, header, (&mut pairs, &mut stack), |pairs, rule| {
+        renamed.extend(match rule.map(&mut buffer, |child| renamed[child.index()]) {
+            Rule::Run(child, times) => pairs.repeat(child, times)?,
+            block => pairs.join(block.children())?,
+        });
+        Ok(Symbol::at(renamed.len() - 1))
+    });
+    (pairs, stack.into_iter().map(|symbol| renamed[symbol.index()]).collect())
+}
+
+/// The root of a whole section's rules.
+#[inline]
+fn read_tree<G: Rules>(
+    section: SectionReader<'_, impl Read>,
+    header: &Header,
+    rules: &mut G,
+    define: impl FnMut(&mut G, Rule<'_>) -> Result<Symbol>,
+) -> Result<Option<Symbol>> {
+    let mut stack = Vec::new();
+    run_machine(section, header, (rules, &mut stack), define)?;
     if stack.len() > 1 {
         return Err(Error::invalid("the rules do not join into one root"));
     }

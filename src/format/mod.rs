@@ -6,19 +6,25 @@ mod bits;
 mod blocks;
 mod container;
 pub mod foreign;
+pub(crate) mod frames;
 mod grammar;
+pub(crate) mod groups;
+pub(crate) mod in_place;
 mod leafy;
 mod names;
 mod phrases;
 mod range_coder;
 mod records;
 mod records_v1;
+pub(crate) mod remains;
 mod runs;
+mod table;
 
 use std::io::{Read, Write};
 
 pub(crate) use container::has_magic;
 use container::{FileReader, FileWriter, Header, Section, SectionReader, Sink};
+use table::StoredTable;
 
 use crate::base::error::{Error, Kind, Result};
 use crate::base::progress::Phase;
@@ -48,18 +54,6 @@ fn from_flavour<T: Copy>(all: &[T], header: &Header) -> Result<T> {
     all.get(usize::from(header.flavour))
         .copied()
         .ok_or_else(|| Error::invalid(format!("unknown flavour {}", header.flavour)))
-}
-
-/// What a file is, if it starts like an archive that we know of and do not unpack.
-pub(crate) fn foreign_archive(start: &[u8]) -> Option<&'static str> {
-    let kinds: [(&[u8], _); 5] = [
-        (b"LZIP", "this is an lzip archive"),
-        (b"\x04\x22\x4d\x18", "this is an lz4 archive"),
-        (b"7z\xbc\xaf", "this is a 7z archive"),
-        (b"Rar!", "this is a RAR archive"),
-        (b"\x1f\x9d", "this is a file of Unix compress"),
-    ];
-    kinds.into_iter().find(|(magic, _)| start.starts_with(magic)).map(|(_, kind)| kind)
 }
 
 /// The contents of a file of any kind.
@@ -95,15 +89,13 @@ fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u
         return Err(Error::WrongKind { expected, found: header.kind });
     }
     let phase = Phase::start("read", 0);
-    let is_leafy = (header.kind, header.flavour) == (Kind::Slp, LEAFY) && header.version >= 3;
-    let directory = is_leafy.then(|| file.section(Section::Directory)?.into_bytes()).transpose()?;
-    let table = file.optional_section(Section::Records).map(SectionReader::into_bytes).transpose()?;
-    let (read_table, mut records) = (if header.version == 1 { records_v1::read } else { records::read }, None);
+    let directory = header.is_leafy().then(|| file.section(Section::Directory)?.into_bytes()).transpose()?;
+    let (table, mut records) = (StoredTable::take(&mut file, header.version)?, None);
     let contents = rayon::in_place_scope(|scope| {
         if let Some(table) = &table {
-            scope.spawn(|_| records = Some(read_table(table)));
+            scope.spawn(|_| records = Some(table.decode(header.fingerprint.text_len())));
         }
-        if is_leafy {
+        if header.is_leafy() {
             return leafy::read(&mut file, &header, About::plain(header.fingerprint)).map(AnyFile::Slp);
         }
         read_body(file.section(Section::Body)?, &header)
@@ -123,8 +115,9 @@ fn read_body(section: SectionReader<'_, impl Read>, header: &Header) -> Result<A
         }
         Kind::Lcg => AnyFile::Lcg(grammar::read_lcg(section, header, from_flavour(&VARIANTS, header)?, about)?),
         Kind::Parse => {
-            let kind = from_flavour(&PARSE_KINDS, header)?;
-            AnyFile::Parse(Parse { phrases: phrases::read(&section.into_bytes()?, header, kind)?, kind, about })
+            let (kind, mut phrases) = (from_flavour(&PARSE_KINDS, header)?, Default::default());
+            phrases::read(&section.into_bytes()?, header, kind, &mut phrases)?;
+            AnyFile::Parse(Parse { phrases, kind, about })
         }
         Kind::Bwt => {
             let transform = from_flavour(&TRANSFORMS, header)?;
@@ -164,24 +157,21 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
             (Header { flavour, size, ..Header::new(Kind::Bwt, bwt.fingerprint(), bwt.run_count()) }, &bwt.about)
         }
     };
-    let mut table = Vec::new();
-    let mut encode_table = || about.records.iter().try_for_each(|records| records::write(&mut table, records));
-    let mut file = FileWriter::new(out, &header);
-    if let (Contents::Slp(slp), LEAFY) = (&contents, header.flavour) {
-        let (encoded, [index, rules]) = rayon::join(encode_table, || leafy::encode(&slp.pairs));
-        encoded?;
-        let sections = [
-            (Section::Records, &table[..]),
-            (Section::Index, &index),
-            (Section::Body, &rules),
-            (Section::Letters, slp.pairs.letters.packed()),
-        ];
-        file.put_with_directory(&sections[usize::from(about.records.is_none())..]);
+    let encode_table =
+        || about.records.as_deref().map(|records| StoredTable::encode(records, header.is_leafy())).transpose();
+    let mut file;
+    if let (Contents::Slp(slp), true) = (&contents, header.is_leafy()) {
+        let (table, rules) = rayon::join(encode_table, || leafy::encode(&slp.pairs));
+        let (table, rules) = (table?, leafy::SECTIONS.into_iter().zip(rules.iter().map(Vec::as_slice)));
+        file = FileWriter::new(out, &header);
+        file.put_with_directory(&table.iter().flat_map(StoredTable::sections).chain(rules).collect::<Vec<_>>());
     } else {
-        encode_table()?;
-        if about.records.is_some() {
-            file.begin(Section::Records).put(&table);
-        }
+        let table = encode_table()?;
+        file = FileWriter::new(
+            out,
+            &Header { version: table.as_ref().map_or(header.version, StoredTable::version), ..header },
+        );
+        table.iter().flat_map(StoredTable::sections).for_each(|(section, bytes)| file.begin(section).put(bytes));
         let body = file.begin(Section::Body);
         match contents {
             Contents::Slp(slp) => grammar::write(body, slp, Kind::Slp),

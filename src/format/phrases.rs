@@ -98,8 +98,9 @@ pub(super) fn write(file: &mut FileWriter<impl Write>, phrases: &Phrases) {
     encoder.finish();
 }
 
-pub(super) fn read(section: &[u8], header: &Header, kind: ParseKind) -> Result<Phrases> {
-    let (mut model, mut decoder, mut phrases) = (Model::new(), Decoder::new(section)?, Phrases::default());
+/// Adds the section's phrases. Those before an error are sound.
+pub(super) fn read(section: &[u8], header: &Header, kind: ParseKind, phrases: &mut Phrases) -> Result<()> {
+    let (mut model, mut decoder) = (Model::new(), Decoder::new(section)?);
     let text_len = header.fingerprint.text_len();
     for _ in 0..header.count {
         let start = model.position;
@@ -115,6 +116,5 @@ pub(super) fn read(section: &[u8], header: &Header, kind: ParseKind) -> Result<P
     if model.position != text_len {
         return Err(Error::invalid(format!("the phrases do not add up to the header's {text_len} bytes")));
     }
-    decoder.finish()?;
-    Ok(phrases)
+    decoder.finish()
 }

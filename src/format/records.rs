@@ -1,16 +1,32 @@
-//! The record table's section: each record range coded against the one before.
+//! The code of a list of records: each is range coded against the one before.
+//!
+//! In format version 2 that is the whole table. In version 3 it is one group of [`groups`](super::groups).
 
 use std::ops::Range;
 
-use super::container::Sink;
+use super::container::ends_early;
 use super::names::NameModel;
 use super::range_coder::{Chance, Coder, Decoder, Encoder, Number, unzigzag, zigzag};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_RECORDS};
 use crate::base::word::bit_len;
+use crate::records::lower::LowerCase;
 use crate::records::{Record, Records};
 
-struct Model {
+/// What a record of version 3 has in place of its stretches.
+#[derive(Clone)]
+struct Pooled {
+    is_reversed: Chance,
+    /// Whether a piece starts at `fresh`, by whether the one before did.
+    is_fresh: [Chance; 2],
+    was_fresh: bool,
+    /// The highest end of a piece so far, and the end of the last one that did not start there.
+    fresh: u64,
+    last_end: u64,
+}
+
+pub(super) struct RecordModel {
+    pooled: Option<Pooled>,
     /// By whether the record before started a sample.
     new_sample: [Chance; 2],
     samples: NameModel,
@@ -41,9 +57,12 @@ struct Model {
     layout: Vec<u8>,
 }
 
-impl Model {
-    fn new() -> Self {
+impl RecordModel {
+    pub fn new(is_pooled: bool) -> Self {
+        let pooled =
+            Pooled { is_reversed: Chance::EVEN, is_fresh: [Chance::EVEN; 2], was_fresh: false, fresh: 0, last_end: 0 };
         Self {
+            pooled: is_pooled.then_some(pooled),
             new_sample: [Chance::EVEN; 2],
             samples: NameModel::new(),
             headers: NameModel::new(),
@@ -67,8 +86,14 @@ impl Model {
         }
     }
 
-    /// Codes one record. A decoder passes any.
-    fn code(&mut self, coder: &mut impl Coder, given: Record<'_>) -> Result<Record<'_>> {
+    /// Codes one record, whose lower case is given as `lower`: its stretches, or its pieces as ranges of the
+    /// pool's bytes. A decoder passes any.
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        given: Record<'_>,
+        lower: &[Range<u64>],
+    ) -> Result<(Record<'_>, &[Range<u64>])> {
         let context = usize::from(self.started_sample);
         self.started_sample = coder.bit(&mut self.new_sample[context], given.sample != self.sample)?;
         if self.started_sample {
@@ -90,10 +115,18 @@ impl Model {
         if !coder.bit(&mut self.same_width, given.line_width == expected)? {
             self.width = self.widths.code(coder, given.line_width)?;
         }
-        self.code_lower(coder, given.lower)?;
+        self.code_lower(coder, lower)?;
         self.code_layout(coder, given.layout)?;
+        let is_reversed = match &mut self.pooled {
+            Some(pooled) => coder.bit(&mut pooled.is_reversed, given.is_reversed)?,
+            None => false,
+        };
         let Self { sample, header, len, width, lower, layout, .. } = self;
-        Ok(Record { sample, header, start: 0, len: *len, line_width: *width, lower, layout })
+        Ok((Record { line_width: *width, is_reversed, layout, ..Record::plain(sample, header, *len) }, lower))
+    }
+
+    pub fn decode(&mut self, decoder: &mut Decoder<'_>) -> Result<(Record<'_>, &[Range<u64>])> {
+        self.code(decoder, Record::plain(&[], &[], 0), &[])
     }
 
     fn code_lower(&mut self, coder: &mut impl Coder, given: &[Range<u64>]) -> Result<()> {
@@ -102,8 +135,23 @@ impl Model {
         self.lower.clear();
         for index in 0..if has_lower { counts.code(coder, given.len() as u64)? } else { 0 } {
             let stretch = given.get(index as usize).cloned().unwrap_or(end..end);
-            let start = end.saturating_add(gaps.code(coder, stretch.start - end)?);
+            let start = match &mut self.pooled {
+                None => end.saturating_add(gaps.code(coder, stretch.start - end)?),
+                Some(Pooled { is_fresh, was_fresh, fresh, last_end, .. }) => {
+                    *was_fresh = coder.bit(&mut is_fresh[usize::from(*was_fresh)], stretch.start == *fresh)?;
+                    if *was_fresh {
+                        *fresh
+                    } else {
+                        unzigzag(*last_end, gaps.code(coder, zigzag(*last_end, stretch.start))?)
+                            .ok_or_else(ends_early)?
+                    }
+                }
+            };
             end = start.saturating_add(lens.code(coder, stretch.end - stretch.start)?);
+            if let Some(pooled) = &mut self.pooled {
+                (pooled.fresh, pooled.last_end) =
+                    (pooled.fresh.max(end), if pooled.was_fresh { pooled.last_end } else { end });
+            }
             self.lower.push(start..end);
         }
         Ok(())
@@ -125,19 +173,26 @@ impl Model {
     }
 }
 
-pub(super) fn write(file: &mut impl Sink, records: &Records) -> Result<()> {
-    let (mut model, mut encoder) = (Model::new(), Encoder::new(file));
+/// The table of version 2, in which no record is reversed.
+pub(super) fn encode(records: &Records) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let (mut model, mut encoder) = (RecordModel::new(false), Encoder::new(&mut bytes));
     encoder.plain(32, records.len() as u64)?;
-    records.iter().try_for_each(|record| model.code(&mut encoder, record).map(drop))?;
+    for record in records.iter() {
+        model.code(&mut encoder, record, &record.lower_case().collect::<Vec<_>>())?;
+    }
     encoder.finish();
-    Ok(())
+    Ok(bytes)
 }
 
-pub(super) fn read(section: &[u8]) -> Result<Records> {
-    let (mut model, mut decoder, mut records) = (Model::new(), Decoder::new(section)?, Records::default());
+/// Adds the records of a table of version 2. Those before an error are sound.
+pub(super) fn read(section: &[u8], records: &mut Records) -> Result<()> {
+    let (mut model, mut decoder) = (RecordModel::new(false), Decoder::new(section)?);
     let count = decoder.plain(32, 0)?;
     limits::check("the number of records", count, MAX_RECORDS)?;
-    let any = Record { sample: &[], header: &[], start: 0, len: 0, line_width: 0, lower: &[], layout: &[] };
-    (0..count).try_for_each(|_| records.push(model.code(&mut decoder, any)?))?;
-    decoder.finish().map(|()| records)
+    for _ in 0..count {
+        let (record, lower) = model.decode(&mut decoder)?;
+        records.push(Record { lower: LowerCase::listed(lower), ..record })?;
+    }
+    decoder.finish()
 }

@@ -4,6 +4,7 @@ use super::container::{ends_early, goes_on};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_HEADER_LEN, MAX_RECORDS};
 use crate::records::layout::take_number;
+use crate::records::lower::LowerCase;
 use crate::records::{Record, Records};
 
 fn number(input: &mut &[u8]) -> Result<u64> {
@@ -16,11 +17,12 @@ fn string<'a>(input: &mut &'a [u8], len: u64) -> Result<&'a [u8]> {
     input.split_off(..len as usize).ok_or_else(ends_early)
 }
 
-pub(super) fn read(mut section: &[u8]) -> Result<Records> {
+/// Adds the table's records. Those before an error are sound.
+pub(super) fn read(mut section: &[u8], records: &mut Records) -> Result<()> {
     let input = &mut section;
     let count = number(input)?;
     limits::check("the number of records", count, MAX_RECORDS)?;
-    let (mut records, mut sample, mut lower) = (Records::default(), &[][..], Vec::new());
+    let (mut sample, mut lower) = (&[][..], Vec::new());
     for _ in 0..count {
         if let Some(len) = number(input)?.checked_sub(1) {
             sample = string(input, len)?;
@@ -34,7 +36,7 @@ pub(super) fn read(mut section: &[u8]) -> Result<Records> {
             end = start.saturating_add(number(input)?);
             lower.push(start..end);
         }
-        records.push(Record { sample, header, start: 0, len, line_width, lower: &lower, layout: &[] })?;
+        records.push(Record { line_width, lower: LowerCase::listed(&lower), ..Record::plain(sample, header, len) })?;
     }
-    if input.is_empty() { Ok(records) } else { Err(goes_on()) }
+    if input.is_empty() { Ok(()) } else { Err(goes_on()) }
 }

@@ -13,13 +13,13 @@ use segments::{END_OF_PATH, Segments};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
+use crate::base::unicode::without_bom;
 use crate::convert::compress::UpperScales;
 use crate::grammar::walk::{Step, walk};
 use crate::grammar::{BYTES, Rules};
 use crate::records::text::Rooted;
 use crate::records::{Record, Records, pansn_sample};
 use crate::slp::Slp;
-use crate::unpack::unicode::without_bom;
 use crate::unpack::unpacked;
 
 /// The steps that are handed on at a time.

@@ -6,11 +6,10 @@
 use std::io::Write;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::cursor::{Cursor, Tile};
 use super::{BYTES, Rule, Rules, Symbol};
 use crate::base::error::{Result, check_range};
+use crate::base::ordered::in_order;
 use crate::base::progress::Phase;
 use crate::base::word::bit_len;
 
@@ -211,26 +210,23 @@ pub(crate) fn write_text(
     let volume = range.end - range.start;
     let phase = Phase::start("expand", volume);
     let layout = Layout::for_reading(grammar, volume);
-    let lanes = || -> Vec<(Reader, Vec<u8>)> {
-        (0..2 * rayon::current_num_threads().min(8)).map(|_| Default::default()).collect()
-    };
-    let (mut filling, mut ready) = (lanes(), lanes());
-    let mut next = range.start;
-    while next < range.end || !ready[0].1.is_empty() {
-        let fill = |(lane, (reader, block)): (usize, &mut (Reader, Vec<u8>))| {
-            let edge = |lane: usize| range.end.min(next + lane as u64 * BLOCK);
+    let mut left = range;
+    in_order(
+        |(part, ..): &mut (Range<u64>, Reader, Vec<u8>)| {
+            *part = left.start..left.end.min(left.start + BLOCK);
+            left.start = part.end;
+            !Range::is_empty(part)
+        },
+        |(part, reader, block)| {
             block.clear();
-            reader.read_with(grammar, &layout, root, edge(lane)..edge(lane + 1), block);
-        };
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| filling.par_iter_mut().enumerate().for_each(fill));
-            ready.iter().try_for_each(|(_, block)| out.write_all(block))
-        })?;
-        std::mem::swap(&mut filling, &mut ready);
-        let filled: u64 = ready.iter().map(|(_, block)| block.len() as u64).sum();
-        next += filled;
-        phase.advance(filled);
-    }
+            reader.read_with(grammar, &layout, root, part.clone(), block);
+            Ok(())
+        },
+        |(.., block)| {
+            phase.advance(block.len() as u64);
+            Ok(out.write_all(block)?)
+        },
+    )?;
     phase.finish(format!("{volume} bytes"));
     Ok(out.flush()?)
 }

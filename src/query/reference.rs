@@ -4,11 +4,11 @@ use std::io::{self, BufWriter, Read, Write};
 
 use crate::base::error::Result;
 use crate::base::progress::Phase;
+use crate::base::unicode::peek;
 use crate::fasta::Collection;
 use crate::format::{AnyFile, has_magic};
 use crate::grammar::Symbol;
 use crate::slp::{Joiner, Pairs, Slp};
-use crate::unpack::unicode::peek;
 
 /// Packs a text as it comes.
 struct Packer {

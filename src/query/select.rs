@@ -1,23 +1,17 @@
 //! Keeping some of a collection's records, without expanding any.
 
-use std::ops::Range;
-
 use crate::base::error::{Error, Result, printable};
-use crate::convert::balance::balance;
-use crate::grammar::cursor::Cursor;
+use crate::convert::rearrange::rearranged;
 use crate::records::Records;
-use crate::records::region::Names;
-use crate::records::text::Rooted;
-use crate::slp::{Joiner, Slp};
+use crate::records::names::Names;
+use crate::slp::Slp;
 
 /// Marks the records that `names` mean: each is a sample, or else a record.
 fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
     let samples: hashbrown::HashMap<_, _> = records.by_sample(0..records.len()).into_iter().collect();
-    let (index, mut marks) = (Names::new((0..records.len()).collect()), vec![false; records.len()]);
+    let (index, mut marks) = (Names::of_all(records), vec![false; records.len()]);
     for &name in names {
-        let unknown = || {
-            Error::Lookup(format!("no sample or record is named '{}'; slp2fasta --list shows them", printable(name)))
-        };
+        let unknown = || Error::Lookup(format!("no sample or record is named '{}'", printable(name)));
         match samples.get(name) {
             Some(indices) => indices.iter().for_each(|&record| marks[record] = true),
             None => marks[index.find(records, name)?.ok_or_else(unknown)?] = true,
@@ -43,23 +37,7 @@ fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn select(slp: Slp, keep: &[&[u8]], drop: &[&[u8]]) -> Result<Slp> {
-    let slp = balance(slp)?;
     let records = slp.records().ok_or_else(Error::no_records)?;
     let (kept, dropped) = (marked(records, keep)?, marked(records, drop)?);
-    let (mut table, mut ranges) = (Records::default(), Vec::<Range<u64>>::new());
-    for record in (0..records.len())
-        .filter(|&index| (keep.is_empty() || kept[index]) && !dropped[index])
-        .map(|index| records.at(index))
-    {
-        table.push(record)?;
-        let start = ranges.pop_if(|last| last.end == record.start).map_or(record.start, |last| last.start);
-        ranges.push(start..record.text_range().end + 1);
-    }
-    let (mut cursor, mut symbols) = (Cursor::default(), Vec::new());
-    for (range, root) in ranges.into_iter().zip(slp.start().into_iter().cycle()) {
-        cursor.entered(&slp, root).tile_nodes(&slp, range.start, range.end, |symbol, _| symbols.push(symbol));
-    }
-    let mut pairs = slp.pairs;
-    let root = pairs.join(&symbols)?;
-    Slp::pruned(pairs, root, None)?.with_records(table)
+    rearranged(slp, (0..kept.len()).filter(|&index| (keep.is_empty() || kept[index]) && !dropped[index]))
 }

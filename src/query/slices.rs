@@ -12,15 +12,18 @@ use crate::format::AnyFile;
 use crate::lz::Parse;
 use crate::lz::excerpt::Excerpt;
 use crate::records::Records;
-use crate::records::text::{RandomAccess, ReadRange, Text};
+use crate::records::text::{RandomAccess, Reading, Text, volume};
 
 /// An excerpt may take as much memory as the grammar that it spares, and takes less time.
 const EXCERPT_BYTES_PER_PHRASE: u64 = 64;
+const MOST_EXCERPT_LEN: u64 = 1 << 22;
 
 impl Parse {
     fn excerpt(&self, ranges: &[Range<u64>]) -> Option<Excerpt> {
-        let _phase = Phase::start("follow sources", 0);
-        Excerpt::new(&self.phrases, ranges, EXCERPT_BYTES_PER_PHRASE * self.phrase_count())
+        let most_bytes = EXCERPT_BYTES_PER_PHRASE * self.phrase_count();
+        // New DNA takes about a stretch for each phrase, and then the grammar is quicker.
+        let _phase = (volume(ranges) <= most_bytes.min(MOST_EXCERPT_LEN)).then(|| Phase::start("follow sources", 0))?;
+        Excerpt::new(&self.phrases, ranges, most_bytes)
     }
 
     /// Writes `range` of the text. A short one is followed back through its sources, in O(z)
@@ -45,24 +48,27 @@ impl Parse {
 }
 
 impl RandomAccess for Parse {
-    fn table(&self) -> Option<&Records> {
-        self.records()
+    fn table(&self) -> Result<Option<&Records>> {
+        Ok(self.records())
     }
 
-    fn with_reader(&self, ranges: &[Range<u64>], work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>) -> Result<()> {
+    fn with_reader(&self, ranges: &[Range<u64>], work: &mut Reading<'_>) -> Result<()> {
         match self.excerpt(ranges) {
-            Some(excerpt) => work(&mut |range, out| excerpt.read(range, out)),
+            Some(excerpt) => work(&|_, range, out| {
+                excerpt.read(range, out);
+                Ok(())
+            }),
             None => lz_to_slp(self)?.with_reader(ranges, work),
         }
     }
 }
 
 impl RandomAccess for AnyFile {
-    fn table(&self) -> Option<&Records> {
-        self.records()
+    fn table(&self) -> Result<Option<&Records>> {
+        Ok(self.records())
     }
 
-    fn with_reader(&self, ranges: &[Range<u64>], work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>) -> Result<()> {
+    fn with_reader(&self, ranges: &[Range<u64>], work: &mut Reading<'_>) -> Result<()> {
         match self {
             Self::Slp(slp) => balanced(slp)?.with_reader(ranges, work),
             Self::Lcg(lcg) => lcg.with_reader(ranges, work),

@@ -5,15 +5,7 @@
 //! are stored once. `docs/formats.md` gives the bytes.
 
 use crate::base::error::{Error, Result};
-
-/// How a file's characters are stored. Everything in a record table is UTF-8.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    #[default]
-    Bytes,
-    Utf16Le,
-    Utf16Be,
-}
+use crate::base::unicode::Encoding;
 
 /// `times` lines, each of `letters` letters and then `gap`.
 #[derive(Clone, Copy)]
@@ -30,7 +22,8 @@ pub(crate) struct Layout<'a> {
     pub lines: Vec<Lines<'a>>,
 }
 
-fn put_number(out: &mut Vec<u8>, mut value: u64) {
+/// Appends an LEB128 number.
+pub(crate) fn put_number(out: &mut Vec<u8>, mut value: u64) {
     while value >= 0x80 {
         out.push(value as u8 | 0x80);
         value >>= 7;

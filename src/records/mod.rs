@@ -1,7 +1,9 @@
 //! What is known about a text besides its bytes: its fingerprint, and the records that it is made of.
 
 pub(crate) mod layout;
+pub(crate) mod lower;
 pub(crate) mod methods;
+pub(crate) mod names;
 pub(crate) mod region;
 mod table;
 pub(crate) mod text;

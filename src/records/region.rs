@@ -1,14 +1,10 @@
-//! Regions as `samtools faidx` writes them, with `@sample` to settle a repeated name.
+//! Regions as `samtools faidx` writes them, with `@sample` to settle a repeated name; and lines of BED.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::OnceLock;
 
-use hashbrown::DefaultHashBuilder;
-
-use crate::base::error::{Error, Result, printable};
-use crate::base::table::InternTable;
-use crate::records::{Record, Records};
+use super::Records;
+use super::names::{Names, ambiguity};
+use crate::base::error::{Error, Result, printable, unescaped};
 
 /// A part of one record, from [`Extractor::resolve`](crate::fasta::Extractor::resolve).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,19 +12,29 @@ pub struct Region {
     pub(crate) label: Vec<u8>,
     pub(crate) record: usize,
     pub(crate) range: Range<u64>,
+    /// Where it would end if the record were long enough.
+    wanted_end: u64,
     clipped: bool,
+    pub(crate) is_reverse: bool,
 }
 
 impl Region {
     pub(crate) fn missing(label: &[u8]) -> Self {
-        Self { label: label.to_vec(), record: usize::MAX, range: 0..0, clipped: false }
+        Self {
+            label: label.to_vec(),
+            record: usize::MAX,
+            range: 0..0,
+            wanted_end: 0,
+            clipped: false,
+            is_reverse: false,
+        }
     }
 
     pub(crate) fn is_missing(&self) -> bool {
         self.record == usize::MAX
     }
 
-    /// The region as it was asked for.
+    /// The region as it was asked for. For a line of BED it is `name:from-to`, counted from 1.
     pub fn label(&self) -> &[u8] {
         &self.label
     }
@@ -41,6 +47,14 @@ impl Region {
     /// The part of the sequence, counted from 0.
     pub fn range(&self) -> Range<u64> {
         self.range.clone()
+    }
+
+    /// The same region of a circular record of `len` letters: it may go on at the start, once.
+    pub(crate) fn around(self, len: u64) -> Self {
+        if self.range.start >= len || !self.clipped {
+            return self;
+        }
+        Self { range: self.range.start..self.wanted_end.min(2 * len), clipped: self.wanted_end > 2 * len, ..self }
     }
 
     /// Whether the region asked for more than the record has.
@@ -76,91 +90,64 @@ fn bounds(text: &[u8]) -> Option<(u64, u64)> {
     bound(from).zip(bound(to))
 }
 
-/// Some records by a part of their headers. Those with equal parts form a ring.
-struct Index {
-    part: for<'a> fn(&Record<'a>) -> &'a [u8],
-    table: InternTable,
-    next: Vec<u32>,
-    hasher: DefaultHashBuilder,
-}
-
-impl Index {
-    fn new(records: &Records, indices: &[usize], part: for<'a> fn(&Record<'a>) -> &'a [u8]) -> Self {
-        let (mut table, mut next, hasher) =
-            (InternTable::default(), vec![0; records.len()], DefaultHashBuilder::default());
-        for &index in indices {
-            let key = part(&records.at(index));
-            next[index] = index as u32;
-            match table.find(hasher.hash_one(key), |other| part(&records.at(other as usize)) == key) {
-                Ok(first) => next.swap(index, first as usize),
-                Err(vacancy) => table.insert(vacancy, index as u32),
-            }
+fn checked_bounds(text: &[u8]) -> std::result::Result<(u64, u64), &'static str> {
+    match bounds(text).ok_or("expected name, name:from or name:from-to")? {
+        (from, to @ 1..) if from > to || text.starts_with(b"0") && from == 0 => {
+            Err("positions count from 1, and the start must not be after the end")
         }
-        Self { part, table, next, hasher }
-    }
-
-    fn get(&self, records: &Records, key: &[u8]) -> Vec<usize> {
-        let first =
-            self.table.find(self.hasher.hash_one(key), |other| (self.part)(&records.at(other as usize)) == key).ok();
-        let ring =
-            std::iter::successors(first, |&index| Some(self.next[index as usize]).filter(|&next| Some(next) != first));
-        let mut found: Vec<usize> = ring.map(|index| index as usize).collect();
-        found.sort_unstable();
-        found
+        bounds => Ok(bounds),
     }
 }
 
-/// Some of a table's records, by name. Each call takes that table.
-pub(crate) struct Names {
-    indices: Vec<usize>,
-    by_name: OnceLock<Index>,
-    by_header: OnceLock<Index>,
+/// A line of BED. A seventh column may be the sample, as it is in the lines of `slp-grep`.
+struct Bed<'a> {
+    columns: Vec<&'a [u8]>,
+    range: Range<u64>,
+}
+
+impl<'a> Bed<'a> {
+    fn of(line: &'a [u8]) -> Option<Self> {
+        let has_tabs = line.contains(&b'\t');
+        let parts = line.split(|&byte| if has_tabs { byte == b'\t' } else { byte == b' ' });
+        let columns: Vec<&[u8]> = parts.filter(|column| has_tabs || !column.is_empty()).collect();
+        let number = |at: usize| std::str::from_utf8(columns.get(at)?.trim_ascii()).ok()?.parse::<u64>().ok();
+        Some(Self { range: number(1)?..number(2)?, columns })
+    }
+}
+
+pub(crate) fn is_bed(line: &[u8]) -> bool {
+    Bed::of(line).is_some()
 }
 
 impl Names {
-    pub fn new(indices: Vec<usize>) -> Self {
-        Self { indices, by_name: OnceLock::new(), by_header: OnceLock::new() }
-    }
-
-    /// The records with this first word or whole header.
-    fn named(&self, records: &Records, text: &[u8]) -> Vec<usize> {
-        let by_header = || {
-            let index = self
-                .by_header
-                .get_or_init(|| Index::new(records, &self.indices, |record| record.header().trim_ascii()));
-            index.get(records, text.trim_ascii())
-        };
-        if text.iter().any(u8::is_ascii_whitespace) {
-            return by_header();
+    fn resolve_bed(&self, records: &Records, Bed { columns, range }: &Bed<'_>) -> std::result::Result<Region, String> {
+        // In other programs' BED, the seventh column is a position.
+        let sample = columns.get(6).copied().filter(|sample| !sample.is_empty());
+        let in_sample = sample.map(|sample| [columns[0], b"@", sample].concat());
+        let alone = sample
+            .is_none_or(|sample| sample.iter().all(u8::is_ascii_digit) || columns.len() > 8)
+            .then(|| columns[0].to_vec());
+        let mut names = in_sample.into_iter().chain(alone).flat_map(|name| [unescaped(&name), name]);
+        let known =
+            names.find_map(|name| Some((self.matches(records, &name), name)).filter(|known| !known.0.is_empty()));
+        let (found, name) = known.ok_or("no record has this name")?;
+        let [record] = found[..] else { return Err(ambiguity(records, &found)) };
+        if range.start > range.end {
+            return Err("the start must not be after the end".into());
         }
-        let found =
-            self.by_name.get_or_init(|| Index::new(records, &self.indices, |record| record.name())).get(records, text);
-        // Within one sample, a header that is just the name picks its record.
-        let in_one_sample = found.windows(2).all(|two| records.at(two[0]).sample() == records.at(two[1]).sample());
-        (found.len() > 1 && in_one_sample).then(by_header).filter(|whole| !whole.is_empty()).unwrap_or(found)
-    }
-
-    /// The records that `name` or `name@sample` can mean. A name may itself hold `@`.
-    fn matches(&self, records: &Records, text: &[u8]) -> Vec<usize> {
-        let in_sample = |at: usize| {
-            let mut found = self.named(records, &text[..at]);
-            found.retain(|&index| records.at(index).sample() == &text[at + 1..]);
-            let whole: Vec<usize> =
-                found.iter().copied().filter(|&index| records.at(index).header() == &text[..at]).collect();
-            if whole.is_empty() { found } else { whole }
-        };
-        let found = self.named(records, text);
-        if found.is_empty() { memchr::memchr_iter(b'@', text).flat_map(in_sample).collect() } else { found }
-    }
-
-    /// The one record that `name` means, if any. Fails if it could mean several.
-    pub fn find(&self, records: &Records, name: &[u8]) -> Result<Option<usize>> {
-        match &self.matches(records, name)[..] {
-            several @ [_, _, ..] => {
-                Err(Error::Lookup(format!("'{}': {}", printable(name), ambiguity(records, several))))
-            }
-            found => Ok(found.first().copied()),
-        }
+        let (len, label) = (
+            records.at(record).sequence_len(),
+            [&name[..], format!(":{}-{}", u128::from(range.start) + 1, range.end).as_bytes()].concat(),
+        );
+        let (is_reverse, wanted_end) = (columns.get(5).is_some_and(|strand| strand.trim_ascii() == b"-"), range.end);
+        Ok(Region {
+            label,
+            record,
+            range: range.start.min(len)..range.end.min(len),
+            wanted_end,
+            clipped: range.end > len,
+            is_reverse,
+        })
     }
 
     pub fn resolve(&self, records: &Records, label: &[u8]) -> Result<Region> {
@@ -169,6 +156,9 @@ impl Names {
         let braced = label.strip_prefix(b"{").and_then(|inner| Some(split(inner, memchr::memrchr(b'}', inner)?)));
         let at_colon = memchr::memrchr(b':', label).map(|colon| split(label, colon));
         let whole = self.matches(records, label);
+        if let Some(bed) = Bed::of(label).filter(|_| whole.is_empty()) {
+            return self.resolve_bed(records, &bed).map_err(failure);
+        }
         let (found, range) = match (braced, at_colon) {
             (Some((name, rest)), _) if whole.is_empty() && matches!(rest[..], [] | [b':', ..]) => {
                 (self.matches(records, &name), rest.get(1..).unwrap_or_default().to_vec())
@@ -180,32 +170,28 @@ impl Names {
             }
             _ => (whole, Vec::new()),
         };
-        let &record = found.first().ok_or_else(|| failure("no record has this name; --list shows them".into()))?;
+        let &record = found.first().ok_or_else(|| failure("no record has this name".into()))?;
         if found.len() > 1 {
             return Err(failure(ambiguity(records, &found)));
         }
-        let (from, to) = bounds(&range).ok_or_else(|| failure("expected name, name:from or name:from-to".into()))?;
-        if to != 0 && (from > to || range.starts_with(b"0") && from == 0) {
-            return Err(failure("positions count from 1, and the start must not be after the end".into()));
-        }
+        let (from, to) = checked_bounds(&range).map_err(|cause| failure(cause.into()))?;
         let len = records.at(record).sequence_len();
         let range = from.saturating_sub(1).min(len)..if to == 0 { len } else { to.min(len) };
-        Ok(Region { label: label.to_vec(), record, range, clipped: from.max(to) > len })
+        Ok(Region {
+            label: label.to_vec(),
+            record,
+            wanted_end: range.end.max(to),
+            range,
+            clipped: from.max(to) > len,
+            is_reverse: false,
+        })
     }
 }
 
-fn ambiguity(records: &Records, found: &[usize]) -> String {
-    const SHOWN: usize = 20;
-    let mut samples: Vec<&[u8]> = found.iter().map(|&index| records.at(index).sample()).collect();
-    samples.dedup();
-    if let [sample] = samples[..] {
-        return format!(
-            "{} records of sample {} have this name; give a whole header, or --sample to write them all",
-            found.len(),
-            printable(sample)
-        );
-    }
-    let listed: Vec<String> = samples.iter().take(SHOWN).map(|sample| printable(sample)).collect();
-    let more = if samples.len() > SHOWN { format!(" and {} more", samples.len() - SHOWN) } else { String::new() };
-    format!("this name is in the samples {}{more}; choose one with name@sample", listed.join(", "))
+/// Each name or `name@sample` that `label` may hold. `None` if it may hold a whole header or a number.
+pub(crate) fn names_in(label: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
+    let braced = label.strip_prefix(b"{").and_then(|inner| Some(&inner[..memchr::memrchr(b'}', inner)?]));
+    let before_colon = memchr::memrchr(b':', label).map(|colon| &label[..colon]);
+    let is_plain = !label.contains(&b'~') && !label.iter().any(|byte| byte.is_ascii_whitespace() || *byte == 0x0b);
+    is_plain.then(|| [Some(label), braced, before_colon].into_iter().flatten())
 }

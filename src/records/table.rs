@@ -5,33 +5,44 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::layout::Layout;
+use super::lower::{LowerCase, Pool};
+use crate::base::dna::reverse_complement;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
 
 /// Where one record ends in each of the table's columns.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Row {
     text_end: u64,
     header_end: usize,
     lower_end: usize,
     layout_end: usize,
-    sample: usize,
     line_width: u64,
+    sample: u32,
+    is_reversed: bool,
 }
 
 /// The FASTA records of a text, in order.
 ///
-/// The text is each record's sequence followed by a newline. Takes 48 bytes a record and
-/// 16 a lower-case stretch, plus the headers and any irregular layouts.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// The text is each record's sequence followed by a newline. Takes 48 bytes a record and about 24 for
+/// a lower-case stretch that no earlier record has, plus the headers and any irregular layouts.
+#[derive(Clone, Debug, Default)]
 pub struct Records {
     rows: Vec<Row>,
     headers: Vec<u8>,
-    lower: Vec<Range<u64>>,
+    pub(crate) lower: Pool,
     layouts: Vec<u8>,
     /// One name for each stretch of records with the same sample.
     samples: Vec<Box<[u8]>>,
 }
+
+impl PartialEq for Records {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for Records {}
 
 /// One row of a [`Records`] table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +52,8 @@ pub struct Record<'a> {
     pub(crate) start: u64,
     pub(crate) len: u64,
     pub(crate) line_width: u64,
-    pub(crate) lower: &'a [Range<u64>],
+    pub(crate) is_reversed: bool,
+    pub(crate) lower: LowerCase<'a>,
     /// The bytes of a [`Layout`]; none if the record is to be written in the regular one.
     pub(crate) layout: &'a [u8],
 }
@@ -59,7 +71,7 @@ pub(crate) fn pansn_sample(name: &[u8]) -> Option<&[u8]> {
 impl<'a> Record<'a> {
     /// A record in upper case, to be written in lines of the usual width.
     pub(crate) fn plain(sample: &'a [u8], header: &'a [u8], len: u64) -> Self {
-        Self { sample, header, start: 0, len, line_width: 60, lower: &[], layout: &[] }
+        Self { sample, header, start: 0, len, line_width: 60, is_reversed: false, lower: LowerCase::NONE, layout: &[] }
     }
 
     /// The sample that the record belongs to.
@@ -87,6 +99,38 @@ impl<'a> Record<'a> {
         self.start..self.start + self.len
     }
 
+    /// Whether the text holds the sequence's reverse complement, as it may after
+    /// [`Collection::orient`](crate::fasta::Collection::orient). All else here describes the sequence as it was given.
+    pub fn is_reversed(&self) -> bool {
+        self.is_reversed
+    }
+
+    /// Where a part of the sequence lies in the text.
+    pub(crate) fn in_text(&self, part: Range<u64>) -> Range<u64> {
+        let start = self.start + if self.is_reversed { self.len - part.end } else { part.start };
+        start..start + (part.end - part.start)
+    }
+
+    /// A part of a circular sequence, up to twice around, as parts that do not cross its end.
+    pub(crate) fn unwrapped(&self, part: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        let len = self.len;
+        [part.start..part.end.min(len), part.start.saturating_sub(len)..part.end.saturating_sub(len)]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+    }
+
+    /// Turns the bytes that the text has for a part of the sequence into that part as it was given.
+    pub(crate) fn restore(&self, start: u64, letters: &mut [u8]) -> Result<()> {
+        if memchr::memchr(b'\n', letters).is_some() {
+            return Err(Error::invalid("the record table does not fit the text: a record holds a newline"));
+        }
+        if self.is_reversed {
+            reverse_complement(letters);
+        }
+        self.restore_case(start, letters);
+        Ok(())
+    }
+
     /// The letters in a full line, or `None` if the sequence was on one line.
     pub fn line_width(&self) -> Option<u64> {
         (self.line_width > 0).then_some(self.line_width)
@@ -94,14 +138,13 @@ impl<'a> Record<'a> {
 
     /// The stretches that were in lower case, in order, counted from the sequence's start.
     pub fn lower_case(&self) -> impl Iterator<Item = Range<u64>> + use<'a> {
-        self.lower.iter().cloned()
+        self.lower.from(0)
     }
 
     /// Gives `letters`, which start at `start` in the sequence, the case that they were read in.
     pub fn restore_case(&self, start: u64, letters: &mut [u8]) {
         let end = start.saturating_add(letters.len() as u64);
-        let first = self.lower.partition_point(|stretch| stretch.end <= start);
-        for stretch in self.lower[first..].iter().take_while(|stretch| stretch.start < end) {
+        for stretch in self.lower.from(start).take_while(|stretch| stretch.start < end) {
             letters[stretch.start.saturating_sub(start) as usize..(stretch.end.min(end) - start) as usize]
                 .make_ascii_lowercase();
         }
@@ -133,12 +176,13 @@ impl Records {
         let before = index.checked_sub(1).map_or_else(Row::default, |index| self.rows[index]);
         let row = self.rows[index];
         Record {
-            sample: &self.samples[row.sample],
+            sample: &self.samples[row.sample as usize],
             header: &self.headers[before.header_end..row.header_end],
             start: before.text_end,
             len: row.text_end - before.text_end - 1,
             line_width: row.line_width,
-            lower: &self.lower[before.lower_end..row.lower_end],
+            is_reversed: row.is_reversed,
+            lower: self.lower.of_record(before.lower_end..row.lower_end),
             layout: &self.layouts[before.layout_end..row.layout_end],
         }
     }
@@ -149,11 +193,20 @@ impl Records {
         self.samples.iter().map(|name| &**name).filter(|&name| seen.insert(name)).collect()
     }
 
+    /// Whether any record [is reversed](Record::is_reversed) in the text.
+    pub fn has_reversed(&self) -> bool {
+        self.rows.iter().any(|row| row.is_reversed)
+    }
+
+    pub(crate) fn set_reversed(&mut self, index: usize, is_reversed: bool) {
+        self.rows[index].is_reversed = is_reversed;
+    }
+
     /// Groups records by their samples, which come in the order of their first records.
     pub(crate) fn by_sample(&self, indices: impl Iterator<Item = usize>) -> Vec<(&[u8], Vec<usize>)> {
         let (mut groups, mut numbers) = (Vec::<(&[u8], Vec<usize>)>::new(), HashMap::new());
         for index in indices {
-            let name = &*self.samples[self.rows[index].sample];
+            let name = &*self.samples[self.rows[index].sample as usize];
             let number = *numbers.entry(name).or_insert(groups.len());
             groups.extend((number == groups.len()).then(|| (name, Vec::new())));
             groups[number].1.push(index);
@@ -166,8 +219,7 @@ impl Records {
         let mut groups: HashMap<_, _> = self.by_sample(0..self.len()).into_iter().collect();
         let mut indices = Vec::new();
         for &name in samples {
-            let unknown =
-                || Error::Lookup(format!("no sample is named '{}'; slp2fasta --list shows them", printable(name)));
+            let unknown = || Error::Lookup(format!("no sample is named '{}'", printable(name)));
             indices.append(groups.get_mut(name).ok_or_else(unknown)?);
         }
         Ok(indices)
@@ -177,11 +229,11 @@ impl Records {
     pub(crate) fn rename_samples<'a>(&mut self, name: impl Fn(usize) -> Option<&'a [u8]>) {
         let old = std::mem::take(&mut self.samples);
         for (index, row) in self.rows.iter_mut().enumerate() {
-            let name = name(index).unwrap_or(&old[row.sample]);
+            let name = name(index).unwrap_or(&old[row.sample as usize]);
             if self.samples.last().is_none_or(|last| **last != *name) {
                 self.samples.push(name.into());
             }
-            row.sample = self.samples.len() - 1;
+            row.sample = self.samples.len() as u32 - 1;
         }
     }
 
@@ -197,7 +249,8 @@ impl Records {
         if record.header.contains(&b'\n') || record.header.ends_with(b"\r") {
             return Err(Error::invalid("a record's header holds a line end"));
         }
-        if record.lower.last().is_some_and(|stretch| stretch.end > record.len) {
+        let lower: Vec<Range<u64>> = record.lower_case().collect();
+        if lower.last().is_some_and(|stretch| stretch.end > record.len) {
             return Err(Error::invalid("a lower-case stretch lies outside its record"));
         }
         if !record.layout.is_empty() {
@@ -207,14 +260,15 @@ impl Records {
             self.samples.push(record.sample.into());
         }
         self.headers.extend_from_slice(record.header);
-        self.lower.extend_from_slice(record.lower);
+        self.lower.push(&lower);
         self.layouts.extend_from_slice(record.layout);
         self.rows.push(Row {
             text_end,
             header_end: self.headers.len(),
-            lower_end: self.lower.len(),
+            lower_end: self.lower.pieces.len(),
             layout_end: self.layouts.len(),
-            sample: self.samples.len() - 1,
+            sample: self.samples.len() as u32 - 1,
+            is_reversed: record.is_reversed,
             line_width: if record.line_width < record.len { record.line_width } else { 0 },
         });
         Ok(())

@@ -22,18 +22,26 @@ pub(crate) trait Rooted: Rules {
 #[expect(private_bounds, reason = "the private supertrait seals this one")]
 pub trait Grammar: Rooted {}
 
-/// Appends a range of the text to a buffer.
-pub(crate) type ReadRange<'a> = dyn FnMut(Range<u64>, &mut Vec<u8>) + 'a;
+/// Appends a range of the text to a buffer. Each thread brings a reader of its own.
+pub(crate) type ReadRange<'a> = dyn Fn(&mut Reader, Range<u64>, &mut Vec<u8>) -> Result<()> + Sync + 'a;
+
+/// Work that reads parts of a text.
+pub(crate) type Reading<'a> = dyn FnMut(&ReadRange<'_>) -> Result<()> + 'a;
 
 pub(crate) trait RandomAccess: Sync {
-    fn table(&self) -> Option<&Records>;
+    fn table(&self) -> Result<Option<&Records>>;
 
-    /// Calls `work` once, with a reader for any part of `ranges`, which lie in the text.
-    fn with_reader(&self, ranges: &[Range<u64>], work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>) -> Result<()>;
+    /// Calls `work` once, with a way to read any part of `ranges`, which lie in the text.
+    fn with_reader(&self, ranges: &[Range<u64>], work: &mut Reading<'_>) -> Result<()>;
 }
 
-/// Anything whose text can be read in parts: a [`Grammar`], a [`Parse`](crate::Parse) or an
-/// [`AnyFile`](crate::AnyFile).
+/// The bytes in all of `ranges`.
+pub(crate) fn volume(ranges: &[Range<u64>]) -> u64 {
+    ranges.iter().fold(0, |sum, range| (range.end - range.start).saturating_add(sum))
+}
+
+/// Anything whose text can be read in parts: a [`Grammar`], a [`Parse`](crate::Parse), an
+/// [`AnyFile`](crate::AnyFile) or an [`Archive`](crate::Archive).
 ///
 /// Other types cannot implement it.
 #[expect(private_bounds, reason = "the private supertrait seals this one")]
@@ -42,15 +50,15 @@ pub trait Text: RandomAccess {}
 impl<G: Grammar> Text for G {}
 
 impl<G: Rooted> RandomAccess for G {
-    fn table(&self) -> Option<&Records> {
-        self.about().records.as_deref()
+    fn table(&self) -> Result<Option<&Records>> {
+        Ok(self.about().records.as_deref())
     }
 
-    fn with_reader(&self, ranges: &[Range<u64>], work: &mut dyn FnMut(&mut ReadRange<'_>) -> Result<()>) -> Result<()> {
-        let volume = ranges.iter().fold(0, |sum, range| (range.end - range.start).saturating_add(sum));
-        let (layout, mut reader) = (Layout::for_reading(self, volume), Reader::default());
-        work(&mut |range, out| {
-            self.start().into_iter().for_each(|root| reader.read_with(self, &layout, root, range.clone(), out))
+    fn with_reader(&self, ranges: &[Range<u64>], work: &mut Reading<'_>) -> Result<()> {
+        let layout = Layout::for_reading(self, volume(ranges));
+        work(&|reader, range, out| {
+            self.start().inspect(|&root| reader.read_with(self, &layout, root, range, out));
+            Ok(())
         })
     }
 }

@@ -80,7 +80,9 @@ impl<R: BufRead> Blocks<R> {
             // With room for a whole block more, each is unpacked in place.
             task.unpacked.resize(task.unpacked.len().max(task.len + (1 << 16)), 0);
             let (mut reader, mut len) = (noodles_bgzf::io::Reader::new(&task.packed[..]), 0);
-            while let more @ 1.. = reader.read(&mut task.unpacked[len..])? {
+            while len < task.len
+                && let more @ 1.. = reader.read(&mut task.unpacked[len..])?
+            {
                 len += more;
             }
             if len == task.len { Ok(()) } else { Err(io::Error::other("a block has another length than it gives")) }

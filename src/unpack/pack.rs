@@ -1,39 +1,102 @@
-//! Writing bgzip: gzip in blocks of at most 64 KiB, which samtools can index.
+//! Compressed output. gzip is written as bgzip, in blocks of at most 64 KiB, which samtools and tabix can index.
 
 use std::io::{self, Write};
 
-use flate2::{Compression, GzBuilder};
+use bzip2::write::BzEncoder;
+use liblzma::stream::{LzmaOptions, Stream};
+use liblzma::write::XzEncoder;
 use rayon::prelude::*;
+
+use crate::base::error::Result;
 
 /// As in htslib, so that even a block that does not shrink fits.
 const BLOCK_LEN: usize = 0xff00;
 const BLOCKS_AT_ONCE: usize = 64;
-/// The empty block that ends every whole file.
-const END: &[u8] = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Packing {
+    None,
+    Bgzip,
+    Bzip2,
+    Xz,
+    Lzma,
+    Zstd,
+}
+
+impl Packing {
+    /// A file's name without any suffix of compression, and the packing that it promises.
+    pub fn of_name(name: &[u8]) -> (&[u8], Self) {
+        let Some(dot) = memchr::memrchr(b'.', name).filter(|&dot| dot > 0) else { return (name, Self::None) };
+        let packing = match &name[dot + 1..].to_ascii_lowercase()[..] {
+            b"gz" | b"bgz" | b"bgzf" | b"gzip" => Self::Bgzip,
+            b"bz2" | b"bzip2" => Self::Bzip2,
+            b"xz" => Self::Xz,
+            b"lzma" => Self::Lzma,
+            b"zst" | b"zstd" => Self::Zstd,
+            _ => return (name, Self::None),
+        };
+        (&name[..dot], packing)
+    }
+
+    /// Packs what `write` writes, at the level that each format's own tool has by default.
+    pub fn write(self, out: &mut dyn Write, write: &mut dyn FnMut(&mut dyn Write) -> Result<()>) -> Result<()> {
+        /// Passes on no flush, which would end a block early and which `.lzma` cannot do.
+        struct Unflushed<W>(W);
+        impl<W: Write> Write for Unflushed<W> {
+            fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+                self.0.write(bytes)
+            }
+
+            fn flush(&mut self) -> io::Result<()> {
+                Ok(())
+            }
+        }
+        fn through<W: Write, T>(
+            packer: W,
+            write: &mut dyn FnMut(&mut dyn Write) -> Result<()>,
+            finish: fn(W) -> io::Result<T>,
+        ) -> Result<()> {
+            let mut packer = Unflushed(packer);
+            write(&mut packer)?;
+            Ok(finish(packer.0).map(drop)?)
+        }
+        match self {
+            Self::None => write(out),
+            Self::Bgzip => through(BgzipWriter { out: &mut *out, waiting: Vec::new() }, write, BgzipWriter::finish),
+            Self::Bzip2 => through(BzEncoder::new(&mut *out, bzip2::Compression::best()), write, BzEncoder::finish),
+            Self::Xz => through(XzEncoder::new(&mut *out, 6), write, XzEncoder::finish),
+            Self::Lzma => {
+                let stream = LzmaOptions::new_preset(6).and_then(|options| Stream::new_lzma_encoder(&options));
+                through(XzEncoder::new_stream(&mut *out, stream.map_err(io::Error::from)?), write, XzEncoder::finish)
+            }
+            Self::Zstd => {
+                let mut encoder = zstd::Encoder::new(&mut *out, 0)?;
+                encoder.include_checksum(true)?;
+                through(encoder, write, zstd::Encoder::finish)
+            }
+        }?;
+        Ok(out.flush()?)
+    }
+}
 
 fn pack(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    let mut encoder = GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), Compression::default());
-    encoder.write_all(bytes)?;
-    let mut block = encoder.finish()?;
-    let last = u16::try_from(block.len() - 1).map_err(io::Error::other)?;
-    block[16..18].copy_from_slice(&last.to_le_bytes());
-    Ok(block)
+    let mut writer = noodles_bgzf::io::Writer::new(Vec::new());
+    writer.write_all(bytes)?;
+    writer.flush()?;
+    Ok(writer.into_inner())
 }
 
 /// Packs blocks on all threads.
-pub(crate) struct BgzipWriter<'a> {
+struct BgzipWriter<'a> {
     out: &'a mut dyn Write,
     waiting: Vec<u8>,
 }
 
-impl<'a> BgzipWriter<'a> {
-    pub fn new(out: &'a mut dyn Write) -> Self {
-        Self { out, waiting: Vec::new() }
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
+impl BgzipWriter<'_> {
+    /// A whole file ends in an empty block.
+    fn finish(mut self) -> io::Result<()> {
         self.flush()?;
-        self.out.write_all(END)
+        noodles_bgzf::io::Writer::new(self.out).finish().map(drop)
     }
 }
 

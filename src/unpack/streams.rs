@@ -6,7 +6,7 @@ use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
 use super::bgzf::{self, Blocks};
-use super::unicode::peek;
+use crate::base::unicode::peek;
 
 const BUFFER_LEN: usize = 1 << 16;
 /// A file may be compressed more than once, but not without end.
@@ -143,7 +143,7 @@ impl<R: BufRead> Read for Bgzip<R> {
     }
 }
 
-/// The contents of gzip, bgzip, bzip2, xz or zstd data; any other input as it is.
+/// The contents of gzip, bgzip, bzip2, xz, lzma or zstd data; any other input as it is.
 pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
     for _ in 0..=MOST_LAYERS {
         let (start, rest) = peek(input, bgzf::HEADER_LEN as u64)?;
@@ -161,6 +161,11 @@ pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn 
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 Box::new(Named("xz", liblzma::read::XzDecoder::new_multi_decoder(rest)))
             }
+            // The usual properties, and a window of whole 64 KiB. The format has no magic number.
+            [0x5d, 0, 0, _, _, 0xff, 0xff, 0xff, 0xff, ..] | [0x5d, 0, 0, _, _, _, _, _, _, _, _, 0, 0, ..] => {
+                let stream = liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?;
+                Box::new(Named("lzma", liblzma::read::XzDecoder::new_stream(rest, stream)))
+            }
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 let mut decoder = zstd::Decoder::with_buffer(buffered(rest))?;
                 // Collections are often packed with zstd --long=31.
@@ -171,4 +176,16 @@ pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn 
         };
     }
     Err(io::Error::other(format!("the input is compressed more than {MOST_LAYERS} times over; unpack it")))
+}
+
+/// What a file is, if it starts like an archive that we know of and do not unpack.
+pub(crate) fn foreign_archive(start: &[u8]) -> Option<&'static str> {
+    let kinds: [(&[u8], _); 5] = [
+        (b"LZIP", "this is an lzip archive"),
+        (b"\x04\x22\x4d\x18", "this is an lz4 archive"),
+        (b"7z\xbc\xaf", "this is a 7z archive"),
+        (b"Rar!", "this is a RAR archive"),
+        (b"\x1f\x9d", "this is a file of Unix compress"),
+    ];
+    kinds.into_iter().find(|(magic, _)| start.starts_with(magic)).map(|(_, kind)| kind)
 }

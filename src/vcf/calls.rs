@@ -9,7 +9,7 @@ use super::header::Header;
 use super::site::{Selection, Site, Sites};
 use super::{bcf, text};
 use crate::base::error::{Error, Result};
-use crate::unpack::unicode::{peek, without_bom};
+use crate::base::unicode::{peek, without_bom};
 use crate::unpack::unpacked;
 
 /// The bytes in one task.

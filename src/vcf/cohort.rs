@@ -14,9 +14,11 @@ use super::{CallCounts, CohortOptions};
 use crate::base::error::{Error, Result, printable};
 use crate::base::progress::Phase;
 use crate::convert::balance::balance;
+use crate::convert::rearrange::as_given;
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
-use crate::records::region::{Names, Region};
+use crate::records::names::Names;
+use crate::records::region::Region;
 use crate::records::text::Rooted;
 use crate::records::{Record, Records};
 use crate::slp::{Joiner, Pairs, Slp};
@@ -72,10 +74,10 @@ impl Cohort {
     /// A cohort with no calls yet. The reference must have a record table, as one from
     /// [`read_reference`](crate::read_reference) has.
     pub fn new(reference: Slp, options: &CohortOptions) -> Result<Self> {
-        let reference = balance(reference)?;
+        let reference = balance(as_given(reference)?)?;
         let contigs = reference.records().ok_or_else(Error::no_records)?.clone();
         let root = reference.start().ok_or_else(|| Error::Mismatch("the reference has no sequence".into()))?;
-        let names = Names::new((0..contigs.len()).collect());
+        let names = Names::of_all(&contigs);
         let resolve = |label: &Vec<u8>| {
             let respelled = || names.resolve(&contigs, &other_spelling(label)).ok();
             names.resolve(&contigs, label).map_err(|error| match respelled() {
@@ -154,7 +156,7 @@ impl Cohort {
             (HashSet::from_iter(in_file.iter().cloned()), &self.options);
         if let Some(name) = samples.iter().flatten().chain(left_out).find(|&name| !all.contains(name)) {
             return Err(Error::Lookup(format!(
-                "no sample is named '{}'; bcftools query -l shows them",
+                "the calls have no sample named '{}'; bcftools query -l shows them",
                 printable(name)
             )));
         }

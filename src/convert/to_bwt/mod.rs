@@ -19,9 +19,12 @@ mod sort;
 mod strings;
 mod unfold;
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::balance::balanced;
+use super::rearrange::on_given_strands;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::bwt::{Bwt, Run, Transform};
@@ -29,7 +32,7 @@ use crate::slp::Slp;
 
 /// The run-length BWT of an SLP's text, in time and space that follow the grammar and the runs.
 ///
-/// The DNA transforms also take O(log n) for each line.
+/// The DNA transforms also take O(log n) for each line, and take each record on the strand that it was given on.
 ///
 /// ```
 /// use slpkit::Transform;
@@ -40,7 +43,8 @@ use crate::slp::Slp;
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn slp_to_bwt(slp: &Slp, transform: Transform) -> Result<Bwt> {
-    let strings = strings::Strings::new(&*balanced(slp)?, transform)?;
+    let slp = if transform == Transform::Text { Cow::Borrowed(slp) } else { on_given_strands(slp)? };
+    let strings = strings::Strings::new(&*balanced(&slp)?, transform)?;
     let (sentinels, rows, about) = (strings.sentinels, strings.rows, strings.about);
     if rows == 0 {
         return Ok(Bwt { runs: Vec::new(), transform, about });

@@ -14,9 +14,7 @@ const WIDTH: usize = 5;
 /// each row. Fails, before writing, unless this is the transform of one text with no zero byte.
 pub fn write_bigbwt(bwt: &Bwt, outs: [impl Write; 3]) -> Result<()> {
     if bwt.transform() != Transform::Text {
-        return Err(Error::Mismatch(
-            "bigbwt holds the transform of one text; make one with slp2bwt without --dna".into(),
-        ));
+        return Err(Error::Mismatch("bigbwt holds the transform of one text".into()));
     } else if bwt.runs().any(|run| run.symbol == Some(0)) {
         return Err(Error::Mismatch("bigbwt cannot hold a text with a zero byte, which is its sentinel".into()));
     }

@@ -5,9 +5,9 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use byteorder::{LittleEndian as Le, ReadBytesExt, WriteBytesExt};
 
 use crate::base::error::{Error, Result};
+use crate::base::unicode::peek;
 use crate::bwt::{Bwt, DNA, Transform};
 use crate::format::container::has_magic;
-use crate::unpack::unicode::peek;
 
 const MAGIC: &[u8; 4] = b"BRE\x01";
 /// The bytes in a symbol and in a length, then the kind of alphabet and a spare byte.
@@ -18,7 +18,7 @@ const MOST_PIECE: u64 = u16::MAX as u64;
 /// Writes a DNA transform as ropebwt3 does. Fails for [`Transform::Text`].
 pub fn write_bre(bwt: &Bwt, out: impl Write) -> Result<()> {
     if bwt.transform() == Transform::Text {
-        return Err(Error::Mismatch("bre holds only transforms of DNA strings; make one with slp2bwt --dna".into()));
+        return Err(Error::Mismatch("bre holds only transforms of DNA strings".into()));
     }
     let (mut out, mut pieces) = (BufWriter::with_capacity(1 << 16, out), 0);
     out.write_all(&[*MAGIC, WIDTHS].concat())?;

@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use crate::base::error::{Error, Result};
+use crate::base::unicode::{lines, without_bom};
 use crate::format::container::has_magic;
-use crate::unpack::unicode::without_bom;
 
 pub(super) fn already_ours() -> Error {
     Error::Mismatch("this is already an slpkit file; it needs no import".into())
@@ -17,21 +17,12 @@ pub(super) fn for_each_line(input: impl Read, mut visit: impl FnMut(&[u8]) -> Re
     if has_magic(&text) {
         return Err(already_ours());
     }
-    let (mut rest, mut number) = (&text[..], 0);
-    while !rest.is_empty() {
-        let (line, end) = rest.split_at(memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()));
-        rest = end.strip_prefix(b"\r\n").or(end.get(1..)).unwrap_or_default();
-        number += 1;
-        // Files joined with cat have a byte-order mark at the start of each part.
-        let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
-        if !line.is_empty() {
-            visit(line).map_err(|error| match error {
-                Error::Invalid(cause) => Error::syntax(number, cause),
-                other => Error::syntax(number, other),
-            })?;
-        }
-    }
-    Ok(())
+    lines(&text).try_for_each(|(number, line)| {
+        visit(line.trim_ascii()).map_err(|error| match error {
+            Error::Invalid(cause) => Error::syntax(number, cause),
+            other => Error::syntax(number, other),
+        })
+    })
 }
 
 /// The start of a user's text, quoted for a message.

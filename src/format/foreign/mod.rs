@@ -52,7 +52,7 @@ fn wrong_layout(asked: &str, cause: Error, fits: Option<&str>) -> Error {
         Error::Invalid(cause) => cause,
         other => other.to_string(),
     };
-    let remedy = fits.map_or_else(String::new, |layout| format!("; it fits {layout}, so use --from {layout}"));
+    let remedy = fits.map_or_else(String::new, |layout| format!("; it fits {layout}"));
     Error::Mismatch(format!("not in the {asked} layout: {cause}{remedy}"))
 }
 

@@ -1,6 +1,6 @@
-//! Needles that are too long for a joint.
+//! Exact needles that are too long for a joint.
 //!
-//! An anchor is compared with its rule. If it matches but hangs over an end, it is *open*: each
+//! An anchor that matches its rule but hangs over an end is *open*: each
 //! parent compares it with the other child, until it fails or lies inside the rule it belongs to.
 
 use std::ops::Range;
@@ -8,24 +8,24 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Place;
-use super::needle::Needles;
+use super::needle::{Needle, Needles};
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
 use crate::slp::Slp;
 
 /// Compares needles with a stretch of a rule, which is read only as far as some needle matches.
 #[derive(Default)]
-struct Window {
+pub(super) struct LazyText {
     reader: Reader,
     rule: u32,
     start: u64,
     bytes: Vec<u8>,
 }
 
-impl Window {
-    /// Adds the mismatches of `place` in the part `within` of its rule.
-    fn check(&mut self, slp: &Slp, needles: &Needles, mut place: Place, within: Range<u64>) -> Option<Place> {
-        let letters = &needles.all[place.needle as usize].letters;
+impl LazyText {
+    /// Whether a needle at `place` matches in the part `within` of its rule.
+    pub fn matches(&mut self, slp: &Slp, needle: &Needle, place: &Place, within: Range<u64>) -> bool {
+        let letters = &needle.letters;
         let end = within.end.min(place.start.saturating_add(letters.len() as i64).max(0) as u64);
         let mut at = within.start.max(place.start.max(0) as u64);
         if self.rule != place.rule || !(self.start..self.start + self.bytes.len() as u64).contains(&at) {
@@ -40,20 +40,22 @@ impl Window {
             }
             let text = &self.bytes[(at - self.start) as usize..self.bytes.len().min((end - self.start) as usize)];
             let ours = &letters[(at as i64 - place.start) as usize..][..text.len()];
-            place.mismatches = needles.compare(ours, text, place.mismatches)?;
+            if ours != text {
+                return false;
+            }
             at += text.len() as u64;
         }
-        Some(place)
+        true
     }
 }
 
-/// Adds the occurrences that the sorted `anchors` lead to, and keeps `found` in order.
+/// Adds the occurrences that `anchors`, in the order of their rules, lead to, and keeps `found` in order.
 pub(super) fn follow(slp: &Slp, needles: &Needles, anchors: &[Place], found: &mut Vec<Place>) {
     if anchors.is_empty() {
         return;
     }
     let (mut open, mut starts) = (Vec::<Place>::new(), vec![0]);
-    let (mut window, mut here, mut anchors) = (Window::default(), Vec::new(), anchors.iter().peekable());
+    let (mut text, mut here, mut anchors) = (LazyText::default(), Vec::new(), anchors.iter().peekable());
     for rule in (0..slp.symbols()).map(Symbol::at) {
         let len = slp.len_of(rule);
         if let &[left, right] = slp.body(rule).children() {
@@ -61,12 +63,14 @@ pub(super) fn follow(slp: &Slp, needles: &Needles, anchors: &[Place], found: &mu
             for (child, shift, other) in [(left, 0, cut..len), (right, cut as i64, 0..cut)] {
                 for place in &open[starts[child.index()]..starts[child.index() + 1]] {
                     let place = Place { rule: rule.0, start: place.start + shift, ..*place };
-                    here.extend(window.check(slp, needles, place, other.clone()));
+                    here.extend(
+                        text.matches(slp, &needles.all[place.needle as usize], &place, other.clone()).then_some(place),
+                    );
                 }
             }
         }
         while let Some(&anchor) = anchors.next_if(|anchor| anchor.rule == rule.0) {
-            here.extend(window.check(slp, needles, anchor, 0..len));
+            here.push(anchor);
         }
         here.sort_unstable();
         here.dedup();

@@ -1,15 +1,16 @@
-//! The result of a search: the rules that hold occurrences, as a small grammar of their own.
+//! The result of a search: its hits, and their counts.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::Place;
-use super::needle::Needles;
-use crate::base::error::{Error, Result};
-use crate::grammar::{Rules, Symbol};
-use crate::records::Records;
+use hashbrown::HashMap;
+
+use super::found::{Found, Listing, Occurrence};
+use super::needle::Doubt;
+use super::sites::Chooser;
+use crate::base::dna::{Alphabet, reverse_complement};
+use crate::base::error::{Error, Result, check_range};
+use crate::grammar::expand::Reader;
+use crate::records::Record;
 use crate::records::text::Rooted;
 use crate::slp::Slp;
 
@@ -21,209 +22,220 @@ pub struct Hit {
     pub record: Option<usize>,
     /// Where it starts in its record, or else in the text, from 0 and on the forward strand.
     pub start: u64,
-    /// Where it ends.
+    /// Where it ends. In a circular record that may be past its length.
     pub end: u64,
     /// The pattern's index.
     pub pattern: usize,
-    /// The letters that differ.
+    /// The letters that differ; in a search with edits, the edit distance.
     pub mismatches: u32,
     /// Whether it is the pattern's reverse complement that occurs.
     pub reverse: bool,
+    is_rna: bool,
 }
 
-/// A node, and its offset in what refers to it.
-type Link = Option<(u32, u64)>;
-
-/// A rule that has occurrences of its own, or some on both sides.
-#[derive(Debug)]
-struct Node {
-    len: u64,
-    children: [Link; 2],
-    own: Range<usize>,
-}
-
-#[derive(Debug)]
-struct Found {
-    nodes: Vec<Node>,
-    root: Link,
-    places: Vec<Place>,
-    /// For each needle: its pattern, length and strand.
-    needles: Vec<(u32, u32, bool)>,
-    patterns: usize,
-    records: Option<Arc<Records>>,
-    scope: Scope,
-}
-
-/// What is searched: stretches of the text in order, and those of each sample with its first record.
-#[derive(Debug)]
-pub(super) struct Scope {
-    stretches: Vec<Range<u64>>,
-    samples: Vec<(usize, Vec<Range<u64>>)>,
-}
-
-fn merged(ranges: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
-    let mut all: Vec<Range<u64>> = Vec::new();
-    for range in ranges {
-        let start = all.pop_if(|last| last.end == range.start).map_or(range.start, |last| last.start);
-        all.push(start..range.end);
+impl Hit {
+    /// The letters that matched, on the pattern's strand, from the SLP that was searched. In a collection they
+    /// are in upper case. This costs their number plus the grammar's height.
+    ///
+    /// ```
+    /// let slp = slpkit::compress(&b"abracadabra"[..])?;
+    /// let matches = slpkit::search(&slp, &[slpkit::Pattern::new("cod")], &slpkit::SearchOptions::new().mismatches(1))?;
+    /// assert_eq!(matches.hits().next().expect("there is one").letters(&slp)?, b"cad");
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    pub fn letters(&self, slp: &Slp) -> Result<Vec<u8>> {
+        let record =
+            self.record.map_or(Some(Record::plain(&[], &[], slp.text_len())), |index| slp.records()?.get(index));
+        let (record, root) =
+            record.zip(slp.start()).ok_or_else(|| Error::Lookup("the hit is from another text".into()))?;
+        check_range(&(self.start..self.end), 2 * record.len)?;
+        let (mut letters, mut reader) = (Vec::new(), Reader::default());
+        for part in record.unwrapped(self.start..self.end) {
+            let done = letters.len();
+            reader.read(slp, root, record.in_text(part), &mut letters);
+            if record.is_reversed {
+                reverse_complement(&mut letters[done..]);
+            }
+        }
+        if self.reverse {
+            reverse_complement(&mut letters);
+            letters.iter_mut().filter(|letter| self.is_rna && **letter == b'T').for_each(|letter| *letter = b'U');
+        }
+        Ok(letters)
     }
-    all
-}
-
-pub(super) fn scope(slp: &Slp, samples: &[Vec<u8>]) -> Result<Scope> {
-    let Some(records) = slp.records() else {
-        let whole = Scope { stretches: merged(Some(0..slp.text_len())), samples: Vec::new() };
-        return if samples.is_empty() { Ok(whole) } else { Err(Error::no_records()) };
-    };
-    let names: Vec<&[u8]> = samples.iter().map(Vec::as_slice).collect();
-    let mut indices = if names.is_empty() { (0..records.len()).collect() } else { records.select(&names)? };
-    indices.sort_unstable();
-    let stretches = |indices: &[usize]| {
-        merged(indices.iter().map(|&index| records.at(index).text_range()).map(|range| range.start..range.end + 1))
-    };
-    let groups = records.by_sample(indices.iter().copied());
-    let samples = groups.iter().map(|(_, indices)| (indices[0], stretches(indices))).collect();
-    Ok(Scope { stretches: stretches(&indices), samples })
 }
 
 /// The occurrences that a [`search`](crate::search) found, in space that does not follow their
 /// number. It does not need the grammar, and a clone shares its memory.
 #[derive(Clone, Debug)]
-pub struct Matches(Arc<Found>);
+pub struct Matches {
+    found: Arc<Found>,
+    /// The hits, if only the best are kept.
+    best: Option<Arc<[Hit]>>,
+}
 
 impl Matches {
-    pub(super) fn new(slp: &Slp, needles: &Needles, patterns: usize, places: Vec<Place>, scope: Scope) -> Self {
-        // A rule with occurrences on one side alone stands for that side's node. 0 is no node.
-        let (mut nodes, mut numbers, mut offsets) = (Vec::new(), vec![0u32; slp.symbols()], vec![0u64; slp.symbols()]);
-        let link = |numbers: &[u32], offsets: &[u64], symbol: Symbol| -> Link {
-            numbers[symbol.index()].checked_sub(1).map(|node| (node, offsets[symbol.index()]))
-        };
-        let mut next = 0;
-        for rule in (0..slp.symbols()).map(Symbol::at) {
-            let own = next..next + places[next..].iter().take_while(|place| place.rule == rule.0).count();
-            next = own.end;
-            let mut children = [None; 2];
-            if let &[left, right] = slp.body(rule).children() {
-                let later = link(&numbers, &offsets, right).map(|(node, offset)| (node, offset + slp.len_of(left)));
-                children = [link(&numbers, &offsets, left), later];
+    pub(super) fn new(found: Found, only_best: bool) -> Self {
+        let all = Self { found: Arc::new(found), best: None };
+        if !only_best {
+            return all;
+        }
+        let (mut best, mut exact) = (HashMap::<(usize, usize), Hit>::new(), 0);
+        let cells = all.found.scope.samples.len().max(1) * all.found.needles.patterns;
+        for (sample, hit) in all.hits_with_samples() {
+            if best.get(&(sample, hit.pattern)).is_none_or(|known| hit.mismatches < known.mismatches) {
+                best.insert((sample, hit.pattern), hit);
+                exact += usize::from(hit.mismatches == 0);
             }
-            if !own.is_empty() || children.iter().all(Option::is_some) {
-                nodes.push(Node { len: slp.len_of(rule), children, own });
-                numbers[rule.index()] = nodes.len() as u32;
-            } else if let Some((node, offset)) = children[0].or(children[1]) {
-                (numbers[rule.index()], offsets[rule.index()]) = (node + 1, offset);
+            if exact == cells {
+                break;
             }
         }
-        let root = slp.start().and_then(|root| link(&numbers, &offsets, root));
-        let needles = needles.all.iter().map(|needle| (needle.pattern, needle.letters.len() as u32, needle.reverse));
-        let records = slp.about.records.clone();
-        Self(Arc::new(Found { nodes, root, places, needles: needles.collect(), patterns, records, scope }))
+        let mut best: Vec<Hit> = best.into_values().collect();
+        best.sort_unstable_by_key(|hit| (hit.record, hit.start, hit.pattern));
+        Self { best: Some(best.into()), ..all }
     }
 
     /// The hits, lazily: by position, then by pattern, the forward strand first.
     pub fn hits(&self) -> Hits {
-        Hits { found: self.0.clone(), stretches_begun: 0, waiting: BinaryHeap::new(), record: 0 }
+        Hits {
+            matches: self.clone(),
+            listing: Listing::default(),
+            given: 0,
+            chooser: Chooser::default(),
+            chosen: Vec::new(),
+            next_site: None,
+        }
     }
 
-    /// The number of hits of each pattern, in time that does not follow it.
+    fn sample_names(&self) -> impl Iterator<Item = &[u8]> {
+        let scope = &self.found.scope;
+        scope.samples.iter().filter_map(|(first, _)| Some(scope.records.as_ref()?[0].at(*first).sample()))
+    }
+
+    /// The hits, each with the number of its sample among those that were searched.
+    fn hits_with_samples(&self) -> impl Iterator<Item = (usize, Hit)> {
+        let (numbers, mut last): (HashMap<&[u8], usize>, _) = (self.sample_names().zip(0..).collect(), (None, 0));
+        self.hits().map(move |hit| {
+            if let (Some(index), Some([records, _]), true) =
+                (hit.record, &self.found.scope.records, hit.record != last.0)
+            {
+                last = (hit.record, numbers[records.at(index).sample()]);
+            }
+            (last.1, hit)
+        })
+    }
+
+    /// Whether hits can only be counted one by one.
+    fn must_list(&self) -> bool {
+        self.best.is_some() || self.found.needles.has_edits
+    }
+
+    /// The number of hits of each pattern. Without edits, that takes time that does not follow it.
     pub fn counts(&self) -> Vec<u64> {
-        self.0.count(&self.0.scope.stretches, &mut vec![0; self.0.nodes.len()])
+        if !self.must_list() {
+            return self.found.count(&self.found.scope.stretches, &mut self.found.no_copies());
+        }
+        let mut counts = vec![0; self.found.needles.patterns];
+        self.hits().for_each(|hit| counts[hit.pattern] += 1);
+        counts
     }
 
     /// Each sample that was searched, in the collection's order, with its number of hits of each
     /// pattern. A text without a record table has none.
     pub fn counts_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<u64>)> {
-        let (found, mut copies) = (&*self.0, vec![0; self.0.nodes.len()]);
-        found.scope.samples.iter().filter_map(move |(first, stretches)| {
-            Some((found.records.as_ref()?.at(*first).sample(), found.count(stretches, &mut copies)))
+        let (found, mut copies, mut listed) =
+            (&*self.found, self.found.no_copies(), HashMap::<(usize, usize), u64>::new());
+        if self.must_list() && found.scope.records.is_some() {
+            self.hits_with_samples().for_each(|(sample, hit)| *listed.entry((sample, hit.pattern)).or_default() += 1);
+        }
+        self.sample_names().enumerate().map(move |(sample, name)| match self.must_list() {
+            true => (
+                name,
+                (0..found.needles.patterns)
+                    .map(|pattern| listed.get(&(sample, pattern)).copied().unwrap_or(0))
+                    .collect(),
+            ),
+            false => (name, found.count(&found.scope.samples[sample].1, &mut copies)),
         })
     }
-}
 
-impl Found {
-    /// Counts the copies of each node that lie in the stretches, parents first. `copies` starts and ends as zeros.
-    fn count(&self, stretches: &[Range<u64>], copies: &mut [u64]) -> Vec<u64> {
-        let (mut counts, mut ready) = (vec![0; self.patterns], BinaryHeap::new());
-        let pattern = |place: &Place| self.needles[place.needle as usize].0 as usize;
-        let add = |copies: &mut [u64], ready: &mut BinaryHeap<u32>, number: u32, times: u64| {
-            ready.extend((copies[number as usize] == 0).then_some(number));
-            copies[number as usize] += times;
+    /// Like [`counts_by_sample`](Self::counts_by_sample), with the fewest mismatches or edits of any hit, if there is one.
+    pub fn distances_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<Option<u32>>)> {
+        let mut fewest = HashMap::<(usize, usize), u32>::new();
+        for (sample, hit) in self.hits_with_samples().take_while(|(_, hit)| hit.record.is_some()) {
+            let known = fewest.entry((sample, hit.pattern)).or_insert(u32::MAX);
+            *known = hit.mismatches.min(*known);
+        }
+        let row = move |sample: usize| {
+            (0..self.found.needles.patterns).map(|pattern| fewest.get(&(sample, pattern)).copied()).collect()
         };
-        for stretch in stretches {
-            let mut cut = Vec::from_iter(self.root);
-            while let Some((number, start)) = cut.pop() {
-                let node = &self.nodes[number as usize];
-                if stretch.start <= start && start + node.len <= stretch.end {
-                    add(copies, &mut ready, number, 1);
-                } else if start < stretch.end && stretch.start < start + node.len {
-                    let inside = |place: &&Place| stretch.contains(&(start + place.start as u64));
-                    self.places[node.own.clone()].iter().filter(inside).for_each(|place| counts[pattern(place)] += 1);
-                    cut.extend(node.children.iter().flatten().map(|&(child, offset)| (child, start + offset)));
-                }
-            }
-        }
-        while let Some(number) = ready.pop() {
-            let (node, times) = (&self.nodes[number as usize], std::mem::take(&mut copies[number as usize]));
-            self.places[node.own.clone()].iter().for_each(|place| counts[pattern(place)] += times);
-            node.children.iter().flatten().for_each(|&(child, _)| add(copies, &mut ready, child, times));
-        }
-        counts
+        self.sample_names().zip((0..).map(row))
     }
-}
 
-/// A node comes before the hits that start where it does.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Waiting {
-    Node(u32),
-    Hit { needle: u32, mismatches: u32 },
+    /// The indices of the patterns that look like mistakes for this text, each with the reason.
+    pub fn doubts(&self) -> &[(usize, Doubt)] {
+        &self.found.needles.doubts
+    }
 }
 
 /// The iterator of [`Matches::hits`].
 #[derive(Debug)]
 pub struct Hits {
-    found: Arc<Found>,
-    stretches_begun: usize,
-    waiting: BinaryHeap<Reverse<(u64, Waiting)>>,
-    record: usize,
+    matches: Matches,
+    listing: Listing,
+    /// How many of the best hits have been given.
+    given: usize,
+    /// With edits: the hits that have been chosen, the next one last, and the first site after them.
+    chooser: Chooser,
+    chosen: Vec<Occurrence>,
+    next_site: Option<Occurrence>,
+}
+
+impl Hits {
+    /// Chooses hits in the next sites: those that overlap one another, or in a circle all of a record's.
+    fn choose_more(&mut self) -> Option<()> {
+        let found = &*self.matches.found;
+        let first = self.next_site.take().or_else(|| self.listing.next(found))?;
+        let (records, mut end) = (found.scope.records.as_ref().filter(|_| found.scope.is_circular), first.end);
+        let circle_len = records.zip(first.record).map(|([records, _], index)| records.at(index).len);
+        self.chosen.push(first);
+        while let Some(site) = self.listing.next(found) {
+            if site.record != first.record || site.start >= end && circle_len.is_none() {
+                self.next_site = Some(site);
+                break;
+            }
+            end = end.max(site.end);
+            self.chosen.push(site);
+        }
+        self.chooser.choose(found, &mut self.chosen, circle_len);
+        Some(())
+    }
 }
 
 impl Iterator for Hits {
     type Item = Hit;
 
     fn next(&mut self) -> Option<Hit> {
-        let found = &*self.found;
-        loop {
-            let Some(Reverse((start, item))) = self.waiting.pop() else {
-                let (root, offset) = found.root.filter(|_| self.stretches_begun < found.scope.stretches.len())?;
-                self.stretches_begun += 1;
-                self.waiting.push(Reverse((offset, Waiting::Node(root))));
-                continue;
-            };
-            let stretch = &found.scope.stretches[self.stretches_begun - 1];
-            match item {
-                _ if start >= stretch.end => self.waiting.clear(),
-                Waiting::Node(number) if start + found.nodes[number as usize].len > stretch.start => {
-                    let node = &found.nodes[number as usize];
-                    for &(child, offset) in node.children.iter().flatten() {
-                        self.waiting.push(Reverse((start + offset, Waiting::Node(child))));
-                    }
-                    for &Place { start: offset, needle, mismatches, .. } in &found.places[node.own.clone()] {
-                        self.waiting.push(Reverse((start + offset as u64, Waiting::Hit { needle, mismatches })));
-                    }
-                }
-                Waiting::Hit { needle, mismatches } if start >= stretch.start => {
-                    let (pattern, len, reverse) = found.needles[needle as usize];
-                    let (record, start) = found.records.as_ref().map_or((None, start), |records| {
-                        while records.at(self.record).text_range().end < start {
-                            self.record += 1;
-                        }
-                        (Some(self.record), start - records.at(self.record).start)
-                    });
-                    let end = start + u64::from(len);
-                    return Some(Hit { record, start, end, pattern: pattern as usize, mismatches, reverse });
-                }
-                _ => {}
-            }
+        if let Some(best) = &self.matches.best {
+            return best.get(self.given).copied().inspect(|_| self.given += 1);
         }
+        while self.matches.found.needles.has_edits && self.chosen.is_empty() {
+            self.choose_more()?;
+        }
+        let found = &*self.matches.found;
+        let Occurrence { record, start, end, needle, detail } =
+            self.chosen.pop().or_else(|| self.listing.next(found))?;
+        let (pattern, strand) =
+            (found.needles.all[needle as usize].pattern as usize, found.needles.all[needle as usize].reverse_in);
+        Some(Hit {
+            record,
+            start,
+            end,
+            pattern,
+            mismatches: detail,
+            reverse: strand.is_some(),
+            is_rna: strand == Some(Alphabet::Rna),
+        })
     }
 }

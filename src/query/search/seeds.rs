@@ -1,11 +1,12 @@
 //! Seeds: short parts of the needles, hashed so that one bit rules out most places.
 //!
-//! With k mismatches, one of k + 1 parts of a needle matches exactly, so each part gives a seed.
+//! With k mismatches or edits, one of k + 1 parts of a needle matches exactly, so each part gives a seed.
+//! The parts tell equally much, so those with codes, runs or what many needles share are longer.
 //! Seeds come in a few lengths, and each length has a table.
 
 use hashbrown::HashMap;
 
-use super::needle::Needles;
+use super::needle::{Needle, Needles};
 use crate::base::dna::bases;
 use crate::base::word::{GOLDEN, bit_len};
 
@@ -113,14 +114,63 @@ fn choose(part: &[u8], is_dna: bool, degenerate: bool, taken: &mut HashMap<u64, 
     (offset, len)
 }
 
+/// The length of the words by which needles are found to share a stretch, and how many must have one.
+const WORD_LEN: usize = 12;
+const CROWD: u32 = 8;
+
+/// Where each of a needle's k + 1 parts starts, and where the last ends. None is empty.
+fn part_ends(needle: &Needle, degenerate: bool, words: &HashMap<&[u8], u32>) -> Vec<usize> {
+    let (letters, parts) = (&needle.letters, needle.most as usize + 1);
+    if parts == 1 {
+        return vec![0, letters.len()];
+    }
+    let mut shared_to = 0;
+    let worth = |at: usize| {
+        if letters.get(at..at + WORD_LEN).and_then(|word| words.get(word)).is_some_and(|&users| users >= CROWD) {
+            shared_to = at + WORD_LEN;
+        }
+        // In sixteenths of a bit.
+        let bits: u64 = if degenerate { [0, 32, 16, 7, 0][bases(letters[at]).count_ones() as usize] } else { 32 };
+        let is_run = at >= 8 && letters[at - 8..at].iter().all(|&letter| letter == letters[at]);
+        if is_run {
+            bits / 7
+        } else if at < shared_to {
+            bits / 4
+        } else {
+            bits
+        }
+    };
+    let totals: Vec<u64> =
+        (0..letters.len()).map(worth).scan(0, |sum, bits| Some(*sum + bits).inspect(|&total| *sum = total)).collect();
+    let mut ends = vec![0];
+    for part in 1..parts {
+        let share = (u128::from(totals[totals.len() - 1]) * part as u128 / parts as u128) as u64;
+        ends.push(
+            totals.partition_point(|&total| total <= share).clamp(ends[part - 1] + 1, letters.len() - (parts - part)),
+        );
+    }
+    ends.push(letters.len());
+    ends
+}
+
 pub(super) fn tables(needles: &Needles) -> Vec<Table> {
     let (mut groups, mut taken) = (HashMap::<(usize, bool), Vec<Seed>>::new(), HashMap::new());
-    let parts = needles.mismatches as usize + 1;
+    // Shared stretches are adapters and scaffolds, which lie near the ends.
+    let mut words: HashMap<&[u8], u32> = HashMap::new();
+    for letters in needles
+        .all
+        .iter()
+        .filter(|needle| needle.most > 0 && needle.letters.len() > 2 * WORD_LEN)
+        .map(|needle| &needle.letters)
+    {
+        let near_ends = letters.windows(WORD_LEN).enumerate().filter(|(at, _)| *at < 128 || at + 128 > letters.len());
+        near_ends.for_each(|(_, word)| *words.entry(word).or_default() += 1);
+    }
     for (index, needle) in needles.all.iter().enumerate() {
         let letters = &needle.letters;
-        let is_dna = needles.degenerate || letters.iter().all(|letter| b"ACGTUN".contains(letter));
-        for part in 0..parts {
-            let [from, to] = [part, part + 1].map(|part| (part as u64 * letters.len() as u64 / parts as u64) as usize);
+        let is_dna = needles.degenerate || letters.iter().all(|letter| b"ACGTUN\0".contains(letter));
+        for part in part_ends(needle, needles.degenerate, &words).windows(2) {
+            let (from, to) = (part[0], part[1]);
             let (offset, len) = choose(&letters[from..to], is_dna, needles.degenerate, &mut taken);
             let seed = |key: u64| Seed {
                 hash: key.wrapping_mul(GOLDEN),

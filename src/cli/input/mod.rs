@@ -1,5 +1,8 @@
 //! Opening input: a regular file is mapped, anything else is read.
 
+pub(super) mod genomes;
+pub(super) mod list;
+
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};
 use std::os::fd::AsFd;
@@ -73,6 +76,23 @@ impl Read for Input {
     }
 }
 
+/// Fails for a pipe.
+impl Seek for Input {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        let Some((map, position)) = &mut self.mapped else {
+            return if self.len.is_some() { self.file.seek(to) } else { Err(io::ErrorKind::NotSeekable.into()) };
+        };
+        let mut cursor = io::Cursor::new(&map[..]);
+        cursor.set_position(*position as u64);
+        let reached = cursor.seek(to)?;
+        if reached != *position as u64 {
+            let _ = map.advise(Advice::Normal);
+        }
+        *position = usize::try_from(reached).map_or(map.len(), |reached| reached.min(map.len()));
+        Ok(reached)
+    }
+}
+
 // The one input of a filter. A doc comment here would replace the tool's own in its help.
 #[expect(missing_docs)]
 #[derive(Args, Default)]
@@ -121,5 +141,12 @@ impl InputArg {
             say("reading from the terminal; end with Ctrl-D");
         }
         self.open().map_err(Into::into).and_then(|file| read(Input::new(file))).with_context(|| self.name())
+    }
+}
+
+impl InputArg {
+    /// Like [`read`](Self::read), for text that may be compressed.
+    pub fn read_unpacked<T>(&self, read: impl FnOnce(Box<dyn Read>) -> crate::Result<T>) -> Result<T> {
+        self.read(|input| read(crate::unpack::unpacked(Box::new(input))?))
     }
 }

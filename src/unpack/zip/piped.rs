@@ -1,4 +1,4 @@
-//! Reading a zip archive from its start to its end, so that it may come through a pipe.
+//! Reading a zip archive from its start to its end, when it comes through a pipe.
 //!
 //! The zip crate needs to seek when a member's size follows its data, which is how any
 //! program writes a zip to a pipe or a network. This follows PKWARE's APPNOTE, section 4.3.
@@ -8,20 +8,14 @@ use std::io::{self, BufRead, ErrorKind, Read};
 use byteorder::{ByteOrder, LittleEndian as Le};
 use flate2::CrcReader;
 
-use super::{Named, explain};
+use super::{END, MEMBER, SIZES, WHOLE_MARKS, decoder, path_of};
 use crate::base::error::{Result, printable};
+use crate::unpack::{Named, Stored, VisitStored, explain};
 
-const MEMBER: &[u8] = b"PK\x03\x04";
-const SIZES: &[u8] = b"PK\x07\x08";
-const END: &[u8] = b"PK\x05\x06";
 const IS_ENCRYPTED: u16 = 1;
 const SIZES_FOLLOW: u16 = 8;
 /// The longest record of sizes: its mark, a checksum and two numbers of 64 bits.
 const SIZES_LEN: usize = 24;
-
-pub(crate) fn is_zip(start: &[u8]) -> bool {
-    start.starts_with(MEMBER) || start.starts_with(END)
-}
 
 /// A buffered reader that can look a few bytes ahead, and counts what it has passed.
 struct Ahead<'a> {
@@ -48,17 +42,19 @@ impl Ahead<'_> {
             .map_err(|error| if error.kind() == ErrorKind::UnexpectedEof { cut() } else { error })
     }
 
-    /// The length of a record of sizes that stands here for `packed` bytes with this checksum.
-    fn sizes_here(&mut self, checksum: u32, packed: u64) -> io::Result<Option<usize>> {
-        let ahead = self.look(SIZES_LEN + 2)?;
+    /// The length of a record of sizes that stands here for `lens` bytes, packed and unpacked, with this checksum.
+    fn sizes_here(&mut self, checksum: u32, lens: [u64; 2]) -> io::Result<Option<usize>> {
+        let ahead = self.look(SIZES_LEN + 4)?;
         let fits = |&(mark, width): &(usize, usize)| {
             let len = mark + 4 + 2 * width;
-            ahead.get(len..len + 2) == Some(b"PK")
+            let gives =
+                |(at, len): (usize, u64)| Le::read_uint(&ahead[at..], width) == len & (u64::MAX >> (64 - 8 * width));
+            matches!(ahead.get(len..len + 4), Some(MEMBER | b"PK\x01\x02"))
                 && ahead.starts_with(&SIZES[..mark])
                 && Le::read_u32(&ahead[mark..]) == checksum
-                && Le::read_uint(&ahead[mark + 4..], width) == packed & (u64::MAX >> (64 - 8 * width))
+                && [mark + 4, mark + 4 + width].into_iter().zip(lens).all(gives)
         };
-        Ok([(4, 4), (4, 8), (0, 4), (0, 8)].into_iter().find(fits).map(|(mark, width)| mark + 4 + 2 * width))
+        Ok([(4, 8), (4, 4), (0, 8), (0, 4)].into_iter().find(fits).map(|(mark, width)| mark + 4 + 2 * width))
     }
 }
 
@@ -87,7 +83,7 @@ struct Unsized<'a, 'b> {
 
 impl Read for Unsized<'_, '_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.input.sizes_here(self.checksum.clone().finalize(), self.len)?.is_some() {
+        if self.input.sizes_here(self.checksum.clone().finalize(), [self.len; 2])?.is_some() {
             return Ok(0);
         }
         // Writers of such members all give the mark.
@@ -104,57 +100,91 @@ fn cut() -> io::Error {
     io::Error::new(ErrorKind::UnexpectedEof, "it ends before its directory does")
 }
 
-/// The packed size in the extra field for large members.
-fn large_size(mut extra: &[u8]) -> Option<u64> {
+/// The extra field with this number.
+fn extra_field(mut extra: &[u8], number: u16) -> Option<&[u8]> {
     while extra.len() >= 4 {
         let (field, rest) = extra[4..].split_at_checked(Le::read_u16(&extra[2..]).into())?;
-        if Le::read_u16(extra) == 1 {
-            return field.get(8..16).map(Le::read_u64);
+        if Le::read_u16(extra) == number {
+            return Some(field);
         }
         extra = rest;
     }
     None
 }
 
-type Visit<'a> = dyn FnMut(&[u8], &mut dyn Read) -> Result<()> + 'a;
+/// Counts what is read.
+struct Counted<R>(R, u64);
 
-/// Passes each member's path and contents to `visit`.
-pub(crate) fn for_each_member(input: &mut dyn Read, visit: &mut Visit<'_>) -> Result<()> {
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&len| self.1 += len as u64)
+    }
+}
+
+/// Only the directory says that a member is a link. Its contents are a path: short, on one line, and no header.
+fn looks_like_link(contents: &[u8]) -> bool {
+    contents.first().is_some_and(|first| !b">;".contains(first)) && !contents.iter().any(u8::is_ascii_control)
+}
+
+pub(crate) fn for_each_piped_member(input: &mut dyn Read, visit: &mut VisitStored<'_>) -> Result<()> {
+    const MOST_LINK: u64 = 4096;
     let mut input = Ahead { input, buffer: Vec::new(), used: 0, passed: 0 };
     let explained = |error: io::Error| explain("zip", error);
+    if input.look(4).map(|start| WHOLE_MARKS.iter().any(|mark| start.starts_with(mark))).map_err(explained)? {
+        input.consume(4);
+    }
     while input.look(4).map_err(explained)?.starts_with(MEMBER) {
         let header = input.next(30).map_err(explained)?;
         let [flags, method, path_len, extra_len] = [6, 8, 26, 28].map(|at| Le::read_u16(&header[at..]));
         let path = input.next(path_len.into()).map_err(explained)?;
         let extra = input.next(extra_len.into()).map_err(explained)?;
-        let failure = |kind, cause: &str| explained(io::Error::new(kind, format!("{} {cause}", printable(&path))));
-        let size = Le::read_u32(&header[18..]);
-        let size = large_size(&extra).filter(|_| size == u32::MAX).unwrap_or(size.into());
+        // The fields for a name in UTF-8, and for large sizes.
+        let in_utf8 = extra_field(&extra, 0x7075)
+            .and_then(|field| field.strip_prefix(&[&[1][..], &crc32fast::hash(&path).to_le_bytes()].concat()[..]));
+        let (path, size) = (path_of(in_utf8.unwrap_or(&path)), Le::read_u32(&header[18..]));
+        let large_size = extra_field(&extra, 1).and_then(|field| field.get(8..16)).filter(|_| size == u32::MAX);
+        let size = large_size.map_or(size.into(), Le::read_u64);
+        let failure = |kind, cause: &str| explained(io::Error::new(kind, format!("{}: {cause}", printable(&path))));
         let (start, sizes_follow) = (input.passed, flags & SIZES_FOLLOW != 0);
 
-        let contents: Box<dyn Read + '_> = match method {
-            _ if flags & IS_ENCRYPTED != 0 => Err(failure(ErrorKind::Unsupported, "is encrypted; unpack it"))?,
-            0 if sizes_follow => Box::new(Unsized { input: &mut input, checksum: Default::default(), len: 0 }),
-            0 => Box::new((&mut input).take(size)),
-            8 => Box::new(flate2::bufread::DeflateDecoder::new(&mut input)),
-            12 => Box::new(bzip2::bufread::BzDecoder::new(&mut input)),
-            93 => Box::new(zstd::Decoder::with_buffer(&mut input)?.single_frame()),
-            _ => Err(failure(ErrorKind::Unsupported, &format!("is packed by method {method}; unpack it")))?,
+        let packed: Box<dyn BufRead + '_> = match (sizes_follow, method) {
+            (false, _) => Box::new((&mut input).take(size)),
+            (true, 0) => {
+                Box::new(io::BufReader::new(Unsized { input: &mut input, checksum: Default::default(), len: 0 }))
+            }
+            (true, _) => Box::new(&mut input),
         };
-        let mut contents = CrcReader::new(Named("zip", contents));
-        visit(&path, &mut contents)?;
-        io::copy(&mut contents, &mut io::sink())?;
-        let checksum = contents.crc().sum();
-        drop(contents);
-
+        let outcome = match decoder(method, flags & IS_ENCRYPTED != 0, packed) {
+            Ok(contents) => {
+                let (mut contents, mut first) = (Counted(CrcReader::new(Named("zip", contents)), 0), Vec::new());
+                contents.by_ref().take(MOST_LINK).read_to_end(&mut first)?;
+                let is_link = contents.1 < MOST_LINK && looks_like_link(&first);
+                let mut whole = (&first[..]).chain(&mut contents);
+                visit(&path, if is_link { Stored::Link } else { Stored::File(&mut whole) })?;
+                io::copy(&mut contents, &mut io::sink())?;
+                Ok((contents.0.crc().sum(), contents.1))
+            }
+            Err(cause) => Err(cause),
+        };
+        let (checksum, len) = match outcome {
+            Ok(sums) => sums,
+            Err(cause) if sizes_follow => {
+                Err(failure(ErrorKind::Unsupported, &format!("{cause}; give the archive as a file, or unpack it")))?
+            }
+            Err(cause) => {
+                visit(&path, Stored::Unreadable(cause))?;
+                io::copy(&mut (&mut input).take(size), &mut io::sink())?;
+                (Le::read_u32(&header[14..]), 0)
+            }
+        };
         let sizes_len = match sizes_follow {
-            true => input.sizes_here(checksum, input.passed - start).map_err(explained)?,
+            true => input.sizes_here(checksum, [input.passed - start, len]).map_err(explained)?,
             false => ((checksum, input.passed - start) == (Le::read_u32(&header[14..]), size)).then_some(0),
         };
         match sizes_len {
             Some(len) => input.consume(len),
-            None if input.look(SIZES_LEN + 2)?.len() < SIZES_LEN + 2 => Err(explained(cut()))?,
-            None => Err(failure(ErrorKind::InvalidData, "has a wrong checksum"))?,
+            None if input.look(SIZES_LEN + 4)?.len() < SIZES_LEN + 4 => Err(explained(cut()))?,
+            None => Err(failure(ErrorKind::InvalidData, "it has a wrong checksum"))?,
         }
     }
     Ok(read_directory(&mut input).map_err(explained)?)

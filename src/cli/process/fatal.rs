@@ -21,12 +21,12 @@ static TEMPORARY: Mutex<Vec<CString>> = Mutex::new(Vec::new());
 /// The ending signal that has arrived, or 0.
 static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-pub(super) fn tool_name() -> &'static str {
+pub(in crate::cli) fn tool_name() -> &'static str {
     NAME.get().copied().unwrap_or_default()
 }
 
 /// The paths to remove at an abrupt end. While this is held, no signal ends the process.
-pub(super) struct TemporaryFiles(MutexGuard<'static, Vec<CString>>);
+pub(in crate::cli) struct TemporaryFiles(MutexGuard<'static, Vec<CString>>);
 
 impl TemporaryFiles {
     /// Ends the process instead if a signal has arrived, which may be why the input ended.
@@ -56,7 +56,7 @@ impl TemporaryFiles {
 }
 
 /// Ends the process with a message and exit status 1. It neither allocates nor waits.
-pub(super) fn die(cause: &str) -> ! {
+pub(in crate::cli) fn die(cause: &str) -> ! {
     if let Ok(files) = TEMPORARY.try_lock() {
         TemporaryFiles(files).remove_all();
     }
@@ -68,7 +68,7 @@ pub(super) fn die(cause: &str) -> ! {
 }
 
 /// Ends the process as `signal` would have.
-pub(super) fn end_by(signal: c_int) -> ! {
+pub(in crate::cli) fn end_by(signal: c_int) -> ! {
     let files = TemporaryFiles::lock_anyway();
     files.remove_all();
     // The kernel ignores a signal's default action for the first process of a container.
@@ -79,7 +79,7 @@ pub(super) fn end_by(signal: c_int) -> ! {
 }
 
 /// Ends the process if an ending signal has arrived.
-pub(super) fn heed_signal() {
+pub(in crate::cli) fn heed_signal() {
     if let signal @ 1.. = ARRIVED.load(SeqCst) {
         end_by(signal as c_int);
     }
@@ -93,14 +93,14 @@ fn is_ignored(signal: c_int) -> bool {
     }
 }
 
-pub(super) fn install(name: &'static str) {
+pub(in crate::cli) fn install(name: &'static str) {
     NAME.get_or_init(|| name);
     std::panic::set_hook(Box::new(|panic| {
         die(&format!("internal error, please report it: {}", panic.to_string().replace('\n', " ")))
     }));
 }
 
-pub(super) fn catch_signals() -> io::Result<()> {
+pub(in crate::cli) fn catch_signals() -> io::Result<()> {
     // What nohup or a shell ignores stays ignored.
     let heeded: Vec<c_int> = ENDING_SIGNALS.into_iter().filter(|&signal| !is_ignored(signal)).collect();
     let mut signals = Signals::new(&heeded)?;

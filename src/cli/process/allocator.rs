@@ -119,7 +119,7 @@ unsafe impl GlobalAlloc for Allocator {
 
 /// Keeps glibc from reserving 64 MB of address space for each thread, which would break
 /// under a cluster's `ulimit -v` on a machine with many cores.
-pub(super) fn limit_arenas() {
+pub(in crate::cli) fn limit_arenas() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: this only sets a parameter, before any other thread exists.
     unsafe {

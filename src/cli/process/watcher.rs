@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::fatal::tool_name;
-use super::say;
 use crate::base::progress::{WATCHER, Watcher};
+use crate::cli::say;
 
 const FIRST_DRAW: Duration = Duration::from_millis(500);
 const DRAWS_A_SECOND: u8 = 6;
@@ -27,7 +27,7 @@ struct Terminal {
 static TERMINAL: OnceLock<Terminal> = OnceLock::new();
 
 /// What clears the line of a bar, which may be another stage's.
-pub(super) fn erase() -> &'static str {
+pub(in crate::cli) fn erase() -> &'static str {
     if TERMINAL.get().is_some_and(|terminal| terminal.draws_from.is_some()) { ERASE_LINE } else { "" }
 }
 
@@ -77,7 +77,7 @@ impl Watcher for Terminal {
     }
 }
 
-pub(super) fn install(quiet: bool, verbose: bool) {
+pub(in crate::cli) fn install(quiet: bool, verbose: bool) {
     let draws =
         !quiet && std::io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
     let terminal = Terminal { verbose, draws_from: draws.then(|| Instant::now() + FIRST_DRAW), bar: Mutex::new(None) };

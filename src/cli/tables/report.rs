@@ -25,7 +25,7 @@ fn field(value: &Value) -> String {
 }
 
 /// A user's bytes as one field of a table.
-pub(super) fn text_field(bytes: &[u8]) -> String {
+pub(in crate::cli) fn text_field(bytes: &[u8]) -> String {
     field(&Text(printable(bytes)))
 }
 
@@ -87,6 +87,8 @@ pub fn summary(file: &AnyFile, version: u16) -> Summary {
         ]),
     }
     fields.extend(file.records().map(|records| ("records", Number(records.len() as u64))));
+    let reversed = file.records().map(|records| records.iter().filter(Record::is_reversed).count() as u64);
+    fields.extend(reversed.filter(|&count| count > 0).map(|count| ("reversed_records", Number(count))));
     // A string in JSON, whose readers would round a number of 127 bits.
     fields.push(("fingerprint", Text(file.fingerprint().to_string())));
     Summary(fields)
@@ -153,4 +155,41 @@ pub fn write_records<'a>(
     }
     write!(out, "{}", if json { "\n]\n" } else { "" })?;
     Ok(out.flush()?)
+}
+
+/// Writes a line for each sample: its name, and then any more fields.
+pub fn write_samples<'a>(
+    rows: impl Iterator<Item = (&'a [u8], Option<crate::Verdict>)>,
+    out: impl Write,
+) -> Result<()> {
+    let mut out = BufWriter::new(out);
+    for (name, verdict) in rows {
+        writeln!(out, "{}{}", text_field(name), verdict.map_or(String::new(), |verdict| format!("\t{verdict}")))?;
+    }
+    Ok(out.flush()?)
+}
+
+/// Lists on standard error what could not be salvaged, and fails if the file is not sound.
+pub fn list_losses(found: &crate::Salvage) -> anyhow::Result<()> {
+    for record in found.lost.iter() {
+        crate::cli::say(format_args!(
+            "lost\t{}\t{}\t{}",
+            text_field(record.sample()),
+            text_field(record.name()),
+            record.sequence_len()
+        ));
+    }
+    for range in &found.unnamed {
+        crate::cli::say(format_args!(
+            "lost, with their names: the records in bytes {} to {} of the text",
+            range.start, range.end
+        ));
+    }
+    let Some(damage) = &found.damage else { return Ok(()) };
+    let more = if found.unnamed.is_empty() { "" } else { ", besides those whose names are" };
+    anyhow::bail!(
+        "{damage}; {} records are sound, and {} are lost{more}",
+        found.sound.records().map_or(0, Records::len),
+        found.lost.len()
+    )
 }

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{InputArg, Output, Tool, shown};
 use crate::Fingerprint;
+use crate::cli::{InputArg, Output, Tool, shown};
 use crate::fasta::WriteSample;
 
 /// `SAMPLE.fa`, as one name that any file system takes. Different samples get different names.
@@ -58,7 +58,7 @@ impl SplitOutput {
         let identity = || fs::symlink_metadata(&path).map(|about| (about.dev(), about.ino()));
         let is_taken = identity().is_ok_and(|file| self.written.contains(&file));
         ensure!(!is_taken, "{}: this file system takes two samples' names for one; use --sample and -o", shown(&path));
-        output.write(|mut out| write(&mut out))?;
+        output.write(write)?;
         self.written.extend(identity());
         Ok(())
     }

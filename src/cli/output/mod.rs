@@ -3,6 +3,10 @@
 //! A regular file appears whole or not at all. A symbolic link is followed. A FIFO, a device
 //! or an open descriptor is written directly.
 
+mod replace;
+pub(super) mod split;
+pub mod suffixes;
+
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd};
@@ -11,10 +15,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::replace::{Temporary, check_replaceable, folder_of};
+use self::replace::{Temporary, check_replaceable, folder_of};
 use super::{InputArg, Tool, prefixed_paths, shown};
 use crate::Error;
 use crate::fasta::members::{Member, for_each_member};
+use crate::unpack::pack::Packing;
 
 const NOT_TO_A_TERMINAL: &str =
     "binary data is not written to a terminal; redirect it, name a file with -o, or use --force";
@@ -29,6 +34,9 @@ pub struct Output {
     name: String,
     target: Target,
     force: bool,
+    packing: Packing,
+    /// Whether control characters are refused, should this be a terminal.
+    is_guarded: bool,
 }
 
 /// The descriptor that a path such as `/dev/fd/3` names, if it is open.
@@ -62,7 +70,7 @@ fn holds_fasta(path: &Path) -> bool {
     let mut found = false;
     let _ = File::open(path).map(|mut file| {
         for_each_member(&mut file, false, &mut |_, member| {
-            found = matches!(member, Member::Fasta(_));
+            found = matches!(member, Member::Fasta(..));
             // Any error ends the walk.
             if found { Err(Error::Empty) } else { Ok(()) }
         })
@@ -98,28 +106,55 @@ impl Tool {
             ),
         };
         let target = target.with_context(|| name.clone())?;
-        Ok(Output { name, target, force: self.force })
+        Ok(Output { name, target, force: self.force, packing: Packing::None, is_guarded: false })
     }
 
     /// An output at exactly this path. A link there is replaced, not followed.
     pub(super) fn output_in_place_of(&self, path: &Path) -> Result<Output> {
         check_replaceable(path, self.force).with_context(|| shown(path))?;
-        Ok(Output { name: shown(path), target: Target::Replace(path.to_owned()), force: self.force })
+        Ok(Output {
+            name: shown(path),
+            target: Target::Replace(path.to_owned()),
+            force: self.force,
+            packing: Packing::None,
+            is_guarded: false,
+        })
     }
 
-    /// The output, for text.
-    pub fn text_output(&self) -> Result<Output> {
-        self.open(self.output.as_deref())
+    /// The output's name, as the user gave it.
+    fn output_name(&self) -> &[u8] {
+        self.output.as_deref().map_or(&[], |path| path.as_os_str().as_encoded_bytes())
     }
 
-    /// The output, for data that must not go to a terminal, or replace a genome, by accident.
-    pub fn binary_output(&self) -> Result<Output> {
-        self.text_output()?.for_binary_data()
+    /// The output, for text that has one of these suffixes. It is compressed as its name says.
+    pub fn text_output(&self, own: &[&str]) -> Result<Output> {
+        let (name, packing) = Packing::of_name(self.output_name());
+        self.warn_of_suffix(name, own);
+        Ok(Output { packing, ..self.open(self.output.as_deref())? })
     }
 
-    /// For data that may or may not be text: refuses control characters on a terminal.
-    pub fn guard_terminal(&self, file: &File) -> impl Write {
-        Guarded { file, only_text: !self.force && file.is_terminal() }
+    /// The output, for data that has one of these suffixes and must not go to a terminal, or replace a genome, by accident.
+    pub fn binary_output(&self, own: &[&str]) -> Result<Output> {
+        let output = self.open(self.output.as_deref())?.for_binary_data()?;
+        self.warn_of_suffix(self.output_name(), own);
+        Ok(output)
+    }
+
+    /// Warns if the output's name promises another kind of our files than it gets.
+    pub fn warn_of_kind(&self, kind: crate::Kind) {
+        if suffixes::of(self.output_name()).is_some_and(|suffix| suffixes::OURS.contains(&suffix)) {
+            self.warn_of_suffix(self.output_name(), &[kind.extension()]);
+        }
+    }
+
+    fn warn_of_suffix(&self, name: &[u8], own: &[&str]) {
+        if let Some(suffix) = suffixes::of(name).filter(|suffix| !own.contains(suffix) && own != suffixes::ANY) {
+            let usual = own.first().map_or(String::new(), |usual| format!(", which is usually named .{usual}"));
+            self.warn(format_args!(
+                "{}: the name promises .{suffix}, but this is another format{usual}",
+                super::shown_bytes(self.output_name())
+            ));
+        }
     }
 
     /// A binary output for each suffix, where `-o` names their prefix.
@@ -159,14 +194,19 @@ impl Output {
         Ok(())
     }
 
-    /// Whether the file's name promises gzip.
-    pub fn is_named_gzip(&self) -> bool {
-        [".gz", ".bgz", ".bgzf"].iter().any(|suffix| self.name.to_ascii_lowercase().ends_with(suffix))
+    /// For data that may or may not be text: refuses control characters on a terminal.
+    #[must_use]
+    pub fn guarding_terminal(self) -> Self {
+        Self { is_guarded: !self.force, ..self }
     }
 
     /// Has `write` produce the output, and then puts it in place.
-    pub fn write(self, write: impl FnOnce(&File) -> crate::Result<()>) -> Result<()> {
-        Self::write_all([self], |[file]| write(file))
+    pub fn write(self, write: impl FnOnce(&mut dyn Write) -> crate::Result<()>) -> Result<()> {
+        let (packing, is_guarded, mut write) = (self.packing, self.is_guarded, Some(write));
+        Self::write_all([self], |[file]| {
+            let mut out = Guarded { file, only_text: is_guarded && file.is_terminal() };
+            packing.write(&mut out, &mut |out| write.take().map_or(Ok(()), |write| write(out)))
+        })
     }
 
     /// Like `write`, for files that belong together. None is put in place until all are written.

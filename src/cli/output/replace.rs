@@ -8,14 +8,14 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use super::fatal::TemporaryFiles;
+use crate::cli::process::fatal::TemporaryFiles;
 
-pub(super) fn folder_of(path: &Path) -> &Path {
+pub(in crate::cli) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// A temporary file that is removed however the process ends, short of SIGKILL.
-pub(super) struct Temporary<'a> {
+pub(in crate::cli) struct Temporary<'a> {
     /// `None` once it is in place.
     file: Option<NamedTempFile>,
     target: &'a Path,
@@ -94,7 +94,7 @@ fn is_mount_point(_path: &Path) -> bool {
 }
 
 /// Fails if `path` could not be replaced, or is protected from writing and `force` is not given.
-pub(super) fn check_replaceable(path: &Path, force: bool) -> io::Result<()> {
+pub(in crate::cli) fn check_replaceable(path: &Path, force: bool) -> io::Result<()> {
     let refuse = |cause: &str| Err(io::Error::new(ErrorKind::PermissionDenied, cause));
     if path.as_os_str().as_encoded_bytes().ends_with(b"/") {
         return Err(io::Error::from_raw_os_error(libc::EISDIR));

@@ -1,10 +1,17 @@
-//! Byte-order marks: the one place where a text format's encoding is settled.
+//! Text files as people save them: the one place where encodings, byte-order marks and line ends are settled.
 
 use std::io::{self, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::records::layout::Encoding;
+/// How a file's characters are stored. Everything in a record table is UTF-8.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    #[default]
+    Bytes,
+    Utf16Le,
+    Utf16Be,
+}
 
 /// Reads a few bytes ahead, and gives them back at the start of the stream.
 pub(crate) fn peek<R: Read>(mut input: R, len: u64) -> io::Result<(Vec<u8>, impl Read)> {
@@ -48,4 +55,33 @@ pub(crate) fn decoded<'a>(input: impl Read + 'a) -> io::Result<(Encoding, bool, 
     let mark: &[u8] = if encoding == Encoding::Utf16Le { &[0xff, 0xfe] } else { &[0xfe, 0xff] };
     let decoder = DecodeReaderBytesBuilder::new().encoding(Some(label)).bom_sniffing(false).build(mark.chain(input));
     Ok((encoding, mark_len > 0, Box::new(decoder)))
+}
+
+/// The lines that are not blank, each with its number from 1. LF, CRLF and CR all end a line.
+pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> + Clone {
+    let next = move || {
+        let (line, end) = text.split_at(memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len()));
+        let is_line = !text.is_empty();
+        text = end.strip_prefix(b"\r\n").or(end.get(1..)).unwrap_or_default();
+        // Files joined with cat have a byte-order mark at the start of each part.
+        is_line.then(|| line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line))
+    };
+    (1..).zip(std::iter::from_fn(next)).filter(|(_, line)| !line.trim_ascii().is_empty())
+}
+
+/// The fields of a line of a table, without outer spaces. They are parted by tabs or, in a line with none, by
+/// commas or else semicolons. A field may be in double quotes, in which two stand for one.
+pub(crate) fn fields(line: &[u8]) -> Vec<Vec<u8>> {
+    let separator = [b'\t', b',', b';'].into_iter().find(|separator| line.contains(separator));
+    let (mut fields, mut field, mut in_quotes, mut rest) = (Vec::new(), Vec::new(), false, line);
+    while let Some(&byte) = rest.split_off_first() {
+        match byte {
+            b'"' if in_quotes && rest.first() == Some(&b'"') => field.extend(rest.split_off_first()),
+            b'"' if in_quotes || field.trim_ascii().is_empty() && rest.contains(&b'"') => in_quotes = !in_quotes,
+            _ if Some(byte) == separator && !in_quotes => fields.push(std::mem::take(&mut field).trim_ascii().to_vec()),
+            _ => field.push(byte),
+        }
+    }
+    fields.push(field.trim_ascii().to_vec());
+    fields
 }

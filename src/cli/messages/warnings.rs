@@ -1,0 +1,125 @@
+//! What the tools say about FASTA files and samples. Each kind of warning comes once a run.
+
+use crate::base::error::printable;
+use crate::cli::{InputArg, Tool};
+use crate::fasta::{Added, PassedOver};
+use crate::{Doubt, KnownSamples, Pattern};
+
+/// The first of some names, and how many more there are.
+fn first_of(names: &[String]) -> Option<String> {
+    let (first, others) = names.split_first()?;
+    Some(if others.is_empty() { first.clone() } else { format!("{first} and {} more", others.len()) })
+}
+
+/// Collects what `fasta2slp` has to say.
+pub struct FastaWarnings<'a> {
+    tool: &'a Tool,
+    lossless: bool,
+    irregular: Vec<String>,
+    unusual: Vec<String>,
+    unusual_letter: Option<u8>,
+    not_pansn: Vec<String>,
+}
+
+impl<'a> FastaWarnings<'a> {
+    /// With `lossless`, irregular files need no warning.
+    pub fn new(tool: &'a Tool, lossless: bool) -> Self {
+        Self { tool, lossless, irregular: Vec::new(), unusual: Vec::new(), unusual_letter: None, not_pansn: Vec::new() }
+    }
+
+    /// Notes what one input added.
+    pub fn note(&mut self, input: &InputArg, added: Added, passed_over: &[PassedOver]) {
+        for member in passed_over {
+            let name = format!("{}: {}", input.name(), printable(&member.path));
+            if member.is_link {
+                self.tool.warn(format_args!(
+                    "{name}: passed over: it is a link; pack it with tar --dereference --hard-dereference, or zip without -y"
+                ));
+            } else if let Some(cause) = &member.cause {
+                self.tool.warn(format_args!("{name}: passed over: {cause}"));
+            } else {
+                self.tool.detail(format_args!("{name}: passed over: not FASTA, or not chosen"));
+            }
+        }
+        if added.records == 0 {
+            self.tool.warn(format_args!("{}: empty, with no FASTA records", input.name()));
+        } else if !added.regular && !self.lossless {
+            self.irregular.push(input.name());
+        }
+        self.unusual.extend(added.unusual_letter.map(|_| input.name()));
+        self.unusual_letter = self.unusual_letter.or(added.unusual_letter);
+        self.not_pansn.extend((added.not_pansn > 0).then(|| input.name()));
+    }
+
+    /// Says it all, and names the `merged` samples and the stray `proteins`.
+    pub fn finish(self, merged: &[Vec<u8>], proteins: &[Vec<u8>]) {
+        if !proteins.is_empty() {
+            self.tool.warn(format_args!(
+                "the sample {} holds proteins, and others hold DNA; in an archive, --exclude leaves files out",
+                some_of(proteins)
+            ));
+        }
+        let letter = printable(self.unusual_letter.as_slice());
+        for (files, message) in [
+            (
+                &self.irregular,
+                "headers and sequences are kept, but not the irregular line ends, wrapping, spaces, comments or encoding; --lossless keeps those",
+            ),
+            (
+                &self.unusual,
+                &format!("a sequence holds '{letter}', which is not a sequence letter; all such characters are kept"),
+            ),
+            (
+                &self.not_pansn,
+                "some headers are not of the form sample#haplotype#contig; those records stay in the file's sample",
+            ),
+        ] {
+            first_of(files).inspect(|files| self.tool.warn(format_args!("{files}: {message}")));
+        }
+        for name in merged {
+            self.tool.warn(format_args!(
+                "several files are now the one sample '{}', because nothing in their paths tells them apart; name them in --files-from",
+                printable(name)
+            ));
+        }
+    }
+}
+
+/// The first few of some names, in quotes.
+fn some_of(names: &[impl AsRef<[u8]>]) -> String {
+    const SHOWN: usize = 20;
+    const LONGEST: usize = 200;
+    let quoted = |name: &[u8]| {
+        format!("'{}{}'", printable(&name[..name.len().min(LONGEST)]), if name.len() > LONGEST { "..." } else { "" })
+    };
+    let more = if names.len() > SHOWN { format!(" and {} more", names.len() - SHOWN) } else { String::new() };
+    names.iter().take(SHOWN).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ") + &more
+}
+
+impl Tool {
+    /// Says what became of those of an input's `samples` that an earlier input has too.
+    pub fn note_known(&self, input: &InputArg, samples: &[Vec<u8>], known: KnownSamples) {
+        let start = format!("{}: an earlier input has the sample {} too", input.name(), some_of(samples));
+        match known {
+            _ if samples.is_empty() => {}
+            KnownSamples::Skip => self.note(format_args!("{start}, so this one is left out")),
+            KnownSamples::Replace => self.note(format_args!("{start}, which this one replaces")),
+            KnownSamples::Merge => self.warn(format_args!(
+                "{start}, so their records are now one sample; --skip-known or --replace keeps one, and fasta2slp --sample gives another name"
+            )),
+        }
+    }
+
+    /// Warns once of each kind of doubt about the patterns.
+    pub fn warn_of_doubts(&self, doubts: &[(usize, Doubt)], patterns: &[Pattern]) {
+        for kind in [Doubt::RnaInDna, Doubt::DnaInRna, Doubt::Codes] {
+            let names: Vec<&[u8]> =
+                doubts.iter().filter(|doubt| doubt.1 == kind).map(|doubt| patterns[doubt.0].name()).collect();
+            if !names.is_empty() {
+                let remedy =
+                    if kind == Doubt::Codes { "-d reads them as codes" } else { "with -d, T and U are the same" };
+                self.warn(format_args!("the pattern {} {kind}; {remedy}", some_of(&names)));
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! A collection with other records, in another order or on another strand, without expanding any.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::balance::balance;
+use crate::base::dna::{complement, reverse_complement};
+use crate::base::error::{Error, Result};
+use crate::grammar::cursor::Cursor;
+use crate::grammar::{Rules, Symbol};
+use crate::records::text::Rooted;
+use crate::records::{Record, Records};
+use crate::slp::{Joiner, Pairs, Slp};
+
+/// The collection that has these records of `slp`. O(g + k log n) time for k stretches of records.
+pub(crate) fn rearranged(slp: Slp, indices: impl Iterator<Item = usize>) -> Result<Slp> {
+    let records = slp.about.records.clone().ok_or_else(Error::no_records)?;
+    with_records(slp, indices.map(|index| records.at(index)))
+}
+
+/// The collection of `records`, which lie in the text of `slp`.
+pub(crate) fn with_records<'a>(slp: Slp, records: impl Iterator<Item = Record<'a>>) -> Result<Slp> {
+    let (mut table, mut ranges) = (Records::default(), Vec::<Range<u64>>::new());
+    for record in records {
+        table.push(record)?;
+        let start = ranges.pop_if(|last| last.end == record.start).map_or(record.start, |last| last.start);
+        ranges.push(start..record.text_range().end + 1);
+    }
+    let slp = balance(slp)?;
+    let (root, mut pairs, mut cursor, mut symbols) = (slp.start(), slp.pairs, Cursor::default(), Vec::new());
+    for (range, root) in ranges.into_iter().zip(root.into_iter().cycle()) {
+        cursor.enter(&pairs, root);
+        pairs.cut_out(&mut cursor, range, &mut symbols)?;
+    }
+    let root = pairs.join(&symbols)?;
+    Slp::pruned(pairs, root, None)?.with_records(table)
+}
+
+/// Adds the reverse complement of every rule, and returns that of `root`.
+fn add_other_strand(pairs: &mut Pairs, root: Symbol) -> Result<Symbol> {
+    let mut mirrors: Vec<Symbol> = (0..=255).map(|byte| Symbol::byte(complement(byte))).collect();
+    let mut letters = Vec::new();
+    for rule in pairs.nonterminals() {
+        mirrors.push(if let Some(offset) = pairs.leaf(rule) {
+            letters.clear();
+            pairs.letters.read(offset..offset + pairs.len_of(rule), &mut letters);
+            reverse_complement(&mut letters);
+            pairs.new_leaf(&letters)?
+        } else {
+            let [left, right] = pairs.children(rule).map(|child| mirrors[child.index()]);
+            pairs.pair(right, left)?
+        });
+    }
+    Ok(mirrors[root.index()])
+}
+
+/// The collection with each record on the strand that it was given on. That is `slp` itself, unless it was
+/// [oriented](crate::fasta::Collection::orient). O(g + k log n) time for k records.
+///
+/// ```
+/// use slpkit::{Compressor, fasta};
+///
+/// let given = b">x\nGATTACAGGCTTAACGTCCTAGCATTGCCATCGGA\n>y\nTCCGATGGCAATGCTAGGACGTTAAGCCTGTAATC\n";
+/// let mut collection = fasta::Collection::new(Compressor::new()).orient(true);
+/// collection.add(&given[..], b"mouse")?;
+/// let slp = collection.into_slp()?;
+/// assert_eq!(slp.to_vec()?[..7], slp.to_vec()?[36..43]);
+/// assert_eq!(&slpkit::as_given(slp)?.to_vec()?[36..43], b"TCCGATG");
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn as_given(slp: Slp) -> Result<Slp> {
+    let Some(records) = slp.about.records.clone().filter(|records| records.has_reversed()) else { return Ok(slp) };
+    let slp = balance(slp)?;
+    let (text_len, root, mut pairs) = (slp.text_len(), slp.start().expect("there is a record"), slp.pairs);
+    let roots = [root, add_other_strand(&mut pairs, root)?];
+    let (mut table, mut cursors, mut symbols) =
+        (Records::default(), [Cursor::default(), Cursor::default()], Vec::new());
+    for record in records.iter() {
+        let (strand, range) = (usize::from(record.is_reversed), record.text_range());
+        cursors[strand].enter(&pairs, roots[strand]);
+        let range = if record.is_reversed { text_len - range.end..text_len - range.start } else { range };
+        pairs.cut_out(&mut cursors[strand], range, &mut symbols)?;
+        symbols.push(Symbol::byte(b'\n'));
+        table.push(Record { is_reversed: false, ..record })?;
+    }
+    let root = pairs.join(&symbols)?;
+    Slp::pruned(pairs, root, None)?.with_records(table)
+}
+
+/// Like [`as_given`], and copies nothing if no record is reversed.
+pub(crate) fn on_given_strands(slp: &Slp) -> Result<Cow<'_, Slp>> {
+    if slp.records().is_some_and(Records::has_reversed) {
+        as_given(slp.clone()).map(Cow::Owned)
+    } else {
+        Ok(Cow::Borrowed(slp))
+    }
+}
+
+/// The collection in which each record is followed by its own first `overhang` letters, or by all that it has.
+pub(crate) fn with_overhangs(slp: &Slp, overhang: u64) -> Result<Slp> {
+    let (records, mut pairs) = (slp.records().ok_or_else(Error::no_records)?, slp.pairs.clone());
+    let (mut table, mut cursor, mut symbols) = (Records::default(), Cursor::default(), Vec::new());
+    for (record, root) in records.iter().zip(slp.start().into_iter().cycle()) {
+        let more = overhang.min(record.len);
+        cursor.enter(&pairs, root);
+        pairs.cut_out(&mut cursor, record.text_range(), &mut symbols)?;
+        pairs.cut_out(&mut cursor, record.start..record.start + more, &mut symbols)?;
+        symbols.push(Symbol::byte(b'\n'));
+        table.push(Record::plain(&[], &[], record.len + more))?;
+    }
+    let root = pairs.join(&symbols)?;
+    balance(Slp::pruned(pairs, root, None)?.with_records(table)?)
+}
