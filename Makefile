@@ -10,6 +10,10 @@
 # make chart                redraw the README's chart from bench/results.tsv
 
 PREFIX ?= /usr/local
+# Not every shell expands the tilde in NAME=~/path.
+at_home = $(if $(filter ~ ~/%,$(firstword $1)),$(HOME)$(patsubst ~%,%,$1),$1)
+override PREFIX := $(call at_home,$(PREFIX))
+override DESTDIR := $(call at_home,$(DESTDIR))
 SECONDS ?= 180
 TEXTS ?= target/sample.txt
 export CARGO_TARGET_DIR := target
@@ -19,7 +23,7 @@ BIN := target/$(if $(CARGO_BUILD_TARGET),$(CARGO_BUILD_TARGET)/)release
 SHARE = $(DESTDIR)$(PREFIX)/share
 WITH_TOOLS := PATH="$$PWD/$(BIN):$$PATH"
 # A file's name reaches the script as it is, whatever characters it has.
-override INPUT := $(value INPUT)
+override INPUT := $(call at_home,$(value INPUT))
 export INPUT
 
 .PHONY: build run test install dist bench snakemake campaign fuzz man chart clean
@@ -41,7 +45,7 @@ install: build
 	install -m 755 $(addprefix $(BIN)/,$(TOOLS)) "$(DESTDIR)$(PREFIX)/bin"
 	install -m 644 man/*.1 "$(SHARE)/man/man1"
 	install -m 644 man/*.7 "$(SHARE)/man/man7"
-	cp -R scripts/batch.mk scripts/batch-plan.sh scripts/snakemake "$(SHARE)/slpkit"
+	cp -R scripts/batch.mk scripts/batch-*.sh scripts/snakemake "$(SHARE)/slpkit"
 	set -e; for tool in $(TOOLS); do \
 		$(BIN)/$$tool --generate bash > "$(SHARE)/bash-completion/completions/$$tool"; \
 		$(BIN)/$$tool --generate zsh > "$(SHARE)/zsh/site-functions/_$$tool"; \

@@ -5,7 +5,13 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 make --silent run dist
-make --silent install PREFIX="$work/installed"
+# The tilde reaches make as it is, as it does from sh.
+tilde='~'
+env "CARGO_HOME=${CARGO_HOME:-$HOME/.cargo}" "RUSTUP_HOME=${RUSTUP_HOME:-$HOME/.rustup}" "HOME=$work" \
+    make --silent install "PREFIX=$tilde/installed"
+PYTHONPATH=python/backend PATH=$PWD/target/venv/bin:$PATH python -c 'import sys, slpkit_backend; slpkit_backend.build_sdist(sys.argv[1])' "$work"
+target/venv/bin/twine check --strict "$work"/slpkit-*.tar.gz target/dist/*.whl
+[ "$(python3 -m zipfile --list target/dist/*.whl | grep -c 'dist-info/licenses/LICENSE-')" = 2 ]
 python3 -m venv "$work/venv"
 "$work/venv/bin/pip" install --quiet --no-index target/dist/*.whl
 mkdir "$work/archive"

@@ -6,7 +6,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 expect() {
-    [ "$2" = "$3" ] || { echo "$1: got $2, expected $3" >&2 && exit 1; }
+    # A command that fails inside an argument leaves nothing, or the digest of nothing.
+    [ -n "$3" ] && [ "$3" != "$(digest < /dev/null)" ] && [ "$2" = "$3" ] || { echo "$1: got $2, expected $3" >&2 && exit 1; }
     echo "ok: $1"
 }
 digest() { sha256sum | cut -d ' ' -f 1; }
@@ -48,10 +49,20 @@ done
 expect "sars from FASTA" "$(fasta2slp "$shared/corpus/sars-cov-2.fa.xz" | slp-expand | digest)" "$(answer sars overlap 3)"
 fasta2slp "$shared/corpus/sars-cov-2.fa.xz" | slp2lz | slp2fasta | cmp - <(xz -dc "$shared/corpus/sars-cov-2.fa.xz")
 
-slp2lz <(lz2slp "$shared/corpus/gono.lz") > "$work/gono.lz"
+lz2slp "$shared/corpus/gono.lz" | tee "$work/gono.slp" | slp2lz > "$work/gono.lz"
 expect "gono" "$(slp-export --to tsv "$work/gono.lz" | digest)" "$(answer gono overlap 6)"
 expect "gono's table" "$(slp2fasta --list "$work/gono.lz" | digest)" "$(slp2fasta --list "$shared/corpus/gono.lz" | digest)"
 expect "gono is no larger than MBGC's" "$(($(wc -c < "$work/gono.lz") <= 3718026))" 1
+
+region=$(slp2fasta --list "$work/gono.lz" | awk 'NR == 40000 { print $2 "@" $1 ":11-160" }')
+expect "a region of gono, in place" "$(slp2fasta "$work/gono.slp" "$region" | digest)" "$(slp2fasta "$work/gono.lz" "$region" | digest)"
+
+fasta2slp "$shared/corpus/chr20.fa.gz" | slp-balance | slp2lcg | lcg2lz > "$work/t.lz"
+expect "chr20" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer chr20 overlap 6)"
+vcf2slp -q -f "$shared/corpus/chr20.fa.gz" -r 20:1000000-4000000 "$shared/corpus/1000-genomes.vcf.gz" | slp2lz > "$work/t.lz"
+expect "600 haplotypes from a VCF" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer human overlap 6)"
+expect "a pangenome graph" "$(gfa2slp "$shared/interop/chr6.C4.gfa.xz" | slp-expand | digest)" \
+    c66420b5cb8e06084bbfccd378caa8bb9041327b00002243ecab89afb680d973
 
 for file in repair bigrepair lazy-avlg.slg pairs40.lz77 pairs64.lz77; do
     expect "$file" "$(slp-import --from "${file%.*}" "$shared/interop/$file" | slp-expand | digest)" \

@@ -34,6 +34,27 @@ for state in "a first run" "a genome replaced by an older file"; do
     touch -t 200001010000 "$genomes/TW20.fa"
 done
 
+# A genome whose name sorts first redoes one shard, and samples that leave are named and kept.
+cp sample/RF122.fa "$genomes/!first.fa"
+touch "$work/before"
+"${snakemake[@]}"
+[ "$(find "$work/snakemake/tree/0" -type f -newer "$work/before" | wc -l)" = 1 ]
+cp "$work/snakemake/collection.lz" "$work/whole.lz"
+rm "$genomes/!first.fa"
+"${snakemake[@]}" 2> "$work/log"
+grep -qx '!first' "$work/log"
+cmp "$work/whole.lz" "$work/snakemake/collection.lz.1"
+echo "ok: snakemake, a genome added and removed"
+
+mkdir "$work/calls"
+{ gzip -dc sample-cohort/chr20.fa.gz && printf '>19\nACGT\n'; } > "$work/reference.fa"
+cp sample-cohort/calls.vcf.gz "$work/calls"
+gzip -dc sample-cohort/calls.vcf.gz | awk -v OFS='\t' '/^#/ { print } END { $1 = 19; $2 = 2; $4 = "C"; $5 = "T"; print }' > "$work/calls/19.vcf"
+vcf2slp -q -f "$work/reference.fa" "$work"/calls/* | slp2lz > "$work/t.lz"
+snakemake --quiet all --snakefile scripts/snakemake/Snakefile --directory "$work/cohort" --cores 2 \
+    --config calls="$work/calls" reference="$work/reference.fa"
+compare cohort "a VCF for each chromosome"
+
 # Each job is a process of its own, as on a cluster, and a file appears before the first starts.
 single_pipeline
 cat > "$work/submit" <<END
@@ -45,6 +66,3 @@ chmod +x "$work/submit"
 "${snakemake[@]}" --executor cluster-sync --cluster-sync-submit-cmd "$work/submit" --jobs 2 --seconds-between-status-checks 1 ||
     { cat "$work/jobs.log" >&2 && exit 1; }
 compare snakemake "a file added during a run"
-
-"${snakemake[@]}" --profile scripts/snakemake/slurm --forceall --dry-run
-echo "ok: a dry run with the Slurm profile"

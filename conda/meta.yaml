@@ -40,6 +40,8 @@ test:
     - test -f "$PREFIX/share/fish/vendor_completions.d/slp-grep.fish"
 
 about:
+  # The page that the crate gets when it is published.
+  home: https://docs.rs/slpkit
   license: MIT OR Apache-2.0
   license_family: MIT
   license_file:

@@ -2,7 +2,7 @@
 # Writes a few valid inputs for each fuzz target under the given folder. Needs the tools on PATH.
 set -euo pipefail
 mkdir -p "$1" && cd "$1"
-mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns
+mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns vcf gfa in_place
 
 printf '>a note\nACGTacgtAC\nGTACGTAAAA\nAAC\n>b\n>c\nACGTACGTACGGT\n' > fasta/plain
 printf '\xef\xbb\xbf;old\r\n>a\r\nAC GT\r\n\r\nN-*\r\n' > fasta/untidy
@@ -31,3 +31,26 @@ slp2bwt --dna container/slp | tee rlbwt/both | slp-export --to bre > bre/both
 slp2bwt --dna --forward-only container/slp | tee rlbwt/forward | slp-export --to bre > bre/forward
 printf '>p one\nGAAT\nTC\n>q\nacgtn\n' > patterns/fasta
 printf 'ACG\r\n\r\nGRN\n' > patterns/lines
+printf 'name,sequence\n"a",GAATTC\nb,ACG\n' > patterns/table
+printf '@r\nGAATTC\n+\nIIIIII\n' > patterns/fastq
+printf 'a\t1\t5\tname\t0\t-\ts' > region/bed
+fasta2slp --pairs fasta/plain > container/pairs
+cp container/slp container/lossless in_place
+printf '>a\nGATTACAGGCTTAACGTCCTAGCATTGCCATCGGA\n>y\nTCCGATGGCaatgCTAGGACGTTAAGCCTGTAATC\n' |
+    fasta2slp --orient | tee in_place/oriented | slp2lz > container/oriented
+tr ' ' '\t' > vcf/text << END
+##fileformat=VCFv4.2
+##contig=<ID=1>
+##contig=<ID=2>
+##INFO=<ID=END,Number=1,Type=Integer,Description="End">
+##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">
+#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT A B
+1 2 . ATT A,* . PASS . GT 0|1 2/1
+1 4 . T TGG . . . GT 1|1 .|0
+1 6 . C <DEL> . . END=11 GT 0|1 0|0
+2 1 . C G . . . GT 1 0
+END
+if hash bcftools 2> /dev/null; then
+    bcftools view --no-version -Ob vcf/text | gzip -d > vcf/bcf
+fi
+printf 'H\tVN:Z:1.1\nS\t1\tGATT\nS\tb\tacN\nL\t1\t+\tb\t-\t0M\nP\ta#1#x\t1+,b-,1+\t*\nW\ta\t2\tx\t0\t7\t>1<b\n' > gfa/both

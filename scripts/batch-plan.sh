@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# batch-plan.sh IN OUT OPTIONS: plans batch.mk's tree of joins, in OUT/work.
+# batch-plan.sh IN OUT REFERENCE OPTIONS [PATTERN]...: plans batch.mk's tree of joins, in OUT/work.
+# REFERENCE is empty for genomes. A PATTERN is --include=... or --exclude=...
 #
 # Each node has a list of its inputs, which is rewritten only when they change. Make sees only
 # these lists, so a genome's name and date do not matter to it. Where a node ends depends on its
 # last child's name, so a new file leaves the other nodes alone.
 set -euo pipefail
 export LC_ALL=C
-in=$1 work=$2/work
+in=$1 work=$2/work reference=$3 options=$4 patterns=("${@:5}")
 fan_in=16
 
 fail() {
@@ -39,7 +40,11 @@ plan_join() {
 [[ $2 != *[!A-Za-z0-9_./+,@$'\x80'-$'\xff'-]* && $2 != -* ]] ||
     fail "make cannot handle the name $(printf %q "$2"); give OUT only letters, digits and _.+,@-"
 [[ -d $in ]] || fail "$in is not a folder"
-files=$(fasta2slp --scan="$in")
+if [[ -n $reference ]]; then
+    files=$(vcf2slp -f "$reference" --scan="$in" ${patterns[@]+"${patterns[@]}"}) kind=slp
+else
+    files=$(fasta2slp --scan="$in" ${patterns[@]+"${patterns[@]}"}) kind=lcg
+fi
 
 mkdir -p "$work/0"
 : > "$2/.slpkit-work"
@@ -53,16 +58,17 @@ while IFS=$'\t' read -r stamp line; do
         read -r hash _ < <(cksum <<< "$name")
         safe=${safe:0:200}@$hash
     fi
-    if ! holds "$work/0/$safe.stamp" "$stamp $3 $line"; then
+    if ! holds "$work/0/$safe.stamp" "$stamp $options $line"; then
         write "$work/0/$safe.list" "$line"
-        write "$work/0/$safe.stamp" "$stamp $3 $line"
+        write "$work/0/$safe.stamp" "$stamp $options $line"
     fi
-    nodes+=("$work/0/$safe.lcg")
+    nodes+=("$work/0/$safe.$kind")
 done <<< "$files"
 [[ -z $(printf '%s\n' "${nodes[@]}" | sort | uniq -d) ]] || fail "two files in $in have nearly the same odd name; rename one"
 
 plan='' group=() level=0
-while ((${#nodes[@]} > fan_in)); do
+# A cohort's parts are joined at once, since its records must be put in order.
+while [[ -z $reference ]] && ((${#nodes[@]} > fan_in)); do
     level=$((level + 1)) parents=()
     mkdir -p "$work/$level"
     for node in "${nodes[@]}"; do

@@ -1,10 +1,14 @@
-# Turns a folder of FASTA files into one LCG, one parse and a per-record table:
+# Turns a folder of genomes, or of a cohort's calls, into one LCG, one parse and a per-record table:
 #
-#     make -j 8 -f batch.mk IN=genomes OUT=results [LCG_OPTIONS="--seed 7"]
+#     make -j 8 -f batch.mk IN=genomes OUT=results [INCLUDE='*.fna.gz *.fa'] [EXCLUDE='old']
+#     make -j 8 -f batch.mk IN=calls REFERENCE=reference.fa.gz OUT=results
 #
-# It takes every file under IN that fasta2slp reads, in the byte order of their paths, and names
-# those that it leaves out. Each gets an LCG of its own, and those are joined in a tree, so a new
-# or changed file redoes one path of the tree. FASTA_OPTIONS go to fasta2slp.
+# It takes the genomes under IN as fasta2slp does, and names the files that it leaves out. Each gets
+# an LCG of its own, and those are joined in a tree, so a new or changed file redoes one path of the
+# tree. With a REFERENCE it takes the VCF and BCF files under IN, one for each chromosome.
+#
+# FASTA_OPTIONS, VCF_OPTIONS and LCG_OPTIONS go to fasta2slp, vcf2slp and slp2lcg. If samples leave
+# the collection, it says which, and keeps the earlier parse as collection.lz.1, then .2.
 
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c
@@ -13,9 +17,15 @@ OUT ?= slpkit-results
 
 quote = '$(subst ','\'',$1)'
 # This file's path may have spaces, and other makefiles may be listed before it.
-locate = list=$(call quote,$(MAKEFILE_LIST)); until [[ -f $$list || $$list != *' '* ]]; do list=$$(cut -d ' ' -f 2- <<< "$$list"); done
-options = $(call quote,$(LCG_OPTIONS) $(FASTA_OPTIONS))
-outcome := $(shell $(locate); bash "$$(dirname -- "$$list")/batch-plan.sh" $(call quote,$(value IN)) $(call quote,$(value OUT)) $(options) && echo planned)
+here := $(shell list=$(call quote,$(MAKEFILE_LIST)); until [[ -f $$list || $$list != *' '* ]]; do list=$$(cut -d ' ' -f 2- <<< "$$list"); done; dirname -- "$$list")
+# Not every shell expands the tilde in NAME=~/path.
+at_home = $(if $(filter ~ ~/%,$(firstword $1)),$(HOME)$(patsubst ~%,%,$1),$1)
+override OUT := $(call at_home,$(value OUT))
+reference := $(call quote,$(call at_home,$(value REFERENCE)))
+plan := $(call quote,$(call at_home,$(value IN))) $(call quote,$(OUT)) $(reference)
+plan += $(call quote,$(LCG_OPTIONS) $(FASTA_OPTIONS)$(VCF_OPTIONS))
+plan += $(foreach pattern,$(value INCLUDE),$(call quote,--include=$(pattern))) $(foreach pattern,$(value EXCLUDE),$(call quote,--exclude=$(pattern)))
+outcome := $(shell bash $(call quote,$(here)/batch-plan.sh) $(plan) && echo planned)
 $(if $(filter planned,$(lastword $(outcome))),,$(error no plan could be made))
 
 # Each tool's -o appears whole or not at all, so an interruption leaves no half-written target.
@@ -23,10 +33,20 @@ $(OUT)/records.tsv: $(OUT)/collection.lz
 	slp-stat --per-record $< -o $@
 
 $(OUT)/collection.lz: $(OUT)/collection.lcg
+	@if [[ -e $@ && ! -e $(OUT)/work/earlier.lz ]]; then ln $@ $(OUT)/work/earlier.lz 2> /dev/null || cp -p $@ $(OUT)/work/earlier.lz; fi
 	lcg2lz $< -o $@
+	@bash $(call quote,$(here)/batch-keep.sh) $(OUT)/work/earlier.lz $@
 
+ifeq ($(value REFERENCE),)
 $(OUT)/collection.lcg: $(OUT)/work/root.list
 	slp-cat --files-from $< -o $@
+else
+$(OUT)/collection.lcg: $(OUT)/work/root.list
+	vcf2slp -f $(reference) --join $$(< $<) | slp2lcg $(LCG_OPTIONS) -o $@
+endif
+
+$(OUT)/work/0/%.slp: $(OUT)/work/0/%.list
+	vcf2slp -f $(reference) $(VCF_OPTIONS) -o $@ -- "$$(< $<)"
 
 $(OUT)/work/0/%.lcg: $(OUT)/work/0/%.list
 	fasta2slp $(FASTA_OPTIONS) --files-from $< | slp2lcg $(LCG_OPTIONS) -o $@

@@ -14,18 +14,20 @@ G, WORD = 0x9E3779B97F4A7C15, 2**64
 
 
 def container(data):
-    assert data[:8] == b"\x89SLPK\r\n\x1a" and data[8:10] in (b"\1\0", b"\2\0")
-    sections, start, end, checksum, tag = {}, 0, 60, 0, None
+    assert data[:8] == b"\x89SLPK\r\n\x1a" and data[8:10] in (b"\1\0", b"\2\0", b"\3\0")
+    sections, directory, start, end, checksum, tag = {}, b"", 0, 60, 0, None
     while True:
         checksum = zlib.crc32(data[start:end], checksum)
         assert data[end : end + 4] == struct.pack("<I", checksum)
         if tag == b"E":
-            assert len(data) == end + 4
+            assert len(data) == end + 4 and sections.get(b"D", directory) == directory
             return sections
         start = end + 4
         tag, length = struct.unpack_from("<cI", data, start)
         end = start + 5 + length
         sections[tag] = sections.get(tag, b"") + data[start + 5 : end]
+        if tag not in b"DE":
+            directory += data[start : start + 5] + struct.pack("<I", zlib.crc32(data[start + 5 : end]))
 
 
 def bit_reader(body):
@@ -80,6 +82,47 @@ def grammar(body, is_lcg, count, length):
             stack.append(symbols[field((len(symbols) - 1).bit_length())])
     assert len(stack) <= 1 and not any(bits)
     return stack[0] if stack else (b"", None)
+
+
+def block_of_rules(texts, count, code, letters):
+    """Adds the texts of a block's rules."""
+    bits, field, _ = bit_reader(code)
+    first = far = len(texts)
+
+    def short():
+        width = field(4)
+        width = field(6) if width == 15 else width
+        return 2**width + field(width)
+
+    def child():
+        nonlocal far
+        way = field(2)
+        if way < 2:
+            return texts[-1] if way == 0 else texts[field(8)] if next(bits) else texts[-field(6)]
+        far = field(first.bit_length()) if way == 2 else stepped(far, short() - 1)
+        assert len(texts[far]) == short()
+        return texts[far]
+
+    for _ in range(count):
+        texts.append(bytes(itertools.islice(letters, short())) if next(bits) else child() + child())
+    assert not any(bits) and next(letters, None) is None
+
+
+def grammar_with_leaves(sections, count):
+    numbers = [int.from_bytes(sections[b"I"][at : at + 5], "little") for at in range(0, len(sections[b"I"]), 5)]
+    texts, body = [bytes([byte]) for byte in range(256)], sections[b"B"]
+    for block in range((count + 63) // 64):
+        start, first, end, last = numbers[2 * block : 2 * block + 4]
+        middle = end - ((last + 3) // 4 - first // 4 if last > first else 0)
+        letters = (b"ACTG"[body[middle + at // 4 - first // 4] >> 2 * (at % 4) & 3] for at in range(first, last))
+        block_of_rules(texts, min(64, count - 64 * block), body[start:middle], letters)
+    rest = sections[b"P"]
+    for _ in range((len(body) - 1) // 65536):
+        symbols, rest = list(struct.iter_unpack("<IQ", rest[1 : 1 + 12 * rest[0]])), rest[1 + 12 * rest[0] :]
+        assert all(len(texts[symbol]) == length for symbol, length in symbols)
+        assert texts[-1].startswith(b"".join(texts[symbol] for symbol, _ in symbols))
+    assert not rest
+    return texts[-1]
 
 
 def mix(word):
@@ -182,12 +225,12 @@ def leb128(rest):
 
 
 def table_1(section):
-    """Each record's header, length, line width, lower case as (gap, length), and layout."""
+    """Each record's header, length, line width, lower case as (gap, length), layout, and strand."""
     rest = iter(section)
     for _ in range(leb128(rest)):
         _sample = bytes(itertools.islice(rest, max(leb128(rest) - 1, 0)))
         header, length, width = bytes(itertools.islice(rest, leb128(rest))), leb128(rest), leb128(rest)
-        yield header, length, width, [(leb128(rest), leb128(rest)) for _ in range(leb128(rest))], b""
+        yield header, length, width, [(leb128(rest), leb128(rest)) for _ in range(leb128(rest))], b"", False
 
 
 def stepped(number, step):
@@ -250,33 +293,62 @@ class Names:
         return value, self.bit("has zeros", place) and self.tree(5, "zeros", place, had_zeros)
 
 
-def table_2(section):
-    decoder = Decoder(section)
+def coded_records(decoder, count, pool=None):
+    """With a pool they are of version 3. Each record comes with its sample."""
     samples, headers = Names(decoder, "sample"), Names(decoder, "header")
-    started, length, width, lower, layout = 0, 0, 0, [], b""
-    for _ in range(decoder.plain(32)):
+    started, length, width, lower, layout, sample = 0, 0, 0, [], b"", b""
+    was_fresh = fresh = last_end = 0
+    for _ in range(count):
         started = decoder.bit("new sample", started)
         if started:
-            samples.name(0)
+            sample = samples.name(0)
         context = 0 if started else length.bit_length()
         is_near = decoder.bit("near", context)
         length = stepped(length, decoder.number("step", context)) if is_near else decoder.number("length", context)
         header = headers.name(length)
         if not decoder.bit("same width"):
             width = decoder.number("width")
-        count = decoder.bit("has lower", bool(lower)) and decoder.number("stretches")
-        lower = [(decoder.number("gap"), decoder.number("stretch")) for _ in range(count)]
+        stretches, lower = decoder.bit("has lower", bool(lower)) and decoder.number("stretches"), []
+        for _ in range(stretches):
+            if pool is None:
+                lower.append((decoder.number("gap"), decoder.number("stretch")))
+                continue
+            was_fresh = decoder.bit("fresh", was_fresh)
+            start = fresh if was_fresh else stepped(last_end, decoder.number("gap"))
+            end = start + decoder.number("stretch")
+            fresh, last_end, piece = max(fresh, end), last_end if was_fresh else end, iter(pool[start:end])
+            while piece.__length_hint__():
+                lower.append((leb128(piece), leb128(piece)))
         before, layout = layout, b""
         for at in range(decoder.bit("has layout", bool(before)) and decoder.number("layout")):
             layout += bytes([decoder.tree(8, "layout byte", (before[at : at + 1] or layout[-1:] or b"\0")[0])])
-        yield header, length, width, lower, layout
+        yield sample, (header, length, width, lower, layout, pool is not None and decoder.bit("reversed"))
     assert next(decoder.rest, None) is None
+
+
+def table_2(section):
+    decoder = Decoder(section)
+    return (record for _, record in coded_records(decoder, decoder.plain(32)))
+
+
+def table_3(sections):
+    ends, entries = [(0, 0, 0), *struct.iter_unpack("<QQQ", sections[b"G"])], set()
+    bits = (len(ends) - 2).bit_length()
+    for group, (before, after) in enumerate(itertools.pairwise(ends)):
+        decoder = Decoder(sections[b"R"][before[0] : after[0]])
+        for sample, record in coded_records(decoder, after[2] - before[2], sections[b"M"]):
+            name = (record[0].split() or [b""])[0]
+            entries |= {zlib.crc32(key) >> bits << bits | group for key in [name, name + b"@" + sample]}
+            yield record
+    assert sections[b"N"] == b"".join(struct.pack("<I", entry) for entry in sorted(entries) if len(ends) > 2)
 
 
 def fasta(table, text):
     start = 0
-    for header, length, width, lower, layout in table:
+    for header, length, width, lower, layout, is_reversed in table:
         letters, start, end = bytearray(text[start : start + length]), start + length + 1, 0
+        if is_reversed:
+            letters = letters[::-1].translate(bytes.maketrans(b"ACGTRYKMBDHV", b"TGCAYRMKVHDB"))
         for gap, stretch in lower:
             end += gap + stretch
             letters[end - stretch : end] = letters[end - stretch : end].lower()
@@ -299,6 +371,8 @@ def main():
     kind, flavour, length, count, size, seed = struct.unpack_from("<BBQQQQ", data, 10)
     if kind > 2:
         text = parse(sections[b"B"], count) if kind == 3 else transform(sections[b"B"], flavour, count, size)
+    elif (kind, flavour) == (1, 1):
+        text = grammar_with_leaves(sections, count)
     else:
         text, root = grammar(sections[b"B"], kind == 2, count, length)
     assert kind != 2 or root == lcg_root(text, seed, flavour == 0)
@@ -306,9 +380,10 @@ def main():
     for byte in text:
         fingerprint = (fingerprint * 0x243F6A8885A308D313198A2E03707344 + byte + 1) % (2**127 - 1)
     assert (len(text), fingerprint) == (length, int.from_bytes(data[44:60], "little"))
-    sys.stdout.buffer.writelines(
-        fasta((table_1 if data[8] == 1 else table_2)(sections[b"R"]), text) if b"R" in sections else [text]
-    )
+    if b"R" in sections:
+        table = table_3(sections) if data[8] == 3 else (table_1 if data[8] == 1 else table_2)(sections[b"R"])
+        text = b"".join(fasta(table, text))
+    sys.stdout.buffer.write(text)
 
 
 main()

@@ -7,7 +7,7 @@ use slpkit::{AnyFile, Compressor, LzOptions, Parse, Phrase, Slp, fasta};
 
 pub type Target = fn(&[u8]) -> bool;
 
-pub const TARGETS: [(&str, Target); 11] = [
+pub const TARGETS: [(&str, Target); 14] = [
     ("container", container),
     ("rules", rules),
     ("tsv", tsv),
@@ -19,6 +19,9 @@ pub const TARGETS: [(&str, Target); 11] = [
     ("rlbwt", rlbwt),
     ("bre", bre),
     ("patterns", patterns),
+    ("vcf", vcf),
+    ("gfa", gfa),
+    ("in_place", in_place),
 ];
 
 /// One of our files without its checksums and its end mark.
@@ -31,10 +34,10 @@ impl Unsealed {
     /// Takes apart anything, and ignores the checksums.
     pub fn from_file(file: &[u8]) -> Self {
         let (mut rest, mut frames) = (file.get(64..).unwrap_or_default(), Vec::new());
-        while let [tag, low, high, _, _, after @ ..] = rest
+        while let [tag, low, middle, high, _, after @ ..] = rest
             && *tag != b'E'
         {
-            let len = usize::from(u16::from_le_bytes([*low, *high])).min(after.len());
+            let len = (u32::from_le_bytes([*low, *middle, *high, 0]) as usize).min(after.len()).min(1 << 16);
             frames.push((*tag, after[..len].to_vec()));
             rest = after.get(len + 4..).unwrap_or_default();
         }
@@ -46,7 +49,14 @@ impl Unsealed {
 pub fn seal(file: &Unsealed) -> Vec<u8> {
     let frame = |(tag, payload): &(u8, Vec<u8>)| [&[*tag][..], &(payload.len() as u32).to_le_bytes(), payload].concat();
     let (mut sealed, mut checksum) = (Vec::new(), crc32fast::Hasher::new());
-    for block in [file.header.clone()].into_iter().chain(file.frames.iter().chain([&(b'E', vec![])]).map(frame)) {
+    let mut frames = file.frames.clone();
+    if let [(b'D', directory), listed @ ..] = &mut frames[..] {
+        let entry = |(tag, payload): &(u8, Vec<u8>)| {
+            [&[*tag][..], &(payload.len() as u32).to_le_bytes(), &crc32fast::hash(payload).to_le_bytes()].concat()
+        };
+        *directory = listed.iter().flat_map(entry).collect();
+    }
+    for block in [file.header.clone()].into_iter().chain(frames.iter().chain([&(b'E', vec![])]).map(frame)) {
         checksum.update(&block);
         sealed.extend(block.into_iter().chain(checksum.clone().finalize().to_le_bytes()));
     }
@@ -59,17 +69,19 @@ fn bytes_of(file: &AnyFile) -> Vec<u8> {
     bytes
 }
 
-fn start_of(slp: &Slp) -> Vec<u8> {
-    let mut start = Vec::new();
-    slp.expand(0..slp.text_len().min(500), &mut start).unwrap();
-    start
-}
+/// The longest text that is spelled out.
+const MOST_BYTES: u64 = 100_000;
 
 /// Whatever was accepted must go through the conversions and keep its text.
 fn converts(slp: Slp) {
     let parse = slpkit::slp_to_lz(&slp, &LzOptions::new()).unwrap();
     let back = slpkit::lz_to_slp(&Parse::from_phrases(parse.phrases()).unwrap()).unwrap();
-    assert_eq!((back.text_len(), start_of(&back)), (slp.text_len(), start_of(&slp)));
+    // The fingerprints are computed from the rules, whatever a header said, and cover texts of any length.
+    let of_rules = |slp: &Slp| slpkit::TextIndex::of_slp(slp).unwrap().fingerprint(0..slp.text_len()).unwrap();
+    assert_eq!(of_rules(&back), of_rules(&slp));
+    if slp.text_len() <= MOST_BYTES {
+        assert_eq!(back.to_vec().unwrap(), slp.to_vec().unwrap());
+    }
 }
 
 fn converts_phrases(phrases: Vec<Phrase>) {
@@ -111,7 +123,8 @@ pub fn patterns(bytes: &[u8]) -> bool {
     let slp = collect(b">a\nACGTacgtACGTNNGAATTC\n>b\n>c\nGG\n", false).unwrap();
     let options =
         slpkit::SearchOptions::new().mismatches(bytes.len() as u32 % 2).degenerate(bytes.len().is_multiple_of(3));
-    let found = slpkit::Pattern::read_all(bytes).and_then(|patterns| slpkit::search(&slp, &patterns, &options));
+    let options = if bytes.len().is_multiple_of(5) { options.edits(1).circular(true) } else { options };
+    let found = slpkit::Pattern::read_sequences(bytes).and_then(|patterns| slpkit::search(&slp, &patterns, &options));
     found.map(|matches| assert_eq!(matches.hits().count() as u64, matches.counts().iter().sum::<u64>())).is_ok()
 }
 
@@ -166,8 +179,7 @@ pub fn lazy_avlg(bytes: &[u8]) -> bool {
 fn collect(fasta: &[u8], lossless: bool) -> slpkit::Result<Slp> {
     let mut collection = fasta::Collection::new(Compressor::new()).lossless(lossless);
     collection.add(fasta, b"s")?;
-    let (compressor, records) = collection.finish();
-    compressor.finish()?.with_records(records)
+    collection.into_slp()
 }
 
 fn fasta_of(slp: Slp) -> Vec<u8> {
@@ -191,7 +203,8 @@ pub fn fasta(bytes: &[u8]) -> bool {
         assert!(collection.add(&fasta_of(slp.clone())[..], b"s").unwrap().regular);
         assert_eq!(collection.finish(), (text.clone(), slp.records().unwrap().clone()));
     }
-    let is_plain = bytes.first().is_some_and(|first| b">;\n\r \0\xef\xfe\xff".contains(first)) && bytes.len() < 512;
+    let is_plain = bytes.first().is_some_and(|first| b">;\n\r \0\xef\xfe\xff".contains(first))
+        && bytes.get(257..262) != Some(b"ustar");
     if let (Ok(exact), true) = (collect(bytes, true), is_plain) {
         assert_eq!((exact.to_vec().unwrap(), &fasta_of(exact)[..]), (text, bytes));
     }
@@ -202,4 +215,50 @@ pub fn region(bytes: &[u8]) -> bool {
     let slp = collect(b">a\nACGTacgtACGT\n>a:1\nGG\n>b@s\nTT\n>b\n>c\nA\n>c\nC\n", false).unwrap();
     let extractor = fasta::Extractor::new(&slp).unwrap();
     extractor.resolve([bytes], None).map(|regions| extractor.write(&regions, std::io::sink()).unwrap()).is_ok()
+}
+
+/// What is made from calls or a graph must be a sound collection.
+fn is_sound(slp: Slp) {
+    AnyFile::Slp(slp.clone()).check().unwrap();
+    assert_eq!(fasta_of(slp.clone()).iter().filter(|&&byte| byte == b'\n').count() > 0, slp.text_len() > 0);
+    converts(slp);
+}
+
+pub fn vcf(bytes: &[u8]) -> bool {
+    let reference = slpkit::read_reference(&b">1\nGATTACAGATTACANNGATTACA\n>2\nCCGG\n"[..]).unwrap();
+    let options = slpkit::vcf::CohortOptions::new();
+    let options = if bytes.len().is_multiple_of(3) { options.region(b"1:3-9") } else { options };
+    let mut cohort = slpkit::vcf::Cohort::new(reference, &options).unwrap();
+    cohort.add(bytes).and_then(|()| cohort.finish()).map(is_sound).is_ok()
+}
+
+pub fn gfa(bytes: &[u8]) -> bool {
+    slpkit::read_gfa(bytes).map(is_sound).is_ok()
+}
+
+/// Reading in place and salvaging must agree with reading whole, where that accepts the file.
+pub fn in_place(bytes: &[u8]) -> bool {
+    let sealed = seal(&Unsealed::from_file(bytes));
+    let whole = Slp::read(&sealed[..]).ok().filter(|slp| slp.text_len() <= MOST_BYTES);
+    let text = whole.as_ref().map(|slp| slp.to_vec().unwrap());
+    for file in [bytes, &sealed, &sealed[..sealed.len() - 1]] {
+        let found = slpkit::salvage(file).ok().filter(|found| found.lost.is_empty() && found.unnamed.is_empty());
+        if let (Some(found), Some(text), true) = (found, &text, file != bytes) {
+            assert_eq!(&found.sound.to_vec().unwrap(), text);
+        }
+    }
+    let Ok(true) = slpkit::Archive::opens_in_place(&mut std::io::Cursor::new(&sealed)) else { return false };
+    let Ok(archive) = slpkit::Archive::open(std::io::Cursor::new(sealed)) else { return false };
+    let read = archive.read(0..archive.fingerprint().text_len().min(MOST_BYTES / 2));
+    if let Some(text) = text {
+        assert!(text.starts_with(read.as_ref().unwrap()));
+        assert_eq!(archive.records().unwrap(), whole.as_ref().unwrap().records());
+    }
+    if let Ok(part) = archive.for_regions([&b"a:2-9"[..]])
+        && let Ok(extractor) = fasta::Extractor::new(&part)
+    {
+        let _refused_or_written =
+            extractor.resolve([&b"a:2-9"[..]], None).map(|regions| extractor.write(&regions, std::io::sink()));
+    }
+    read.is_ok()
 }

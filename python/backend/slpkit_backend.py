@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,11 @@ def build_sdist(sdist_directory: str, config_settings: Settings = None) -> str:
     """The committed files, which are all that a build needs."""
     about = subprocess.run(["cargo", "pkgid"], check=True, capture_output=True, text=True).stdout
     name = "slpkit-" + about.strip().replace("#", "@").rpartition("@")[2]
-    facts = f"--add-virtual-file={name}/PKG-INFO:Metadata-Version: 2.1\nName: slpkit\nVersion: {name[7:]}\n"
     archive = Path(sdist_directory, f"{name}.tar.gz")
-    subprocess.run(["git", "archive", f"--prefix={name}/", facts, "-o", archive, "HEAD"], check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        # maturin knows the metadata that the wheel will have.
+        DATA.mkdir(parents=True, exist_ok=True)
+        facts = Path(folder, maturin.prepare_metadata_for_build_wheel(folder, config_settings), "METADATA")
+        extra = f"--add-file={facts.rename(Path(folder, 'PKG-INFO'))}"
+        subprocess.run(["git", "archive", f"--prefix={name}/", extra, "-o", archive, "HEAD"], check=True)
     return archive.name

@@ -27,29 +27,42 @@ def sliced(text: _native.Text, record: int | None, length: int, key: int | slice
     return text.read(record, min(first, last), max(first, last) + 1)[:: positions.step]
 
 
+class Name(str):
+    """A record's name or header. As a key it means that record, even if others have the same name."""
+
+    number: int
+    sample: bytes
+
+
 class Record:
-    """One sequence of a collection. A slice of it is a str, in the case that it was stored in."""
+    """One sequence of a collection. A slice of it is a str, in the case and on the strand that it was given in."""
 
-    __slots__ = ("_header", "_length", "_name", "_sample", "_text", "index")
+    __slots__ = ("_length", "_text", "index")
 
-    def __init__(self, text: _native.Text, index: int) -> None:
+    def __init__(self, text: _native.Text, index: int, length: int | None = None) -> None:
         self._text, self.index = text, index
-        self._name, self._header, self._sample, self._length = text.record(index)
+        self._length = text.record(index)[3] if length is None else length
+
+    def _name(self, field: int) -> Name:
+        *names, sample, _ = self._text.record(self.index)
+        name = Name(decoded(names[field]))
+        name.number, name.sample = self.index, sample
+        return name
 
     @property
     def name(self) -> str:
         """The header's first word."""
-        return decoded(self._name)
+        return self._name(0)
 
     @property
     def long_name(self) -> str:
         """The whole header."""
-        return decoded(self._header)
+        return self._name(1)
 
     @property
     def sample(self) -> str:
         """The sample that the record belongs to."""
-        return decoded(self._sample)
+        return decoded(self._text.record(self.index)[2])
 
     def __len__(self) -> int:
         return self._length

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-import os
-import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple, SupportsIndex, TypedDict, overload
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Literal, SupportsIndex, TypedDict, TypeVar, overload
 
 from . import _files, _native
 from ._parse import Parse
-from ._record import Record, decoded, encoded, sliced
+from ._record import Name, Record, decoded, encoded, sliced
+from ._search import Hit, HitWithLetters, Letters, Patterns, Search
 
-Letters = str | bytes
-Patterns = Letters | Iterable[Letters] | Mapping[str, Letters]
+Default = TypeVar("Default")
 
 
-class Hit(NamedTuple):
-    """One occurrence, with the columns of slp-grep. A text without a table has no record or sample."""
-
-    record: str | None
-    start: int
-    end: int
-    pattern: str
-    mismatches: int
-    strand: str
-    sample: str | None
+class RegionError(KeyError, ValueError):
+    """A region is malformed."""
 
 
 class Measures(TypedDict):
@@ -38,12 +30,6 @@ class Measures(TypedDict):
     delta_substrings: int
 
 
-def _named(patterns: Patterns) -> list[tuple[bytes, bytes]]:
-    if isinstance(patterns, Mapping):
-        return [(encoded(name), encoded(letters)) for name, letters in patterns.items()]
-    return [(encoded(one), encoded(one)) for one in ([patterns] if isinstance(patterns, Letters) else patterns)]
-
-
 class Text:
     """A collection of records or, without a record table, a string of bytes. Threads may share it.
 
@@ -53,7 +39,6 @@ class Text:
 
     def __init__(self, native: _native.Text) -> None:
         self._open: _native.Text | None = native
-        self._count = native.record_count()
         self._records: tuple[Record, ...] | None = None
 
     @property
@@ -61,6 +46,18 @@ class Text:
         if self._open is None:
             raise ValueError("the text is closed")
         return self._open
+
+    @cached_property
+    def _count(self) -> int | None:
+        return self._text.record_count()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_open": self._open, "_records": None}
+
+    @property
+    def closed(self) -> bool:
+        """Whether `close` has been called."""
+        return self._open is None
 
     def close(self) -> None:
         """Gives up the grammar's memory, once no Record of it is left."""
@@ -99,10 +96,31 @@ class Text:
         return self._records
 
     def keys(self) -> list[str]:
-        """The names of the records, in order."""
-        return [record.name for record in self.records]
+        """A key for each record, in order: its name, or name@sample if others have that, or else name~number."""
+        return [decoded(key) for key in self._text.keys()]
 
     references = property(keys)
+
+    @property
+    def nreferences(self) -> int:
+        """The number of records."""
+        return self._count or 0
+
+    def values(self) -> list[Record]:
+        """The records, in order."""
+        return list(self.records)
+
+    def items(self) -> list[tuple[str, Record]]:
+        """Each record after its key."""
+        return list(zip(self.keys(), self.records, strict=True))
+
+    def get(self, name: Letters, default: Default | None = None) -> Record | Default | None:
+        """The record with this name, or `default` if none has it. A name that several have is a KeyError."""
+        return self[name] if name in self else default
+
+    def get_reference_length(self, reference: Letters) -> int:
+        """The length of a record, as in pysam."""
+        return len(self[reference])
 
     @property
     def lengths(self) -> list[int]:
@@ -131,10 +149,14 @@ class Text:
     def __getitem__(self, key: Letters | slice | SupportsIndex) -> Record | bytes | int:
         native = self._text
         if isinstance(key, (str, bytes)):
-            index = native.find_record(encoded(key))
-            if index is None:
+            if type(key) is Name and key.number < (self._count or 0):
+                *names, sample, length = native.record(key.number)
+                if sample == key.sample and encoded(key) in names:
+                    return Record(native, key.number, length)
+            found = native.find_record(encoded(key))
+            if found is None:
                 raise KeyError(key)
-            return Record(native, index)
+            return Record(native, *found)
         if isinstance(key, slice):
             if self._count is not None:
                 raise TypeError("slice one of a collection's records, or its .records")
@@ -146,60 +168,85 @@ class Text:
         self, reference: str | None = None, start: int | None = None, end: int | None = None, region: str | None = None
     ) -> str:
         """A part of a record, as in pysam. A `region` such as chr1:101-160 counts from 1, as in samtools."""
-        if region is not None and (reference, start, end) == (None, None, None):
-            return self._text.read(*self._text.find_region(encoded(region))).decode("latin-1")
+        if region is not None and reference is None:
+            try:
+                index, first, last = self._text.find_region(encoded(region))
+            except KeyError as error:
+                is_well_formed = re.fullmatch(r"[^:]+(:[\d,]+(-[\d,]*)?)?", region) and "this name" in error.args[0]
+                raise error if is_well_formed else RegionError(*error.args) from None
+            if (start, end) == (None, None):
+                return self._text.read(index, first, last).decode("latin-1")
+            # A region that is only a name goes with a start and an end.
+            reference, region = (region, None) if region in self else (None, region)
         if reference is None or region is not None:
             raise ValueError("give either a reference or a region")
         if (start or 0) < 0 or (end is not None and end < (start or 0)):
             raise ValueError(f"{start} to {end} is not a range")
         return self[reference][start:end]
 
-    def _matches(
-        self, named: list[tuple[bytes, bytes]], most: int, degenerate: bool, forward_only: bool, samples: Iterable[str]
-    ) -> _native.Matches:
-        if not 0 <= most < 2**32:
-            raise ValueError(f"{most} is not a number of mismatches")
-        names = dict.fromkeys([samples] if isinstance(samples, str) else samples)
-        return self._text.search(named, most, degenerate, forward_only, [encoded(name) for name in names])
-
+    @overload
     def search(
         self,
         patterns: Patterns,
         mismatches: int = 0,
         *,
+        edits: int | str | None = None,
         degenerate: bool = False,
         forward_only: bool = False,
+        circular: bool = False,
+        best: bool = False,
         samples: Iterable[str] = (),
-    ) -> Iterator[Hit]:
-        """The hits of a pattern, of several, or of a dict of them by name: lazily, as slp-grep lists them."""
-        native, named = self._text, _named(patterns)
-        matches = self._matches(named, mismatches, degenerate, forward_only, samples)
-        names = [decoded(name) for name, _ in named]
+        letters: Literal[False] = False,
+    ) -> Iterator[Hit]: ...
+    @overload
+    def search(
+        self,
+        patterns: Patterns,
+        mismatches: int = 0,
+        *,
+        edits: int | str | None = None,
+        degenerate: bool = False,
+        forward_only: bool = False,
+        circular: bool = False,
+        best: bool = False,
+        samples: Iterable[str] = (),
+        letters: Literal[True],
+    ) -> Iterator[HitWithLetters]: ...
+    def search(
+        self,
+        patterns: Patterns,
+        mismatches: int = 0,
+        *,
+        edits: int | str | None = None,
+        degenerate: bool = False,
+        forward_only: bool = False,
+        circular: bool = False,
+        best: bool = False,
+        samples: Iterable[str] = (),
+        letters: bool = False,
+    ) -> Iterator[Hit | HitWithLetters]:
+        """The hits of a pattern, of several, or of a dict of them by name: lazily, as slp-grep lists them.
 
-        def hits() -> Iterator[Hit]:
-            current, record, sample = None, None, None
-            while batch := matches.next_hits(256):
-                for index, start, end, pattern, differing, reverse in batch:
-                    if index is not None and index != current:
-                        found = Record(native, index)
-                        current, record, sample = index, found.name, found.sample
-                    yield Hit(record, start, end, names[pattern], differing, "-" if reverse else "+", sample)
-
-        return hits()
+        `edits` is a number, or a share of each pattern's length such as "5%".
+        """
+        switches = {"degenerate": degenerate, "forward_only": forward_only, "circular": circular, "best": best}
+        return Search(self._text, patterns, (mismatches, edits), samples, **switches).hits(letters)
 
     def count(
         self,
         patterns: Patterns,
         mismatches: int = 0,
         *,
+        edits: int | str | None = None,
         degenerate: bool = False,
         forward_only: bool = False,
+        circular: bool = False,
+        best: bool = False,
         samples: Iterable[str] = (),
     ) -> dict[str, int]:
-        """The number of hits of each pattern, by name, in time that does not follow it."""
-        named = _named(patterns)
-        counts = self._matches(named, mismatches, degenerate, forward_only, samples).counts()
-        return {decoded(name): count for (name, _), count in zip(named, counts, strict=True)}
+        """The number of hits of each pattern, by name. Without edits, that takes time that does not follow it."""
+        switches = {"degenerate": degenerate, "forward_only": forward_only, "circular": circular, "best": best}
+        return Search(self._text, patterns, (mismatches, edits), samples, **switches).counts()
 
     def measures(self) -> Measures:
         """The exact measures of repetitiveness."""
@@ -213,23 +260,3 @@ class Text:
     def save(self, path: _files.AnyPath) -> None:
         """Writes the kind of file that the name ends in (.slp, .lcg, .lz or .rlbwt), whole or not at all."""
         _files.save(path, [".slp", ".lcg", ".lz", ".rlbwt"], self._text.write)
-
-
-def open(path: _files.AnyPath) -> Text:
-    """Reads a .slp, .lcg, .lz or .rlbwt file. Its grammar is held in memory, and its text is not."""
-    return Text(_native.Text.open(os.fsdecode(path)))
-
-
-def from_fasta(
-    paths: _files.AnyPath | Iterable[_files.AnyPath], *, lossless: bool = False, pansn: bool = False
-) -> Text:
-    """Compresses FASTA files or archives as fasta2slp does. Each is a sample, named after it."""
-    names = [os.fsdecode(path) for path in ([paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths)]
-    if not names:
-        raise ValueError("no FASTA file is given")
-    native, irregular, merged = _native.Text.from_fasta(names, lossless, pansn)
-    for path in irregular:
-        warnings.warn(f"{path}: its layout is irregular, and only lossless=True keeps it", stacklevel=2)
-    for name in merged:
-        warnings.warn(f"several files make up the one sample {decoded(name)!r}", stacklevel=2)
-    return Text(native)

@@ -1,7 +1,8 @@
 //! Running the library's calls for Python: off the GIL, open to Ctrl-C, and with Python's errors.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -32,6 +33,9 @@ impl From<Failure> for PyErr {
                 None if error.kind() == ErrorKind::OutOfMemory => PyMemoryError::new_err(message),
                 None => PyValueError::new_err(message),
             },
+            Error::InMember { path, cause, .. } if matches!(*cause, Error::Io(ref error) if error.raw_os_error().is_some()) => {
+                Failure(*cause, Some(path.into())).into()
+            }
             Error::Lookup(_) => PyKeyError::new_err(message),
             Error::OutOfRange { .. } => PyIndexError::new_err(message),
             _ => PyValueError::new_err(message),
@@ -60,17 +64,49 @@ pub fn long<T: Send + 'static>(
 }
 
 /// A file whose reads fail once the call is interrupted.
-pub struct Watched<'a>(File, &'a Interrupt);
+///
+/// It keeps its own place in a regular file, since processes that fork share the descriptor's. And it is read,
+/// not mapped, so that a file which another program cuts short is an exception and not the interpreter's end.
+pub struct Watched {
+    file: File,
+    place: Option<u64>,
+    interrupt: Interrupt,
+}
 
-impl Read for Watched<'_> {
+impl Watched {
+    /// The length of a regular file.
+    pub fn len(&self) -> io::Result<Option<u64>> {
+        self.file.metadata().map(|about| about.is_file().then_some(about.len()))
+    }
+}
+
+impl Read for Watched {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.1.check()?;
-        self.0.read(buffer)
+        self.interrupt.check()?;
+        match &mut self.place {
+            Some(place) => self.file.read_at(buffer, *place).inspect(|&len| *place += len as u64),
+            None => self.file.read(buffer),
+        }
+    }
+}
+
+impl Seek for Watched {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let place = self.place.ok_or(ErrorKind::NotSeekable)?;
+        let reached = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(step) => place.checked_add_signed(step),
+            SeekFrom::End(step) => self.len()?.and_then(|len| len.checked_add_signed(step)),
+        };
+        Ok(*self.place.insert(reached.ok_or(ErrorKind::InvalidInput)?))
     }
 }
 
 /// Opens a file for `read`, and puts its path on any error.
 pub fn reading<T>(path: &Path, interrupt: &Interrupt, read: impl FnOnce(Watched) -> slpkit::Result<T>) -> Outcome<T> {
-    let outcome = File::open(path).map_err(Error::from).and_then(|file| read(Watched(file, interrupt)));
-    outcome.map_err(|error| Failure(error, Some(path.into())))
+    let open = || {
+        let file = File::open(path)?;
+        read(Watched { place: file.metadata()?.is_file().then_some(0), file, interrupt: interrupt.clone() })
+    };
+    open().map_err(|error| Failure(error, Some(path.into())))
 }

@@ -1,6 +1,7 @@
 //! `slpkit._native`: the library's calls on bytes and indices. The package around it adds Python's habits.
 
 mod calls;
+mod sources;
 
 use std::fs::File;
 use std::os::fd::{BorrowedFd, RawFd};
@@ -10,8 +11,11 @@ use std::sync::Arc;
 use calls::{Failure, long, reading};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
-use slpkit::{AnyFile, Compressor, LcgOptions, LzOptions, Pattern, SearchOptions, TextReader, Transform, fasta};
+use slpkit::{AnyFile, Archive, LcgOptions, LzOptions, Pattern, Records, SearchOptions, Slp, Transform};
+use sources::{FastaSettings, VcfSettings, slices};
 
+/// A shorter file is loaded whole, so that it may be overwritten while it is open.
+const SHORT_FILE: u64 = 1 << 20;
 /// Reads up to this long keep the GIL, which costs more to give up.
 const SHORT_READ: u64 = 1 << 16;
 
@@ -27,60 +31,117 @@ fn own_file(descriptor: RawFd) -> PyResult<File> {
 /// The name, header, sample and length.
 type RecordFields<'a> = (&'a [u8], &'a [u8], &'a [u8], u64);
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct SearchSettings {
+    mismatches: u32,
+    edits: Option<u32>,
+    edit_percent: Option<f64>,
+    degenerate: bool,
+    forward_only: bool,
+    circular: bool,
+    best: bool,
+    samples: Vec<Vec<u8>>,
+}
+
+/// An archive, and what its opener noted of where it came from.
 #[pyclass(frozen, module = "slpkit._native")]
-struct Text(Arc<TextReader>);
+struct Text(Arc<Archive>, Option<Py<PyAny>>);
+
+impl Text {
+    fn of_slp(slp: Slp) -> slpkit::Result<Self> {
+        Ok(Self(Arc::new(Archive::of_slp(slp)?), None))
+    }
+
+    fn table(&self) -> Result<Option<&Records>, Failure> {
+        Ok(self.0.records()?)
+    }
+}
 
 #[pymethods]
 impl Text {
     #[staticmethod]
-    fn open(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        let reader = long(py, move |interrupt| {
-            reading(&path, interrupt, |file| TextReader::new(AnyFile::read(file)?.into_slp()?))
+    fn open(py: Python<'_>, path: PathBuf, origin: Py<PyAny>) -> PyResult<Self> {
+        let archive = long(py, move |interrupt| {
+            reading(&path, interrupt, |file| match file.len()? {
+                Some(SHORT_FILE..) => Archive::open(file),
+                _ => Archive::of_slp(AnyFile::read(file)?.into_slp()?),
+            })
         })?;
-        Ok(Self(Arc::new(reader)))
+        Ok(Self(Arc::new(archive), Some(origin)))
     }
 
-    /// Also returns the files that would not come back byte for byte, and the samples that were merged.
     #[staticmethod]
-    fn from_fasta(
-        py: Python<'_>,
-        paths: Vec<PathBuf>,
-        lossless: bool,
-        pansn: bool,
-    ) -> PyResult<(Self, Vec<PathBuf>, Vec<Vec<u8>>)> {
+    fn from_bytes(py: Python<'_>, file: &[u8]) -> PyResult<Self> {
+        let file = file.to_vec();
+        long(py, move |_| Ok(Self::of_slp(Slp::read(&file[..])?)?))
+    }
+
+    /// Also returns warnings.
+    #[staticmethod]
+    fn from_fasta(py: Python<'_>, paths: Vec<PathBuf>, settings: FastaSettings) -> PyResult<(Self, Vec<String>)> {
         long(py, move |interrupt| {
-            let mut collection = fasta::Collection::new(Compressor::new()).lossless(lossless).pansn(pansn);
-            let mut irregular = Vec::new();
-            for path in paths {
-                let added = reading(&path, interrupt, |file| collection.add_file(file, &path))?;
-                irregular.extend((!added.regular && !lossless).then_some(path));
-            }
-            let merged = collection.merged_samples();
-            let (compressor, records) = collection.finish();
-            Ok((Self(Arc::new(TextReader::new(compressor.finish()?.with_records(records)?)?)), irregular, merged))
+            let (slp, warnings) = sources::from_fasta(&paths, &settings, interrupt)?;
+            Ok((Self::of_slp(slp)?, warnings))
         })
     }
 
+    /// Also returns warnings.
+    #[staticmethod]
+    fn from_vcf(
+        py: Python<'_>,
+        reference: PathBuf,
+        paths: Vec<PathBuf>,
+        settings: VcfSettings,
+    ) -> PyResult<(Self, Vec<String>)> {
+        long(py, move |interrupt| {
+            let (slp, warnings) = sources::from_vcf(&reference, &paths, &settings, interrupt)?;
+            Ok((Self::of_slp(slp)?, warnings))
+        })
+    }
+
+    #[staticmethod]
+    fn from_gfa(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        long(py, move |interrupt| reading(&path, interrupt, |file| Self::of_slp(slpkit::read_gfa(file)?)))
+    }
+
+    fn origin(&self) -> Option<&Py<PyAny>> {
+        self.1.as_ref()
+    }
+
+    fn to_bytes(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let (archive, mut file) = (self.0.clone(), Vec::new());
+        long(py, move |_| Ok(archive.slp()?.write(&mut file).map(|()| file)?))
+    }
+
     fn text_length(&self) -> u64 {
-        self.0.slp().text_len()
+        self.0.fingerprint().text_len()
     }
 
-    fn record_count(&self) -> Option<usize> {
-        self.0.slp().records().map(|records| records.len())
+    fn record_count(&self) -> Result<Option<usize>, Failure> {
+        Ok(self.table()?.map(Records::len))
     }
 
-    fn samples(&self) -> Vec<&[u8]> {
-        self.0.slp().records().map(|records| records.samples()).unwrap_or_default()
+    fn samples(&self) -> Result<Vec<&[u8]>, Failure> {
+        Ok(self.table()?.map(Records::samples).unwrap_or_default())
+    }
+
+    fn keys(&self) -> Result<Vec<Vec<u8>>, Failure> {
+        Ok((0..self.table()?.map_or(0, Records::len))
+            .map(|index| self.0.key_of(index))
+            .collect::<slpkit::Result<_>>()?)
     }
 
     fn record(&self, index: usize) -> PyResult<RecordFields<'_>> {
-        let record = self.0.slp().records().and_then(|records| records.get(index));
+        let record = self.table()?.and_then(|records| records.get(index));
         let record = record.ok_or_else(|| PyIndexError::new_err("record index out of range"))?;
         Ok((record.name(), record.header(), record.sample(), record.sequence_len()))
     }
 
-    fn find_record(&self, name: &[u8]) -> Result<Option<usize>, Failure> {
-        Ok(self.0.find_record(name)?)
+    /// The record's index and length.
+    fn find_record(&self, name: &[u8]) -> Result<Option<(usize, u64)>, Failure> {
+        let record = |index: usize| Some((index, self.0.records().ok()??.get(index)?.sequence_len()));
+        Ok(self.0.find_record(name)?.and_then(record))
     }
 
     fn find_region(&self, region: &[u8]) -> Result<(usize, u64, u64), Failure> {
@@ -89,9 +150,9 @@ impl Text {
     }
 
     fn read(&self, py: Python<'_>, record: Option<usize>, start: u64, end: u64) -> PyResult<Vec<u8>> {
-        let reader = self.0.clone();
+        let archive = self.0.clone();
         let read =
-            move || record.map_or_else(|| reader.read(start..end), |index| reader.read_record(index, start..end));
+            move || record.map_or_else(|| archive.read(start..end), |index| archive.read_record(index, start..end));
         if end.saturating_sub(start) <= SHORT_READ {
             Ok(read().map_err(Failure::from)?)
         } else {
@@ -99,40 +160,41 @@ impl Text {
         }
     }
 
+    /// Also returns what looks like a mistake, with the pattern's index.
     fn search(
         &self,
         py: Python<'_>,
         patterns: Vec<(Vec<u8>, Vec<u8>)>,
-        mismatches: u32,
-        degenerate: bool,
-        forward_only: bool,
-        samples: Vec<Vec<u8>>,
-    ) -> PyResult<Matches> {
+        settings: SearchSettings,
+    ) -> PyResult<(Matches, Vec<(usize, String)>)> {
         let patterns: Vec<Pattern> =
             patterns.into_iter().map(|(name, letters)| Pattern::named(name, letters)).collect();
-        let options = SearchOptions::new().mismatches(mismatches).degenerate(degenerate).forward_only(forward_only);
-        let (reader, options) =
-            (self.0.clone(), options.samples(&samples.iter().map(Vec::as_slice).collect::<Vec<_>>()));
-        let matches = long(py, move |_| Ok(slpkit::search(reader.slp(), &patterns, &options)?))?;
-        Ok(Matches { hits: matches.hits(), matches })
+        let options = SearchOptions::new().mismatches(settings.mismatches).degenerate(settings.degenerate);
+        let options = settings.edits.into_iter().fold(options, SearchOptions::edits);
+        let options = settings.edit_percent.into_iter().fold(options, SearchOptions::edit_percent);
+        let options = options.forward_only(settings.forward_only).circular(settings.circular).best(settings.best);
+        let (archive, options) = (self.0.clone(), options.samples(&slices(&settings.samples)));
+        let matches = long(py, move |_| Ok(slpkit::search(archive.slp()?, &patterns, &options)?))?;
+        let doubts = matches.doubts().iter().map(|(pattern, doubt)| (*pattern, doubt.to_string())).collect();
+        Ok((Matches { hits: matches.hits(), matches, archive: self.0.clone() }, doubts))
     }
 
     /// z, r, v, δ, and δ's k and number of substrings.
     fn measures(&self, py: Python<'_>) -> PyResult<(u64, u64, u64, f64, u64, u64)> {
-        let reader = self.0.clone();
-        let found = long(py, move |_| Ok(slpkit::measures(reader.slp())?))?;
+        let archive = self.0.clone();
+        let found = long(py, move |_| Ok(slpkit::measures(archive.slp()?)?))?;
         Ok((found.z, found.r, found.v, found.delta(), found.delta_k, found.delta_substrings))
     }
 
     fn parse(&self, py: Python<'_>, no_overlap: bool) -> PyResult<Parse> {
-        let (reader, options) = (self.0.clone(), LzOptions::new().no_overlap(no_overlap));
-        long(py, move |_| Ok(Parse(Arc::new(slpkit::slp_to_lz(reader.slp(), &options)?))))
+        let (archive, options) = (self.0.clone(), LzOptions::new().no_overlap(no_overlap));
+        long(py, move |_| Ok(Parse(Arc::new(slpkit::slp_to_lz(archive.slp()?, &options)?))))
     }
 
     fn write(&self, py: Python<'_>, descriptor: RawFd, suffix: String) -> PyResult<()> {
-        let (reader, out) = (self.0.clone(), own_file(descriptor)?);
+        let (archive, out) = (self.0.clone(), own_file(descriptor)?);
         long(py, move |_| {
-            let slp = reader.slp();
+            let slp = archive.slp()?;
             Ok(match &suffix[..] {
                 ".lcg" => slpkit::slp_to_lcg(slp, &LcgOptions::new())?.write(out),
                 ".lz" => slpkit::slp_to_lz(slp, &LzOptions::new())?.write(out),
@@ -147,15 +209,20 @@ impl Text {
 struct Matches {
     matches: slpkit::Matches,
     hits: slpkit::Hits,
+    archive: Arc<Archive>,
 }
 
-type HitFields = (Option<usize>, u64, u64, usize, u32, bool);
+type HitFields = (Option<usize>, u64, u64, usize, u32, bool, Option<Vec<u8>>);
 
 #[pymethods]
 impl Matches {
-    fn next_hits(&mut self, most: usize) -> Vec<HitFields> {
-        let hits = self.hits.by_ref().take(most);
-        hits.map(|hit| (hit.record, hit.start, hit.end, hit.pattern, hit.mismatches, hit.reverse)).collect()
+    fn next_hits(&mut self, py: Python<'_>, most: usize, with_letters: bool) -> Result<Vec<HitFields>, Failure> {
+        let Self { hits, archive, .. } = self;
+        let fields = |hit: slpkit::Hit| {
+            let letters = with_letters.then(|| hit.letters(archive.slp()?)).transpose()?;
+            Ok((hit.record, hit.start, hit.end, hit.pattern, hit.mismatches, hit.reverse, letters))
+        };
+        py.detach(|| hits.take(most).map(fields).collect())
     }
 
     fn counts(&self, py: Python<'_>) -> PyResult<Vec<u64>> {

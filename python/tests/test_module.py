@@ -1,7 +1,9 @@
 """The module against plain Python and against the tools, which must be on PATH."""
 
 import importlib.util
+import multiprocessing
 import os
+import pickle
 import random
 import re
 import signal
@@ -27,6 +29,10 @@ def rows(script):
     return [line.split("\t") for line in shell(script).splitlines()]
 
 
+def first_letters(text, key):
+    return text[key][:20], text.count("GAATTC")["GAATTC"]
+
+
 class Module(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
@@ -36,6 +42,58 @@ class Module(unittest.TestCase):
         Path("sample").symlink_to(ROOT / "sample")
         self.genomes = slpkit.from_fasta(SAMPLE)
         self.genomes.save("genomes.lz")
+
+    def test_every_name_that_is_handed_out_is_a_key(self):
+        Path("a.fa").write_text(">x one\nAA\n>x one\nCC\n>x~1\nGG\n>y\nTT\n")
+        Path("b.fa").write_text(">y\nAC\n>\nAG\n")
+        text = slpkit.from_fasta(["a.fa", "b.fa"])
+        self.assertEqual(text.keys(), ["x~~1", "x~2", "x~1", "y@a", "y@b", ""])
+        for key, record in text.items():
+            self.assertEqual([text[key], text[record.name], text[record.long_name], text.get(key)], [record] * 4)
+        self.assertEqual([text[hit.record][:] for hit in text.search("CC")], ["CC", "GG"])
+        self.assertEqual((text.values(), text.get("z"), text.get("z", 1)), (list(text), None, 1))
+
+    def test_calls_written_for_pysam(self):
+        name, letters = "NC_002951.2", self.genomes["NC_002951.2"][:]
+        self.assertEqual(self.genomes.get_reference_length(name), len(letters))
+        self.assertEqual(self.genomes.fetch(name, start=5, end=9), letters[5:9])
+        self.assertEqual(self.genomes.fetch(region=f"{name}:6-9"), letters[5:9])
+        self.assertEqual(self.genomes.fetch(region=name, start=5), letters[5:])
+        for region in [f"{name}:9-5", f"{name}:x", f"{name}:1:2"]:
+            for kind in [ValueError, KeyError]:
+                self.assertRaises(kind, self.genomes.fetch, region=region)
+
+    def test_a_large_file_is_read_in_place_and_pickled_by_its_path(self):
+        letters = "".join(random.Random(1).choices("ACGT", k=5_000_000))
+        Path("large.fa").write_text(f">x\n{letters}\n")
+        slpkit.from_fasta("large.fa").save("large.slp")
+        large = slpkit.open("large.slp")
+        self.assertLess(len(pickle.dumps(large)), 1000)
+        self.assertEqual(pickle.loads(pickle.dumps(large["x"]))[-9:], letters[-9:])
+        for method in ["fork", "spawn"]:
+            jobs = [(large, "x"), (self.genomes, "NC_002951.2")]
+            with multiprocessing.get_context(method).Pool(1) as pool:
+                self.assertEqual(pool.starmap(first_letters, jobs), [first_letters(*job) for job in jobs])
+        fresh = slpkit.open("large.slp")
+        self.assertEqual(fresh["x"][:9], letters[:9])
+        os.truncate("large.slp", 1000)
+        self.assertRaisesRegex(ValueError, "truncated", lambda: fresh["x"][2_500_000:2_500_009])
+
+    def test_edits_are_those_of_the_tool(self):
+        pattern = "AGCATTAGTTGTATTTTAGGCAATT"
+        hits = self.genomes.search(pattern, edits="20%", best=True, circular=True, letters=True)
+        expected = rows(f"slp-grep --edits 5 --best --circular --letters {pattern} genomes.lz")
+        self.assertEqual([list(map(str, hit)) for hit in hits], expected)
+        self.assertEqual(self.genomes.count(pattern, edits=5, best=True), {pattern: 9})
+        self.assertWarnsRegex(UserWarning, "degenerate=True", self.genomes.count, "GANTC")
+
+    def test_cohorts_graphs_and_folders_are_those_of_the_tools(self):
+        reference, calls = ROOT / "sample-cohort/chr20.fa.gz", ROOT / "sample-cohort/calls.vcf.gz"
+        slpkit.from_vcf(reference, calls, region="20:1-999", samples="HG00097", with_reference=True).save("a.lz")
+        shell(f"vcf2slp -f '{reference}' -r 20:1-999 -s HG00097 --with-reference '{calls}' | slp2lz | cmp - a.lz")
+        Path("g.gfa").write_text("S\t1\tAAC\nP\tp\t1+,1-\t*\n")
+        self.assertEqual(slpkit.from_gfa("g.gfa")["p"][:], "AACGTT")
+        self.assertEqual(slpkit.from_fasta("sample", include="J*", orient=True).samples, ["JH1", "JKD6008"])
 
     def test_every_kind_is_saved_as_the_tools_write_it_and_opens(self):
         sequences = ["".join(path.read_text().splitlines()[1:]) for path in SAMPLE]
@@ -59,7 +117,7 @@ class Module(unittest.TestCase):
             self.assertEqual((record[key], plain[key]), (letters[key], letters[key].encode()))
         self.assertEqual((record[-1], plain[1], len(plain), plain.records), ("a", ord("C"), len(letters), ()))
         self.assertEqual((genomes.fetch("x one", 2, 6), genomes.fetch(region="x@a:3-6")), ("GTac", "GTac"))
-        self.assertEqual((genomes.references, genomes.lengths), (["x", "\udcff", "x"], [len(letters), 0, 2]))
+        self.assertEqual((genomes.references, genomes.lengths), (["x@a", "\udcff", "x@b"], [len(letters), 0, 2]))
         self.assertEqual((genomes[-1], genomes["\udcff"][:]), (genomes["x two"], ""))
         self.assertEqual(("x" in genomes, "y" in genomes), (True, False))
         self.assertRaisesRegex(KeyError, "name@sample", genomes.__getitem__, "x")

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use clap::Parser;
-use slpkit::cli::{InputArg, Tool, Usage, lines_of};
-use slpkit::vcf::{Cohort, CohortOptions};
+use slpkit::cli::{Choice, Genomes, InputArg, Tool, Usage, lines_of};
+use slpkit::vcf::{Cohort, CohortOptions, in_cohort_order};
+use slpkit::{AnyFile, SlpJoiner};
 
 /// Turn a reference and variant calls into a straight-line program of the haplotypes
 ///
@@ -45,9 +46,20 @@ struct Args {
     /// Apply only the records whose FILTER is PASS or missing
     #[arg(long)]
     pass: bool,
+    /// Take results of vcf2slp for different contigs in place of VCF files, and write what one run on all their calls would
+    #[arg(long, conflicts_with_all = ["region", "samples", "samples_file", "with_reference", "pass"])]
+    join: bool,
+    /// Only list the VCF and BCF files under DIR, for a workflow: a stamp of each file's version and the reference's, then its path
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["calls", "join"])]
+    scan: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "With --scan")]
+    choice: Choice,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    if let (Some(folder), Some(reference)) = (&args.scan, &args.fasta_ref) {
+        return Genomes::new(&args.choice, tool)?.scan_calls(folder, reference);
+    }
     let (output, reference) = (tool.binary_output(&["slp"])?, InputArg::from(args.fasta_ref.unwrap_or_default()));
     let mut calls: Vec<InputArg> = args.calls.into_iter().map(InputArg::from).collect();
     calls.extend(calls.is_empty().then(InputArg::default));
@@ -60,6 +72,12 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         bail!(Usage("only one input can come from standard input".into()));
     }
     inputs().try_for_each(|input| input.check_exists().and_then(|()| output.spare(input)))?;
+    if args.join {
+        let mut joiner = SlpJoiner::new();
+        calls.iter().try_for_each(|input| input.read(|file| joiner.push(&tool.slp_of(AnyFile::read(file)?)?)))?;
+        let slp = in_cohort_order(joiner.finish()?, &reference.read(slpkit::read_reference)?)?;
+        return output.write(|out| slp.write(out));
+    }
 
     let lines = list.as_ref().map(lines_of).transpose()?.unwrap_or_default();
     let names: Vec<&[u8]> = match (&list, listed) {

@@ -6,7 +6,6 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::filter::Filter;
 use super::members::{Member, for_each_member};
 use super::orient::{Orienter, Strands};
 use super::parser::{Options, parse};
@@ -18,7 +17,8 @@ use crate::convert::compress::Compressor;
 use crate::convert::rearrange::rearranged;
 use crate::records::Records;
 use crate::slp::Slp;
-use crate::unpack::{MaySeek, Piped};
+use crate::unpack::filter::Filter;
+use crate::unpack::{MaySeek, Piped, last_part};
 
 /// The name in [`Samples::Each`] for a member that is not to be read.
 pub const LEFT_OUT: &[u8] = b"/";
@@ -269,7 +269,7 @@ impl Files {
         let cause = match member {
             _ if !is_wanted => None,
             Member::Link => Some("it is a link".into()),
-            Member::Unread(cause) if has_fasta_suffix(path) && !super::samples::last_part(path).starts_with(b"._") => {
+            Member::Unread(cause) if has_fasta_suffix(path) && !last_part(path).starts_with(b"._") => {
                 return Err(Error::Mismatch(format!("{cause}; unpack it")));
             }
             Member::Unread(cause) => Some(cause),

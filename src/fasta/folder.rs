@@ -1,19 +1,18 @@
 //! Finding the genomes under a folder, for `fasta2slp` and the batch workflows.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::collection::LEFT_OUT;
-use super::filter::Filter;
 use super::members::{Member, for_each_member};
-use super::samples::{Origin, assign_names, has_fasta_suffix, last_part};
+use super::samples::{Origin, assign_names, has_fasta_suffix};
 use crate::base::dna::Alphabet;
-use crate::base::error::{Error, Result, printable};
+use crate::base::error::{Error, Result};
+use crate::unpack::filter::Filter;
+use crate::unpack::folders::{at_path, bytes_of, files_under};
 use crate::unpack::pack::Packing;
 
-/// A workflow leaves this file in its own folder, which may lie among the genomes.
-const WORK_MARK: &str = ".slpkit-work";
 /// The ends of the names of backups, and of downloads that are not complete.
 const LEFTOVERS: &[&str] =
     &[".bak", ".backup", ".old", ".orig", "~", ".tmp", ".part", ".partial", ".filepart", ".crdownload", ".download"];
@@ -37,52 +36,12 @@ struct Found {
     is_taken: bool,
 }
 
-fn bytes_of(path: &Path) -> &[u8] {
-    path.as_os_str().as_encoded_bytes()
-}
-
-fn at_path(path: &Path, cause: impl Into<Error>) -> Error {
-    Error::InMember { path: printable(bytes_of(path)), cause: Box::new(cause.into()) }
-}
-
 struct Finder<'a> {
     filter: &'a Filter,
     left_out: &'a mut dyn FnMut(&[u8], &str),
-    folders_seen: HashSet<PathBuf>,
 }
 
 impl Finder<'_> {
-    /// All files under `top` that are neither hidden nor excluded, in the byte order of their paths.
-    fn files_under(&mut self, top: &Path) -> Result<Vec<PathBuf>> {
-        let (mut files, mut folders) = (Vec::new(), vec![top.to_path_buf()]);
-        while let Some(folder) = folders.pop() {
-            let entries = fs::read_dir(&folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-            let mut paths: Vec<PathBuf> = entries.map_err(|error| at_path(&folder, error))?;
-            if !self.folders_seen.insert(fs::canonicalize(&folder)?) {
-                (self.left_out)(bytes_of(&folder), "it leads to a folder that is taken already");
-                continue;
-            }
-            paths.sort_unstable_by(|a, b| b.cmp(a));
-            paths.retain(|path| {
-                !path.join(WORK_MARK).exists()
-                    && !self.filter.excludes(bytes_of(path.strip_prefix(top).unwrap_or(path)))
-            });
-            for path in paths {
-                match fs::metadata(&path) {
-                    _ if last_part(bytes_of(&path)).starts_with(b".") => {
-                        (self.left_out)(bytes_of(&path), "it is hidden")
-                    }
-                    Ok(about) if about.is_dir() => folders.push(path),
-                    Ok(_) => files.push(path),
-                    Err(error) if has_fasta_suffix(bytes_of(&path)) => return Err(at_path(&path, error)),
-                    Err(error) => (self.left_out)(bytes_of(&path), &error.to_string()),
-                }
-            }
-        }
-        files.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-        Ok(files)
-    }
-
     /// Whether a file or member is left out by its name. `inner` is its path from the folder on.
     fn is_leftover(&mut self, shown: &[u8], inner: &[u8]) -> bool {
         let ends_in = |name: &[u8], end: &&str| name.to_ascii_lowercase().ends_with(end.as_bytes());
@@ -165,10 +124,9 @@ pub fn find_genomes(
     filter: &Filter,
     mut left_out: impl FnMut(&[u8], &str),
 ) -> Result<Vec<GenomeFile>> {
-    let (mut finder, mut files) =
-        (Finder { filter, left_out: &mut left_out, folders_seen: HashSet::new() }, Vec::new());
+    let (mut finder, mut files, mut seen) = (Finder { filter, left_out: &mut left_out }, Vec::new(), HashSet::new());
     for (folder, top) in folders.iter().enumerate() {
-        for path in finder.files_under(top)? {
+        for path in files_under(top, filter, &mut seen, has_fasta_suffix, finder.left_out)? {
             let inner = bytes_of(path.strip_prefix(top).unwrap_or(&path));
             if !finder.is_leftover(bytes_of(&path), inner) {
                 files.push((finder.look_into(&path, inner)?, GenomeFile { folder, path, samples: Vec::new() }));

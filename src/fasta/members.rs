@@ -2,11 +2,11 @@
 
 use std::io::{Read, SeekFrom};
 
-use super::samples::{has_fasta_suffix, last_part, may_be_genome};
+use super::samples::{has_fasta_suffix, may_be_genome};
 use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result, printable};
 use crate::base::unicode::{lines, peek, without_bom};
-use crate::unpack::{MaySeek, Piped, Stored, foreign_archive, tar, unpacked, zip};
+use crate::unpack::{MaySeek, Piped, Stored, foreign_archive, last_part, tar, unpacked, zip};
 
 /// An archive may hold archives, but not without end.
 const MOST_DEPTH: usize = 4;

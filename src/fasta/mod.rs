@@ -20,7 +20,6 @@
 
 mod collection;
 mod entry;
-mod filter;
 mod folder;
 pub(crate) mod members;
 mod orient;
@@ -29,8 +28,8 @@ pub(crate) mod samples;
 mod write;
 
 pub use crate::records::region::Region;
+pub use crate::unpack::filter::Filter;
 pub use collection::{Added, Collection, LEFT_OUT, PassedOver, Samples};
-pub use filter::Filter;
 pub use folder::{GenomeFile, find_genomes};
 pub use samples::sample_name;
 pub use write::{Extractor, WriteSample};

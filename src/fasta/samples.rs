@@ -4,13 +4,10 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
+use crate::unpack::last_part;
 use crate::unpack::pack::Packing;
 
 pub(crate) const FASTA: &[&str] = &["fa", "fasta", "fna", "faa", "fas", "ffn", "frn", "fsa", "mfa", "mpfa"];
-
-pub(crate) fn last_part(path: &[u8]) -> &[u8] {
-    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
-}
 
 fn without_suffix<'a>(name: &'a [u8], suffixes: &[&str]) -> &'a [u8] {
     let is_listed = |dot: usize| suffixes.iter().any(|suffix| name[dot + 1..].eq_ignore_ascii_case(suffix.as_bytes()));

@@ -2,6 +2,7 @@
 //!
 //! They live in the crate because they vary its private thresholds.
 
+mod edits;
 mod grammars;
 mod huge;
 mod naive;

@@ -72,7 +72,9 @@ fn collections_are_searched_by_record_strand_and_sample() {
         let (text, records) = collection.finish();
         let samples: Vec<&[u8]> = records.samples().into_iter().filter(|_| rng.random()).collect();
         let wanted = patterns(rng, &dna, if degenerate { b"ARYNNKBH" } else { b"ACGT" }, most as usize + 1);
-        let options = SearchOptions::new().mismatches(most).degenerate(degenerate).forward_only(forward_only);
+        let circular = rng.random_ratio(1, 3);
+        let options =
+            SearchOptions::new().mismatches(most).degenerate(degenerate).forward_only(forward_only).circular(circular);
         let typed: Vec<Pattern> = wanted.iter().map(|letters| Pattern::new(letters.to_ascii_lowercase())).collect();
         let slp = random::slp(rng, &text).with_records(records.clone()).unwrap();
         let result = search(&slp, &typed, &options.samples(&samples));
@@ -86,7 +88,8 @@ fn collections_are_searched_by_record_strand_and_sample() {
             let sequence = &text[record.text_range().start as usize..record.text_range().end as usize];
             for (index, mut letters) in wanted.iter().cloned().enumerate() {
                 for reverse in [false, true].into_iter().take(if forward_only { 1 } else { 2 }) {
-                    let hits = naive(sequence, &letters, most, degenerate);
+                    let mut hits = naive(&sequence.repeat(1 + usize::from(circular)), &letters, most, degenerate);
+                    hits.retain(|hit| hit.0 < record.len);
                     expected.extend(hits.into_iter().map(|hit| (Some(number), hit.0, index, reverse, hit.1)));
                     reverse_complement(&mut letters);
                 }

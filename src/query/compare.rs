@@ -9,11 +9,12 @@ use rayon::prelude::*;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
-use crate::fasta::samples::{last_part, stem};
+use crate::fasta::samples::stem;
 use crate::grammar::expand::Reader;
 use crate::records::text::{RandomAccess, ReadRange};
 use crate::records::{Record, Records};
 use crate::slp::Slp;
+use crate::unpack::last_part;
 
 /// Letters that are compared at a time.
 const STEP: u64 = 1 << 16;

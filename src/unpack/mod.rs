@@ -1,6 +1,8 @@
 //! gzip, zip, tar and the like, for every reader; and compressed output. Nothing here knows of sequences.
 
 mod bgzf;
+pub(crate) mod filter;
+pub(crate) mod folders;
 pub(crate) mod pack;
 mod streams;
 pub(crate) mod tar;
@@ -49,4 +51,9 @@ pub(crate) fn read_text(input: &mut dyn Read) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     without_bom(unpacked(Box::new(input))?)?.read_to_end(&mut text)?;
     Ok(text)
+}
+
+/// A path's file name.
+pub(crate) fn last_part(path: &[u8]) -> &[u8] {
+    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
 }

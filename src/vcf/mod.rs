@@ -23,12 +23,14 @@ mod cohort;
 mod columns;
 mod contig;
 mod header;
+mod shards;
 mod site;
 mod text;
 
 use std::fmt;
 
 pub use cohort::Cohort;
+pub use shards::in_cohort_order;
 
 /// What a [`Cohort`] takes from its calls.
 #[derive(Clone, Debug, Default)]

@@ -73,3 +73,62 @@ fn the_demonstration_takes_fasta_or_any_file() {
     }
     shell.run(r#""$ROOT/scripts/run.sh" out missing"#).code(1).stderr(contains("missing: No such file"));
 }
+
+#[test]
+fn samples_that_leave_are_named_and_the_earlier_file_is_kept() {
+    let shell = with_genomes();
+    shell.ok(&format!("rm in/g[2-6]*; {MAKE}; cp out/collection.lz first.lz; rm in/g11.fa in/g12.fa"));
+    shell.warns(
+        &format!("{MAKE}; cmp first.lz out/collection.lz.1; cp out/collection.lz second.lz"),
+        "collection.lz.1:\ng11\ng12\n",
+    );
+    shell.warns(&format!("rm in/g13.fa; {MAKE}; cmp second.lz out/collection.lz.2"), "collection.lz.2:\ng13\n");
+    shell.ok(&format!(
+        "cp in/g14.fa in/g99.fa; {MAKE}; test ! -e out/collection.lz.3; cmp first.lz out/collection.lz.1"
+    ));
+}
+
+#[test]
+fn only_genomes_become_samples_unless_the_user_says() {
+    let shell = Shell::new();
+    shell.ok(r"mkdir -p in/old; cd in; printf '>x\nACGT\n' | tee a.fa a.fa.bak b.fa.part old/c.fa > d.fna
+        printf '>p\nMEELFQPLIE\n' | tee a.faa > proteins.fa; tar -cf t.tar a.faa d.fna; rm d.fna");
+    if shell.has("zip") {
+        shell.ok("cd in; echo secret > ../notes.txt; zip -q -j -P word notes.zip ../notes.txt");
+    }
+    let samples =
+        |settings: &str| shell.ok(&format!("{MAKE} -s {settings}; slp2fasta --list-samples out/collection.lz | xargs"));
+    assert_eq!(samples(""), "a c d\n");
+    assert_eq!(samples("EXCLUDE='old *.tar'"), "a\n");
+    assert_eq!(samples("INCLUDE='*.part proteins.*'"), "b.fa.part proteins\n");
+    shell.ok(&format!(
+        "HOME=$PWD/out {} OUT='~/home' INCLUDE=a.fa; test -e out/home/collection.lz; test ! -e '~'",
+        MAKE.replace("MAKEFLAGS=", "MAKEFLAGS= ")
+    ));
+}
+
+#[test]
+fn a_vcf_for_each_chromosome_gives_the_parse_of_one_run() {
+    let shell = Shell::new();
+    let calls = |record: &str| {
+        format!("##fileformat=VCFv4.2\n#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT B A\n{record}\n")
+            .replace(' ', "\t")
+    };
+    shell.ok(r"mkdir in; printf '>2\nCCCC\n>10\nGGGG\n>Y\nTTTT\n' > ref.fa; : > in/2.vcf.tbi");
+    shell.write("in/10.vcf", calls("10 2 . G A . . . GT 0|1 1|1"));
+    shell.write("in/2 b.vcf", calls("2 2 . C A . . . GT 1|0 0|1"));
+    shell.write("in/0Y.vcf", calls("Y 2 . T A . . . GT 1 0"));
+    let run = format!(
+        "{MAKE} REFERENCE=ref.fa VCF_OPTIONS=--with-reference 2>&1; vcf2slp --with-reference -f ref.fa in/*.vcf | slp2lz | cmp - out/collection.lz"
+    );
+    let steps = |change: &str| {
+        shell
+            .ok(&format!("{change}; {run}"))
+            .lines()
+            .filter(|line| !line.starts_with("slp-stat") && !line.contains("up to date"))
+            .count()
+    };
+    assert_eq!([steps(":"), steps(":"), steps("echo >> in/10.vcf"), steps("echo A >> ref.fa")], [5, 0, 3, 5]);
+    shell.write("in/10.vcf", calls("10 2 . G A . . . GT 0|1 1|1").replace("\tA\n", "\tC\n"));
+    shell.run(&run).code(2).stdout(contains("do not all have the same samples"));
+}

@@ -47,9 +47,14 @@ fn files_as_people_save_them_give_the_same_text() {
         assert_eq!(shell.ok("fasta2slp in.fa | slp2lz | tee t.lz | slp-expand"), TEXT, "{}", variant.escape_ascii());
         assert_eq!(shell.stat("cat t.lz", "records"), "4");
         let warned = !shell.ok("fasta2slp in.fa 2>&1 > g.slp").is_empty();
-        assert_eq!(warned, shell.run("slp2fasta g.slp").get_output().stdout != variant, "{}", variant.escape_ascii());
+        assert_eq!(
+            warned,
+            shell.run("slp2fasta g.slp").success().get_output().stdout != variant,
+            "{}",
+            variant.escape_ascii()
+        );
         shell.run("fasta2slp --lossless in.fa | slp2lz | tee exact.lz | slp2fasta | cmp - in.fa").success().stderr("");
-        shell.ok("cmp <(slp-export --to tsv t.lz) <(slp-export --to tsv exact.lz)");
+        shell.ok("same 'slp-export --to tsv t.lz' 'slp-export --to tsv exact.lz'");
     }
 }
 

@@ -58,10 +58,11 @@ fn every_format_round_trips() {
     shell.write("bytes", (0..=255).collect::<Vec<u8>>().repeat(2));
     shell.ok(r#"printf x > one; : > none
         for text in text bytes one none; do
-            txt2slp $text | tee g.slp | slp2lz > t.lz
+            txt2slp --pairs $text | tee g.slp | slp2lz > t.lz
             for format in rules repair bigrepair lazy-avlg; do
                 slp-export --to $format g.slp -o out; slp-import --from $format out | cmp - g.slp
             done
+            txt2slp $text | slp-export --to rules -o out.gz; slp-import --from rules out.gz | slp-expand | cmp - $text
             for format in tsv pairs32 pairs40 pairs64; do
                 slp-export --to $format t.lz | slp-import --from $format | lz2slp | slp2lz | cmp - t.lz
             done

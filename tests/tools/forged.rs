@@ -92,7 +92,7 @@ fn wrong_phrases() {
 
 #[test]
 fn a_wrong_record_table() {
-    let mut forged = unsealed(r"printf '>x\nAC\n>y\nACGT\n' | fasta2slp --sample s");
+    let mut forged = unsealed(r"printf '>x\nAC\n>y\nACGT\n' | fasta2slp --pairs --sample s");
     let coded = forged.frames[0].1.clone();
     forged.frames[0].1.pop();
     refused(&forged, "slp2fasta", "less than its counts say");
@@ -108,6 +108,35 @@ fn a_wrong_record_table() {
     refused(&forged, "slp2fasta -o out", "a record holds a newline");
     forged.frames[0].1.splice(..1, *b"\xff\xff\xff\xff\x07");
     refused(&forged, "slp2fasta", "less than its counts say");
+}
+
+#[test]
+fn a_forged_file_is_refused_in_place_as_it_is_whole() {
+    let (shell, sound) = (Shell::new(), unsealed(r#"fasta2slp "$SAMPLE"/[CJ]*.fa"#));
+    let expected = slpkit::Slp::read(&seal(&sound)[..]).unwrap().to_vec().unwrap();
+    let (mut rng, mut refused_in_place) = (StdRng::seed_from_u64(1), 0);
+    for _ in 0..3000 {
+        let mut forged = Unsealed { header: sound.header.clone(), frames: sound.frames.clone() };
+        let payload =
+            &mut forged.frames.iter_mut().filter(|frame| b"IB".contains(&frame.0)).choose(&mut rng).unwrap().1;
+        *payload.choose_mut(&mut rng).unwrap() ^= 1 << rng.random_range(0..8);
+        let (file, whole) = (seal(&forged), 0..expected.len() as u64);
+        let archive = slpkit::Archive::open(std::io::Cursor::new(file.clone())).unwrap();
+        let parts: slpkit::Result<Vec<_>> =
+            whole.clone().step_by(9999).map(|start| archive.read(start..whole.end.min(start + 9999))).collect();
+        match (slpkit::Slp::read(&file[..]), parts) {
+            (Ok(slp), parts) => assert_eq!(parts.unwrap().concat(), slp.to_vec().unwrap()),
+            (_, Ok(parts)) => assert_eq!(parts.concat().len(), expected.len()),
+            (_, Err(_)) => refused_in_place += 1,
+        }
+        assert!(slpkit::salvage(&file[..]).unwrap().sound.text_len() <= whole.end);
+    }
+    assert!(refused_in_place > 300, "{refused_in_place}");
+
+    let mut longer = sound;
+    longer.header[12] ^= 1;
+    shell.write("forged", seal(&longer));
+    shell.refuses("slp2fasta forged NC_002951.2:1-9", "invalid contents");
 }
 
 #[test]
@@ -135,8 +164,8 @@ fn later_versions_and_sections() {
     assert_eq!(shell.ok("slp-expand extended"), "abc");
     file.frames[0].0 = b'X';
     refused(&file, "slp-expand", "unexpected section 'X'");
-    file.header[8] = 3;
-    refused(&file, "slp-stat", "format version 3 is newer");
+    file.header[8] = 4;
+    refused(&file, "slp-stat", "format version 4 is newer");
 }
 
 /// The fuzz targets, on mutations of their own seed inputs.

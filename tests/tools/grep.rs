@@ -12,11 +12,12 @@ fn hits_are_those_of_seqkit() {
         fasta2slp all.fa | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > g.lz
         { printf '>site one\nGAATTC\n>run\naaaaaaaa\n>long\n'; sed -n 100,102p all.fa; } > plain.fa
         printf '>a\nGANTCR\n>b\nTTYWNNNNGCA\n' > codes.fa
-        same() {
+        agree() {
             seqkit locate -i --bed "${@:2}" all.fa | cut -f 1-4,6 | sort > theirs; test -s theirs
             slp-grep "${@:2}" $1 | cut -f 1-4,6 | sort | cmp - theirs
         }
-        same g.slp -f plain.fa; same g.lcg -m 1 -f plain.fa; same g.lz -m 2 -f plain.fa; same g.slp -d -f codes.fa"#);
+        agree g.slp -f plain.fa; agree g.lcg -m 1 -f plain.fa; agree g.lz -m 2 -f plain.fa; agree g.slp -d -f codes.fa
+        printf '>wrap\nAAAAAAANNGA\n>short\nGAAAAAAG\n' > round.fa; agree g.slp --circular -f round.fa"#);
 }
 
 #[test]
@@ -54,4 +55,101 @@ fn hits_stream() {
     shell.ok(r#"printf 'A -> "ab"\nS -> A^1000000000000\n' | slp-import --from rules > g.slp"#);
     assert_eq!(shell.ok("slp-grep --count abab g.slp"), "abab\t999999999999\n");
     assert_eq!(shell.ok(&format!("{LIMIT_MEMORY}; head -n 2 <(slp-grep abab g.slp)")), "0\tabab\n2\tabab\n");
+}
+
+fn hits(shell: &Shell, fasta: &str, arguments: &str) -> String {
+    shell.write("in.fa", fasta);
+    shell.ok(&format!("fasta2slp in.fa | slp-grep {arguments} | cut -f 1-3,5,6,8 | tr '\\t' ' '"))
+}
+
+#[test]
+fn the_other_strand_follows_each_record_s_alphabet() {
+    let (shell, rna, protein) = (Shell::new(), ">r\nAAGCCUUCGGAA\n", ">p\nMKLVEFQPLIEEGATCKKPQNATEELF\n");
+    assert_eq!(hits(&shell, rna, "--letters CGAAGGC"), "r 2 9 0 - CGAAGGC\n");
+    assert_eq!(hits(&shell, rna, "--letters -d GGCTT"), "r 0 5 0 - GGCUU\n");
+    assert_eq!(hits(&shell, protein, "GAT"), "p 12 15 0 +\n");
+    assert_eq!(hits(&shell, ">d\nAAAA\n", "UUU"), "");
+    assert_eq!(hits(&shell, &format!("{protein}>d\nTATCT\n>r\nUAUCU\n"), "GA"), "p 12 14 0 +\nd 2 4 0 -\nr 2 4 0 -\n");
+    assert_eq!(shell.ok("fasta2slp in.fa | slp-grep --count GA"), "GA\t3\n");
+}
+
+#[test]
+fn likely_mistakes_get_a_warning() {
+    let shell = Shell::with_files();
+    shell.warns("slp-grep GAAUUC genomes.lz", "holds U, but the text has T; with -d");
+    shell.warns("slp-grep -f primers.fa genomes.lz", "'p1' holds IUPAC codes, which match only themselves; -d");
+    shell.warns("slp-grep guides.fa genomes.lz", "is the name of a file; -f");
+    shell.run("slp-grep -d GAAUIC genomes.lz; slp-grep NNNN genomes.lz").success().stderr("");
+    shell.ok("same 'slp-grep -d -c GAIIC genomes.lz | cut -f 2' 'slp-grep -d -c GANNC genomes.lz | cut -f 2'");
+}
+
+#[test]
+fn patterns_as_people_keep_them() {
+    let shell = Shell::with_files();
+    let expected = shell.ok(r"printf '>one\nGAATTC\n>two\nGATC\n' | slp-grep -f - genomes.lz");
+    for patterns in [
+        "one\tGAATTC\ntwo\tgatc\n",
+        "# sites\r\nName,Sequence\r\n\"one\",GAA TTC\r\ntwo,GATC,\r\n",
+        "sequence\tTm\tid\nGAATTC\t50\tone\nGATC\t\ttwo\n",
+        "@one\nGAATTC\n+\n@IIIII\n@two\nGA\nTC\n+two\nII\nII\n",
+    ] {
+        shell.write("patterns", patterns);
+        assert_eq!(shell.ok("slp-grep -f patterns genomes.lz"), expected, "{patterns}");
+    }
+    shell.refuses("echo pair,GAATTC,GGATCC | slp-grep -f - genomes.lz", "line 1: it is unclear which column");
+    shell.refuses(r"printf '@a\nACGT\n+\nII' | slp-grep -f - genomes.lz", "cut short");
+    assert_eq!(
+        shell.ok(r"printf 'a,b' | tee patterns | txt2slp > plain.slp; slp-grep -f patterns plain.slp"),
+        "0\ta,b\n"
+    );
+}
+
+#[test]
+fn edits_best_letters_and_circles() {
+    let shell = Shell::new();
+    shell.write("a.fa", ">x\nCCCCGATTACAGGCTTCCCCGATTCAGGCTTCCCC\n");
+    shell.write("b.fa", ">y\nTGTAATCGGGGGGGGAAGCAC\n");
+    shell.write("c.fa", ">z\nCCCCCCCCCCCCCCCC\n");
+    let grep = |arguments: &str| {
+        shell.ok(&format!("fasta2slp ?.fa | slp2lz | tee t.lz | slp-grep {arguments} GATTACAGGCTT")).replace('\t', " ")
+    };
+    assert_eq!(
+        grep("--edits 1 --letters"),
+        "x 4 16 GATTACAGGCTT 0 + a GATTACAGGCTT\nx 20 31 GATTACAGGCTT 1 + a GATTCAGGCTT\n"
+    );
+    assert_eq!([grep("--edits 8% -c"), grep("--edits 9% -c")], ["GATTACAGGCTT 1\n", "GATTACAGGCTT 2\n"]);
+    assert_eq!(grep("--edits 2 --circular --best --matrix"), "sample GATTACAGGCTT\na 0\nb 1\nc .\n");
+    assert_eq!(grep("--edits 2 --circular --matrix --sample a"), "sample GATTACAGGCTT\na 2\n");
+    assert_eq!(
+        grep("--edits 2 --circular --best --letters"),
+        "x 4 16 GATTACAGGCTT 0 + a GATTACAGGCTT\ny 15 28 GATTACAGGCTT 1 - b GATTACAGTGCTT\n"
+    );
+    let fasta = shell.ok(
+        "slp-grep -e 2 --circular --best GATTACAGGCTT t.lz -o hits.bed.gz; slp2fasta --circular -r hits.bed.gz t.lz",
+    );
+    assert_eq!(fasta, ">x@a:5-16\nGATTACAGGCTT\n>y@b:16-28/rc\nGATTACAGTGCTT\n");
+    shell.write("other.bed", "track name=t\n# note\nx\t0\t2\nx\t3\t6\tname\t0\t-\t3\t6\t0\n");
+    assert_eq!(shell.ok("slp2fasta -r other.bed t.lz"), ">x:1-2\nCC\n>x:4-6/rc\nTCG\n");
+    shell.run("slp-grep --edits 1 -m 1 ACGT t.lz").code(2);
+}
+
+#[test]
+fn candidates_that_fail_take_no_memory() {
+    use rand::prelude::*;
+    let (shell, mut rng) = (Shell::new(), StdRng::seed_from_u64(1));
+    shell.write(
+        "in.fa",
+        [&b">x\n"[..], &(0..5_000_000).map(|_| *b"ACGT".choose(&mut rng).unwrap()).collect::<Vec<u8>>(), b"\n"]
+            .concat(),
+    );
+    let (pattern, limit) = (
+        format!("GTGYCAGCMGCCGCGGTAA{}ATTAGAWACCCBDGTAGTCC", "N".repeat(253)),
+        LIMIT_MEMORY.replace("2000000", "200000"),
+    );
+    for tolerance in ["-m 4", "-m 9", "--edits 3"] {
+        assert_eq!(
+            shell.ok(&format!("fasta2slp in.fa > g.slp; {limit}; slp-grep -t 2 -d {tolerance} {pattern} g.slp")),
+            ""
+        );
+    }
 }

@@ -1,12 +1,16 @@
 //! Tests of the tools as users run them: from a shell, through real pipes.
 
+mod archives;
 mod batch;
 mod bwt;
+mod cohort;
 mod damage;
 mod fasta;
 mod foreign;
 mod forged;
+mod graph;
 mod grep;
+mod keeping;
 mod manners;
 mod manual;
 mod pipeline;

@@ -54,7 +54,7 @@ fn stat_describes_each_kind() {
     let shell = Shell::with_files();
     let fingerprint = slpkit::Fingerprint::of(&shell.read("text")).to_string();
     for (file, keys) in [
-        ("g.slp", "format version text_length rules size height fingerprint"),
+        ("g.slp", "format version text_length rules size height stored_rules packed_letters fingerprint"),
         ("g.lcg", "format version text_length rules size height variant seed fingerprint"),
         ("t.lz", "format version text_length phrases parse fingerprint"),
         ("genomes.lz", "format version text_length phrases parse records fingerprint"),
@@ -106,6 +106,41 @@ fn verbose_names_the_algorithm_and_quiet_says_nothing() {
 }
 
 #[test]
+fn verbose_gives_processor_time_beside_wall_time() {
+    let log = Shell::with_files().ok("slp2lz -v g.slp 2>&1 > out | grep -v algorithm");
+    assert!(log.lines().count() > 3 && log.lines().all(|line| line.contains(" s, CPU ")), "{log}");
+}
+
+/// Each tool's peak on 16 million new bases, less its peak on half of them.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_new_base_takes_a_few_bytes() {
+    use rand::prelude::*;
+    const HALF: usize = 8 << 20;
+    let (shell, mut rng) = (Shell::new(), StdRng::seed_from_u64(1));
+    let text: Vec<u8> = (0..2 * HALF).map(|_| *b"ACGT".choose(&mut rng).unwrap()).collect();
+    #[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
+    let peak = |script: &str| {
+        let child = shell.command(script).spawn().unwrap();
+        // SAFETY: a zeroed `rusage` is valid, and the call only fills it and the status in.
+        unsafe {
+            let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
+            assert_eq!((libc::wait4(child.id() as i32, &mut status, 0, &mut usage), status), (child.id() as i32, 0));
+            1024.0 * usage.ru_maxrss as f64
+        }
+    };
+    let [half, whole] = [HALF, 2 * HALF].map(|len| {
+        shell.write("text", &text[..len]);
+        ["exec txt2slp -t 2 text -o g.slp", "exec slp2lz -t 2 g.slp -o t.lz", "exec lz2slp -t 2 t.lz -o h.slp"]
+            .map(peak)
+    });
+    for ((half, whole), most) in half.into_iter().zip(whole).zip([4.0, 5.0, 3.0]) {
+        assert!((whole - half) / (HALF as f64) < most, "{half} and {whole} bytes");
+    }
+    assert!(shell.read("g.slp").len() < 2 * HALF * 26 / 100);
+}
+
+#[test]
 fn a_size_limit_names_itself_and_the_attempts() {
     let shell = Shell::with_files();
     shell.refuses("slp2lcg --max-size 100 --attempts 3 g.slp", "at most 100 in 3 attempts");
@@ -130,9 +165,13 @@ fn joined_files_are_those_of_the_joined_text() {
         slp-cat <(slp-cat [A-M]*.fa.lcg) <(ls [N-Z]*.fa.lcg | slp-cat --files-from -) | cmp - all.lcg
         slp-cat *.fa.slp | slp2lz | cmp - all.lz"#,
     );
-    shell.refuses("slp-cat g.lcg g.slp", "pipe it through slp2lcg first");
-    shell.refuses("slp-cat t.lz t.lz", "pipe it through lz2slp first");
-    shell.refuses("slp2lcg --seed 5 g.slp | slp-cat g.lcg -", "slp2lcg --seed 0 --variant paused");
-    shell.refuses("slp2lcg --variant unpaused g.slp | slp-cat g.lcg -", "slp2lcg --seed 0 --variant paused");
+    shell.ok("slp2lcg --seed 5 --variant unpaused g.slp > five.lcg; slp2lz --no-overlap g.slp > apart.lz; cat text text | txt2slp > two.slp
+        for other in g.slp g.lcg five.lcg t.lz t.rlbwt; do
+            same 'slp-cat g.slp $other | slp-expand' 'cat text text'
+            same 'slp-cat five.lcg $other' 'slp2lcg --seed 5 --variant unpaused two.slp'
+            same 'slp-cat t.lz $other' 'slp2lz two.slp'
+            same 'slp-cat apart.lz $other' 'slp2lz --no-overlap two.slp'
+        done");
+    shell.refuses("slp-cat t.rlbwt t.lz", "pipe it through bwt2slp first");
     shell.refuses("slp-cat g.lcg genomes.lcg", "only some of the inputs have a record table");
 }

@@ -87,7 +87,7 @@ fn a_name_that_ends_in_gz_gets_bgzip() {
     shell
         .ok(r#"cat "$SAMPLE"/*.fa > all.fa; fasta2slp all.fa | slp2fasta -o x.fa.gz; gzip -dc x.fa.gz | cmp - all.fa"#);
     if shell.has("samtools") {
-        shell.ok("cmp <(samtools faidx x.fa.gz NC_002745.2:99-29000) <(samtools faidx all.fa NC_002745.2:99-29000)");
+        shell.ok("same 'samtools faidx x.fa.gz NC_002745.2:99-29000' 'samtools faidx all.fa NC_002745.2:99-29000'");
     }
 }
 

@@ -12,9 +12,11 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Each tool, with arguments under which it reads the named file of [`Shell::with_files`].
-pub const TOOLS: [(&str, &str); 19] = [
+pub const TOOLS: [(&str, &str); 21] = [
     ("txt2slp", "text"),
     ("fasta2slp", "a.fa"),
+    ("vcf2slp -q -f chr20.fa.gz", "calls.vcf.gz"),
+    ("gfa2slp", "graph.gfa"),
     ("slp-balance", "g.slp"),
     ("slp2lcg", "g.slp"),
     ("slp2lz", "g.slp"),
@@ -35,13 +37,18 @@ pub const TOOLS: [(&str, &str); 19] = [
 ];
 
 /// The first this many of those write binary data.
-pub const BINARY_TOOLS: usize = 13;
+pub const BINARY_TOOLS: usize = 15;
 
 /// Limits a script's memory to 2 GB, where the system can.
 pub const LIMIT_MEMORY: &str = if cfg!(target_os = "linux") { "ulimit -v 2000000" } else { ":" };
 
 pub fn name_of(tool: &str) -> &str {
     tool.split(' ').next().unwrap()
+}
+
+/// Writes past the test harness, which shows nothing of a test that passes.
+pub fn say(message: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("{message}\n").as_bytes()).unwrap();
 }
 
 pub struct Shell(TempDir);
@@ -60,6 +67,8 @@ impl Shell {
             slp-expand genomes.lz | tee text | txt2slp | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > t.lz
             slp2bwt g.slp > t.rlbwt; lz2slp genomes.lz > genomes.slp
             printf '>g1\nGATTACAGATTACA\n' > guides.fa; printf '>p1\nGANTCR\n' > primers.fa
+            cp "$ROOT"/sample-cohort/*.gz .
+            printf 'S\t1\tGATT\nS\t2\tACA\nP\ta#1#x\t1+,2+\t*\nW\ta\t2\tx\t0\t7\t>1<2\n' > graph.gfa
             slp-export --to tsv t.lz > t.tsv
             slp-export --to bigrepair g.slp -o genomes"#);
         shell
@@ -87,8 +96,14 @@ impl Shell {
     pub fn command(&self, script: &str) -> std::process::Command {
         let tools = Path::new(env!("CARGO_BIN_EXE_txt2slp")).parent().unwrap();
         let mut command = std::process::Command::new("bash");
+        // A failure inside `<(...)` goes unseen, so that `cmp` of two such would pass if both failed. `same` sees it.
+        let prelude = r#"shopt -s inherit_errexit 2> /dev/null || true
+            same() {
+                local folder; folder=$(mktemp -d); (eval "$1") > "$folder/1"; (eval "$2") > "$folder/2"
+                test -s "$folder/1"; cmp "$folder/1" "$folder/2"; rm -r "$folder"
+            }"#;
         command
-            .args(["-e", "-o", "pipefail", "-c", script])
+            .args(["-e", "-o", "pipefail", "-c", &format!("{prelude}\n{script}")])
             .current_dir(self.0.path())
             .env("PATH", format!("{}:{}", tools.display(), env::var("PATH").unwrap()))
             .env("ROOT", ROOT)
@@ -116,6 +131,13 @@ impl Shell {
         self.run(script).code(1).stdout("").stderr(contains(cause).and(one_line).and(contains("internal error").not()));
     }
 
+    /// Runs a script that must succeed with a warning that holds `cause`, and returns its output.
+    #[track_caller]
+    pub fn warns(&self, script: &str, cause: &str) -> String {
+        let outcome = self.run(script).success().stderr(contains("warning: ").and(contains(cause)));
+        String::from_utf8_lossy(&outcome.get_output().stdout).into()
+    }
+
     /// One value from `slp-stat`, for what a script writes.
     #[track_caller]
     pub fn stat(&self, script: &str, key: &str) -> String {
@@ -128,7 +150,7 @@ impl Shell {
         let found = self.command(&format!("command -v {program}")).output().unwrap().status.success();
         assert!(found || env::var_os("SLPKIT_TEST_ALL").is_none(), "{program} is not installed");
         if !found {
-            eprintln!("skipped: {program} is not installed");
+            say(&format!("skipped: {program} is not installed"));
         }
         found
     }

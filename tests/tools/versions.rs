@@ -1,4 +1,4 @@
-//! Files of every format version open for good. `tests/v1` and `tests/v2` must never be regenerated.
+//! Files of every format version open for good. `tests/v1`, `tests/v2` and `tests/v3` must never be regenerated.
 
 use crate::shell::Shell;
 
@@ -19,7 +19,7 @@ fn stored_files_open_whole() {
                 slp2fasta --list $file | cut -f 1 | uniq | grep -x genes
             done
             for file in long.slp long.lcg long.lz; do
-                cmp <(slp-stat --check $file | tail -n 1) <(slp-import --from rules long.rules | slp-stat | tail -n 1)
+                same 'slp-stat --check $file | tail -n 1' 'slp-import --from rules long.rules | slp-stat | tail -n 1'
             done",
         );
     }
@@ -28,6 +28,32 @@ fn stored_files_open_whole() {
         2,
         "slp-stat --check genes-dna.rlbwt; slp-stat --check genes.rlbwt; slp2fasta genes.rlbwt | cmp - genes.fa",
     );
+}
+
+#[test]
+fn files_of_version_3_open_whole_and_in_place() {
+    with_version(
+        3,
+        "for file in strands.slp strands.lcg strands.lz genes.slp; do
+            slp-stat --check $file | grep -x $'version\t3'; slp2fasta $file | cmp - ${file%.*}.fa
+        done
+        same 'slp2fasta strands.slp r5:11-99' 'slp2fasta strands.lz r5:11-99'
+        fasta2slp --orient strands.fa | slp2lcg | tee new.lcg | lcg2lz | cmp - strands.lz; cmp new.lcg strands.lcg",
+    );
+}
+
+#[test]
+fn a_file_has_the_lowest_version_that_holds_it() {
+    let shell = Shell::with_files();
+    for (script, version) in [
+        ("txt2slp text", "3"),
+        ("txt2slp --pairs text", "2"),
+        ("lz2slp --pairs t.lz", "2"),
+        ("seq 999 | txt2slp", "2"),
+        ("fasta2slp a.fa | slp2lz", "2"),
+    ] {
+        assert_eq!(shell.stat(script, "version"), version, "{script}");
+    }
 }
 
 #[test]
@@ -74,10 +100,17 @@ fn a_reader_written_from_the_specification_agrees() {
         2,
         &format!(
             r#"{check}; check untidy.lz untidy.fa; check genes.rlbwt genes.fa
-        check genes-dna.rlbwt <(slp2fasta genes-dna.rlbwt)
+        slp2fasta genes-dna.rlbwt > dna.fa; check genes-dna.rlbwt dna.fa
         cat "$SAMPLE"/*.fa | tee text | txt2slp | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > t.lz
         for file in g.slp g.lcg t.lz; do check $file text; done
         fasta2slp "$SAMPLE"/*.fa > g.slp; check g.slp text"#
+        ),
+    );
+    with_version(
+        3,
+        &format!(
+            r"{check}; check genes.slp genes.fa; for file in strands.{{slp,lcg,lz}}; do check $file strands.fa; done
+        printf '>r%s\nACGT\n' $(seq 2100) | tee many.fa | fasta2slp > many.slp; check many.slp many.fa"
         ),
     );
 }

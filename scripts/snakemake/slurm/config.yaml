@@ -6,5 +6,7 @@ max-threads: 8
 latency-wait: 60
 # A job that runs out of memory is retried with twice as much.
 retries: 2
+# squeue works without accounting; sacct would wait for ever there.
+slurm-status-command: squeue
 default-resources:
-  runtime: 720
+  runtime: 12h

@@ -1,9 +1,8 @@
-//! The inputs of `fasta2slp`: files, lists and folders.
+//! Folders as inputs: their genomes for `fasta2slp`, and the lists that the batch workflows plan by.
 
 use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
@@ -12,6 +11,8 @@ use crate::base::error::printable;
 use crate::cli::messages::remedies::remedy_for;
 use crate::cli::{Listed, Tool, Usage, shown};
 use crate::fasta::{Filter, GenomeFile, find_genomes};
+use crate::unpack::folders::{bytes_of, files_under};
+use crate::unpack::pack::Packing;
 
 // A doc comment here would replace the tool's own in its help.
 #[expect(missing_docs)]
@@ -81,13 +82,36 @@ impl<'a> Genomes<'a> {
     /// Writes a line for each file under `folder` that holds genomes: a stamp that changes when the
     /// file does, the names that its samples get among all the others, and its path.
     pub fn scan(&self, folder: &Path) -> Result<()> {
+        self.write_lines("", self.under(&[folder])?.into_iter().map(|file| (file.path, file.samples)))
+    }
+
+    /// Like [`scan`](Self::scan), for VCF and BCF files. Their stamps change with the reference too.
+    pub fn scan_calls(&self, folder: &Path, reference: &Path) -> Result<()> {
+        let is_calls = |path: &[u8]| {
+            [b".vcf", b".bcf"].iter().any(|suffix| Packing::of_name(path).0.to_ascii_lowercase().ends_with(*suffix))
+        };
+        let mut warn =
+            |path: &[u8], cause: &str| self.tool.warn(format_args!("{}: left out: {cause}", printable(path)));
+        let mut files = files_under(folder, &self.filter, &mut Default::default(), is_calls, &mut warn)?;
+        files.retain(|path| {
+            let is_index = path
+                .extension()
+                .is_some_and(|suffix| ["tbi", "csi", "fai", "gzi"].iter().any(|index| suffix == *index));
+            let is_wanted = self.filter.takes(bytes_of(path.strip_prefix(folder).unwrap_or(path)));
+            if is_wanted && !is_calls(bytes_of(path)) && !is_index && path != reference {
+                warn(bytes_of(path), "its name is not that of a VCF or BCF file");
+            }
+            is_wanted && is_calls(bytes_of(path))
+        });
+        ensure!(!files.is_empty(), "{} has no VCF or BCF files to take, such as *.vcf.gz or *.bcf", shown(folder));
+        self.write_lines(&(stamp_of(reference)? + "+"), files.into_iter().map(|path| (path, Vec::new())))
+    }
+
+    fn write_lines(&self, stamp_start: &str, files: impl Iterator<Item = (PathBuf, Vec<Vec<u8>>)>) -> Result<()> {
         let (output, mut lines) = (self.tool.text_output(&["tsv"])?, Vec::new());
-        for GenomeFile { path, samples, .. } in self.under(&[folder])? {
-            let about = path.metadata().with_context(|| shown(&path))?;
-            // Copying tools set a file's date, but not the time of its last change.
-            let times = [about.mtime(), about.mtime_nsec(), about.ctime(), about.ctime_nsec()];
-            write!(lines, "{}-{}", about.len(), times.map(|time| time.to_string()).join("-"))?;
-            for text in samples.iter().map(Vec::as_slice).chain([path.as_os_str().as_bytes()]) {
+        for (path, names) in files {
+            write!(lines, "{stamp_start}{}", stamp_of(&path)?)?;
+            for text in names.iter().map(Vec::as_slice).chain([bytes_of(&path)]) {
                 let fits_a_list = !text.iter().any(|byte| b"\t\n\r".contains(byte));
                 ensure!(
                     fits_a_list,
@@ -100,4 +124,11 @@ impl<'a> Genomes<'a> {
         }
         output.write(|out| Ok(out.write_all(&lines)?))
     }
+}
+
+fn stamp_of(path: &Path) -> Result<String> {
+    let about = path.metadata().with_context(|| shown(path))?;
+    // Copying tools set a file's date, but not the time of its last change.
+    let times = [about.mtime(), about.mtime_nsec(), about.ctime(), about.ctime_nsec()];
+    Ok(format!("{}-{}", about.len(), times.map(|time| time.to_string()).join("-")))
 }

@@ -2,7 +2,7 @@
 
 use glob::Pattern;
 
-use super::samples::last_part;
+use super::last_part;
 use crate::base::error::{Error, Result};
 
 /// Which files of a folder, and which members of an archive, are taken.
@@ -58,11 +58,11 @@ impl Filter {
         !self.excludes(path) && (self.included.is_empty() || self.asks_for(path))
     }
 
-    pub(super) fn excludes(&self, path: &[u8]) -> bool {
+    pub(crate) fn excludes(&self, path: &[u8]) -> bool {
         matches(&self.excluded, path)
     }
 
-    pub(super) fn asks_for(&self, path: &[u8]) -> bool {
+    pub(crate) fn asks_for(&self, path: &[u8]) -> bool {
         matches(&self.included, path)
     }
 }

@@ -1,0 +1,109 @@
+"""Opening stored files, making new collections, and handing either to another process."""
+
+import copyreg
+import functools
+import os
+import warnings
+from collections.abc import Callable, Iterable
+
+from . import _native
+from ._files import AnyPath
+from ._record import encoded
+from ._text import Text
+
+Paths = AnyPath | Iterable[AnyPath]
+
+
+def _listed(paths: Paths, what: str) -> list[str]:
+    names = [os.fsdecode(path) for path in ([paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths)]
+    if not names:
+        raise ValueError(f"no {what} file is given")
+    return names
+
+
+def _several(names: str | Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _warned(native: _native.Text, messages: list[str]) -> Text:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+    return Text(native)
+
+
+def _version(path: str) -> tuple[int, ...]:
+    """What changes when a regular file does; empty for anything else."""
+    if not os.path.isfile(path):
+        return ()
+    about = os.stat(path)
+    return about.st_size, about.st_mtime_ns
+
+
+def open(path: AnyPath) -> Text:
+    """Opens a .slp, .lcg, .lz or .rlbwt file. An .slp file of DNA is read in place; of any other, a grammar is held."""
+    name = os.fsdecode(path)
+    return Text(_native.Text.open(name, (os.path.realpath(name), _version(name))))
+
+
+def from_fasta(
+    paths: Paths,
+    *,
+    lossless: bool = False,
+    pansn: bool = False,
+    orient: bool = False,
+    include: str | Iterable[str] = (),
+    exclude: str | Iterable[str] = (),
+) -> Text:
+    """Compresses FASTA files, archives or folders as fasta2slp does. Each file is a sample, named after it."""
+    switches = {"lossless": bool(lossless), "pansn": bool(pansn), "orient": bool(orient)}
+    settings = {**switches, "include": _several(include), "exclude": _several(exclude)}
+    return _warned(*_native.Text.from_fasta(_listed(paths, "FASTA"), settings))
+
+
+def from_vcf(
+    reference: AnyPath,
+    paths: Paths,
+    *,
+    region: str | None = None,
+    samples: str | Iterable[str] | None = None,
+    exclude_samples: str | Iterable[str] = (),
+    with_reference: bool = False,
+    pass_only: bool = False,
+) -> Text:
+    """The haplotypes of a reference and its VCF or BCF files, as vcf2slp makes them."""
+    settings = {
+        "region": None if region is None else encoded(region),
+        "samples": None if samples is None else [encoded(name) for name in _several(samples)],
+        "exclude_samples": [encoded(name) for name in _several(exclude_samples)],
+        "with_reference": with_reference,
+        "pass_only": pass_only,
+    }
+    return _warned(*_native.Text.from_vcf(os.fsdecode(reference), _listed(paths, "VCF"), settings))
+
+
+def from_gfa(path: AnyPath) -> Text:
+    """The paths of a pangenome graph, as gfa2slp makes them."""
+    return Text(_native.Text.from_gfa(os.fsdecode(path)))
+
+
+# A pool of processes sends the same text with every task.
+@functools.lru_cache(maxsize=1)
+def _reopened(path: str, version: tuple[int, ...]) -> _native.Text:
+    if _version(path) != version:
+        raise ValueError(f"{path} has changed or gone since it was pickled")
+    return _native.Text.open(path, (path, version))
+
+
+def _loaded(file: bytes) -> _native.Text:
+    return _native.Text.from_bytes(file)
+
+
+def _reduced(native: _native.Text) -> tuple[Callable[..., _native.Text], tuple[object, ...]]:
+    """A text goes by its path while its file is unchanged, and otherwise as its grammar."""
+    origin = native.origin()
+    if origin and origin[1] and _version(origin[0]) == origin[1]:
+        return _reopened, origin
+    return _loaded, (native.to_bytes(),)
+
+
+copyreg.pickle(_native.Text, _reduced)

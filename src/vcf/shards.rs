@@ -1,0 +1,58 @@
+//! One cohort from several that were made apart, each of other contigs.
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::base::error::{Error, Result, printable};
+use crate::convert::rearrange::rearranged;
+use crate::records::names::Names;
+use crate::slp::Slp;
+
+/// Puts the records of `joined`, which is several cohorts in a row, in the order that one [`Cohort`](super::Cohort)
+/// of all their calls gives: by sample, then haplotype, then the order of the reference's contigs.
+///
+/// ```
+/// use slpkit::vcf::{Cohort, CohortOptions, in_cohort_order};
+///
+/// let (reference, mut joiner) = (slpkit::read_reference(&b">1\nAA\n>2\nCC\n"[..])?, slpkit::SlpJoiner::new());
+/// for record in ["2\t1\t.\tC\tG", "1\t1\t.\tA\tT"] {
+///     let header = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tA";
+///     let mut cohort = Cohort::new(reference.clone(), &CohortOptions::new())?;
+///     cohort.add(format!("{header}\n{record}\t.\t.\t.\tGT\t0|1\n").as_bytes())?;
+///     joiner.push(&cohort.finish()?)?;
+/// }
+/// assert_eq!(in_cohort_order(joiner.finish()?, &reference)?.to_vec()?, b"AA\nCC\nTA\nGC\n");
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn in_cohort_order(joined: Slp, reference: &Slp) -> Result<Slp> {
+    let (records, contigs) = joined.records().zip(reference.records()).ok_or_else(Error::no_records)?;
+    let (names, mut people, mut places, mut seen) =
+        (Names::of_all(contigs), HashMap::new(), Vec::new(), HashSet::new());
+    for (index, record) in records.iter().enumerate() {
+        let failure = |cause: &str| Error::Mismatch(format!("the record '{}' {cause}", printable(record.name())));
+        let parts = || {
+            let (person, copy) = record.sample().split_at(memchr::memrchr(b'#', record.sample())?);
+            let contig = record.name().strip_prefix(record.sample())?.strip_prefix(b"#")?;
+            Some((
+                person,
+                std::str::from_utf8(&copy[1..]).ok()?.parse::<u32>().ok()?,
+                names.find(contigs, contig).ok()??,
+            ))
+        };
+        let (person, copy, contig) =
+            parts().ok_or_else(|| failure("is not a haplotype of a contig of the reference"))?;
+        let next = people.len();
+        let place = (*people.entry(person).or_insert(next), copy, contig);
+        if !seen.insert(place) {
+            return Err(failure("is in two of the parts, which must have different contigs"));
+        }
+        places.push((place, index));
+    }
+    // Every part has every person's first haplotype.
+    let firsts = || places.iter().map(|place| place.0).filter(|place| place.1 <= 1);
+    if firsts().count() != people.len() * firsts().map(|place| place.2).collect::<HashSet<_>>().len() {
+        return Err(Error::Mismatch("the parts do not all have the same samples".into()));
+    }
+    drop(people);
+    places.sort_unstable();
+    rearranged(joined, places.into_iter().map(|place| place.1))
+}
