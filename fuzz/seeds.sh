@@ -36,7 +36,7 @@ printf '@r\nGAATTC\n+\nIIIIII\n' > patterns/fastq
 printf 'a\t1\t5\tname\t0\t-\ts' > region/bed
 fasta2slp --pairs fasta/plain > container/pairs
 cp container/slp container/lossless in_place
-printf '>a\nGATTACAGGCTTAACGTCCTAGCATTGCCATCGGA\n>y\nTCCGATGGCaatgCTAGGACGTTAAGCCTGTAATC\n' |
+printf '>a\nGATTACAGGCTTAGACGTCCTAGCATTGCCTCGGA\n>y\nTCCGAGGCaatgCTAGGACGTCTAAGCCTGTAATC\n' |
     fasta2slp --orient | tee in_place/oriented | slp2lz > container/oriented
 tr ' ' '\t' > vcf/text << END
 ##fileformat=VCFv4.2

@@ -39,7 +39,8 @@ class Module(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.addCleanup(os.chdir, ROOT)
         os.chdir(folder.name)
-        Path("sample").symlink_to(ROOT / "sample")
+        for name in ["sample", "sample-cohort"]:
+            Path(name).symlink_to(ROOT / name)
         self.genomes = slpkit.from_fasta(SAMPLE)
         self.genomes.save("genomes.lz")
 

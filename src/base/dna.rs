@@ -52,21 +52,17 @@ pub(crate) enum Alphabet {
 }
 
 impl Alphabet {
-    /// Protein if over a tenth of the letters are no nucleotide codes, but for X, which masks DNA too. Else RNA
-    /// if there is more U than T. `None` if there are no letters.
+    /// Protein if over a tenth of the letters are no nucleotide codes, and under half are plain bases. Else RNA if
+    /// there is more U than T. X counts as a base, since it masks DNA too. `None` if there are no letters.
     pub fn of<'a>(text: impl IntoIterator<Item = &'a u8>) -> Option<Self> {
-        let (mut letters, mut others, mut more_u) = (0u64, 0, 0i64);
+        let (mut letters, mut others, mut plain, mut more_u) = (0u64, 0, 0, 0i64);
         for letter in text.into_iter().filter(|byte| byte.is_ascii_alphabetic()).map(u8::to_ascii_uppercase) {
             letters += 1;
             others += u64::from(bases(letter) == 0 && letter != b'X');
+            plain += u64::from(b"ACGTUNX".contains(&letter));
             more_u += i64::from(letter == b'U') - i64::from(letter == b'T');
         }
-        (letters > 0).then_some(if 10 * others > letters {
-            Self::Protein
-        } else if more_u > 0 {
-            Self::Rna
-        } else {
-            Self::Dna
-        })
+        let nucleotides = if more_u > 0 { Self::Rna } else { Self::Dna };
+        (letters > 0).then_some(if 10 * others > letters && 2 * plain < letters { Self::Protein } else { nucleotides })
     }
 }

@@ -38,18 +38,14 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         (_, true) => KnownSamples::Replace,
         _ => KnownSamples::Merge,
     };
-    let mut joiner = inputs[0].input.read(|input| {
-        let first = AnyFile::read(input)?;
-        tool.warn_of_kind(first.kind());
-        FileJoiner::new(first, known)
-    })?;
+    let mut joiner = inputs[0].input.read(|input| FileJoiner::new(AnyFile::read(input)?, known))?;
     for Listed { input, .. } in &inputs[1..] {
         let samples =
             input.read(|file| joiner.push(AnyFile::read(file).inspect(|file| tool.warn_if_long_bwt(file))?))?;
         tool.note_known(input, &samples, known);
     }
     let joined = joiner.finish()?;
-    output.write(|out| joined.write(out))
+    tool.of_kind(output, joined.kind()).write(|out| joined.write(out))
 }
 
 slpkit::tool_main!(run);

@@ -66,8 +66,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Format::Pairs64 => AnyFile::Parse(pairs(PairWidth::Bits64)?),
         Format::Bre => AnyFile::Bwt(input.read(|file| Bwt::from_dna_runs(foreign::read_bre(file)?))?),
     };
-    tool.warn_of_kind(file.kind());
-    output.write(|out| file.write(out))
+    tool.of_kind(output, file.kind()).write(|out| file.write(out))
 }
 
 slpkit::tool_main!(run);

@@ -23,7 +23,7 @@ use slpkit::{AnyFile, SlpJoiner};
 #[derive(Parser)]
 #[command(after_help = "Examples:
   vcf2slp -f chr20.fa.gz calls.vcf.gz | slp2lz -o cohort.lz
-  vcf2slp -f chr20.fa.gz -r 20:1001-1060 -s HG00096 --with-reference calls.vcf.gz | slp2fasta")]
+  vcf2slp -f chr20.fa.gz -r 20:201-800 -s HG00096 --with-reference calls.vcf.gz | slp2fasta")]
 struct Args {
     /// Sorted VCF or BCF files, which may be compressed and hold different contigs of the same samples; - or none is standard input
     #[arg(value_name = "VCF")]

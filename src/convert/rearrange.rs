@@ -60,12 +60,12 @@ fn add_other_strand(pairs: &mut Pairs, root: Symbol) -> Result<Symbol> {
 /// ```
 /// use slpkit::{Compressor, fasta};
 ///
-/// let given = b">x\nGATTACAGGCTTAACGTCCTAGCATTGCCATCGGA\n>y\nTCCGATGGCAATGCTAGGACGTTAAGCCTGTAATC\n";
+/// let given = b">x\nGATTACAGGCTTAGACGTCCTAGCATTGCCTCGGA\n>y\nTCCGAGGCAATGCTAGGACGTCTAAGCCTGTAATC\n";
 /// let mut collection = fasta::Collection::new(Compressor::new()).orient(true);
 /// collection.add(&given[..], b"mouse")?;
 /// let slp = collection.into_slp()?;
 /// assert_eq!(slp.to_vec()?[..7], slp.to_vec()?[36..43]);
-/// assert_eq!(&slpkit::as_given(slp)?.to_vec()?[36..43], b"TCCGATG");
+/// assert_eq!(&slpkit::as_given(slp)?.to_vec()?[36..43], b"TCCGAGG");
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn as_given(slp: Slp) -> Result<Slp> {

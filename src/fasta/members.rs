@@ -110,7 +110,7 @@ fn walk(input: &mut dyn MaySeek, path: &[u8], sure: bool, depth: usize, visit: &
     if sure || starts_like_fasta(&text) {
         let letters =
             content_lines(&text).skip_while(|line| !line.starts_with(b">")).filter(|line| !line.starts_with(b">"));
-        visit(path, Member::Fasta(&mut input, Alphabet::of(letters.flatten())))
+        visit(path, Member::Fasta(&mut input, Alphabet::of(letters.flatten().take(1 << 10))))
     } else {
         visit(path, other_genome(path, &text).map_or(Member::Other, Member::Unread))
     }

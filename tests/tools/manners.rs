@@ -27,7 +27,7 @@ fn terminal() -> (File, File) {
 fn with_endless_text() -> Shell {
     let shell = Shell::new();
     shell.write("rules", thue_morse(60));
-    shell.ok("slp-import --from rules rules > g.slp; echo old > out");
+    shell.ok("slp-import --from rules rules > g.slp; echo old > out; cp \"$ROOT/sample-cohort/chr20.fa.gz\" .");
     shell
 }
 
@@ -78,7 +78,7 @@ fn a_full_disk_is_an_error_and_keeps_the_old_file() {
         }
         shell.refuses(&format!("ulimit -f 0; {tool} {file} -o out"), "out: File too large");
         shell.refuses(&format!("{tool} {file} -o nowhere/out"), "nowhere/out: No such file");
-        shell.run(&format!("{tool} . -o out")).code(1);
+        shell.run(&format!("{tool} /dev/null/in -o out")).code(1);
         assert_eq!((shell.read("out"), shell.names()), (b"old".to_vec(), before.clone()), "{tool}");
     }
 }

@@ -37,6 +37,8 @@ pub struct Output {
     packing: Packing,
     /// Whether control characters are refused, should this be a terminal.
     is_guarded: bool,
+    /// What to say of its name, once it is written.
+    warning: Option<String>,
 }
 
 /// The descriptor that a path such as `/dev/fd/3` names, if it is open.
@@ -106,7 +108,7 @@ impl Tool {
             ),
         };
         let target = target.with_context(|| name.clone())?;
-        Ok(Output { name, target, force: self.force, packing: Packing::None, is_guarded: false })
+        Ok(Output { name, target, force: self.force, packing: Packing::None, is_guarded: false, warning: None })
     }
 
     /// An output at exactly this path. A link there is replaced, not followed.
@@ -118,6 +120,7 @@ impl Tool {
             force: self.force,
             packing: Packing::None,
             is_guarded: false,
+            warning: None,
         })
     }
 
@@ -129,32 +132,28 @@ impl Tool {
     /// The output, for text that has one of these suffixes. It is compressed as its name says.
     pub fn text_output(&self, own: &[&str]) -> Result<Output> {
         let (name, packing) = Packing::of_name(self.output_name());
-        self.warn_of_suffix(name, own);
-        Ok(Output { packing, ..self.open(self.output.as_deref())? })
+        Ok(Output { packing, warning: self.suffix_warning(name, own), ..self.open(self.output.as_deref())? })
     }
 
     /// The output, for data that has one of these suffixes and must not go to a terminal, or replace a genome, by accident.
     pub fn binary_output(&self, own: &[&str]) -> Result<Output> {
         let output = self.open(self.output.as_deref())?.for_binary_data()?;
-        self.warn_of_suffix(self.output_name(), own);
-        Ok(output)
+        Ok(Output { warning: self.suffix_warning(self.output_name(), own), ..output })
     }
 
-    /// Warns if the output's name promises another kind of our files than it gets.
-    pub fn warn_of_kind(&self, kind: crate::Kind) {
-        if suffixes::of(self.output_name()).is_some_and(|suffix| suffixes::OURS.contains(&suffix)) {
-            self.warn_of_suffix(self.output_name(), &[kind.extension()]);
-        }
+    /// The same output, now that the kind of file that it gets is known.
+    pub fn of_kind(&self, output: Output, kind: crate::Kind) -> Output {
+        Output { warning: self.suffix_warning(self.output_name(), &[kind.extension()]), ..output }
     }
 
-    fn warn_of_suffix(&self, name: &[u8], own: &[&str]) {
-        if let Some(suffix) = suffixes::of(name).filter(|suffix| !own.contains(suffix) && own != suffixes::ANY) {
-            let usual = own.first().map_or(String::new(), |usual| format!(", which is usually named .{usual}"));
-            self.warn(format_args!(
-                "{}: the name promises .{suffix}, but this is another format{usual}",
-                super::shown_bytes(self.output_name())
-            ));
-        }
+    fn suffix_warning(&self, name: &[u8], own: &[&str]) -> Option<String> {
+        let suffix =
+            suffixes::of(name).filter(|suffix| !self.quiet && !own.contains(suffix) && own != suffixes::ANY)?;
+        let usual = own.first().map_or(String::new(), |usual| format!(", which is usually named .{usual}"));
+        Some(format!(
+            "warning: {}: the name promises .{suffix}, but this is another format{usual}",
+            super::shown_bytes(self.output_name())
+        ))
     }
 
     /// A binary output for each suffix, where `-o` names their prefix.
@@ -230,6 +229,8 @@ impl Output {
             Err(Error::Io(error)) => return Err(error).with_context(names),
             other => other?,
         }
-        Temporary::commit(&mut temporary).with_context(names)
+        Temporary::commit(&mut temporary).with_context(names)?;
+        outputs.iter().flat_map(|output| &output.warning).for_each(super::say);
+        Ok(())
     }
 }

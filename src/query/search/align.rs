@@ -110,16 +110,22 @@ pub(super) struct Alignment {
     pub start: usize,
 }
 
-/// Up to `wanted` hits of a needle in `text`, best first: the best stretch, then the best that does not overlap
+/// Up to `wanted` hits of at most `longest` letters in `text`, best first: the best stretch, then the best that does not overlap
 /// it, and so on. So every stretch within the needle's edits overlaps a hit that has no more than it has.
-pub(super) fn choose_hits(needles: &Needles, needle: &Needle, text: &[u8], wanted: usize) -> Vec<Alignment> {
+pub(super) fn choose_hits(
+    needles: &Needles,
+    needle: &Needle,
+    text: &[u8],
+    longest: usize,
+    wanted: usize,
+) -> Vec<Alignment> {
     let (letters, most) = (&needle.letters[..], needle.most);
     let forward = Problem { letters, text, most, degenerate: needles.degenerate, is_anchored: false };
     let [letters_back, text_back] = [letters, text].map(|bytes| bytes.iter().rev().copied().collect::<Vec<u8>>());
     let (mut wavefront, mut backward) = (Wavefront::default(), Wavefront::default());
     // The best stretch that ends where `room` does, and lies in it.
     let mut best_in = |room: Range<usize>| {
-        let len = room.len().min(letters.len() + most as usize);
+        let len = room.len().min(letters.len() + most as usize).min(longest);
         let problem = Problem {
             letters: &letters_back,
             text: &text_back[text.len() - room.end..][..len],

@@ -45,7 +45,7 @@ impl Chooser {
         }
         self.known.entry((needle, text)).or_insert_with_key(|(_, text)| {
             self.remembered += text.len() + 100;
-            choose_hits(&found.needles, &found.needles.all[needle as usize], text, usize::MAX)
+            choose_hits(&found.needles, &found.needles.all[needle as usize], text, usize::MAX, usize::MAX)
         })
     }
 
@@ -53,7 +53,7 @@ impl Chooser {
     fn around(&mut self, found: &Found, needle: u32, text: &[u8], len: usize) -> Vec<Alignment> {
         let thrice = text[..len].repeat(3);
         let Some(&best) =
-            choose_hits(&found.needles, &found.needles.all[needle as usize], &thrice[..2 * len], 1).first()
+            choose_hits(&found.needles, &found.needles.all[needle as usize], &thrice[..2 * len], len, 1).first()
         else {
             return Vec::new();
         };
