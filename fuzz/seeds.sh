@@ -2,7 +2,7 @@
 # Writes a few valid inputs for each fuzz target under the given folder. Needs the tools on PATH.
 set -euo pipefail
 mkdir -p "$1" && cd "$1"
-mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns vcf gfa in_place
+mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns vcf gfa in_place cdawg
 
 printf '>a note\nACGTacgtAC\nGTACGTAAAA\nAAC\n>b\n>c\nACGTACGTACGGT\n' > fasta/plain
 printf '\xef\xbb\xbf;old\r\n>a\r\nAC GT\r\n\r\nN-*\r\n' > fasta/untidy
@@ -15,6 +15,7 @@ printf 'A -> "ab" # two\nB -> A "c\\n\\x00" A\nS -> B^1000000 A^77 "z"\n' > rule
 slp-import --from rules rules/runs | slp2lcg --variant unpaused | tee container/runs | lcg2lz > container/long
 slp-export --to rules container/lcg > rules/exported
 slp-export --to tsv container/lz > tsv/exported
+printf abracadabra | txt2slp | slp-export --to cdawg > cdawg/exported
 slp-export --to lazy-avlg container/slp > lazy_avlg/exported
 for width in 32 40 64; do
     slp-export --to "pairs$width" container/lz > "pairs/$width"

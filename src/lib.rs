@@ -1,6 +1,6 @@
 //! Exact conversions between straight-line programs ([`Slp`]), locally consistent grammars
 //! ([`Lcg`]), Lempel-Ziv parses ([`Parse`]) and run-length Burrows-Wheeler transforms ([`Bwt`])
-//! that never hold the text.
+//! in space that follows what is new in the text, however often it repeats.
 //!
 //! The algorithms are those of Gagie, Goga, Jeż and Navarro, "Space-efficient conversions
 //! from SLPs" (LATIN 2024).
@@ -26,9 +26,11 @@
 //! | SLP | LCG | [`slp_to_lcg`] |
 //! | SLP | parse | [`slp_to_lz`] |
 //! | SLP | BWT | [`slp_to_bwt`] |
+//! | SLP | CDAWG | [`slp_to_cdawg`] |
 //! | SLP | lexicographic parse; z, r, v and δ | [`lex_parse`], [`measures`] |
 //! | SLP | occurrences of patterns | [`search`] |
 //! | BWT | SLP | [`bwt_to_slp`] |
+//! | CDAWG | SLP | [`cdawg_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
 //! | LCG | parse | [`lcg_to_lz`] |
@@ -45,9 +47,11 @@
 //! Work is spread over the current [`rayon`] thread pool; run a call inside
 //! [`rayon::ThreadPool::install`] to choose the number of threads. No file, text or
 //! phrase depends on it; only the numbers of an [`Lcg`]'s symbols in memory may.
+//! [`watch_progress`] follows long calls, and an [`Interrupt`] stops them.
 
 mod base;
 mod bwt;
+mod cdawg;
 #[cfg(all(feature = "cli", unix))]
 #[doc(hidden)]
 pub mod cli;
@@ -71,9 +75,12 @@ pub use base::error::{Error, Kind, Result};
 pub use base::fingerprint::Fingerprint;
 pub use base::interrupt::Interrupt;
 pub use base::limits;
+pub use base::progress::{Watcher, watch_progress};
 pub use bwt::{Bwt, BwtRun, Transform};
+pub use cdawg::{Cdawg, CdawgEdge};
 pub use convert::balance::balance;
 pub use convert::bwt_to_slp::bwt_to_slp;
+pub use convert::cdawg_to_slp::cdawg_to_slp;
 pub use convert::compress::{Compressor, compress};
 pub use convert::join::{LcgJoiner, SlpJoiner};
 pub use convert::lcg_to_slp::lcg_to_slp;
@@ -81,6 +88,7 @@ pub use convert::lz_to_slp::{lz_to_pairs, lz_to_slp};
 pub use convert::rearrange::as_given;
 pub use convert::recompression::find;
 pub use convert::to_bwt::slp_to_bwt;
+pub use convert::to_cdawg::slp_to_cdawg;
 pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 pub use convert::to_lex::lex_parse;
 pub use convert::to_lz::{LzAlgorithm, LzOptions, lcg_to_lz, slp_to_lz};

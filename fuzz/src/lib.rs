@@ -7,10 +7,11 @@ use slpkit::{AnyFile, Compressor, LzOptions, Parse, Phrase, Slp, fasta};
 
 pub type Target = fn(&[u8]) -> bool;
 
-pub const TARGETS: [(&str, Target); 14] = [
+pub const TARGETS: [(&str, Target); 15] = [
     ("container", container),
     ("rules", rules),
     ("tsv", tsv),
+    ("cdawg", cdawg),
     ("pairs", pairs),
     ("repair", repair),
     ("lazy_avlg", lazy_avlg),
@@ -152,6 +153,10 @@ pub fn rules(bytes: &[u8]) -> bool {
         converts(slp);
     };
     foreign::read_rules(bytes).map(round_trip).is_ok()
+}
+
+pub fn cdawg(bytes: &[u8]) -> bool {
+    foreign::read_cdawg(bytes).and_then(|cdawg| slpkit::cdawg_to_slp(&cdawg)).map(converts).is_ok()
 }
 
 pub fn tsv(bytes: &[u8]) -> bool {

@@ -1,8 +1,18 @@
 //! An LCG to its LZ parse.
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 use slpkit::cli::{InputArg, Tool};
-use slpkit::{Lcg, LzOptions};
+use slpkit::{Lcg, LzAlgorithm, LzOptions};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Algorithm {
+    /// The same as copies
+    Auto,
+    /// By the text's maximal copies; by the grid if that proves slow
+    Copies,
+    /// Theorem 4: by queries of a grid alone
+    Grid,
+}
 
 /// Compute the exact LZ parse from a locally consistent grammar
 ///
@@ -15,6 +25,9 @@ use slpkit::{Lcg, LzOptions};
 struct Args {
     #[command(flatten)]
     input: InputArg,
+    /// How to find the phrases
+    #[arg(long, value_enum, default_value = "auto")]
+    algorithm: Algorithm,
     /// Have each source end before its phrase starts
     #[arg(long)]
     no_overlap: bool,
@@ -22,7 +35,12 @@ struct Args {
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["lz"])?;
-    let options = LzOptions::new().no_overlap(args.no_overlap);
+    let algorithm = match args.algorithm {
+        Algorithm::Auto | Algorithm::Copies => LzAlgorithm::Copies,
+        Algorithm::Grid => LzAlgorithm::Grid,
+    };
+    tool.detail(format_args!("algorithm: {algorithm}"));
+    let options = LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap);
     let parse = args.input.read(|input| slpkit::lcg_to_lz(&Lcg::read(input)?, &options))?;
     output.write(|out| parse.write(out))
 }

@@ -30,6 +30,8 @@ enum Format {
     Bre,
     /// A BWT as Big-BWT's .bwt, .ssa and .esa; the first is as long as the text
     Bigbwt,
+    /// The CDAWG of the text and a terminator, as lines of from<TAB>to<TAB>start<TAB>length<TAB>first; time follows the text
+    Cdawg,
 }
 
 /// Write a grammar, a parse or a BWT as text, or for another tool
@@ -40,6 +42,8 @@ enum Format {
 #[command(after_help = "Examples:
   slp-export --to tsv t.lz > t.tsv
   slp-export --to bigrepair g.slp -o genomes
+  # e, the number of edges of the CDAWG
+  slp-export --to cdawg g.slp | wc -l
   printf abracadabra | txt2slp | slp-export --to dot > picture.dot")]
 struct Args {
     #[command(flatten)]
@@ -100,6 +104,12 @@ fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
                 AnyFile::Lcg(lcg) => write_as_text(&lcg, to, output),
                 other => write_as_text(&Slp::try_from(other).context(input.name())?, to, output),
             }
+        }
+        Format::Cdawg => {
+            let output = tool.text_output(&["tsv"])?;
+            let slp = read::<AnyFile>(tool, &input, &[&output])?.into_slp().context(input.name())?;
+            let cdawg = slpkit::slp_to_cdawg(&slp).context(input.name())?;
+            output.write(|out| foreign::write_cdawg(&cdawg, out))
         }
         Format::LazyAvlg => {
             let output = tool.binary_output(&[])?;

@@ -25,6 +25,8 @@ enum Format {
     Pairs64,
     /// A BWT from ropebwt3 build -e; finding its samples takes a step for each row
     Bre,
+    /// A CDAWG as slp-export writes it; it becomes an SLP
+    Cdawg,
 }
 
 /// Read a grammar, a parse or a BWT that was written by hand or by another tool
@@ -60,6 +62,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Format::Repair => AnyFile::Slp(read_repair(input, RepairLayout::Repair)?),
         Format::Bigrepair => AnyFile::Slp(read_repair(input, RepairLayout::BigRepair)?),
         Format::LazyAvlg => AnyFile::Slp(input.read(foreign::read_lazy_avlg)?),
+        Format::Cdawg => AnyFile::Slp(input.read_unpacked(|file| slpkit::cdawg_to_slp(&foreign::read_cdawg(file)?))?),
         Format::Tsv => AnyFile::Parse(input.read_unpacked(|file| Parse::from_phrases(foreign::read_tsv(file)?))?),
         Format::Pairs32 => AnyFile::Parse(pairs(PairWidth::Bits32)?),
         Format::Pairs40 => AnyFile::Parse(pairs(PairWidth::Bits40)?),

@@ -14,7 +14,7 @@ enum Variant {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
-    /// The faster for this input; -v names it
+    /// The same as compressed
     Auto,
     /// Theorem 3: time linear in the text
     Stream,

@@ -6,7 +6,7 @@ use slpkit::{LzAlgorithm, LzOptions, Slp};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
-    /// The fastest for this input; -v names it
+    /// The same as copies
     Auto,
     /// Theorem 1: time linear in the text
     Scan,
@@ -16,6 +16,8 @@ enum Algorithm {
     Lcg,
     /// As lcg2lz works, but on the SLP itself; through an LCG if that proves slow
     Copies,
+    /// Theorem 4: through an LCG, by queries of a grid alone
+    Grid,
 }
 
 /// Compute the exact LZ parse from a straight-line program
@@ -46,6 +48,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Algorithm::Fcpm => LzAlgorithm::Fcpm,
         Algorithm::Lcg => LzAlgorithm::Lcg,
         Algorithm::Copies => LzAlgorithm::Copies,
+        Algorithm::Grid => LzAlgorithm::Grid,
     };
     let parse = args.input.read(|input| {
         let slp = Slp::read(input)?;

@@ -1,6 +1,10 @@
 //! Run-length Burrows-Wheeler transforms, with the samples of an r-index.
 
+mod runs;
+
 use std::fmt;
+
+pub(crate) use runs::{Run, Runs};
 
 use crate::records::{About, about_methods};
 
@@ -67,30 +71,11 @@ pub struct BwtRun {
     pub last: u64,
 }
 
-/// A run over any alphabet. In a [`Bwt`], 0 is a sentinel and the others count its alphabet from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(Rust, packed(4))]
-pub(crate) struct Run {
-    pub len: u64,
-    pub first: u64,
-    pub last: u64,
-    pub symbol: u32,
-}
-
-/// Adds rows, which lengthen the last run if they have its symbol.
-#[inline]
-pub(crate) fn append(runs: &mut Vec<Run>, run: Run) {
-    match runs.last_mut() {
-        Some(last) if last.symbol == run.symbol => (last.len, last.last) = (last.len + run.len, run.last),
-        _ => runs.push(run),
-    }
-}
-
 /// The runs of a Burrows-Wheeler transform, with the text positions of each one's first and last
 /// suffix.
 ///
-/// Neighbouring runs differ, and their lengths add up to the rows of the text. Takes 28 bytes a
-/// run. Make one with [`slp_to_bwt`](crate::slp_to_bwt) or [`Bwt::read`].
+/// Neighbouring runs differ, and their lengths add up to the rows of the text. A run takes three
+/// positions and a byte: 13 bytes under 2^32 rows. Make one with [`slp_to_bwt`](crate::slp_to_bwt) or [`Bwt::read`].
 ///
 /// ```
 /// let bwt = slpkit::slp_to_bwt(&slpkit::compress(&b"banana"[..])?, slpkit::Transform::Text)?;
@@ -100,7 +85,7 @@ pub(crate) fn append(runs: &mut Vec<Run>, run: Run) {
 /// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct Bwt {
-    pub(crate) runs: Vec<Run>,
+    pub(crate) runs: Runs,
     pub(crate) transform: Transform,
     /// Of the text that comes back: for DNA, the forward strings, each with a newline.
     pub(crate) about: About,
@@ -132,7 +117,7 @@ impl Bwt {
     /// The runs, in order.
     pub fn runs(&self) -> impl ExactSizeIterator<Item = BwtRun> + Clone {
         let alphabet = self.transform.alphabet();
-        self.runs.iter().map(move |&Run { len, first, last, symbol }| BwtRun {
+        self.runs.iter().map(move |Run { len, first, last, symbol }| BwtRun {
             symbol: symbol.checked_sub(1).map(|letter| alphabet[letter as usize]),
             len,
             first,

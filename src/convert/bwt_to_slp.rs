@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_RUNS};
 use crate::base::progress::Phase;
 use crate::base::word::{bit_len, prefetch};
-use crate::bwt::{Bwt, DNA, Run, Transform, append};
+use crate::bwt::{Bwt, DNA, Run, Runs, Transform};
 use crate::grammar::Rules;
 use crate::records::text::Rooted;
 use crate::slp::{Joiner, Pairs, Slp};
@@ -44,9 +44,9 @@ struct Move {
 struct Moves(Vec<Move>);
 
 impl Moves {
-    fn new(runs: &[Run]) -> Self {
+    fn new(runs: &Runs) -> Self {
         let (mut moves, mut rows, mut start) = (Vec::with_capacity(runs.len() + 1), [0; 258], 0);
-        for run in runs {
+        for run in runs.iter() {
             moves.push(Move { start, target: 0, target_run: 0, symbol: run.symbol });
             start += run.len;
             rows[run.symbol as usize + 1] += run.len;
@@ -154,7 +154,7 @@ fn walk(
 }
 
 /// Some sampled rows with their positions, from the end of the text to its start.
-fn samples(runs: &[Run], moves: &Moves, text_len: u64) -> Vec<(u64, u64)> {
+fn samples(runs: &Runs, moves: &Moves, text_len: u64) -> Vec<(u64, u64)> {
     let shift = bit_len(text_len).saturating_sub(bit_len(runs.len() as u64)).max(SAMPLE_BITS);
     let (mut chosen, mut start) = (vec![(0, 0); (text_len >> shift) as usize + 1], 0);
     for (run, &Move { start: row, .. }) in runs.iter().zip(&moves.0) {
@@ -167,7 +167,7 @@ fn samples(runs: &[Run], moves: &Moves, text_len: u64) -> Vec<(u64, u64)> {
 }
 
 /// The SLP of the text, or of every string, each followed by a newline. Of both strands, the forward one.
-fn invert(runs: &[Run], transform: Transform) -> Result<Slp> {
+fn invert(runs: &Runs, transform: Transform) -> Result<Slp> {
     let (moves, alphabet, mut compressor) = (Moves::new(runs), transform.alphabet(), Compressor::new());
     if transform == Transform::Text {
         let samples = samples(runs, &moves, moves.0[runs.len()].start - 1);
@@ -239,13 +239,13 @@ impl Bwt {
     /// # Ok::<(), slpkit::Error>(())
     /// ```
     pub fn from_dna_runs(runs: impl IntoIterator<Item = (Option<u8>, u64)>) -> Result<Self> {
-        let (mut checked, mut rows) = (Vec::new(), 0u64);
+        let (mut checked, mut rows) = (Runs::new(limits::MAX_TEXT_LEN, DNA.len() + 1), 0u64);
         for (letter, len) in runs.into_iter().filter(|&(_, len)| len > 0) {
             let symbol =
                 letter.map_or(Some(0), |letter| DNA.iter().position(|&known| known == letter).map(|at| at as u32 + 1));
             let symbol = symbol.ok_or_else(|| Error::invalid("a run has a letter other than A, C, G, T and N"))?;
             rows = limits::text_len(rows.saturating_add(len))?;
-            append(&mut checked, Run { len, first: 0, last: 0, symbol });
+            checked.append(Run { len, first: 0, last: 0, symbol });
         }
         limits::check("the number of runs", checked.len() as u64, MAX_RUNS)?;
         // If the walks from the sentinels take in every row, these are the runs of their strings.

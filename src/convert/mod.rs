@@ -2,6 +2,7 @@
 
 pub(crate) mod balance;
 pub(crate) mod bwt_to_slp;
+pub(crate) mod cdawg_to_slp;
 pub(crate) mod compress;
 pub(crate) mod join;
 pub(crate) mod lcg_to_slp;
@@ -9,6 +10,7 @@ pub(crate) mod lz_to_slp;
 pub(crate) mod rearrange;
 pub(crate) mod recompression;
 pub(crate) mod to_bwt;
+pub(crate) mod to_cdawg;
 pub(crate) mod to_lcg;
 pub(crate) mod to_lex;
 pub(crate) mod to_lz;

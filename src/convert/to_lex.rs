@@ -23,26 +23,41 @@ pub(crate) struct Neighbours<'a> {
     prints: Prints,
     /// The positions whose rows start a run, in order, each with its neighbour's. The first is 0.
     pub starts: Vec<(u64, u64)>,
+    /// The position of the last row.
+    pub largest: u64,
 }
 
 impl<'a> Neighbours<'a> {
     /// The SLP must be shallow.
     pub fn new(slp: &'a Slp) -> Result<Self> {
         let runs = slp_to_bwt(slp, Transform::Text)?.runs;
-        let mut starts: Vec<(u64, u64)> = runs.windows(2).map(|two| (two[1].first, two[0].last)).collect();
+        let mut starts: Vec<(u64, u64)> =
+            runs.iter().zip(runs.iter().skip(1)).map(|(before, run)| (run.first, before.last)).collect();
+        let largest = runs.last().map_or(0, |run| run.last);
         drop(runs);
         starts.par_sort_unstable();
-        Ok(Self { slp, prints: Prints::random(), starts })
+        Ok(Self { slp, prints: Prints::random(), starts, largest })
     }
 
-    pub fn comparer(&self) -> Comparer<'_, Pairs> {
+    fn comparer(&self) -> Comparer<'_, Pairs> {
         Comparer::with_prints(&self.slp.pairs, &self.prints, Tuning::default().walk_steps)
     }
 
     /// How many bytes two suffixes share.
-    pub fn shared(&self, comparer: &mut Comparer<'_, Pairs>, (position, neighbour): (u64, u64)) -> u64 {
+    fn shared(&self, comparer: &mut Comparer<'_, Pairs>, (position, neighbour): (u64, u64)) -> u64 {
         let (root, len) = (self.slp.start().unwrap_or(Symbol::byte(0)), self.slp.text_len() - position.max(neighbour));
         comparer.common::<true>(Span { root, at: position, len }, Span { root, at: neighbour, len })
+    }
+
+    /// What each of `starts` shares with its neighbour. Each later position, up to the next start, shares a byte less.
+    pub fn shared_at_starts(&self) -> Vec<u64> {
+        let phase = Phase::start("compare neighbours", self.starts.len() as u64);
+        let shared_in = |some: &[(u64, u64)]| {
+            let mut comparer = self.comparer();
+            phase.advance(some.len() as u64);
+            some.iter().map(|&pair| self.shared(&mut comparer, pair)).collect::<Vec<u64>>()
+        };
+        self.starts.par_chunks(1 << 12).flat_map_iter(shared_in).collect()
     }
 
     /// The phrases, as [`lex_parse`] gives them.

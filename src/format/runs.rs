@@ -9,7 +9,7 @@ use super::container::{FileWriter, Header, SectionReader};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_RUNS};
 use crate::base::word::bit_len;
-use crate::bwt::{Bwt, Run, Transform};
+use crate::bwt::{Bwt, Run, Runs, Transform};
 
 /// The bits in a number below `count`.
 fn width(count: u64) -> u32 {
@@ -25,7 +25,7 @@ pub(super) fn write(file: &mut FileWriter<impl Write>, bwt: &Bwt) {
         place.iter_mut().for_each(|place| (*place, used) = (used, used + 1));
     }
     let (symbol_bits, position_bits) = (width(used), width(bwt.row_count()));
-    for run in &bwt.runs {
+    for run in bwt.runs.iter() {
         bits.put(places[run.symbol as usize].unwrap_or(0), symbol_bits);
         bits.put_gamma(run.len);
         bits.put(run.first, position_bits);
@@ -36,7 +36,7 @@ pub(super) fn write(file: &mut FileWriter<impl Write>, bwt: &Bwt) {
     bits.finish();
 }
 
-pub(super) fn read(section: SectionReader<'_, impl Read>, header: &Header, transform: Transform) -> Result<Vec<Run>> {
+pub(super) fn read(section: SectionReader<'_, impl Read>, header: &Header, transform: Transform) -> Result<Runs> {
     limits::check("the number of runs", header.count, MAX_RUNS)?;
     let rows = transform.rows(header.fingerprint.text_len()).filter(|&rows| rows == header.size);
     let rows = rows.ok_or_else(|| Error::invalid("the header's number of rows does not fit its text"))?;
@@ -45,7 +45,7 @@ pub(super) fn read(section: SectionReader<'_, impl Read>, header: &Header, trans
         used.extend((bits.take(1)? == 1).then_some(symbol));
     }
     let (symbol_bits, position_bits) = (width(used.len() as u64), width(rows));
-    let (mut runs, mut left, mut sentinels) = (Vec::<Run>::new(), rows, 0);
+    let (mut runs, mut left, mut sentinels) = (Runs::new(rows, transform.alphabet().len() + 1), rows, 0);
     let wrong_sum = || Error::invalid(format!("the runs do not add up to the header's {rows} rows"));
     for _ in 0..header.count {
         let symbol = used.get(bits.take(symbol_bits)? as usize).copied();

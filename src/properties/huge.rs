@@ -12,7 +12,9 @@ use crate::{Error, LzAlgorithm, LzOptions, Parse, Phrase, Slp, SlpBuilder, Symbo
 fn parse_by_all_routes(slp: &Slp, no_overlap: bool) -> Parse {
     let options = LzOptions::new().no_overlap(no_overlap);
     let parse = crate::slp_to_lz(slp, &options).unwrap();
-    assert_eq!(crate::slp_to_lz(slp, &options.clone().algorithm(LzAlgorithm::Fcpm)).unwrap(), parse);
+    for algorithm in [LzAlgorithm::Fcpm, LzAlgorithm::Grid] {
+        assert_eq!(crate::slp_to_lz(slp, &options.clone().algorithm(algorithm)).unwrap(), parse);
+    }
     for variant in [Variant::Paused, Variant::Unpaused] {
         let lcg = crate::slp_to_lcg(slp, &crate::LcgOptions::new().variant(variant)).unwrap();
         assert_eq!(fingerprint(&lcg, lcg.start()), slp.fingerprint());

@@ -11,6 +11,7 @@ mod random;
 mod routes;
 mod search;
 mod sorted_suffixes;
+mod word_graph;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

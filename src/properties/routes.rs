@@ -49,7 +49,8 @@ fn check_routes(rng: &mut StdRng, text: &[u8], slp: &Slp, algorithms: &[LzAlgori
     }
 }
 
-const ALL: [LzAlgorithm; 4] = [LzAlgorithm::Auto, LzAlgorithm::Scan, LzAlgorithm::Fcpm, LzAlgorithm::Lcg];
+const ALL: [LzAlgorithm; 5] =
+    [LzAlgorithm::Auto, LzAlgorithm::Grid, LzAlgorithm::Scan, LzAlgorithm::Fcpm, LzAlgorithm::Lcg];
 
 fn check_random_text(rng: &mut StdRng, most: usize, algorithms: &[LzAlgorithm]) {
     let text = random::text(rng, most);
@@ -92,7 +93,6 @@ fn hundreds_of_versions_of_one_short_string() {
 #[test]
 fn each_path_of_the_phrase_search_is_taken() {
     use Path::*;
-    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let usual = Tuning { window: 8, hops: 2, ..Tuning::default() };
     let mut rng = StdRng::seed_from_u64(1);
     let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
@@ -117,14 +117,53 @@ fn each_path_of_the_phrase_search_is_taken() {
     ] {
         let mut options = LzOptions::new().no_overlap(no_overlap);
         options.tuning = tuning;
-        let (parse, paths) = one_thread.install(|| {
-            TAKEN.set(0);
-            (crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap(), TAKEN.get())
+        let is_taken = paths_of(|| {
+            let parse = crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap();
+            assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, no_overlap));
         });
-        assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, no_overlap));
-        taken.iter().for_each(|&path| assert!(paths >> path as u32 & 1 == 1, "{path:?} is not taken"));
-        not_taken.iter().for_each(|&path| assert!(paths >> path as u32 & 1 == 0, "{path:?} is taken"));
+        taken.iter().for_each(|&path| assert!(is_taken(path), "{path:?} is not taken"));
+        not_taken.iter().for_each(|&path| assert!(!is_taken(path), "{path:?} is taken"));
     }
+}
+
+/// The paths that `work` takes, when it runs on one thread.
+fn paths_of(work: impl FnOnce() + Send) -> impl Fn(Path) -> bool {
+    let paths = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        TAKEN.set(0);
+        work();
+        TAKEN.get()
+    });
+    move |path| paths >> path as u32 & 1 == 1
+}
+
+#[test]
+fn each_path_for_new_dna_and_for_cohorts_is_taken() {
+    let mut rng = StdRng::seed_from_u64(2);
+    let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
+    let genome: Vec<u8> = (0..3000).map(|_| letter(&mut rng)).collect();
+    let cohort = random::versions(&mut rng, genome[..60].to_vec(), 12_000, true, letter);
+    let scattered: Vec<u8> = genome.chunks(9).flat_map(|some| [some, b"GATTACAGATCCATTAGAC"].concat()).collect();
+    let usual = Tuning::default();
+    for (text, tuning, taken) in [
+        (&genome, usual, &[Path::CopiedLetters, Path::Anchor][..]),
+        (&scattered, Tuning { crowd: 1, task_len: 8, ..usual }, &[Path::CrowdedAnchor, Path::LaterPass]),
+        (&cohort, Tuning { window: 8, seed_len: 8, task_len: 8, ..usual }, &[Path::Planned, Path::Replanned]),
+    ] {
+        let mut options = LzOptions::new();
+        options.tuning = tuning;
+        let is_taken = paths_of(|| {
+            let parse = crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap();
+            assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, false));
+        });
+        taken.iter().for_each(|&path| assert!(is_taken(path), "{path:?} is not taken"));
+    }
+}
+
+#[test]
+fn the_grid_runs_alone_when_it_is_chosen() {
+    let slp = crate::compress("abracadabra, ".repeat(40).as_bytes()).unwrap();
+    let is_taken = paths_of(|| drop(crate::slp_to_lz(&slp, &LzOptions::new().algorithm(LzAlgorithm::Grid))));
+    assert!(is_taken(Path::Grid) && !is_taken(Path::Short) && !is_taken(Path::Hop));
 }
 
 #[test]

@@ -79,10 +79,13 @@ fn only_true_runs_are_inverted() {
         let text: Vec<u8> = (0..rng.random_range(2..30)).map(|_| random::pick(rng, b"ACG")).collect();
         let mut bwt = crate::slp_to_bwt(&crate::compress(&text[..]).unwrap(), Transform::Text).unwrap();
         let (before, at) = (bwt.clone(), rng.random_range(1..bwt.runs.len()));
+        let mut changed: Vec<_> = bwt.runs.iter().collect();
         match rng.random() {
-            true => bwt.runs.swap(at - 1, at),
-            false => bwt.runs[at].last = rng.random_range(0..=text.len() as u64),
+            true => changed.swap(at - 1, at),
+            false => changed[at].last = rng.random_range(0..=text.len() as u64),
         }
+        bwt.runs = bwt.runs.empty_like();
+        changed.into_iter().for_each(|run| bwt.runs.push(run));
         assert!(crate::bwt_to_slp(&bwt).map_or(true, |slp| slp.to_vec().unwrap() == text));
         assert_eq!(AnyFile::Bwt(bwt.clone()).check().is_ok(), bwt == before);
 

@@ -7,7 +7,6 @@
 use rayon::prelude::*;
 
 use crate::base::error::Result;
-use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
 use crate::convert::to_lex::Neighbours;
 use crate::convert::to_lz::{LzOptions, slp_to_lz};
@@ -38,14 +37,8 @@ impl Measures {
 
 /// The length k with the most distinct substrings per k, and their number.
 fn delta(neighbours: &Neighbours<'_>, text_len: u64) -> (u64, u64) {
-    let phase = Phase::start("compare neighbours", neighbours.starts.len() as u64);
-    let shared_in = |some: &[(u64, u64)]| {
-        let mut comparer = neighbours.comparer();
-        phase.advance(some.len() as u64);
-        some.iter().map(|&pair| neighbours.shared(&mut comparer, pair)).collect::<Vec<u64>>()
-    };
     // From each start on, the suffixes share `high`, `high` - 1, and so on down to `low`.
-    let mut highs: Vec<u64> = neighbours.starts.par_chunks(1 << 12).flat_map_iter(shared_in).collect();
+    let mut highs = neighbours.shared_at_starts();
     let ends = neighbours.starts.iter().skip(1).map(|next| next.0).chain([text_len]);
     let mut lows: Vec<u64> =
         neighbours.starts.iter().zip(ends).zip(&highs).map(|((start, end), high)| high + 1 - (end - start.0)).collect();

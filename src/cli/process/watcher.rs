@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::fatal::tool_name;
-use crate::base::progress::{WATCHER, Watcher};
+use crate::base::progress::{Watcher, watch_progress};
 use crate::cli::say;
 
 const FIRST_DRAW: Duration = Duration::from_millis(500);
@@ -22,6 +22,8 @@ struct Terminal {
     /// When bars may first be drawn, if ever.
     draws_from: Option<Instant>,
     bar: Mutex<Option<ProgressBar>>,
+    /// The phases that have begun, each with the processor time before it.
+    running: Mutex<Vec<(&'static str, Duration)>>,
 }
 
 static TERMINAL: OnceLock<Terminal> = OnceLock::new();
@@ -31,7 +33,19 @@ pub(in crate::cli) fn erase() -> &'static str {
     if TERMINAL.get().is_some_and(|terminal| terminal.draws_from.is_some()) { ERASE_LINE } else { "" }
 }
 
+/// The processor time that all threads have used so far.
+fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call writes only to `time`.
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
 impl Terminal {
+    fn running(&self) -> MutexGuard<'_, Vec<(&'static str, Duration)>> {
+        self.running.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {
         self.bar.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -39,6 +53,7 @@ impl Terminal {
 
 impl Watcher for Terminal {
     fn start(&self, phase: &'static str, total: u64) {
+        self.running().push((phase, cpu_time()));
         let template = if total == 0 { "{msg} {decimal_bytes}" } else { "{msg} [{bar:24}] {percent:>3}%" };
         if let (Some(_), Ok(style)) = (self.draws_from, ProgressStyle::with_template(template)) {
             let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
@@ -56,14 +71,11 @@ impl Watcher for Terminal {
         bar.inc(units);
     }
 
-    fn cpu_time(&self) -> Duration {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: the call writes only to `time`.
-        unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-        Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
-    }
-
-    fn finish(&self, phase: &'static str, wall: Duration, cpu: Duration, sizes: &str) {
+    fn finish(&self, phase: &'static str, wall: Duration, sizes: &str) {
+        let mut running = self.running();
+        let began = running.iter().rposition(|&(name, _)| name == phase);
+        let cpu = began.map_or(Duration::ZERO, |at| cpu_time() - running.remove(at).1);
+        drop(running);
         // Phases may overlap, and only the latest has a bar.
         self.bar().take_if(|bar| bar.message().ends_with(phase)).inspect(|bar| bar.finish_and_clear());
         if self.verbose {
@@ -80,6 +92,11 @@ impl Watcher for Terminal {
 pub(in crate::cli) fn install(quiet: bool, verbose: bool) {
     let draws =
         !quiet && std::io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
-    let terminal = Terminal { verbose, draws_from: draws.then(|| Instant::now() + FIRST_DRAW), bar: Mutex::new(None) };
-    WATCHER.get_or_init(|| TERMINAL.get_or_init(|| terminal));
+    let terminal = Terminal {
+        verbose,
+        draws_from: draws.then(|| Instant::now() + FIRST_DRAW),
+        bar: Mutex::default(),
+        running: Mutex::default(),
+    };
+    watch_progress(TERMINAL.get_or_init(|| terminal));
 }

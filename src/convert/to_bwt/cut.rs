@@ -1,11 +1,24 @@
 //! Cutting one level into phrases, on its rules.
 //!
-//! The level is read as runs. It is cut before each three runs whose middle symbol has the least
-//! hash. A phrase goes from one cut to the next, and on to the first symbol of the third run after
-//! that. So no suffix of a phrase that starts before its last cut is a prefix of another.
+//! **Idea.** The level is read as runs. It is cut before each three runs whose middle symbol has the least hash. A
+//! phrase goes from one cut to the next, and on to the first symbol of the third run after that. Those three runs are
+//! what makes the cut, so no suffix of a phrase that starts before its last cut is a prefix of another.
 //!
-//! A rule passes what lies before its first certain cut and after its last to its parents, as in
-//! recompression. The phrases in between are the rule at the next level.
+//! **Invariant.** A cut depends on three runs alone, so a cut inside a rule is there wherever the rule is used, and each
+//! rule is read once. The rule passes its *head*, up to its first certain cut, and its *tail*, from its last, to its
+//! parents, as in recompression. The phrases in between are the rule at the next level.
+//!
+//! **Example.** Let each digit be its own hash. A rule that derives `8 6 5 2 7 4 1 3 9` is cut before `5 2 7` and `4 1 3`:
+//!
+//! ```text
+//! head     8 6|5 2 7
+//! phrase       5 2 7|4 1 3
+//! tail               4 1 3 9
+//! ```
+//!
+//! A parent reads the head as if the symbols were its own, links to the rule's one phrase, and goes on from the tail.
+//!
+//! The steps are `push` for a symbol, `push_rule` for a child, and `end_rule`.
 
 use super::level::{END, Level, Link};
 use super::phrases::{COUNT_MASK, Counts, Dictionary, Phrases, Token};
@@ -19,7 +32,7 @@ const BATCH: usize = if cfg!(test) { 7 } else { 1 << 14 };
 
 /// What a rule passes to its parents.
 #[derive(Clone, Copy)]
-struct Ends {
+struct HeadAndTail {
     /// Where its head and then its tail are kept.
     start: usize,
     /// Up to the end of its first cut's overlap. A rule with no cut is all head.
@@ -37,7 +50,7 @@ struct Cutter {
     symbol: usize,
     salt: u64,
     counts: Counts,
-    ends: Vec<Ends>,
+    ends: Vec<HeadAndTail>,
     kept: Vec<Token>,
 
     /// The current rule: the tokens since its last cut, the hashes of the last two, the length
@@ -61,6 +74,7 @@ impl Cutter {
         mix((token >> 32) + self.salt)
     }
 
+    /// Reads one run, and ends a phrase if it is the third after a cut.
     #[inline(always)]
     fn push(&mut self, token: Token) -> Result<()> {
         if let Some(last) = self.tokens.last_mut().filter(|last| **last >> 32 == token >> 32) {
@@ -73,6 +87,7 @@ impl Cutter {
         if (len >= OVERLAP) & (first > middle) & (middle < hash) {
             self.tokens.push(token & !COUNT_MASK);
             self.end_phrase();
+            // The next phrase starts at the cut, two runs back.
             (self.tokens[0], self.tokens[1]) = (self.tokens[len - 2], self.tokens[len - 1]);
             self.tokens.truncate(2);
         }
@@ -80,6 +95,7 @@ impl Cutter {
         Ok(())
     }
 
+    /// What ends at a rule's first cut is its head, and what ends at a later one is a phrase.
     #[inline]
     fn end_phrase(&mut self) {
         if self.head_len.is_some() {
@@ -91,8 +107,9 @@ impl Cutter {
         }
     }
 
+    /// Reads a child: its head run by run, its phrases as one link, and its tail as it stands.
     fn push_rule(&mut self, rule: u32) -> Result<()> {
-        let Ends { start, head_len, tail_len, inner } = self.ends[rule as usize];
+        let HeadAndTail { start, head_len, tail_len, inner } = self.ends[rule as usize];
         let tail = start + head_len as usize..start + head_len as usize + tail_len as usize;
         (start..tail.start).try_for_each(|at| self.push(self.kept[at]))?;
         if !tail.is_empty() {
@@ -106,8 +123,10 @@ impl Cutter {
         Ok(())
     }
 
+    /// Keeps the head and the tail for the parents, and closes the rule at the next level.
     fn end_rule(&mut self) {
         let (links, phrases) = self.began_at;
+        // With no phrase it needs no rule there, and with only one link it is that child.
         let inner = match self.next.links[links..] {
             [] if self.phrase_count == phrases => END,
             [Link { rule, .. }] if self.phrase_count == phrases => {
@@ -123,7 +142,7 @@ impl Cutter {
         let len = self.tokens.len() as u32;
         let (head_len, tail_len) = self.head_len.take().map_or((len, 0), |head_len| (head_len, len));
         self.kept.append(&mut self.tokens);
-        self.ends.push(Ends {
+        self.ends.push(HeadAndTail {
             start: self.kept.len() - head_len as usize - tail_len as usize,
             head_len,
             tail_len,
@@ -171,13 +190,13 @@ impl Cutter {
 }
 
 /// A level's distinct phrases. The last one ends in the level's first symbol, and in no overlap.
-pub(super) struct Cut {
+pub(super) struct DistinctPhrases {
     pub phrases: Phrases,
     pub counts: Counts,
 }
 
 /// The next level, whose symbols are the numbers of the phrases. `height` varies the hash.
-pub(super) fn cut(level: Level, height: u64) -> Result<(Level, Cut)> {
+pub(super) fn cut(level: Level, height: u64) -> Result<(Level, DistinctPhrases)> {
     let (counts, ends, kept, tokens, next, batch) = Default::default();
     let mut cutter = Cutter {
         level,
@@ -196,6 +215,7 @@ pub(super) fn cut(level: Level, height: u64) -> Result<(Level, Cut)> {
         phrase_count: 0,
         batch,
     };
+    // One thread cuts a batch while another looks up the phrases of the batch before.
     let (mut dictionary, mut batch) = (Dictionary::default(), Phrases::default());
     while cutter.link < cutter.level.links.len() {
         let (next, added) = rayon::join(|| cutter.next_batch(), || dictionary.add(&batch));
@@ -204,6 +224,6 @@ pub(super) fn cut(level: Level, height: u64) -> Result<(Level, Cut)> {
     dictionary.add(&batch)?;
     Ok((
         Level { symbols: dictionary.numbers, ..cutter.next },
-        Cut { phrases: dictionary.phrases, counts: cutter.counts },
+        DistinctPhrases { phrases: dictionary.phrases, counts: cutter.counts },
     ))
 }

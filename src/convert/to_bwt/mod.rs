@@ -12,6 +12,7 @@
 
 mod cut;
 mod induce;
+mod letters;
 mod level;
 mod phrases;
 mod rows;
@@ -21,13 +22,12 @@ mod unfold;
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::balance::balanced;
 use super::rearrange::on_given_strands;
 use crate::base::error::Result;
+use crate::base::limits::{self, MAX_RUNS};
 use crate::base::progress::Phase;
-use crate::bwt::{Bwt, Run, Transform};
+use crate::bwt::{Bwt, Run, Runs, Transform};
 use crate::slp::Slp;
 
 /// The run-length BWT of an SLP's text, in time and space that follow the grammar and the runs.
@@ -47,33 +47,28 @@ pub fn slp_to_bwt(slp: &Slp, transform: Transform) -> Result<Bwt> {
     let strings = strings::Strings::new(&*balanced(&slp)?, transform)?;
     let (sentinels, rows, about) = (strings.sentinels, strings.rows, strings.about);
     if rows == 0 {
-        return Ok(Bwt { runs: Vec::new(), transform, about });
+        return Ok(Bwt { runs: Runs::new(0, 0), transform, about });
     }
-    let mut runs = rayon::scope(|_| runs_of(strings.level, sentinels as usize + transform.alphabet().len(), rows))?;
+    let rotated = rayon::scope(|_| runs_of(strings.level, sentinels as usize + transform.alphabet().len(), rows))?;
 
     // The level starts at the first string's sentinel, and all sentinels are written alike.
-    runs.par_iter_mut().for_each(|run| {
-        let position = |shifted: u64| (shifted + strings.first_len) % rows;
-        *run = Run {
-            len: run.len,
-            first: position(run.first),
-            last: position(run.last),
-            symbol: (run.symbol + 1).saturating_sub(sentinels),
-        };
-    });
-    runs.dedup_by(|next, kept| {
-        let is_same = next.symbol == kept.symbol;
-        if is_same {
-            (kept.len, kept.last) = (kept.len + next.len, next.last);
-        }
-        is_same
-    });
+    let mut runs = Runs::new(rows, transform.alphabet().len() + 1);
+    let position = |shifted: u64| shifted.checked_sub(rows - strings.first_len).unwrap_or(shifted + strings.first_len);
+    for Run { len, first, last, symbol } in rotated.iter() {
+        let symbol = (symbol + 1).saturating_sub(sentinels);
+        runs.append(Run { len, first: position(first), last: position(last), symbol });
+    }
     Ok(Bwt { runs, transform, about })
+}
+
+/// Each level's runs are checked before the next numbers them in 32 bits, and the last level's before they are stored.
+fn within_limit(runs: Runs) -> Result<Runs> {
+    limits::check("the number of runs", runs.len() as u64, MAX_RUNS).map(|_| runs)
 }
 
 /// The BWT of a level of `rows` symbols. The position of its start is given as `rows`, so that
 /// stepping back from a row never wraps around.
-fn runs_of(mut level: level::Level, symbols: usize, rows: u64) -> Result<Vec<Run>> {
+fn runs_of(mut level: level::Level, symbols: usize, rows: u64) -> Result<Runs> {
     let phase = Phase::start("cut levels", 0);
     let (mut ranks, mut widths): (Vec<u32>, _) = ((0..symbols as u32).collect(), vec![1; symbols]);
     let mut plans = Vec::new();
@@ -86,10 +81,11 @@ fn runs_of(mut level: level::Level, symbols: usize, rows: u64) -> Result<Vec<Run
     phase.finish(format!("{} levels", plans.len()));
 
     let phase = Phase::start("induce levels", plans.len() as u64);
-    let mut runs = vec![Run { len: 1, first: rows, last: rows, symbol: 0 }];
+    let mut runs = Runs::new(rows, 1);
+    runs.push(Run { len: 1, first: rows, last: rows, symbol: 0 });
     while let Some((suffixes, letters)) = plans.pop() {
-        runs = induce::induce(runs, suffixes, rows)?;
-        runs = unfold::unfold(runs, &letters, rows)?;
+        runs = within_limit(induce::induce(runs, suffixes, letters.count(), rows))?;
+        runs = within_limit(unfold::unfold(runs, &letters, rows))?;
         phase.advance(1);
     }
     phase.finish(format!("{} runs", runs.len()));

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use crate::base::error::Result;
-use crate::base::limits::{self, MAX_RUNS};
 use crate::base::word::prefetch;
-use crate::bwt::{Run, append};
+use crate::bwt::{Run, Runs};
 
 const AHEAD: usize = 16;
 
@@ -30,41 +28,38 @@ impl Tally {
     }
 }
 
-pub(super) fn tally(runs: &[Run], symbols: usize) -> Result<Vec<Tally>> {
-    limits::check("the number of runs", runs.len() as u64, MAX_RUNS)?;
+pub(super) fn tally(runs: &Runs, symbols: usize) -> Vec<Tally> {
     let mut tallies = vec![Tally::default(); symbols];
     for (run, number) in runs.iter().zip(0..) {
-        runs.get(number as usize + AHEAD).inspect(|later| prefetch(&tallies, later.symbol as usize));
+        prefetch(&tallies, runs.symbol_or_0(number as usize + AHEAD) as usize);
         let tally = &mut tallies[run.symbol as usize];
         let (first, first_run) = if tally.rows == 0 { (run.first, number) } else { (tally.first, tally.first_run) };
         *tally = Tally { rows: tally.rows + run.len, first, last: run.last, first_run, last_run: number };
     }
-    Ok(tallies)
+    tallies
 }
 
-/// The numbers of runs, in groups. Each group is in order.
+/// The numbers of the runs of each symbol, in order.
 pub(super) struct Groups {
     starts: Vec<u32>,
     numbers: Vec<u32>,
 }
 
 impl Groups {
-    /// `group` gives a symbol's group, if it has one.
-    pub fn new(runs: &[Run], count: usize, group: impl Fn(u32) -> Option<u32>) -> Self {
-        let grouped: Vec<(u32, u32)> =
-            runs.iter().zip(0..).filter_map(|(run, number)| Some((group(run.symbol)?, number))).collect();
-        let later = |index: usize| grouped.get(index).map_or(0, |later| later.0 as usize);
+    pub fn new(runs: &Runs, symbols: usize) -> Self {
+        let symbol = |number: usize| runs.symbol_or_0(number) as usize;
         // Counts become ends, and filling from the back turns those into starts.
-        let (mut starts, mut numbers) = (vec![0u32; count + 1], vec![0; grouped.len()]);
-        for (index, &(group, _)) in grouped.iter().enumerate() {
-            prefetch(&starts, later(index + AHEAD));
-            starts[group as usize] += 1;
+        let (mut starts, mut numbers) = (vec![0u32; symbols + 1], vec![0; runs.len()]);
+        for number in 0..runs.len() {
+            prefetch(&starts, symbol(number + AHEAD));
+            starts[symbol(number)] += 1;
         }
-        (1..=count).for_each(|group| starts[group] += starts[group - 1]);
-        for (index, &(group, number)) in grouped.iter().enumerate().rev() {
-            prefetch(&starts, later(index.wrapping_sub(AHEAD)));
-            starts[group as usize] -= 1;
-            numbers[starts[group as usize] as usize] = number;
+        (1..=symbols).for_each(|group| starts[group] += starts[group - 1]);
+        for number in (0..runs.len()).rev() {
+            prefetch(&starts, symbol(number.wrapping_sub(AHEAD)));
+            let start = &mut starts[symbol(number)];
+            *start -= 1;
+            numbers[*start as usize] = number as u32;
         }
         Self { starts, numbers }
     }
@@ -87,60 +82,42 @@ impl Groups {
 
 /// A place among the rows. They are in the order of the symbols that their suffixes start with.
 #[derive(Clone, Copy)]
-pub(super) struct Rows<'a> {
-    runs: &'a [Run],
-    /// The rows of the first run that have been passed.
+pub(super) struct RowCursor<'a> {
+    runs: &'a Runs,
+    /// The run that it is in, and the rows of that which have been passed.
+    number: usize,
     used: u64,
 }
 
-impl<'a> Rows<'a> {
-    pub fn new(runs: &'a [Run]) -> Self {
-        Self { runs, used: 0 }
+impl<'a> RowCursor<'a> {
+    pub fn new(runs: &'a Runs) -> Self {
+        Self { runs, number: 0, used: 0 }
     }
 
     pub fn skip(&mut self, count: u64) {
         self.used += count;
-        while let [run, later @ ..] = self.runs
-            && run.len <= self.used
+        while self.number < self.runs.len()
+            && let Some(beyond) = self.used.checked_sub(self.runs.get(self.number).len)
         {
-            (self.runs, self.used) = (later, self.used - run.len);
+            (self.number, self.used) = (self.number + 1, beyond);
         }
     }
 
     /// Appends the next `wanted.len` rows, with their symbols renamed. They may begin and end
     /// inside runs, so `wanted` gives their first and last suffix.
     #[inline]
-    pub fn take(&mut self, wanted: Run, rename: &[u32], out: &mut Vec<Run>) {
-        let (mut left, mut first) = (wanted.len, wanted.first);
-        loop {
-            self.runs.get(AHEAD).inspect(|later| prefetch(rename, later.symbol as usize));
-            let run = self.runs[0];
+    pub fn take(&mut self, wanted: Run, rename: &[u32], out: &mut Runs) {
+        let mut left = wanted.len;
+        while left > 0 {
+            prefetch(rename, self.runs.symbol_or_0(self.number + AHEAD) as usize);
+            let run = self.runs.get(self.number);
             let len = left.min(run.len - self.used);
-            (left, self.used) = (left - len, self.used + len);
-            append(
-                out,
-                Run {
-                    len,
-                    first,
-                    last: if left == 0 { wanted.last } else { run.last },
-                    symbol: rename[run.symbol as usize],
-                },
-            );
-            if self.used == run.len {
-                (self.runs, self.used) = (&self.runs[1..], 0);
-            }
-            if left == 0 {
-                return;
-            }
-            first = self.runs[0].first;
+            let first = if left == wanted.len { wanted.first } else { run.first };
+            let last = if left == len { wanted.last } else { run.last };
+            out.append(Run { len, first, last, symbol: rename[run.symbol as usize] });
+            let is_used_up = self.used + len == run.len;
+            self.number += usize::from(is_used_up);
+            (left, self.used) = (left - len, if is_used_up { 0 } else { self.used + len });
         }
-    }
-}
-
-/// Appends runs that were made apart.
-pub(super) fn append_all(out: &mut Vec<Run>, part: &[Run]) {
-    if let [first, rest @ ..] = part {
-        append(out, *first);
-        out.extend_from_slice(rest);
     }
 }

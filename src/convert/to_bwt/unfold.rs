@@ -7,19 +7,19 @@
 //! Only the distinct lengths matter. Dividing those in two, again and again, takes O(m log k) time
 //! for m runs of the BWT above and k lengths.
 
-use super::rows::{Groups, Rows, tally};
-use super::sort::Letters;
-use crate::base::error::Result;
-use crate::bwt::{Run, append};
+use super::letters::RunAlphabet;
+use super::rows::{RowCursor, tally};
+use crate::base::word::prefetch;
+use crate::bwt::{Run, Runs};
 
 /// In a list of rows, stands for any letter that is longer than those in question.
-const LONGER: u32 = u32::MAX;
+const LONGER: u32 = 0;
 
 struct Unfolder<'a> {
-    rows: Rows<'a>,
+    rows: RowCursor<'a>,
     /// Each letter's symbol.
     symbols: &'a [u32],
-    out: Vec<Run>,
+    out: Runs,
 }
 
 /// The runs of one symbol in one direction.
@@ -35,8 +35,8 @@ struct Family<'a> {
 impl Unfolder<'_> {
     /// Appends the rows for the lengths after `counts[low]`, up to `counts[high]`. `list` has the
     /// rows above that follow such runs or longer ones, with their places in `counts` for symbols.
-    fn unfold(&mut self, family: &Family<'_>, mut list: Vec<Run>, low: u32, high: u32) {
-        if list.is_empty() {
+    fn unfold(&mut self, family: &Family<'_>, list: Runs, low: u32, high: u32) {
+        if list.len() == 0 {
             return;
         }
         if high - low == 1 {
@@ -44,48 +44,47 @@ impl Unfolder<'_> {
         }
         // The shortest lengths are the commonest, so the first few are taken off one by one.
         let middle = (low + 1 + low / 4).min(low.midpoint(high));
-        let mut shorter = Vec::new();
-        list.iter().for_each(|&run| {
-            append(&mut shorter, Run { symbol: if run.symbol > middle { LONGER } else { run.symbol }, ..run })
-        });
-        list.retain(|run| run.symbol > middle);
-        list.shrink_to_fit();
+        let (mut shorter, mut longer) = (list.empty_like(), list.empty_like());
+        for run in list.iter() {
+            let is_longer = run.symbol == LONGER || run.symbol > middle;
+            shorter.append(Run { symbol: if is_longer { LONGER } else { run.symbol }, ..run });
+            if is_longer {
+                longer.push(run);
+            }
+        }
+        drop(list);
         if family.rises {
-            self.unfold(family, list, middle, high);
+            self.unfold(family, longer, middle, high);
             self.unfold(family, shorter, low, middle);
         } else {
             self.unfold(family, shorter, low, middle);
-            self.unfold(family, list, middle, high);
+            self.unfold(family, longer, middle, high);
         }
     }
 
     /// Appends the rows with more than `below` copies left, and at most `count`, the next length.
-    fn unfold_one(&mut self, &Family { symbol, rises, width, .. }: &Family<'_>, list: &[Run], below: u64, count: u64) {
+    fn unfold_one(&mut self, &Family { symbol, rises, width, .. }: &Family<'_>, list: &Runs, below: u64, count: u64) {
         let between = (count - below > 1).then(|| {
             let (first_left, last_left) = if rises { (count - 1, below + 1) } else { (below + 1, count - 1) };
             let len = (count - below - 1) * list.iter().map(|run| run.len).sum::<u64>();
             Run {
                 len,
-                first: list[0].first - first_left * width,
-                last: list[list.len() - 1].last - last_left * width,
+                first: list.get(0).first - first_left * width,
+                last: list.get(list.len() - 1).last - last_left * width,
                 symbol,
             }
         });
-        between.filter(|_| !rises).into_iter().for_each(|run| append(&mut self.out, run));
-        for run in list {
+        between.filter(|_| !rises).into_iter().for_each(|run| self.out.append(run));
+        for run in list.iter() {
             let rows = Run { len: run.len, first: run.first - count * width, last: run.last - count * width, symbol };
-            if run.symbol == LONGER {
-                append(&mut self.out, rows)
-            } else {
-                self.rows.take(rows, self.symbols, &mut self.out)
-            }
+            if run.symbol == LONGER { self.out.append(rows) } else { self.rows.take(rows, self.symbols, &mut self.out) }
         }
-        between.filter(|_| rises).into_iter().for_each(|run| append(&mut self.out, run));
+        between.filter(|_| rises).into_iter().for_each(|run| self.out.append(run));
     }
 }
 
 /// `runs` are over `letters`, and `rows` is the position of the level's start.
-pub(super) fn unfold(runs: Vec<Run>, letters: &Letters, rows: u64) -> Result<Vec<Run>> {
+pub(super) fn unfold(runs: Runs, letters: &RunAlphabet, rows: u64) -> Runs {
     let own_letters = |(ends, symbol): (&[u32], u32)| (ends[0]..ends[1]).map(move |_| symbol);
     let symbols: Vec<u32> = letters.starts.windows(2).zip(0..).flat_map(own_letters).collect();
     // For each family with longer runs: its first letter, and those runs.
@@ -97,24 +96,37 @@ pub(super) fn unfold(runs: Vec<Run>, letters: &Letters, rows: u64) -> Result<Vec
         longer += long.len() as u32;
     }
     let family = |letter: u32| Some(family_of[letter as usize]).filter(|&family| family != u32::MAX);
-    let (tallies, groups) = rayon::join(|| tally(&runs, symbols.len()), || Groups::new(&runs, families.len(), family));
+    // Each family's rows above, with the places of their lengths for symbols. A list is freed as it is used.
+    let deal = || {
+        let mut lists: Vec<Runs> = families.iter().map(|(_, long)| Runs::new(rows, long.len() + 2)).collect();
+        for (run, index) in runs.iter().zip(0..) {
+            prefetch(&family_of, runs.symbol_or_0(index + 16) as usize);
+            if let Some(number) = family(run.symbol) {
+                let (first, long) = families[number as usize];
+                let place =
+                    if long[0].rises { first + long.len() as u32 + 1 - run.symbol } else { run.symbol - first + 1 };
+                lists[number as usize].push(Run { symbol: place, ..run });
+            }
+        }
+        lists
+    };
+    let (tallies, lists) = rayon::join(|| tally(&runs, symbols.len()), deal);
 
-    let mut unfolder = Unfolder { rows: Rows::new(&runs), symbols: &symbols, out: Vec::new() };
-    for ((tally, &symbol), letter) in tallies?.iter().zip(&symbols).zip(0..) {
+    let (out, mut lists) = (Runs::new(rows, letters.widths.len()), lists.into_iter());
+    let mut unfolder = Unfolder { rows: RowCursor::new(&runs), symbols: &symbols, out };
+    for ((tally, &symbol), letter) in tallies.iter().zip(&symbols).zip(0..) {
         let width = letters.widths[symbol as usize];
-        match family(letter).map(|number| (number, families[number as usize])) {
+        match family(letter).map(|number| families[number as usize]) {
             None if tally.rows > 0 => unfolder.rows.take(tally.stepped_back(width, rows), &symbols, &mut unfolder.out),
-            Some((number, (first, long))) if letter == first => {
+            Some((first, long)) if letter == first => {
                 let (rises, size) = (long[0].rises, long.len() as u32 + 1);
                 let mut counts: Vec<u64> = [0, 1].into_iter().chain(long.iter().map(|run| run.count())).collect();
                 counts.sort_unstable();
-                let place = |letter: u32| if rises { first + size - letter } else { letter - first + 1 };
-                let list = groups.get(number).iter().map(|&number| runs[number as usize]);
-                let list = list.map(|run| Run { symbol: place(run.symbol), ..run }).collect();
+                let list = lists.next().expect("the families are in the order of their letters");
                 unfolder.unfold(&Family { symbol, rises, width, counts: &counts }, list, 0, size);
             }
             _ => {}
         }
     }
-    Ok(unfolder.out)
+    unfolder.out
 }

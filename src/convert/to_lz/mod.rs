@@ -21,11 +21,11 @@ use crate::records::About;
 use crate::records::text::Rooted;
 use crate::slp::Slp;
 
-/// How [`slp_to_lz`] works. All give the same parse.
+/// How [`slp_to_lz`] and [`lcg_to_lz`] work. All give the same parse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LzAlgorithm {
-    /// Whichever is expected to be fastest for the input.
+    /// The default. Today this is always `Copies`.
     #[default]
     Auto,
     /// Theorem 1: tries every splitting point of every phrase. O(n log^2 n) time, O(g) space.
@@ -37,6 +37,9 @@ pub enum LzAlgorithm {
     /// Works as [`lcg_to_lz`] on the SLP itself. If the SLP parses equal stretches so
     /// differently that comparing them is slow, it goes on as `Lcg`.
     Copies,
+    /// Theorem 4: queries of a grid over an LCG, which is built if need be. O(G log G log n + z log^4 n) time.
+    /// The others turn to it when they pass their budget, so it gives them their bound.
+    Grid,
 }
 
 impl LzAlgorithm {
@@ -52,12 +55,13 @@ impl LzAlgorithm {
             Self::Auto | Self::Copies => 1e-4 + 1.2e-6 * rules,
             Self::Scan => 5e-5 + 2e-5 * rules + 5e-9 * len,
             Self::Fcpm => 5e-5 + 2e-8 * rules * rules * (len + 2.0).log2(),
+            Self::Grid => 1e-4 + 3e-5 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
             Self::Lcg => 1e-4 + 1.2e-6 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
         }
     }
 }
 
-/// Writes `auto`, `scan`, `fcpm`, `lcg` or `copies`.
+/// Writes `auto`, `scan`, `fcpm`, `lcg`, `copies` or `grid`.
 impl fmt::Display for LzAlgorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -66,6 +70,7 @@ impl fmt::Display for LzAlgorithm {
             Self::Fcpm => "fcpm",
             Self::Lcg => "lcg",
             Self::Copies => "copies",
+            Self::Grid => "grid",
         })
     }
 }
@@ -79,7 +84,7 @@ pub struct LzOptions {
 }
 
 impl LzOptions {
-    /// Sources may overlap their phrases, and the fastest algorithm runs.
+    /// Sources may overlap their phrases, and the default algorithm runs.
     pub fn new() -> Self {
         Self::default()
     }
@@ -90,7 +95,7 @@ impl LzOptions {
         Self { no_overlap, ..self }
     }
 
-    /// Sets the algorithm of [`slp_to_lz`].
+    /// Sets the algorithm. [`lcg_to_lz`] takes `Grid`, and works by copies for any other.
     #[must_use]
     pub fn algorithm(self, algorithm: LzAlgorithm) -> Self {
         Self { algorithm, ..self }
@@ -120,11 +125,11 @@ pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
     let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
     let (blocks, goal, tuning) = (&lcg.blocks, options.goal(lcg.text_len()), &options.tuning);
     lcg.require_consistent()?;
-    let phrases =
-        match sweep(blocks, root, tuning).and_then(|swept| from_copies::parse(blocks, root, swept, goal, tuning)) {
-            Some(phrases) => phrases,
-            None => from_grid::parse(blocks, root, goal, tuning)?,
-        };
+    let by_copies = || from_copies::parse(blocks, root, sweep(blocks, root, tuning)?, goal, tuning);
+    let phrases = match (options.algorithm != LzAlgorithm::Grid).then(by_copies).flatten() {
+        Some(phrases) => phrases,
+        None => from_grid::parse(blocks, root, goal, tuning)?,
+    };
     Ok(options.parse(Some(phrases), lcg.about()))
 }
 
@@ -147,7 +152,7 @@ pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
     let phrases = match options.algorithm {
         LzAlgorithm::Scan => scan::parse(rules, root, goal, tuning),
         LzAlgorithm::Fcpm => fcpm::parse(rules, root, goal, tuning),
-        LzAlgorithm::Lcg => None,
+        LzAlgorithm::Lcg | LzAlgorithm::Grid => None,
         _ => sweep(rules, root, tuning).and_then(|swept| from_copies::parse(rules, root, swept, goal, tuning)),
     };
     if phrases.is_some() {

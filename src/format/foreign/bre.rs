@@ -23,7 +23,7 @@ pub fn write_bre(bwt: &Bwt, out: impl Write) -> Result<()> {
     let (mut out, mut pieces) = (BufWriter::with_capacity(1 << 16, out), 0);
     out.write_all(&[*MAGIC, WIDTHS].concat())?;
     [SYMBOLS, 0].into_iter().try_for_each(|number| out.write_u64::<Le>(number))?;
-    for run in &bwt.runs {
+    for run in bwt.runs.iter() {
         for done in (0..run.len).step_by(MOST_PIECE as usize) {
             out.write_u8(run.symbol as u8)?;
             out.write_u16::<Le>(MOST_PIECE.min(run.len - done) as u16)?;

@@ -38,3 +38,15 @@ pub(super) fn number(digits: &[u8]) -> Result<u64> {
     }
     Ok(digits.iter().fold(0u64, |value, digit| value.saturating_mul(10).saturating_add((digit - b'0').into())))
 }
+
+/// The `N` columns of a line, which are parted by tabs or spaces and may be quoted.
+pub(super) fn columns<'a, const N: usize>(line: &'a [u8], expected: &str) -> Result<[&'a [u8]; N]> {
+    let mut fields = line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty());
+    let found = [(); N].map(|()| fields.next());
+    if found.contains(&None) || fields.next().is_some() {
+        return Err(Error::invalid(format!("expected {expected}, found {}", quoted(line))));
+    }
+    Ok(found
+        .map(Option::unwrap_or_default)
+        .map(|field| if let [b'"', inner @ .., b'"'] = field { inner } else { field }))
+}

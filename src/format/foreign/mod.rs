@@ -17,6 +17,7 @@
 mod avlg;
 mod bigbwt;
 mod bre;
+mod cdawg;
 mod dot;
 mod lines;
 mod pairs;
@@ -29,6 +30,7 @@ use std::io::Read;
 pub use avlg::write_lazy_avlg;
 pub use bigbwt::write_bigbwt;
 pub use bre::{read_bre, write_bre};
+pub use cdawg::{read_cdawg, write_cdawg};
 pub use dot::write_dot;
 pub use pairs::{PairWidth, write_pairs};
 pub use repair::{RepairLayout, write_repair};

@@ -2,8 +2,8 @@
 
 use std::io::{BufWriter, Read, Write};
 
-use super::lines::{for_each_line, number, quoted};
-use crate::base::error::{Error, Result};
+use super::lines::{columns, for_each_line, number};
+use crate::base::error::Result;
 use crate::bwt::{Bwt, BwtRun};
 use crate::lz::{Parse, Phrase};
 
@@ -13,12 +13,8 @@ use crate::lz::{Parse, Phrase};
 pub fn read_tsv(input: impl Read) -> Result<Vec<Phrase>> {
     let (mut phrases, mut end) = (Vec::new(), 0);
     for_each_line(input, |line| {
-        let mut fields = line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty());
-        let (Some(source), Some(len), None) = (fields.next(), fields.next(), fields.next()) else {
-            return Err(Error::invalid(format!("expected source<TAB>length, found {}", quoted(line))));
-        };
-        let unquoted = |field: &[u8]| number(if let [b'"', digits @ .., b'"'] = field { digits } else { field });
-        let phrase = Phrase::from_pair(unquoted(source)?, unquoted(len)?)?;
+        let [source, len] = columns(line, "source<TAB>length")?;
+        let phrase = Phrase::from_pair(number(source)?, number(len)?)?;
         end = phrase.end_from(end)?;
         phrases.push(phrase);
         Ok(())

@@ -11,6 +11,7 @@
 
 mod align;
 mod found;
+mod grams;
 mod joints;
 mod long;
 mod matches;

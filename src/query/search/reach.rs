@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use super::Place;
 use super::align::Wavefront;
+use super::grams::Grams;
 use super::joints::{Finder, finder_of};
 use super::needle::{Needle, Needles};
 use super::seeds::Table;
@@ -97,7 +98,7 @@ impl Checker {
     fn check(
         &mut self,
         slp: &Slp,
-        (needles, tables): (&Needles, &[Table]),
+        (needles, tables, grams): (&Needles, &[Table], &[Option<Grams>]),
         (rule, part): &(Symbol, Range<i64>),
         texts: &Mutex<Strings>,
     ) -> Result<()> {
@@ -136,7 +137,9 @@ impl Checker {
                 (near[0].0, window_of(&near[0]).with(window_of(&near[near.len() - 1])).within(part.start, part.end));
             let mut start = inside.start;
             for piece in slice(inside).split(|&byte| byte == b'\n' && needles.in_collection) {
-                if wavefront.has_hit(needles, &needles.all[needle as usize], piece) {
+                if grams[needle as usize].as_ref().is_none_or(|grams| grams.may_be_in(piece))
+                    && wavefront.has_hit(needles, &needles.all[needle as usize], piece)
+                {
                     let detail = texts.lock().unwrap_or_else(PoisonError::into_inner).intern(piece)? as u32;
                     places.push(Place { rule: rule.0, start, needle, detail });
                 }
@@ -162,8 +165,10 @@ pub(super) fn read_around_cuts(
     if !own.is_empty() {
         let parts = parts_to_read(slp, needles, own);
         let phase = Phase::start("check candidates", parts.len() as u64);
+        let filters = needles.has_edits && !needles.degenerate;
+        let grams: Vec<_> = needles.all.iter().map(|needle| filters.then(|| Grams::new(needle))?).collect();
         let task = |checker: &mut Checker, parts: &[(Symbol, Range<i64>)]| {
-            parts.iter().try_for_each(|part| checker.check(slp, (needles, tables), part, &texts))?;
+            parts.iter().try_for_each(|part| checker.check(slp, (needles, tables, &grams), part, &texts))?;
             phase.advance(parts.len() as u64);
             checker.places.dedup();
             Ok(checker.places.drain(..).collect())
