@@ -5,6 +5,11 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 make --silent bench BENCH_OPTIONS=--brief > /dev/null
+mkdir "$work/genomes"
+cp sample/{COL,JH1,N315}.fa "$work/genomes"
+python3 bench/texts.py genome 3 sample-cohort/chr20.fa.gz > "$work/genome"
+BENCH_PATIENCE=0.01 python3 bench/bench.py --release target/release --reference sample-cohort/chr20.fa.gz \
+    "$work/genome" "$work/genomes" sample-cohort/calls.vcf.gz > /dev/null
 python3 bench/chart.py bench/results.tsv "$work/chart.svg"
 cmp "$work/chart.svg" docs/chart.svg
 python3 bench/hard_texts.py "$work/hard"

@@ -7,7 +7,10 @@ trap 'rm -rf "$work"' EXIT
 
 expect() {
     # A command that fails inside an argument leaves nothing, or the digest of nothing.
-    [ -n "$3" ] && [ "$3" != "$(digest < /dev/null)" ] && [ "$2" = "$3" ] || { echo "$1: got $2, expected $3" >&2 && exit 1; }
+    if [ -z "$3" ] || [ "$3" = "$(digest < /dev/null)" ] || [ "$2" != "$3" ]; then
+        echo "$1: got $2, expected $3" >&2
+        exit 1
+    fi
     echo "ok: $1"
 }
 digest() { sha256sum | cut -d ' ' -f 1; }

@@ -74,7 +74,10 @@ workflow=$!
 first_job() { job=$(squeue --noheader --format %i | sed -n 1p) && [ -n "$job" ]; }
 within 120 first_job
 read -r minutes memory <<< "$(squeue --noheader --jobs "$job" --format '%l %m')"
-[ "$minutes" = 12:00:00 ] && [ "${memory%M}" -ge 500 ] || { echo "the job asked for $minutes and $memory" >&2 && exit 1; }
+if ! { [ "$minutes" = 12:00:00 ] && [ "${memory%M}" -ge 500 ]; }; then
+    echo "the job asked for $minutes and $memory" >&2
+    exit 1
+fi
 scancel "$job"
 scontrol update PartitionName=main State=UP
 wait $workflow

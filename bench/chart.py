@@ -8,11 +8,11 @@ from pathlib import Path
 from results import BASELINE, PIPELINE, Row, figure, load
 
 TEXTS = {
+    "human1g": "334 human haplotypes, 1 GB",
     "covid1g": "33,000 SARS-CoV-2, 1 GB",
     "gono1g": "460 N. gonorrhoeae, 1 GB",
     "redis": "978 versions of a file, 0.2 GB",
-    "headers": "17 Linux header sets, 0.9 GB",
-    "saureus": "9 S. aureus, 26 MB",
+    "chr20": "Human chromosome 20, 63 MB",
 }
 SERIES = [(BASELINE, "suffix array", "#c2571a"), (PIPELINE, "slpkit", "#1f6fb2")]
 WIDTH, LEFT, TOP, STEP = 215, 195, 44, 46

@@ -8,11 +8,13 @@ import sys
 from pathlib import Path
 
 import measure
-from results import BASELINE, BWT_BASELINE, PIPELINE, Row
+from results import BASELINE, BWT_BASELINE, EARLIER, PIPELINE, Row
 
 # Forced routes are tried only where they end within minutes.
-MOST_SCAN_BYTES = 2e8
-MOST_STREAM_BYTES = 2e9
+MOST_ROUTE_BYTES = 2e8
+# A grammar with more letters than this is not made into an LCG, and a longer text gets no suffix array.
+MOST_PIPELINE_LETTERS = 3e8
+MOST_BASELINE_BYTES = 1.5e9
 COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
 
@@ -35,30 +37,42 @@ class Bench:
     def __init__(self, name: str, folder: Path, rows: list[Row]) -> None:
         self.name, self.folder, self.rows = name, folder, rows
         self.slp, self.lcg, self.lz, self.other = (folder / file for file in ["g.slp", "g.lcg", "t.lz", "other"])
+        self.length = 0
 
     def add(self, job: str, cost: measure.Cost, count: int = 0, size: int = 0) -> Row:
         print(f"{self.name}: {job}: {cost.seconds:.2f} s, {cost.peak / 1e6:.0f} MB", file=sys.stderr)
-        length = measure.stat(self.slp, "text_length")
-        self.rows.append(Row(self.name, length, job, round(cost.seconds, 4), cost.peak, count, size))
+        self.length = self.length or measure.stat(self.slp, "text_length")
+        self.rows.append(Row(self.name, self.length, job, round(cost.seconds, 4), cost.peak, count, size))
         return self.rows[-1]
 
     def convert(self, job: str, source: Path, target: Path, same_as: Path | None = None) -> Row:
         cost = measure.run(measure.split(job), source, target)
         if same_as and not filecmp.cmp(target, same_as, shallow=False):
-            raise SystemExit(f"{self.name}: {job} wrote other bytes than the pipeline")
+            raise SystemExit(f"{self.name}: {job} wrote other bytes than the other routes")
         filecmp.clear_cache()
         counted = "phrases" if "2lz" in job else "runs" if "2bwt" in job else "rules"
         return self.add(job, cost, measure.stat(target, counted), target.stat().st_size)
 
     def pipeline(self) -> None:
-        self.convert(PIPELINE, self.slp, self.lz)
-        self.convert("slp2lz", self.slp, self.other, self.lz)
+        self.convert("slp2lz", self.slp, self.lz)
+        if measure.stat(self.slp, "packed_letters") <= MOST_PIPELINE_LETTERS:
+            self.convert(PIPELINE, self.slp, self.other, self.lz)
+
+    def earlier(self, text: Path, tools: Path) -> None:
+        """The same jobs by the tools of another release, from a grammar of their own."""
+        theirs = self.folder / "earlier.slp"
+        self.add(EARLIER + "txt2slp", measure.run(measure.split("txt2slp", tools), text, theirs))
+        for job in ["slp2lz", PIPELINE]:
+            self.add(EARLIER + job, measure.run(measure.split(job, tools), theirs, self.other))
+
+    def round_trip(self, text: Path) -> None:
+        self.add("slp-expand, from .lz", measure.run([["slp-expand"], ["cmp", "-", text]], self.lz))
 
     def baseline(self, text: Path) -> None:
         cost = measure.run([["baseline", text]], None, self.other)
         theirs, ours = int(self.other.read_text()), measure.stat(self.lz, "phrases")
         if theirs != ours:
-            raise SystemExit(f"{self.name}: the baseline finds {theirs} phrases, the pipeline {ours}")
+            raise SystemExit(f"{self.name}: the baseline finds {theirs} phrases, slp2lz {ours}")
         self.add(BASELINE, cost, theirs)
 
     def stages(self) -> None:
@@ -67,6 +81,7 @@ class Bench:
         self.convert("lcg2lz", self.lcg, self.other, self.lz)
         self.convert("lcg2lz --no-overlap", self.lcg, self.other)
         self.convert("lz2slp", self.lz, self.other)
+        self.convert("lz2slp --pairs", self.lz, self.other)
         self.add("slp-expand", measure.run([["slp-expand"]], self.slp))
 
     def bwt(self, text: Path | None) -> None:
@@ -118,11 +133,11 @@ class Bench:
         self.lines("slp-grep --count, 1000", ["slp-grep", "--count", "-f", self.folder / "patterns", self.slp])
 
     def routes(self, fcpm: list[str]) -> None:
-        length = measure.stat(self.slp, "text_length")
-        if length <= MOST_STREAM_BYTES:
+        if self.length <= MOST_ROUTE_BYTES:
             self.convert("slp2lcg --algorithm stream", self.slp, self.other, self.lcg)
-        if length <= MOST_SCAN_BYTES:
+            self.convert("lcg2lz --algorithm grid", self.lcg, self.other, self.lz)
             self.convert("slp2lz --algorithm scan", self.slp, self.other, self.lz)
+            self.lines("slp-export --to cdawg", ["slp-export", "--to", "cdawg", self.slp])
         if self.name in fcpm:
             self.convert("slp2lz --algorithm fcpm", self.slp, self.other, self.lz)
 
@@ -135,7 +150,7 @@ class Bench:
         """The text 1,000 times over, from the same grammar plus a few rules."""
         for _ in range(3):
             self.slp.write_bytes(measure.output_of(["slp-cat", *[self.slp] * 10]))
-        self.name += " x 1000"
+        self.name, self.length = self.name + " x 1000", 0
         self.pipeline()
         self.bwt(None)
         if (self.folder / "patterns").exists():

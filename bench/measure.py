@@ -63,5 +63,7 @@ def run(stages: Sequence[Command], source: Path | None, target: Path = Path(os.d
     return Cost(sorted(cost.seconds for cost in costs)[len(costs) // 2], max(cost.peak for cost in costs))
 
 
-def split(pipeline: str) -> list[Command]:
-    return [stage.split() for stage in pipeline.split("|")]
+def split(pipeline: str, tools: Path | None = None) -> list[Command]:
+    """The stages of a pipeline, with their programs from the folder `tools` if one is given."""
+    stages = [stage.split() for stage in pipeline.split("|")]
+    return [[tools / program if tools else program, *words] for program, *words in stages]

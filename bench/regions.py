@@ -17,7 +17,7 @@ COUNT, LENGTH = 100_000, 150
 def timed(name: str, read: Callable[[str, int], str], regions: list[tuple[str, int]]) -> list[str]:
     began = time.perf_counter()
     letters = [read(*region) for region in regions]
-    print(f"{name}: {(time.perf_counter() - began) / COUNT * 1e6:.1f} µs a region")
+    print(f"{name}: {(time.perf_counter() - began) / COUNT * 1e6:.1f} µs each")
     return letters
 
 
@@ -31,6 +31,8 @@ def main() -> None:
     rng = random.Random(0)
     records = rng.choices(ours.records, weights=ours.lengths, k=COUNT)
     regions = [(record.name, rng.randrange(len(record))) for record in records]
+    keys = [(f"{record.name}@{record.sample}", 0) for record in records]
+    timed("finding name@sample", lambda key, _: key if ours[key] is not None else "", keys)
     with tempfile.TemporaryDirectory() as folder:
         packed = str(Path(folder, "all.fa.gz"))
         subprocess.run(["slp2fasta", collection, "-o", packed], check=True)

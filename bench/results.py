@@ -8,6 +8,9 @@ from pathlib import Path
 BASELINE = "baseline"
 BWT_BASELINE = "baseline --bwt"
 PIPELINE = "slp-balance | slp2lcg | lcg2lz"
+VCF_BASELINE = "bcftools view --threads 2 -Ou"
+# Starts the name of a job that an earlier release ran.
+EARLIER = "earlier: "
 
 
 @dataclass(frozen=True)

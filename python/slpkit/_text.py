@@ -97,7 +97,7 @@ class Text:
 
     def keys(self) -> list[str]:
         """A key for each record, in order: its name, or name@sample if others have that, or else name~number."""
-        return [decoded(key) for key in self._text.keys()]
+        return list(map(decoded, self._text.keys()))
 
     references = property(keys)
 
@@ -116,7 +116,9 @@ class Text:
 
     def get(self, name: Letters, default: Default | None = None) -> Record | Default | None:
         """The record with this name, or `default` if none has it. A name that several have is a KeyError."""
-        return self[name] if name in self else default
+        if name not in self:
+            return default
+        return self[name]
 
     def get_reference_length(self, reference: Letters) -> int:
         """The length of a record, as in pysam."""

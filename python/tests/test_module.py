@@ -50,7 +50,8 @@ class Module(unittest.TestCase):
         text = slpkit.from_fasta(["a.fa", "b.fa"])
         self.assertEqual(text.keys(), ["x~~1", "x~2", "x~1", "y@a", "y@b", ""])
         for key, record in text.items():
-            self.assertEqual([text[key], text[record.name], text[record.long_name], text.get(key)], [record] * 4)
+            self.assertEqual([text[name] for name in (key, record.name, record.long_name)], [record] * 3)
+            self.assertEqual(text.get(key), record)
         self.assertEqual([text[hit.record][:] for hit in text.search("CC")], ["CC", "GG"])
         self.assertEqual((text.values(), text.get("z"), text.get("z", 1)), (list(text), None, 1))
 

@@ -230,3 +230,6 @@ pub(crate) fn unescaped(mut text: &[u8]) -> Vec<u8> {
     };
     std::iter::from_fn(next).collect()
 }
+
+/// What a line or a record comes to. The error is only the cause: the caller knows the place.
+pub(crate) type Parsed<T> = std::result::Result<T, String>;

@@ -79,7 +79,7 @@ impl Moves {
 }
 
 /// A stretch of the text, to be read from its end.
-struct Stretch {
+struct BackwardWalk {
     row: u64,
     /// A run that is no later than the row's.
     run: usize,
@@ -89,7 +89,7 @@ struct Stretch {
     bytes: Vec<u8>,
 }
 
-impl Stretch {
+impl BackwardWalk {
     fn new(moves: &Moves, row: u64, left: u64, goal: Option<u64>, bytes: &[u8]) -> Self {
         Self { row, run: moves.run_of(row, 0), left, goal, bytes: bytes.to_vec() }
     }
@@ -113,12 +113,12 @@ impl Stretch {
 fn walk(
     moves: &Moves,
     alphabet: &[u8],
-    mut stretches: impl Iterator<Item = Stretch>,
+    mut stretches: impl Iterator<Item = BackwardWalk>,
     out: &mut impl Write,
 ) -> Result<()> {
     // The stretches from the first unfinished one on. Those being walked are taken out, with their numbers.
     let (mut queue, mut written, mut waiting) = (VecDeque::<Option<Vec<u8>>>::new(), 0, 0);
-    let mut lanes: Vec<(usize, Stretch)> = Vec::new();
+    let mut lanes: Vec<(usize, BackwardWalk)> = Vec::new();
     loop {
         while lanes.len() < LANES
             && waiting < MOST_WAITING
@@ -142,12 +142,12 @@ fn walk(
             if stretch.goal.is_some_and(|goal| goal != stretch.row) {
                 return Err(not_a_bwt());
             }
-            waiting += stretch.bytes.len() + size_of::<Stretch>();
+            waiting += stretch.bytes.len() + size_of::<BackwardWalk>();
             queue[number - written] = Some(stretch.bytes);
         }
         while let Some(bytes) = queue.front_mut().and_then(Option::take) {
             out.write_all(&bytes)?;
-            (written, waiting) = (written + 1, waiting - bytes.len() - size_of::<Stretch>());
+            (written, waiting) = (written + 1, waiting - bytes.len() - size_of::<BackwardWalk>());
             queue.pop_front();
         }
     }
@@ -171,13 +171,14 @@ fn invert(runs: &Runs, transform: Transform) -> Result<Slp> {
     let (moves, alphabet, mut compressor) = (Moves::new(runs), transform.alphabet(), Compressor::new());
     if transform == Transform::Text {
         let samples = samples(runs, &moves, moves.0[runs.len()].start - 1);
-        let stretch = |two: &[(u64, u64)]| Stretch::new(&moves, two[0].1, two[0].0 - two[1].0, Some(two[1].1), b"");
+        let stretch =
+            |two: &[(u64, u64)]| BackwardWalk::new(&moves, two[0].1, two[0].0 - two[1].0, Some(two[1].1), b"");
         walk(&moves, &alphabet, samples.windows(2).map(stretch), &mut compressor)?;
     } else {
         // Row i is the sentinel of string i.
         let strings: u64 = runs.iter().filter(|run| run.symbol == 0).map(|run| run.len).sum();
         let step = if transform == Transform::BothStrands { 2 } else { 1 };
-        let stretch = |line: u64| Stretch::new(&moves, line * step, u64::MAX, None, b"\n");
+        let stretch = |line: u64| BackwardWalk::new(&moves, line * step, u64::MAX, None, b"\n");
         walk(&moves, &alphabet, (0..strings / step).rev().map(stretch), &mut compressor)?;
     }
     drop(moves);

@@ -39,7 +39,7 @@ pub fn find(text: &Slp, pattern: &Slp) -> Option<u64> {
 type Letter = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Item {
+enum RulePart {
     /// A letter and how often it is repeated.
     Letters(Letter, u64),
     Rule(usize),
@@ -48,44 +48,44 @@ enum Item {
 /// Right-hand sides, one after another. The last two are the text's and the pattern's.
 #[derive(Default)]
 struct Bodies {
-    items: Vec<Item>,
+    items: Vec<RulePart>,
     ends: Vec<usize>,
 }
 
 impl Bodies {
-    fn get(&self, rule: usize) -> &[Item] {
+    fn get(&self, rule: usize) -> &[RulePart] {
         &self.items[rule.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[rule]]
     }
 
-    fn push(&mut self, body: &[Item]) -> Item {
+    fn push(&mut self, body: &[RulePart]) -> RulePart {
         self.items.extend_from_slice(body);
         self.ends.push(self.items.len());
-        Item::Rule(self.ends.len() - 1)
+        RulePart::Rule(self.ends.len() - 1)
     }
 }
 
 /// A new alphabet. Each letter is made of an old one and a number that tells how.
 #[derive(Default)]
-struct Alphabet {
+struct LetterTable {
     by_recipe: HashMap<(Letter, u64), Letter>,
     recipes: Vec<(Letter, u64)>,
     /// The letters with the number 0, found without hashing.
     plain: Vec<Letter>,
 }
 
-impl Alphabet {
+impl LetterTable {
     fn new(old_letters: usize) -> Self {
         Self { plain: vec![Letter::MAX; old_letters], ..Self::default() }
     }
 
-    fn item(&mut self, old: Letter, how: u64) -> Item {
+    fn item(&mut self, old: Letter, how: u64) -> RulePart {
         let known =
             if how == 0 { &mut self.plain[old] } else { self.by_recipe.entry((old, how)).or_insert(Letter::MAX) };
         if *known == Letter::MAX {
             *known = self.recipes.len();
             self.recipes.push((old, how));
         }
-        Item::Letters(*known, 1)
+        RulePart::Letters(*known, 1)
     }
 
     fn describe<T>(&self, of: impl Fn(Letter, u64) -> T) -> Vec<T> {
@@ -94,7 +94,7 @@ impl Alphabet {
 }
 
 /// What a rule has become: what it gave up at each end, and the rest, if any.
-type Rewritten = [Option<Item>; 3];
+type Rewritten = [Option<RulePart>; 3];
 
 pub(crate) struct Matcher {
     bodies: Bodies,
@@ -120,7 +120,7 @@ impl Matcher {
     }
 
     /// Adds the rules under `symbols`, and returns the items for those.
-    fn add(&mut self, rules: &Pairs, symbols: &[Symbol]) -> Vec<Item> {
+    fn add(&mut self, rules: &Pairs, symbols: &[Symbol]) -> Vec<RulePart> {
         let count = symbols.iter().fold(BYTES, |count, symbol| count.max(symbol.index() + 1));
         let mut used = vec![false; count];
         symbols.iter().for_each(|symbol| used[symbol.index()] = true);
@@ -129,14 +129,14 @@ impl Matcher {
                 rules.children(Symbol::at(index)).into_iter().for_each(|child| used[child.index()] = true);
             }
         }
-        let mut items: Vec<Item> = (0..count).map(|byte| Item::Letters(byte, 1)).collect();
+        let mut items: Vec<RulePart> = (0..count).map(|byte| RulePart::Letters(byte, 1)).collect();
         for rule in rules.nonterminals().take(count - BYTES).filter(|rule| used[rule.index()]) {
             items[rule.index()] = self.bodies.push(&rules.children(rule).map(|child| items[child.index()]));
         }
         symbols.iter().map(|symbol| items[symbol.index()]).collect()
     }
 
-    fn with_roots(mut self, [text, pattern]: [Vec<Item>; 2]) -> Self {
+    fn with_roots(mut self, [text, pattern]: [Vec<RulePart>; 2]) -> Self {
         self.bodies.push(&text);
         self.bodies.push(&pattern);
         self
@@ -148,7 +148,7 @@ impl Matcher {
 
     /// Rewrites all rules, children first. `edit` gets a body with what its children gave
     /// up already in it. It may take an item off each end, unless the rule is a root.
-    fn rewrite(&mut self, mut edit: impl FnMut(&mut Vec<Item>, bool) -> [Option<Item>; 2]) {
+    fn rewrite(&mut self, mut edit: impl FnMut(&mut Vec<RulePart>, bool) -> [Option<RulePart>; 2]) {
         let old = std::mem::take(&mut self.bodies);
         self.bodies.items.reserve(old.items.len());
         let (mut rewritten, mut body): (Vec<Rewritten>, _) = (Vec::with_capacity(old.ends.len()), Vec::new());
@@ -156,7 +156,7 @@ impl Matcher {
             body.clear();
             for &item in old.get(rule) {
                 match item {
-                    Item::Rule(child) => body.extend(rewritten[child].into_iter().flatten()),
+                    RulePart::Rule(child) => body.extend(rewritten[child].into_iter().flatten()),
                     letters => body.push(letters),
                 }
             }
@@ -164,7 +164,7 @@ impl Matcher {
             let [first, last] = edit(&mut body, is_root);
             let rest = match body[..] {
                 [] if !is_root => None,
-                [only @ Item::Rule(_)] if !is_root => Some(only),
+                [only @ RulePart::Rule(_)] if !is_root => Some(only),
                 _ => Some(self.bodies.push(&body)),
             };
             rewritten.push([first, rest, last]);
@@ -176,24 +176,24 @@ impl Matcher {
         loop {
             let body = self.bodies.get(rule);
             match body[if last { body.len() - 1 } else { 0 }] {
-                Item::Letters(letter, _) => return letter,
-                Item::Rule(child) => rule = child,
+                RulePart::Letters(letter, _) => return letter,
+                RulePart::Rule(child) => rule = child,
             }
         }
     }
 
     /// Whether the pattern is a single letter. Its first letter must stand in its own rule.
     fn pattern_is_one_letter(&self) -> bool {
-        matches!(self.bodies.get(self.pattern()), [Item::Letters(..)])
+        matches!(self.bodies.get(self.pattern()), [RulePart::Letters(..)])
     }
 
     /// Replaces every maximal block. Returns, for each end of the pattern, the letters that
     /// can stand for it in the text: its own block and all longer ones.
     fn compress_blocks(&mut self) -> [Vec<bool>; 2] {
-        let mut alphabet = Alphabet::new(self.weights.len());
+        let mut alphabet = LetterTable::new(self.weights.len());
         self.rewrite(|body, is_root| {
             body.dedup_by(|next, block| match (next, block) {
-                (Item::Letters(next, more), Item::Letters(letter, count)) if next == letter => {
+                (RulePart::Letters(next, more), RulePart::Letters(letter, count)) if next == letter => {
                     *count += *more;
                     true
                 }
@@ -201,7 +201,7 @@ impl Matcher {
             });
             let ends = take_ends(body, [!is_root; 2]);
             for item in body {
-                if let Item::Letters(letter, count) = *item {
+                if let RulePart::Letters(letter, count) = *item {
                     *item = alphabet.item(letter, count - 1);
                 }
             }
@@ -219,19 +219,19 @@ impl Matcher {
     fn compress_pairs(&mut self, phase: u64) -> Vec<bool> {
         let [first, last] = [false, true].map(|last| self.end_letter(self.pattern(), last));
         let is_left = |letter: Letter| letter == first || (letter != last && mix(mix(phase) ^ letter as u64) & 1 == 0);
-        let mut alphabet = Alphabet::new(self.weights.len());
+        let mut alphabet = LetterTable::new(self.weights.len());
         self.rewrite(|body, is_root| {
-            let is = |item: Option<&Item>, left: bool| matches!(item, Some(&Item::Letters(letter, _)) if is_left(letter) == left);
+            let is = |item: Option<&RulePart>, left: bool| matches!(item, Some(&RulePart::Letters(letter, _)) if is_left(letter) == left);
             let ends = take_ends(body, [!is_root && is(body.first(), false), !is_root && is(body.last(), true)]);
             let (mut read, mut written) = (0, 0);
             while let Some(&item) = body.get(read) {
                 read += 1;
                 body[written] = match (item, body.get(read)) {
-                    (Item::Letters(left, _), Some(&Item::Letters(right, _))) if is_left(left) && !is_left(right) => {
+                    (RulePart::Letters(left, _), Some(&RulePart::Letters(right, _))) if is_left(left) && !is_left(right) => {
                         read += 1;
                         alphabet.item(left, right as u64 + 1)
                     }
-                    (Item::Letters(letter, _), _) => alphabet.item(letter, 0),
+                    (RulePart::Letters(letter, _), _) => alphabet.item(letter, 0),
                     (rule, _) => rule,
                 };
                 written += 1;
@@ -247,20 +247,20 @@ impl Matcher {
 
     /// Takes the first letter off the pattern, and renames every letter by whether the one
     /// before it `fits` in that letter's place. Returns the recipes of the new letters.
-    fn absorb_first(&mut self, fits: &[bool]) -> Alphabet {
-        let mut alphabet = Alphabet::new(self.weights.len());
+    fn absorb_first(&mut self, fits: &[bool]) -> LetterTable {
+        let mut alphabet = LetterTable::new(self.weights.len());
         // For each new rule, whether its last letter fits. `rewrite` numbers them in this order.
         let (mut ends_fit, mut dropped) = (Vec::new(), 0);
         self.rewrite(|body, is_root| {
             let [first, _] = take_ends(body, [true, false]);
             let mut before_fits = false;
-            if let Some(Item::Letters(letter, _)) = first {
+            if let Some(RulePart::Letters(letter, _)) = first {
                 (before_fits, dropped) = (fits[letter], letter);
             }
             for item in body.iter_mut() {
                 before_fits = match *item {
-                    Item::Rule(child) => ends_fit[child],
-                    Item::Letters(letter, _) => {
+                    RulePart::Rule(child) => ends_fit[child],
+                    RulePart::Letters(letter, _) => {
                         *item = alphabet.item(letter, before_fits.into());
                         fits[letter]
                     }
@@ -269,7 +269,7 @@ impl Matcher {
             if is_root {
                 // The text's first letter stays for its weight. The pattern's is removed below.
                 body.insert(0, alphabet.item(dropped, 0));
-            } else if !matches!(body[..], [] | [Item::Rule(_)]) {
+            } else if !matches!(body[..], [] | [RulePart::Rule(_)]) {
                 ends_fit.push(before_fits);
             }
             [first, None]
@@ -300,8 +300,8 @@ impl Matcher {
         for rule in 0..self.pattern() {
             let summary = self.bodies.get(rule).iter().fold((0, None), |(weight, first), &item| {
                 let (more, inside) = match item {
-                    Item::Letters(letter, _) => (self.weights[letter], fits[letter].then_some(0)),
-                    Item::Rule(child) => summaries[child],
+                    RulePart::Letters(letter, _) => (self.weights[letter], fits[letter].then_some(0)),
+                    RulePart::Rule(child) => summaries[child],
                 };
                 (weight + more, first.or(inside.map(|offset| weight + offset)))
             });
@@ -342,6 +342,6 @@ impl Matcher {
 }
 
 /// Takes the first and last items off a body, as asked and as far as there are any.
-fn take_ends(body: &mut Vec<Item>, [first, last]: [bool; 2]) -> [Option<Item>; 2] {
+fn take_ends(body: &mut Vec<RulePart>, [first, last]: [bool; 2]) -> [Option<RulePart>; 2] {
     [first.then(|| body.remove(0)), last.then(|| body.pop()).flatten()]
 }

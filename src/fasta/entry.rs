@@ -5,6 +5,7 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::lines::append_lines;
 use crate::base::dna::reverse_complement;
 use crate::base::error::Result;
 use crate::base::ordered::in_order;
@@ -62,7 +63,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-enum Step<'a> {
+enum Portion<'a> {
     Bytes(Vec<u8>),
     /// A part of a record, in lines of `letters` with `gap` after each.
     Lines {
@@ -89,7 +90,7 @@ impl<'a> Entry<'a> {
     }
 
     /// `in_line` says whether the entry before was the end of a file with no last line end, and is updated.
-    fn steps(self, in_line: &mut bool) -> impl Iterator<Item = Step<'a>> + use<'a> {
+    fn steps(self, in_line: &mut bool) -> impl Iterator<Item = Portion<'a>> + use<'a> {
         let Layout { before, lines, .. } = self.layout();
         let start = [self.start(before, *in_line), lines[0].gap.to_vec()].concat();
         let last = lines[lines.len() - 1].gap.iter().rfind(|byte| !b" \t\x1a\xef\xbb\xbf".contains(byte));
@@ -100,9 +101,9 @@ impl<'a> Entry<'a> {
             let start = if reverse { left.end - letters * times } else { left.start };
             let part = start..start + letters * times;
             left = if reverse { left.start..part.start } else { part.end..left.end };
-            Some(Step::Lines { record: record?, part, reverse, letters, gap })
+            Some(Portion::Lines { record: record?, part, reverse, letters, gap })
         });
-        std::iter::once(Step::Bytes(start)).chain(steps)
+        std::iter::once(Portion::Bytes(start)).chain(steps)
     }
 }
 
@@ -125,23 +126,23 @@ fn short_parts(Lines { letters, mut times, gap }: Lines<'_>) -> impl Iterator<It
 }
 
 #[derive(Default)]
-struct Task<'a> {
-    steps: Vec<Step<'a>>,
+struct WriteTask<'a> {
+    steps: Vec<Portion<'a>>,
     reader: Reader,
     letters: Vec<u8>,
     bytes: Vec<u8>,
 }
 
-impl<'a> Task<'a> {
-    fn plan(&mut self, steps: &mut impl Iterator<Item = Step<'a>>) -> bool {
+impl<'a> WriteTask<'a> {
+    fn plan(&mut self, steps: &mut impl Iterator<Item = Portion<'a>>) -> bool {
         let mut len = 0;
         while len < TASK_LEN
             && let Some(step) = steps.next()
         {
-            len += size_of::<Step<'_>>() as u64
+            len += size_of::<Portion<'_>>() as u64
                 + match &step {
-                    Step::Bytes(bytes) => bytes.len() as u64,
-                    Step::Lines { part, letters, gap, .. } => {
+                    Portion::Bytes(bytes) => bytes.len() as u64,
+                    Portion::Lines { part, letters, gap, .. } => {
                         (part.end - part.start) / letters * (letters + gap.len() as u64)
                     }
                 };
@@ -154,8 +155,8 @@ impl<'a> Task<'a> {
         self.bytes.clear();
         for step in self.steps.drain(..) {
             match step {
-                Step::Bytes(bytes) => self.bytes.extend(bytes),
-                Step::Lines { record, part, reverse, letters, gap } => {
+                Portion::Bytes(bytes) => self.bytes.extend(bytes),
+                Portion::Lines { record, part, reverse, letters, gap } => {
                     self.letters.clear();
                     for part in record.unwrapped(part) {
                         let done = self.letters.len();
@@ -165,10 +166,8 @@ impl<'a> Task<'a> {
                     if reverse {
                         reverse_complement(&mut self.letters);
                     }
-                    for line in self.letters.chunks(letters as usize) {
-                        self.bytes.extend_from_slice(line);
-                        if let [only] = *gap { self.bytes.push(only) } else { self.bytes.extend_from_slice(gap) }
-                    }
+                    let (width, count) = (letters as usize, self.letters.len() / letters as usize);
+                    append_lines(&mut self.bytes, &self.letters, (width, width), count, gap);
                 }
             }
         }
@@ -191,7 +190,7 @@ pub(super) fn write_entries(
     let mut in_line = false;
     let mut steps = entries.flat_map(|entry| entry.steps(&mut in_line)).fuse();
     in_order(
-        |task: &mut Task<'_>| task.plan(&mut steps),
+        |task: &mut WriteTask<'_>| task.plan(&mut steps),
         |task| task.work(read, encoding),
         |task| Ok(out.write_all(&task.bytes)?),
     )?;

@@ -30,18 +30,18 @@ pub struct GenomeFile {
 }
 
 /// A FASTA file or member that was found.
-struct Found {
+struct FoundFile {
     member: Vec<u8>,
     is_protein: bool,
     is_taken: bool,
 }
 
-struct Finder<'a> {
+struct GenomeFinder<'a> {
     filter: &'a Filter,
     left_out: &'a mut dyn FnMut(&[u8], &str),
 }
 
-impl Finder<'_> {
+impl GenomeFinder<'_> {
     /// Whether a file or member is left out by its name. `inner` is its path from the folder on.
     fn is_leftover(&mut self, shown: &[u8], inner: &[u8]) -> bool {
         let ends_in = |name: &[u8], end: &&str| name.to_ascii_lowercase().ends_with(end.as_bytes());
@@ -53,8 +53,8 @@ impl Finder<'_> {
     }
 
     /// The FASTA in a file, whose path from its folder on is `inner`.
-    fn look_into(&mut self, path: &Path, inner: &[u8]) -> Result<Vec<Found>> {
-        let (is_named, mut found, mut has_said) = (has_fasta_suffix(inner), Vec::<Found>::new(), false);
+    fn look_into(&mut self, path: &Path, inner: &[u8]) -> Result<Vec<FoundFile>> {
+        let (is_named, mut found, mut has_said) = (has_fasta_suffix(inner), Vec::<FoundFile>::new(), false);
         let mut visit = |member_path: &[u8], member: Member<'_>| {
             let joined = |outer: &[u8]| {
                 if member_path.is_empty() { outer.to_vec() } else { [outer, b"/", member_path].concat() }
@@ -73,7 +73,7 @@ impl Finder<'_> {
                     let is_taken = is_wanted && (member_path.is_empty() || !self.is_leftover(&shown, &inner));
                     let is_protein =
                         alphabet == Some(Alphabet::Protein) || Packing::of_name(&inner).0.ends_with(b".faa");
-                    found.push(Found {
+                    found.push(FoundFile {
                         member: member_path.to_vec(),
                         is_protein: is_protein && !self.filter.asks_for(&inner),
                         is_taken,
@@ -94,7 +94,11 @@ impl Finder<'_> {
         };
         match outcome {
             Err(_) if is_named => {
-                return Ok(vec![Found { member: Vec::new(), is_protein: false, is_taken: self.filter.takes(inner) }]);
+                return Ok(vec![FoundFile {
+                    member: Vec::new(),
+                    is_protein: false,
+                    is_taken: self.filter.takes(inner),
+                }]);
             }
             Err(error) if path.is_file() => return Err(at_path(path, error)),
             _ if !has_said && self.filter.takes(inner) => {
@@ -124,7 +128,8 @@ pub fn find_genomes(
     filter: &Filter,
     mut left_out: impl FnMut(&[u8], &str),
 ) -> Result<Vec<GenomeFile>> {
-    let (mut finder, mut files, mut seen) = (Finder { filter, left_out: &mut left_out }, Vec::new(), HashSet::new());
+    let (mut finder, mut files, mut seen) =
+        (GenomeFinder { filter, left_out: &mut left_out }, Vec::new(), HashSet::new());
     for (folder, top) in folders.iter().enumerate() {
         for path in files_under(top, filter, &mut seen, has_fasta_suffix, finder.left_out)? {
             let inner = bytes_of(path.strip_prefix(top).unwrap_or(&path));
@@ -148,7 +153,7 @@ pub fn find_genomes(
     }
     files.retain(|(members, _)| members.iter().any(|found| found.is_taken));
     let mut names = assign_names(&origins).0.into_iter();
-    let mut name = |found: &Found| found.is_taken.then(|| names.next()).flatten().unwrap_or(LEFT_OUT.to_vec());
+    let mut name = |found: &FoundFile| found.is_taken.then(|| names.next()).flatten().unwrap_or(LEFT_OUT.to_vec());
     Ok(files
         .into_iter()
         .map(|(members, file)| GenomeFile { samples: members.iter().map(&mut name).collect(), ..file })

@@ -20,7 +20,9 @@
 
 mod collection;
 mod entry;
+mod exact;
 mod folder;
+mod lines;
 pub(crate) mod members;
 mod orient;
 mod parser;

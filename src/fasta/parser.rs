@@ -3,16 +3,20 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::ops::Range;
 
+use super::exact::Exact;
+use super::lines::append_lines;
 use super::members::is_gff;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_HEADER_LEN};
 use crate::base::unicode::Encoding;
-use crate::base::unicode::{decoded, peek};
-use crate::records::layout::{Layout, Lines};
+use crate::base::unicode::decoded;
+use crate::records::layout::Layout;
 use crate::records::lower::LowerCase;
 use crate::records::{Record, Records, first_word, pansn_sample};
 
 const BUFFER_LEN: usize = 1 << 16;
+/// The bytes by which a file's line ends are judged.
+const SNIFFED: usize = 1 << 20;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,17 +51,32 @@ pub(super) fn parse(
     sample: &[u8],
     options: Options,
 ) -> Result<Findings> {
-    let (encoding, has_mark, input) = decoded(input)?;
-    let (start, input) = peek(input, 1 << 20)?;
+    let (encoding, has_mark, mut input) = decoded(input)?;
+    let mut start = Vec::with_capacity(SNIFFED);
+    input.by_ref().take(SNIFFED as u64).read_to_end(&mut start)?;
     if let Some(cause) = crate::unpack::foreign_archive(&start) {
         return Err(Error::Mismatch(format!("{cause}; unpack it, or use gzip, bzip2, xz, zstd, tar or zip")));
     }
-    let state =
-        State { encoding, cr_ends_headers: has_cr_line_ends(&start), is_gff: is_gff(&start), ..State::default() };
+    let state = ParserState {
+        encoding,
+        cr_ends_headers: has_cr_line_ends(&start),
+        is_gff: is_gff(&start),
+        ..ParserState::default()
+    };
     let found = Findings { irregular: has_mark || encoding != Encoding::Bytes, ..Findings::default() };
-    let mut parser =
-        Parser { text, records, sample, options, state, found, letters: Vec::new(), exact: Exact::default() };
+    let mut parser = FastaParser {
+        text,
+        records,
+        sample,
+        options,
+        state,
+        found,
+        letters: Vec::new(),
+        block: Vec::new(),
+        exact: Exact::default(),
+    };
     parser.gap(if has_mark { BYTE_ORDER_MARK } else { &[] });
+    parser.feed(&start)?;
     let mut input = BufReader::with_capacity(BUFFER_LEN, input);
     loop {
         let bytes = match input.fill_buf() {
@@ -72,7 +91,7 @@ pub(super) fn parse(
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Line {
+enum LineKind {
     /// Nothing but spaces so far.
     #[default]
     Blank,
@@ -82,12 +101,12 @@ enum Line {
 }
 
 #[derive(Default)]
-struct State {
+struct ParserState {
     encoding: Encoding,
     cr_ends_headers: bool,
     /// In GFF3, all that comes before the first record counts as comments.
     is_gff: bool,
-    line: Line,
+    line: LineKind,
     lines_done: u64,
     after_cr: bool,
     /// The number of the last line that started with `@`, from 1.
@@ -102,61 +121,25 @@ struct State {
     len_before_line: u64,
 }
 
-/// The current record's layout, while it is collected.
-#[derive(Default)]
-struct Exact {
-    layout: Vec<u8>,
-    /// Equal lines that are not yet in the layout.
-    letters: u64,
-    times: u64,
-    their_gap: Vec<u8>,
-    /// The current gap, and the record's letters before the current line and before that gap.
-    gap: Vec<u8>,
-    line_start: u64,
-    gap_start: u64,
+/// With no early end, so that it takes many bytes a step.
+fn all_alphabetic(bytes: &[u8]) -> bool {
+    bytes.iter().fold(true, |all, byte| all & ((byte | 0x20).wrapping_sub(b'a') < 26))
 }
 
-impl Exact {
-    fn flush(&mut self) {
-        if self.times > 0 {
-            Layout::push(&mut self.layout, Lines { letters: self.letters, times: self.times, gap: &self.their_gap });
-        }
-        self.times = 0;
-    }
-
-    /// Ends the line that has the current gap.
-    fn end_line(&mut self) {
-        if (self.letters, &self.their_gap) != (self.gap_start - self.line_start, &self.gap) {
-            self.flush();
-            self.letters = self.gap_start - self.line_start;
-            std::mem::swap(&mut self.their_gap, &mut self.gap);
-        }
-        (self.times, self.line_start) = (self.times + 1, self.gap_start);
-        self.gap.clear();
-    }
-
-    /// Adds bytes that come after `len` letters.
-    fn add(&mut self, len: u64, bytes: &[u8]) {
-        if len > self.gap_start {
-            self.end_line();
-            self.gap_start = len;
-        }
-        self.gap.extend_from_slice(bytes);
-    }
-}
-
-struct Parser<'a> {
+struct FastaParser<'a> {
     text: &'a mut dyn Write,
     records: &'a mut Records,
     sample: &'a [u8],
     options: Options,
-    state: State,
+    state: ParserState,
     found: Findings,
     letters: Vec<u8>,
+    /// Some lines without their ends.
+    block: Vec<u8>,
     exact: Exact,
 }
 
-impl Parser<'_> {
+impl FastaParser<'_> {
     fn not_fasta(&self, cause: impl std::fmt::Display) -> Error {
         Error::syntax(self.state.lines_done + 1, cause)
     }
@@ -169,13 +152,47 @@ impl Parser<'_> {
         }
     }
 
+    /// Takes the lines at the start of `bytes` that are all letters and as wide as those before, which are nearly all
+    /// lines of a file. Returns their length.
+    fn full_lines(&mut self, bytes: &[u8]) -> Result<usize> {
+        const MOST_LINES: usize = 128;
+        let ParserState { line, after_cr, width, len, .. } = self.state;
+        if line != LineKind::Blank || after_cr || width == 0 || 2 * width >= bytes.len() as u64 || len % width != 0 {
+            return Ok(0);
+        }
+        let lines = bytes.chunks_exact(width as usize + 1).take(MOST_LINES).map_while(|line| line.strip_suffix(b"\n"));
+        if !lines.clone().next().is_some_and(all_alphabetic) {
+            return Ok(0);
+        }
+        let mut block = std::mem::take(&mut self.block);
+        block.clear();
+        append_lines(&mut block, bytes, (width as usize, width as usize + 1), lines.count(), &[]);
+        if !all_alphabetic(&block) {
+            block.truncate(
+                block.chunks(width as usize).take_while(|line| all_alphabetic(line)).count() * width as usize,
+            );
+        }
+        let count = block.len() as u64 / width;
+        self.sequence(&block)?;
+        if self.options.lossless {
+            self.exact.add_lines(len, width, count);
+        }
+        (self.block, self.state.len_before_line) = (block, self.state.len);
+        self.state.lines_done += count;
+        Ok((count * (width + 1)) as usize)
+    }
+
     fn feed(&mut self, bytes: &[u8]) -> Result<()> {
         let mut start = 0;
-        for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
+        loop {
+            while let taken @ 1.. = self.full_lines(&bytes[start..])? {
+                start += taken;
+            }
+            let Some(end) = memchr::memchr2(b'\n', b'\r', &bytes[start..]).map(|len| start + len) else { break };
             self.line_part(&bytes[start..end])?;
             start = end + 1;
             let is_cr = bytes[end] == b'\r';
-            if is_cr && !self.state.cr_ends_headers && matches!(self.state.line, Line::Header | Line::Comment) {
+            if is_cr && !self.state.cr_ends_headers && matches!(self.state.line, LineKind::Header | LineKind::Comment) {
                 self.line_part(b"\r")?;
                 continue;
             }
@@ -191,19 +208,19 @@ impl Parser<'_> {
 
     fn line_part(&mut self, mut part: &[u8]) -> Result<()> {
         self.state.after_cr &= part.is_empty();
-        while self.state.line == Line::Blank {
+        while self.state.line == LineKind::Blank {
             let Some((&first, rest)) = part.split_first() else { return Ok(()) };
             let (number, in_record) = (self.state.lines_done + 1, self.state.in_record);
             match first {
                 b'>' => self.begin_record()?,
                 // Spaces, DOS's end-of-file mark, and the byte-order marks of files joined with cat.
                 b';' | b' ' | b'\t' | 0x1a | 0xef | 0xbb | 0xbf => {
-                    self.state.line = if first == b';' { Line::Comment } else { Line::Blank };
+                    self.state.line = if first == b';' { LineKind::Comment } else { LineKind::Blank };
                     self.found.irregular = true;
                     self.gap(&[first]);
                 }
                 _ if !in_record && (first == b'#' || self.state.is_gff) => {
-                    (self.state.line, self.found.irregular) = (Line::Comment, true);
+                    (self.state.line, self.found.irregular) = (LineKind::Comment, true);
                     self.gap(&[first]);
                 }
                 b'@' | b'+'
@@ -220,19 +237,19 @@ impl Parser<'_> {
                 }
                 _ => {
                     self.state.at_sign_line = if first == b'@' { number } else { self.state.at_sign_line };
-                    self.state.line = Line::Sequence;
+                    self.state.line = LineKind::Sequence;
                     break;
                 }
             }
             part = rest;
         }
         match self.state.line {
-            Line::Header => {
+            LineKind::Header => {
                 self.state.header.extend_from_slice(part);
                 limits::check("a header's length", self.state.header.len() as u64, MAX_HEADER_LEN)
                     .map_err(|error| self.not_fasta(error))
             }
-            Line::Sequence => self.sequence(part),
+            LineKind::Sequence => self.sequence(part),
             _ => {
                 self.gap(part);
                 Ok(())
@@ -247,7 +264,7 @@ impl Parser<'_> {
             return Ok(self.text.write_all(part)?);
         }
         self.letters.clear();
-        if part.iter().fold(true, |all, byte| all & byte.is_ascii_alphabetic()) {
+        if all_alphabetic(part) {
             return self.soft_masked(part);
         }
         for &byte in part {
@@ -280,7 +297,7 @@ impl Parser<'_> {
 
     /// Takes letters of both cases, a stretch at a time.
     fn soft_masked(&mut self, part: &[u8]) -> Result<()> {
-        let State { len, lower, has_letters, .. } = &mut self.state;
+        let ParserState { len, lower, has_letters, .. } = &mut self.state;
         for stretch in part.chunk_by(|a, b| (a ^ b) & 0x20 == 0) {
             let end = *len + stretch.len() as u64;
             if self.options.keep_case && stretch[0].is_ascii_lowercase() {
@@ -294,7 +311,7 @@ impl Parser<'_> {
     }
 
     fn end_line(&mut self) -> Result<()> {
-        if self.state.line == Line::Header {
+        if self.state.line == LineKind::Header {
             while self.state.header.pop_if(|byte| *byte == b'\r').is_some() {
                 self.found.irregular = true;
                 self.gap(b"\r");
@@ -304,7 +321,7 @@ impl Parser<'_> {
             }
         }
         let state = &mut self.state;
-        if state.line == Line::Sequence {
+        if state.line == LineKind::Sequence {
             let letters = state.len - state.len_before_line;
             if state.width == 0 {
                 state.width = letters;
@@ -312,8 +329,8 @@ impl Parser<'_> {
             self.found.irregular |= letters > state.width || !state.len_before_line.is_multiple_of(state.width);
             state.len_before_line = state.len;
         }
-        self.found.irregular |= state.line == Line::Blank;
-        (state.line, state.lines_done) = (Line::Blank, state.lines_done + 1);
+        self.found.irregular |= state.line == LineKind::Blank;
+        (state.line, state.lines_done) = (LineKind::Blank, state.lines_done + 1);
         Ok(())
     }
 
@@ -323,7 +340,7 @@ impl Parser<'_> {
 
     fn begin_record(&mut self) -> Result<()> {
         self.end_record()?;
-        (self.state.line, self.state.in_record) = (Line::Header, true);
+        (self.state.line, self.state.in_record) = (LineKind::Header, true);
         if self.options.lossless {
             let before = std::mem::take(&mut self.exact).gap;
             Layout::begin(&mut self.exact.layout, self.state.encoding, &before);
@@ -351,7 +368,7 @@ impl Parser<'_> {
                 layout = &self.exact.layout;
             }
         }
-        let State { header, len, lower, width, len_before_line, .. } = &mut self.state;
+        let ParserState { header, len, lower, width, len_before_line, .. } = &mut self.state;
         let own_sample = pansn_sample(first_word(header)).filter(|_| self.options.pansn);
         self.found.pansn_records.extend(own_sample.map(|_| self.records.len()));
         let sample = own_sample.unwrap_or(self.sample);
@@ -368,10 +385,10 @@ impl Parser<'_> {
     }
 
     fn finish(mut self) -> Result<Findings> {
-        if self.state.line == Line::Header && self.state.header.trim_ascii_end().contains(&b'\r') {
+        if self.state.line == LineKind::Header && self.state.header.trim_ascii_end().contains(&b'\r') {
             return Err(self.mixed_line_ends());
         }
-        if self.state.line != Line::Blank {
+        if self.state.line != LineKind::Blank {
             self.found.irregular = true;
             self.end_line()?;
         }

@@ -20,14 +20,14 @@ use crate::grammar::{BYTES, Symbol};
 use crate::records::Records;
 use crate::slp::Slp;
 
-struct Block {
+struct LoadedBlock {
     rules: Box<[StoredRule]>,
     place: BlockPlace,
 }
 
 pub(crate) struct InPlace {
     pub(super) frames: Frames,
-    blocks: Vec<OnceLock<Box<Block>>>,
+    blocks: Vec<OnceLock<Box<LoadedBlock>>>,
 }
 
 impl InPlace {
@@ -66,7 +66,7 @@ impl InPlace {
         self.frames.read_whole(|input| Slp::read(input))
     }
 
-    fn block(&self, number: usize) -> Result<&Block> {
+    fn block(&self, number: usize) -> Result<&LoadedBlock> {
         let slot = self.blocks.get(number).ok_or(Error::Truncated)?;
         if let Some(block) = slot.get() {
             return Ok(block);
@@ -76,7 +76,7 @@ impl InPlace {
         let (bytes, mut rules) =
             (self.frames.read(Section::Body, place.rules.clone())?, Vec::with_capacity(BLOCK_RULES));
         blocks::read(&bytes, blocks::symbols_of(number, self.header().count), place.letters.clone(), &mut rules)?;
-        Ok(slot.get_or_init(|| Box::new(Block { rules: rules.into(), place })))
+        Ok(slot.get_or_init(|| Box::new(LoadedBlock { rules: rules.into(), place })))
     }
 
     /// A rule, which must not be a byte.

@@ -49,7 +49,7 @@ const WAYS: [Way; 8] =
 
 /// The models of the fields at one place in a name.
 #[derive(Clone)]
-struct Place {
+struct FieldModel {
     way: Way,
     /// By the last way here, and by whether the field before kept to its last way.
     keeps_way: [[Chance; 2]; 8],
@@ -71,7 +71,7 @@ fn first_field(name: &[u8]) -> &[u8] {
 }
 
 pub(super) struct NameModel {
-    places: Vec<Place>,
+    places: Vec<FieldModel>,
     words: Strings,
     /// For each word, the word that came next last time, plus one.
     successors: Vec<usize>,
@@ -91,7 +91,7 @@ pub(super) struct NameModel {
 
 impl NameModel {
     pub fn new() -> Self {
-        let place = Place {
+        let place = FieldModel {
             way: Way::Same,
             keeps_way: [[Chance::EVEN; 2]; 8],
             ways: [[Chance::EVEN; 8]; 8],
@@ -173,7 +173,7 @@ impl NameModel {
     /// An encoder's field for `text`, and the way that it chooses. A new word has no number yet.
     fn choose(
         &self,
-        place: &Place,
+        place: &FieldModel,
         text: &[u8],
         (earlier, successor, len): (Field, Option<usize>, u64),
     ) -> (Field, Way) {

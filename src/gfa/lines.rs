@@ -1,10 +1,9 @@
 //! The lines of GFA 1.
 
+use crate::base::error::Parsed;
 use crate::base::error::printable;
 
-type Parsed<T> = Result<T, String>;
-
-pub(super) enum Line<'a> {
+pub(super) enum GfaLine<'a> {
     /// The sequence is `*` if it is not given.
     Segment {
         name: &'a [u8],
@@ -58,7 +57,7 @@ fn check_no_overlap(overlaps: &[u8]) -> Parsed<()> {
     }
 }
 
-impl<'a> Line<'a> {
+impl<'a> GfaLine<'a> {
     pub fn parse(line: &'a [u8]) -> Parsed<Self> {
         // A last line with no line end may have been cut anywhere, which only a missing field shows.
         let line = line.trim_ascii_end();

@@ -8,8 +8,8 @@ mod segments;
 
 use std::io::{BufRead, BufReader, Read};
 
-use lines::Line;
-use segments::{END_OF_PATH, Segments};
+use lines::GfaLine;
+use segments::{END_OF_PATH, SegmentTable};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
@@ -45,14 +45,14 @@ pub fn read_gfa(mut input: impl Read) -> Result<Slp> {
 fn read(input: &mut dyn Read) -> Result<Slp> {
     let phase = Phase::start("read graph", 0);
     let mut input = BufReader::with_capacity(1 << 16, without_bom(unpacked(Box::new(input))?)?);
-    let (mut segments, mut scales, mut names) = (Segments::default(), UpperScales::default(), Vec::new());
+    let (mut segments, mut scales, mut names) = (SegmentTable::default(), UpperScales::default(), Vec::new());
     let (mut text, mut number, mut steps) = (Vec::new(), 0, Vec::new());
     while input.read_until(b'\n', &mut text)? > 0 {
         number += 1;
         let at_line = |cause: String| Error::syntax(number, cause);
-        match Line::parse(&text).map_err(at_line)? {
-            Line::Segment { name, sequence } => segments.define(name, sequence, number)?,
-            Line::Path { name, steps: list } => {
+        match GfaLine::parse(&text).map_err(at_line)? {
+            GfaLine::Segment { name, sequence } => segments.define(name, sequence, number)?,
+            GfaLine::Path { name, steps: list } => {
                 for step in list.iter() {
                     let (segment, is_reversed) = step.map_err(at_line)?;
                     steps.push(segments.step(segment, is_reversed, number)?);
@@ -63,7 +63,7 @@ fn read(input: &mut dyn Read) -> Result<Slp> {
                 steps.push(END_OF_PATH);
                 names.push(name);
             }
-            Line::Other => {}
+            GfaLine::Other => {}
         }
         phase.advance(text.len() as u64);
         text.clear();

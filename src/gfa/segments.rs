@@ -22,14 +22,14 @@ struct Segment {
 }
 
 #[derive(Default)]
-pub(super) struct Segments {
+pub(super) struct SegmentTable {
     names: Strings,
     segments: Vec<Segment>,
     pairs: Pairs,
     latest: usize,
 }
 
-impl Segments {
+impl SegmentTable {
     pub fn len(&self) -> usize {
         self.segments.len()
     }

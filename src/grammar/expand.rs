@@ -1,7 +1,20 @@
 //! Expansion: from rules to bytes, for any slice of the text.
 //!
-//! Long reads first lay out the expansions of short rules in one buffer of O(g) bytes,
-//! and then copy them whole.
+//! **Idea.** A slice is covered by O(height) whole nodes (`Cursor::tile`), and each of those is written from left to
+//! right (`append`). That costs a cache miss for every few bytes. So a long read first lays out the expansions of the
+//! short rules in one buffer of O(g) bytes, and then copies them whole.
+//!
+//! **Invariant.** Every rule up to the layout's limit that the root uses has its whole expansion in one place in the
+//! buffer. Only the *outermost* ones, which have a longer parent, take room: the others point into those.
+//!
+//! **Example.** With a limit of 4, and `A -> a b`, `B -> A A`, `C -> A c`, `S -> B C`:
+//!
+//! ```text
+//! buffer   a b c a b a b
+//! offsets  C and A at 0, B at 3
+//! ```
+//!
+//! `S` is too long for the buffer, and is read as two copies from it.
 
 use std::io::Write;
 use std::ops::Range;
@@ -17,11 +30,13 @@ use crate::base::word::bit_len;
 const BLOCK: u64 = 1 << 19;
 /// The longest rule that may be laid out is 2 to this power.
 const MAX_SHORT_BITS: u32 = 12;
+/// A layout may take this much for each rule, which is about what the rule itself takes.
 const LAYOUT_BYTES_PER_RULE: u64 = 24;
 const UNPLACED: u32 = u32::MAX;
 
+/// What is left to do of the nodes above the current one.
 #[derive(Clone, Copy)]
-enum Task {
+enum Pending {
     Expand(Symbol),
     /// The first copy of this run has been written; write the others.
     Repeat(Symbol),
@@ -41,22 +56,24 @@ fn repeat_tail(out: &mut Vec<u8>, unit: u64, total: u64) {
 fn append(
     rules: &impl Rules,
     symbol: Symbol,
-    tasks: &mut Vec<Task>,
+    tasks: &mut Vec<Pending>,
     out: &mut Vec<u8>,
     mut shortcut: impl FnMut(Symbol, &mut Vec<u8>) -> bool,
 ) {
-    tasks.push(Task::Expand(symbol));
+    tasks.push(Pending::Expand(symbol));
     while let Some(task) = tasks.pop() {
         let mut symbol = match task {
-            Task::Expand(symbol) => symbol,
-            Task::Repeat(run) => {
+            Pending::Expand(symbol) => symbol,
+            Pending::Repeat(run) => {
                 repeat_tail(out, rules.len_of(rules.body(run).children()[0]), rules.len_of(run));
                 continue;
             }
         };
+        // Down the left edge, leaving the other children for later, until a node can be written at once.
         loop {
             let extent = rules.extent(symbol);
             if let Some(bytes) = extent.bytes() {
+                // A copy of a fixed length is one store.
                 out.extend_from_slice(&bytes.to_le_bytes());
                 out.truncate(out.len() - 8 + extent.len() as usize);
                 break;
@@ -73,12 +90,12 @@ fn append(
                 Rule::Block(children) => {
                     for &child in children[1..].iter().rev() {
                         rules.prefetch(child);
-                        tasks.push(Task::Expand(child));
+                        tasks.push(Pending::Expand(child));
                     }
                     symbol = children[0];
                 }
                 Rule::Run(child, _) => {
-                    tasks.push(Task::Repeat(symbol));
+                    tasks.push(Pending::Repeat(symbol));
                     symbol = child;
                 }
             }
@@ -88,20 +105,22 @@ fn append(
 
 /// The expansions of all rules up to some length. A rule inside another shares its bytes.
 #[derive(Default)]
-pub(crate) struct Layout {
+pub(crate) struct ShortRules {
+    /// The limit: rules up to this long are laid out.
     short_len: u64,
+    /// For each of those, where its expansion starts in `bytes`.
     offsets: Vec<u32>,
     bytes: Vec<u8>,
 }
 
-impl Layout {
+impl ShortRules {
     /// A layout that pays for itself when `volume` bytes are to be read; perhaps an empty one.
     pub fn for_reading(rules: &impl Rules, volume: u64) -> Self {
         let count = (rules.symbols() - BYTES) as u64 + rules.letters().len() / 32;
         if volume < 8 * count {
             return Self::default();
         }
-        // A rule needs bytes of its own for the limits between its length and its longest parent's.
+        // First choose the limit. A rule needs bytes of its own for those between its length and its longest parent's.
         let class = |symbol: Symbol| bit_len(rules.len_of(symbol) - 1).min(MAX_SHORT_BITS + 1) as u8;
         let mut parent_class = vec![0u8; rules.symbols()];
         let mut needed = [0u64; MAX_SHORT_BITS as usize + 1];
@@ -116,6 +135,7 @@ impl Layout {
         let budget = (LAYOUT_BYTES_PER_RULE * count + BLOCK).min(volume / 4).min(u64::from(UNPLACED));
         let bits = needed.iter().rposition(|&bytes| bytes <= budget).unwrap_or(0);
 
+        // Then write each outermost rule. A rule inside it is placed where it is first met, and copied after that.
         let mut offsets = vec![UNPLACED; rules.symbols()];
         let (mut bytes, mut tasks) = (Vec::with_capacity(needed[bits] as usize + 8), Vec::new());
         for symbol in rules.nonterminals().rev() {
@@ -142,19 +162,20 @@ impl Layout {
 #[derive(Default)]
 pub(crate) struct Reader {
     cursor: Cursor,
-    tasks: Vec<Task>,
+    tasks: Vec<Pending>,
 }
 
 impl Reader {
     /// Appends `range` of `root`'s expansion to `out`.
     pub fn read(&mut self, rules: &impl Rules, root: Symbol, range: Range<u64>, out: &mut Vec<u8>) {
-        self.read_with(rules, &Layout::default(), root, range, out);
+        self.read_with(rules, &ShortRules::default(), root, range, out);
     }
 
+    /// Like `read`, with short rules taken from `layout`.
     pub fn read_with(
         &mut self,
         rules: &impl Rules,
-        layout: &Layout,
+        layout: &ShortRules,
         root: Symbol,
         range: Range<u64>,
         out: &mut Vec<u8>,
@@ -182,7 +203,7 @@ impl Reader {
     pub fn stream(
         &mut self,
         rules: &impl Rules,
-        layout: &Layout,
+        layout: &ShortRules,
         root: Symbol,
         range: Range<u64>,
         block: &mut Vec<u8>,
@@ -209,7 +230,7 @@ pub(crate) fn write_text(
     let Some(root) = root else { return Ok(out.flush()?) };
     let volume = range.end - range.start;
     let phase = Phase::start("expand", volume);
-    let layout = Layout::for_reading(grammar, volume);
+    let layout = ShortRules::for_reading(grammar, volume);
     let mut left = range;
     in_order(
         |(part, ..): &mut (Range<u64>, Reader, Vec<u8>)| {
@@ -237,7 +258,7 @@ pub(crate) fn to_vec(grammar: &impl Rules, root: Option<Symbol>) -> Result<Vec<u
     let mut text = Vec::new();
     text.try_reserve_exact(usize::try_from(len + 8).unwrap_or(usize::MAX)).map_err(std::io::Error::from)?;
     if let Some(root) = root {
-        Reader::default().read_with(grammar, &Layout::for_reading(grammar, len), root, 0..len, &mut text);
+        Reader::default().read_with(grammar, &ShortRules::for_reading(grammar, len), root, 0..len, &mut text);
     }
     Ok(text)
 }

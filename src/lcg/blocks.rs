@@ -19,7 +19,7 @@ const SHAPE_MASK: u16 = (1 << SHAPE_BITS) - 1;
 
 /// One cache access gives a rule's length, level and, five times in six, its children.
 #[derive(Clone, Copy)]
-struct Node {
+struct BlockEntry {
     extent: Extent,
     /// The children; or the child and count of a run; or the count and offset of a spilled
     /// block, in 48 bits each.
@@ -31,7 +31,7 @@ struct Node {
 /// The first 256 entries stand for the bytes.
 #[derive(Clone)]
 pub(crate) struct Blocks {
-    nodes: Vec<Node>,
+    nodes: Vec<BlockEntry>,
     spill: Vec<Symbol>,
     size: u64,
     levels: Levels,
@@ -42,7 +42,7 @@ pub(crate) struct Blocks {
 impl Blocks {
     pub fn new(levels: Levels) -> Self {
         let (words, active_and_shape) = ([Symbol::NONE; INLINE], 1 << SHAPE_BITS | BYTE);
-        let nodes = (0..=255).map(|byte| Node { extent: Extent::byte(byte), words, level: 0, active_and_shape });
+        let nodes = (0..=255).map(|byte| BlockEntry { extent: Extent::byte(byte), words, level: 0, active_and_shape });
         Self { nodes: nodes.collect(), spill: Vec::new(), size: 0, levels, is_closed: true }
     }
 
@@ -89,7 +89,7 @@ impl Blocks {
     /// Whether `symbol` has exactly this right-hand side.
     #[inline(always)]
     pub fn holds(&self, symbol: Symbol, rule: Rule<'_>) -> bool {
-        let Node { words, active_and_shape, .. } = &self.nodes[symbol.index()];
+        let BlockEntry { words, active_and_shape, .. } = &self.nodes[symbol.index()];
         let shape = active_and_shape & SHAPE_MASK;
         match rule {
             Rule::Block(&[a, b]) => (shape == 2) & (words[0] == a) & (words[1] == b),
@@ -163,7 +163,7 @@ impl Blocks {
         let times = if let Rule::Run(_, times) = rule { times as usize } else { 1 };
         let parts = (0..times).flat_map(|_| rule.children()).map(|&child| self.extent(child));
         let extent = if self.is_closed { Extent::joined(len, parts) } else { Extent::of_len(len) };
-        self.nodes.push(Node { extent, words, level, active_and_shape });
+        self.nodes.push(BlockEntry { extent, words, level, active_and_shape });
         Ok(Symbol::at(self.nodes.len() - 1))
     }
 

@@ -20,13 +20,13 @@ pub(crate) struct Piece {
 
 /// One edge of the core, and what was peeled off it.
 #[derive(Default)]
-struct Edge {
+struct Fringe {
     /// Stands on the outermost symbol of the core.
     cursor: Cursor,
     pieces: Vec<Piece>,
 }
 
-impl Edge {
+impl Fringe {
     /// Moves down to the node that `level` left at this edge.
     #[inline]
     fn settle<const FORWARD: bool>(&mut self, blocks: &Blocks, level: Level) {
@@ -70,8 +70,8 @@ impl Edge {
 /// Finds the pieces of fragments. One serves one thread.
 #[derive(Default)]
 pub(crate) struct Fragment {
-    left: Edge,
-    right: Edge,
+    left: Fringe,
+    right: Fringe,
 }
 
 impl Fragment {

@@ -1,8 +1,24 @@
 //! Checks that rules are exactly those that the levels give for their text.
 //!
-//! That holds if no rule is stored twice, no block holds a local minimum, and the
-//! border between any two children is a cut at every level below their parent's.
-//! O(size * height) time at worst; a cache of checked borders makes it nearly linear.
+//! **Idea.** Building the grammar again would cost as much as `slp2lcg`. But whether a level cuts between two symbols
+//! depends on three neighbours alone, so the stored rules are right if three local things hold:
+//!
+//! 1. No rule is stored twice (`all_distinct`).
+//! 2. No block holds a local minimum, where its level would have cut it (`rule_holds`).
+//! 3. The *border* between any two children is a cut at every level below their parent's (`descend_to`).
+//!
+//! **Invariant.** A [`Border`] has the two nodes that meet at one place in the text, and all levels above its own are
+//! known to cut there. A step replaces the higher of the two with its child at that place, or both if they are level.
+//!
+//! **Example.** Let `X -> A B` be of level 4, with `A -> p q` and `B -> r s` of level 2:
+//!
+//! | Level | At the border | What must hold |
+//! |---|---|---|
+//! | 3, which joins runs | `A`, `B` | they differ, or one is too long to be active |
+//! | 2, which joins blocks | `p`, `q`, `r` | `q` is a local minimum, or `q` or `r` is too long to be active |
+//! | 1, which joins runs | `q`, `r` | they differ |
+//!
+//! That is O(size * height) time at worst; a cache of checked borders makes it nearly linear.
 
 use std::hint::select_unpredictable as select;
 
@@ -20,6 +36,7 @@ const IN_FLIGHT: usize = 64;
 pub(super) fn is_consistent(blocks: &Blocks) -> bool {
     let _phase = Phase::start("verify", 0);
     let levels = blocks.levels();
+    // The hashes decide the local minima, and a file does not store them.
     let mut hashes: Vec<u64> = Vec::with_capacity(blocks.symbols());
     for index in 0..blocks.symbols() {
         hashes.push(levels.hash(blocks.body(Symbol::at(index)), |_, child| hashes[child.index()]));
@@ -27,13 +44,14 @@ pub(super) fn is_consistent(blocks: &Blocks) -> bool {
     let share = blocks.symbols().div_ceil(2 * rayon::current_num_threads());
     let borders_hold = |first: usize| {
         let checked = vec![u64::MAX; share.min(1 << 16)];
-        let mut checker = Checker { blocks, hashes: &hashes, checked, borders: Vec::new() };
+        let mut checker = BorderChecker { blocks, hashes: &hashes, checked, borders: Vec::new() };
         let rule_holds = |index: usize| checker.rule_holds(Symbol::at(index)) && checker.descend_to(IN_FLIGHT);
         (first..blocks.symbols().min(first + share)).all(rule_holds) && checker.descend_to(0)
     };
     (BYTES..blocks.symbols()).into_par_iter().step_by(share).all(borders_hold) && all_distinct(blocks, hashes)
 }
 
+/// Sorts the rules by half of their hash, and compares those that share it.
 fn all_distinct(blocks: &Blocks, mut hashes: Vec<u64>) -> bool {
     hashes.iter_mut().zip(0..).for_each(|(hash, index): (_, u64)| *hash = *hash << 32 | index);
     hashes.par_sort_unstable();
@@ -53,7 +71,7 @@ struct Border {
     before: Option<Symbol>,
 }
 
-struct Checker<'a> {
+struct BorderChecker<'a> {
     blocks: &'a Blocks,
     hashes: &'a [u64],
     /// Pairs of neighbours whose border is a cut at all levels up to their own.
@@ -62,7 +80,7 @@ struct Checker<'a> {
     borders: Vec<Border>,
 }
 
-impl Checker<'_> {
+impl BorderChecker<'_> {
     #[inline]
     fn is_minimum(&self, level: Level, [before, middle, after]: [Symbol; 3]) -> bool {
         let hash = |symbol: Symbol| self.hashes[symbol.index()];
@@ -88,6 +106,8 @@ impl Checker<'_> {
             let mut kept = 0;
             for index in 0..self.borders.len() {
                 let Border { left, right, above, before } = self.borders[index];
+
+                // Check this level. `select` and `&` keep the loop free of branches that cannot be foreseen.
                 let active = blocks.active_from(left).max(blocks.active_from(right));
                 let is_minimum = self.is_minimum(above, [before.unwrap_or(left), left, right]);
                 let cuts = select(joins_runs(above), left != right, is_minimum);
@@ -96,6 +116,7 @@ impl Checker<'_> {
                 // the first odd level would have joined equal ones.
                 holds &= active + Level::from(joins_runs(active) & (left != right)) >= above;
 
+                // Step down, and ask for the nodes there before the next round needs them.
                 let level = blocks.level(left).max(blocks.level(right));
                 let ([inner, last], first) = (blocks.last_two(left), blocks.first_child(right));
                 let opens = [left, right].map(|symbol| blocks.level(symbol) == level);

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::{Phrase, Phrases};
 
 /// A stretch of one phrase.
-struct Stretch {
+struct PhrasePart {
     start: u64,
     len: u64,
     /// Where its bytes are kept.
@@ -18,7 +18,7 @@ struct Stretch {
     phrase: Phrase,
 }
 
-impl Stretch {
+impl PhrasePart {
     /// The ranges before the phrase that make up the stretch's first period, in order.
     fn sources(&self, source: u64) -> [Range<u64>; 2] {
         let period = self.phrase_start - source;
@@ -29,7 +29,7 @@ impl Stretch {
 }
 
 pub(crate) struct Excerpt {
-    stretches: Vec<Stretch>,
+    stretches: Vec<PhrasePart>,
     bytes: Vec<u8>,
 }
 
@@ -52,8 +52,8 @@ impl Excerpt {
             }
             wanted.extend((start < phrase_start).then_some((phrase_start, start)));
             let start = start.max(phrase_start);
-            let stretch = Stretch { start, len: end - start, offset: 0, phrase_start, phrase };
-            most_bytes = most_bytes.checked_sub(stretch.len + size_of::<Stretch>() as u64)?;
+            let stretch = PhrasePart { start, len: end - start, offset: 0, phrase_start, phrase };
+            most_bytes = most_bytes.checked_sub(stretch.len + size_of::<PhrasePart>() as u64)?;
             if let Phrase::Copy { source, .. } = phrase {
                 wanted.extend(
                     stretch
@@ -80,7 +80,7 @@ impl Excerpt {
             while excerpt.bytes.len() < end {
                 excerpt.bytes.extend_from_slice(&period[..period.len().min(end - excerpt.bytes.len())]);
             }
-            excerpt.stretches.push(Stretch { offset, ..stretch });
+            excerpt.stretches.push(PhrasePart { offset, ..stretch });
         }
         Some(excerpt)
     }

@@ -154,6 +154,7 @@ fn each_path_for_new_dna_and_for_cohorts_is_taken() {
         let is_taken = paths_of(|| {
             let parse = crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap();
             assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, false));
+            assert_eq!(crate::lz_to_slp(&parse).unwrap().to_vec().unwrap(), *text);
         });
         taken.iter().for_each(|&path| assert!(is_taken(path), "{path:?} is not taken"));
     }

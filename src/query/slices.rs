@@ -7,12 +7,13 @@ use crate::base::error::{Result, check_range};
 use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
 use crate::convert::bwt_to_slp::bwt_to_slp;
-use crate::convert::lz_to_slp::lz_to_slp;
+use crate::convert::lz_to_slp::rules_for_reading;
 use crate::format::AnyFile;
+use crate::grammar::expand::write_text;
 use crate::lz::Parse;
 use crate::lz::excerpt::Excerpt;
 use crate::records::Records;
-use crate::records::text::{RandomAccess, Reading, Text, volume};
+use crate::records::text::{RandomAccess, Reading, Text, read_rules, volume};
 
 /// An excerpt may take as much memory as the grammar that it spares, and takes less time.
 const EXCERPT_BYTES_PER_PHRASE: u64 = 64;
@@ -27,7 +28,7 @@ impl Parse {
     }
 
     /// Writes `range` of the text. A short one is followed back through its sources, in O(z)
-    /// time; a long one needs [`lz_to_slp`]. Fails if the range is not in the text.
+    /// time; a long one needs a grammar, as from [`lz_to_slp`](crate::lz_to_slp). Fails if the range is not in the text.
     ///
     /// ```
     /// let parse = slpkit::slp_to_lz(&slpkit::compress(&b"abracadabra"[..])?, &Default::default())?;
@@ -39,7 +40,8 @@ impl Parse {
     pub fn expand(&self, range: Range<u64>, mut out: impl Write) -> Result<()> {
         check_range(&range, self.text_len())?;
         let Some(excerpt) = self.excerpt(std::slice::from_ref(&range)) else {
-            return lz_to_slp(self)?.expand(range, out);
+            let (rules, root) = rules_for_reading(self)?;
+            return write_text(&rules, root, range, &mut out as &mut dyn Write);
         };
         let mut bytes = Vec::new();
         excerpt.read(range, &mut bytes);
@@ -58,7 +60,7 @@ impl RandomAccess for Parse {
                 excerpt.read(range, out);
                 Ok(())
             }),
-            None => lz_to_slp(self)?.with_reader(ranges, work),
+            None => rules_for_reading(self).and_then(|(rules, root)| read_rules(&rules, root, ranges, work)),
         }
     }
 }

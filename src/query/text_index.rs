@@ -16,7 +16,7 @@ use crate::lcg::Lcg;
 use crate::records::text::Rooted;
 use crate::slp::Slp;
 
-enum Source<'g> {
+enum IndexedGrammar<'g> {
     Slp(Cow<'g, Slp>),
     Lcg(&'g Lcg),
 }
@@ -25,11 +25,11 @@ enum Source<'g> {
 macro_rules! with_grammar {
     ($source:expr, $grammar:ident => $body:expr) => {
         match $source {
-            Source::Slp(slp) => {
+            IndexedGrammar::Slp(slp) => {
                 let $grammar: &Slp = slp;
                 $body
             }
-            &Source::Lcg($grammar) => $body,
+            &IndexedGrammar::Lcg($grammar) => $body,
         }
     };
 }
@@ -51,26 +51,26 @@ macro_rules! with_grammar {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub struct TextIndex<'g> {
-    source: Source<'g>,
+    source: IndexedGrammar<'g>,
     file_prints: Prints,
     random_prints: Prints,
     pub(crate) walk_steps: u32,
 }
 
 impl<'g> TextIndex<'g> {
-    fn new(source: Source<'g>, walk_steps: u32) -> Self {
+    fn new(source: IndexedGrammar<'g>, walk_steps: u32) -> Self {
         Self { source, file_prints: Prints::with_base(FILE_BASE), random_prints: Prints::random(), walk_steps }
     }
 
     /// Indexes an SLP in O(g) time. A deep one is balanced first, in a copy.
     pub fn of_slp(slp: &'g Slp) -> Result<Self> {
-        Ok(Self::new(Source::Slp(balanced(slp)?), Tuning::default().walk_steps))
+        Ok(Self::new(IndexedGrammar::Slp(balanced(slp)?), Tuning::default().walk_steps))
     }
 
     /// Indexes an LCG. Fails if it is not locally consistent.
     pub fn of_lcg(lcg: &'g Lcg) -> Result<Self> {
         lcg.require_consistent()?;
-        Ok(Self::new(Source::Lcg(lcg), u32::MAX))
+        Ok(Self::new(IndexedGrammar::Lcg(lcg), u32::MAX))
     }
 
     fn span<const FORWARD: bool>(&self, range: Range<u64>) -> Result<Span> {

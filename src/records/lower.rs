@@ -17,7 +17,7 @@ const LEAST_SHARED: usize = 2;
 
 /// Some stretches in a row of the pool, moved to where a record has them.
 #[derive(Clone, Debug)]
-pub(crate) struct Piece {
+pub(crate) struct CasePiece {
     pub stretches: Range<usize>,
     /// What is added to a position in the pool, modulo 2^64.
     shift: u64,
@@ -27,7 +27,7 @@ pub(crate) struct Piece {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LowerCase<'a> {
     pool: &'a [Range<u64>],
-    pub pieces: &'a [Piece],
+    pub pieces: &'a [CasePiece],
 }
 
 impl<'a> LowerCase<'a> {
@@ -35,14 +35,15 @@ impl<'a> LowerCase<'a> {
 
     /// Stretches that are in order, and in no pool yet.
     pub fn listed(stretches: &'a [Range<u64>]) -> Self {
-        const ALL: &[Piece] = &[Piece { stretches: 0..usize::MAX, shift: 0 }];
+        const ALL: &[CasePiece] = &[CasePiece { stretches: 0..usize::MAX, shift: 0 }];
         Self { pool: stretches, pieces: if stretches.is_empty() { &[] } else { ALL } }
     }
 
     /// The stretches that end at or after `position`, in order.
     pub fn from(self, position: u64) -> impl Iterator<Item = Range<u64>> + use<'a> {
-        let in_pool = move |piece: &Piece| &self.pool[piece.stretches.start..piece.stretches.end.min(self.pool.len())];
-        let is_before = move |piece: &Piece, stretch: &Range<u64>| stretch.end.wrapping_add(piece.shift) < position;
+        let in_pool =
+            move |piece: &CasePiece| &self.pool[piece.stretches.start..piece.stretches.end.min(self.pool.len())];
+        let is_before = move |piece: &CasePiece, stretch: &Range<u64>| stretch.end.wrapping_add(piece.shift) < position;
         let first =
             self.pieces.partition_point(|piece| in_pool(piece).last().is_some_and(|last| is_before(piece, last)));
         self.pieces[first..].iter().flat_map(move |piece| {
@@ -76,7 +77,7 @@ fn seed_at(stretches: &[Range<u64>], index: usize) -> Option<u64> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pool {
     pub stretches: Vec<Range<u64>>,
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<CasePiece>,
     /// The first place of each seed, among the first `seeded` stretches.
     seeds: HashMap<u64, usize>,
     seeded: usize,
@@ -93,7 +94,7 @@ impl Pool {
     fn refer(&mut self, ours: &[Range<u64>], source: usize) {
         if let Some(first) = ours.first() {
             let shift = first.start.wrapping_sub(self.stretches[source].start);
-            self.pieces.push(Piece { stretches: source..source + ours.len(), shift });
+            self.pieces.push(CasePiece { stretches: source..source + ours.len(), shift });
         }
     }
 

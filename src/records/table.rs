@@ -12,7 +12,7 @@ use crate::base::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
 
 /// Where one record ends in each of the table's columns.
 #[derive(Clone, Copy, Debug, Default)]
-struct Row {
+struct RecordRow {
     text_end: u64,
     header_end: usize,
     lower_end: usize,
@@ -28,7 +28,7 @@ struct Row {
 /// a lower-case stretch that no earlier record has, plus the headers and any irregular layouts.
 #[derive(Clone, Debug, Default)]
 pub struct Records {
-    rows: Vec<Row>,
+    rows: Vec<RecordRow>,
     headers: Vec<u8>,
     pub(crate) lower: Pool,
     layouts: Vec<u8>,
@@ -173,7 +173,7 @@ impl Records {
     }
 
     pub(crate) fn at(&self, index: usize) -> Record<'_> {
-        let before = index.checked_sub(1).map_or_else(Row::default, |index| self.rows[index]);
+        let before = index.checked_sub(1).map_or_else(RecordRow::default, |index| self.rows[index]);
         let row = self.rows[index];
         Record {
             sample: &self.samples[row.sample as usize],
@@ -262,7 +262,7 @@ impl Records {
         self.headers.extend_from_slice(record.header);
         self.lower.push(&lower);
         self.layouts.extend_from_slice(record.layout);
-        self.rows.push(Row {
+        self.rows.push(RecordRow {
             text_end,
             header_end: self.headers.len(),
             lower_end: self.lower.pieces.len(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{About, Records};
 use crate::base::error::Result;
-use crate::grammar::expand::{Layout, Reader};
+use crate::grammar::expand::{Reader, ShortRules};
 use crate::grammar::{Rules, Symbol};
 
 /// Rules with a root, from which every rule is reachable.
@@ -55,10 +55,20 @@ impl<G: Rooted> RandomAccess for G {
     }
 
     fn with_reader(&self, ranges: &[Range<u64>], work: &mut Reading<'_>) -> Result<()> {
-        let layout = Layout::for_reading(self, volume(ranges));
-        work(&|reader, range, out| {
-            self.start().inspect(|&root| reader.read_with(self, &layout, root, range, out));
-            Ok(())
-        })
+        read_rules(self, self.start(), ranges, work)
     }
+}
+
+/// [`RandomAccess::with_reader`] for the expansion of `root`.
+pub(crate) fn read_rules(
+    rules: &impl Rules,
+    root: Option<Symbol>,
+    ranges: &[Range<u64>],
+    work: &mut Reading<'_>,
+) -> Result<()> {
+    let layout = ShortRules::for_reading(rules, volume(ranges));
+    work(&|reader, range, out| {
+        root.inspect(|&root| reader.read_with(rules, &layout, root, range, out));
+        Ok(())
+    })
 }

@@ -23,16 +23,16 @@ pub(super) fn block_len(start: &[u8]) -> Option<usize> {
 }
 
 #[derive(Default)]
-struct Task {
+struct InflateTask {
     packed: Vec<u8>,
     unpacked: Vec<u8>,
     len: usize,
 }
 
 /// Reads the blocks at the start of an input. What follows them is left for [`into_rest`](Self::into_rest).
-pub(super) struct Blocks<R> {
+pub(super) struct BgzfReader<R> {
     input: R,
-    tasks: Vec<Task>,
+    tasks: Vec<InflateTask>,
     /// The task that is being read, and how much of it has been.
     current: usize,
     used: usize,
@@ -42,9 +42,9 @@ pub(super) struct Blocks<R> {
     pub is_open: bool,
 }
 
-impl<R: BufRead> Blocks<R> {
+impl<R: BufRead> BgzfReader<R> {
     pub fn new(input: R) -> Self {
-        let tasks: Vec<Task> = (0..4 * rayon::current_num_threads()).map(|_| Task::default()).collect();
+        let tasks: Vec<InflateTask> = (0..4 * rayon::current_num_threads()).map(|_| InflateTask::default()).collect();
         Self { input, current: tasks.len(), tasks, used: 0, rest: None, is_open: false }
     }
 
@@ -90,7 +90,7 @@ impl<R: BufRead> Blocks<R> {
     }
 }
 
-impl<R: BufRead> Read for Blocks<R> {
+impl<R: BufRead> Read for BgzfReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             match self.tasks.get(self.current) {

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
-use super::bgzf::{self, Blocks};
+use super::bgzf::{self, BgzfReader};
 use crate::base::unicode::peek;
 
 const BUFFER_LEN: usize = 1 << 16;
@@ -124,7 +124,7 @@ impl<R: BufRead> Read for Streams<R> {
 
 /// BGZF blocks, and then any other gzip streams.
 struct Bgzip<R> {
-    blocks: Option<Blocks<R>>,
+    blocks: Option<BgzfReader<R>>,
     rest: Streams<io::Chain<io::Cursor<Vec<u8>>, R>>,
 }
 
@@ -152,7 +152,7 @@ pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn 
         input = match start[..] {
             _ if bgzf::block_len(&start).is_some() => {
                 let rest_of_it = Streams { stream: None, is_empty: true, in_bgzip: false };
-                Box::new(Named("gzip", Bgzip { blocks: Some(Blocks::new(buffered(rest))), rest: rest_of_it }))
+                Box::new(Named("gzip", Bgzip { blocks: Some(BgzfReader::new(buffered(rest))), rest: rest_of_it }))
             }
             [0x1f, 0x8b, ..] => Box::new(Named("gzip", streams(Stream::Gzip(GzDecoder::new(buffered(rest)))))),
             [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {

@@ -29,9 +29,9 @@ fn damaged(cause: impl ToString) -> io::Error {
 }
 
 /// So many bytes of the archive, which must all be there.
-struct Part<'a>(io::Take<&'a mut dyn Read>);
+struct Exactly<'a>(io::Take<&'a mut dyn Read>);
 
-impl Read for Part<'_> {
+impl Read for Exactly<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self.0.read(buffer)? {
             0 if self.0.limit() > 0 && !buffer.is_empty() => Err(cut()),
@@ -42,7 +42,7 @@ impl Read for Part<'_> {
 
 fn next_bytes(input: &mut dyn Read, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    Part(input.take(len)).read_to_end(&mut bytes).map(|_| bytes)
+    Exactly(input.take(len)).read_to_end(&mut bytes).map(|_| bytes)
 }
 
 /// What headers before a member say of it.
@@ -117,7 +117,7 @@ pub(crate) fn for_each_member(input: &mut dyn Read, visit: &mut VisitStored<'_>)
                 }
                 is_sparse = gnu.real_size().map_err(damaged)? != size;
             }
-            let mut contents = Named("tar", Part((&mut *input as &mut dyn Read).take(size)));
+            let mut contents = Named("tar", Exactly((&mut *input as &mut dyn Read).take(size)));
             match kind {
                 b'1' | b'2' => visit(&path, Stored::Link)?,
                 b'3'..=b'6' | b'V' | b'D' => {}

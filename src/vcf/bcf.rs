@@ -1,11 +1,10 @@
 //! The records of a BCF file, as section 6 of the VCF specification gives them.
 
+use crate::base::error::Parsed;
 use byteorder::{ByteOrder, LittleEndian as Le};
 
-use super::header::Header;
+use super::header::VcfHeader;
 use super::site::{Allele, Call, Genotypes, NO_GT, Selection, Site, Sites, reference_of, span};
-
-type Parsed<T> = Result<T, String>;
 
 pub(super) const MAGIC: &[u8] = b"BCF\x02";
 
@@ -22,7 +21,7 @@ pub(super) fn whole_records(bytes: &[u8], least: usize) -> usize {
     end
 }
 
-pub(super) fn parse(mut records: &[u8], header: &Header, selection: &Selection) -> Sites {
+pub(super) fn parse(mut records: &[u8], header: &VcfHeader, selection: &Selection) -> Sites {
     let mut sites = Sites::default();
     while !records.is_empty() {
         if let Err(cause) = parse_record(&mut records, header, selection, &mut sites) {
@@ -83,7 +82,7 @@ impl<'a> Values<'a> {
     }
 }
 
-fn parse_record(records: &mut &[u8], header: &Header, selection: &Selection, sites: &mut Sites) -> Parsed<()> {
+fn parse_record(records: &mut &[u8], header: &VcfHeader, selection: &Selection, sites: &mut Sites) -> Parsed<()> {
     let lens = take(records, 8)?;
     let (mut shared, mut fields) =
         (take(records, Le::read_u32(lens) as usize)?, take(records, Le::read_u32(&lens[4..]) as usize)?);

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Read};
 use byteorder::{ByteOrder, LittleEndian};
 use rayon::prelude::*;
 
-use super::header::Header;
+use super::header::VcfHeader;
 use super::site::{Selection, Site, Sites};
 use super::{bcf, text};
 use crate::base::error::{Error, Result};
@@ -17,7 +17,7 @@ const PART_LEN: usize = if cfg!(test) { 200 } else { 1 << 19 };
 const CUT_SHORT: &str = "the file ends inside this record; was it cut short?";
 
 pub(super) struct Calls<'a> {
-    pub header: Header,
+    pub header: VcfHeader,
     input: Box<dyn BufRead + 'a>,
     pub unit: Unit,
     /// The lines or records so far.
@@ -54,11 +54,11 @@ impl<'a> Calls<'a> {
                 return Err(Error::Mismatch("the file ends inside its header; was it cut short?".into()));
             }
             while text.pop_if(|last| *last == 0).is_some() {}
-            let header = Header::read(&mut text.get(9..).unwrap_or_default())?;
-            (Header { lines: 0, ..header }, Box::new(BufReader::new(input)), Unit::Record)
+            let header = VcfHeader::read(&mut text.get(9..).unwrap_or_default())?;
+            (VcfHeader { lines: 0, ..header }, Box::new(BufReader::new(input)), Unit::Record)
         } else {
             let mut input = BufReader::new(without_bom(input)?);
-            (Header::read(&mut input)?, Box::new(input), Unit::Line)
+            (VcfHeader::read(&mut input)?, Box::new(input), Unit::Line)
         };
         let buffer = vec![0; 4 * rayon::current_num_threads() * PART_LEN];
         Ok(Self { count: header.lines, header, input, unit, buffer, filled: 0, is_done: false, last_ploidy: None })

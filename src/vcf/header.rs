@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::base::error::{Error, Result, printable};
 
 #[derive(Default)]
-pub(super) struct Header {
+pub(super) struct VcfHeader {
     pub samples: Vec<Vec<u8>>,
     pub lines: u64,
     pub contigs: HashMap<i64, Vec<u8>>,
@@ -26,7 +26,7 @@ fn value<'a>(fields: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
     fields.split(ends_field).find_map(|field| field.strip_prefix(key)?.strip_prefix(b"="))
 }
 
-impl Header {
+impl VcfHeader {
     /// Reads up to the end of the line that starts with `#CHROM`.
     pub fn read(input: &mut dyn BufRead) -> Result<Self> {
         let (mut header, mut line) = (Self::default(), Vec::new());

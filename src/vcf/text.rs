@@ -4,9 +4,8 @@
 //! those that have only the reference is passed over 32 bytes at a time.
 
 use super::site::{Allele, Call, Genotypes, NO_GT, Selection, Site, Sites, reference_of, span};
+use crate::base::error::Parsed;
 use crate::base::error::printable;
-
-type Parsed<T> = Result<T, String>;
 
 /// The length of the whole lines that `bytes` starts with: the first that reach `least` bytes, or all.
 pub(super) fn whole_lines(bytes: &[u8], least: usize) -> usize {

@@ -1,7 +1,8 @@
 //! Content-defined chunks at every scale, each distinct one kept once.
 //!
 //! Where a chunk ends depends only on the chunk's own items. So when the input goes on
-//! with the chunk that followed last time, one comparison settles it, with no hashing.
+//! with the chunks that are stored next, or with the one that followed last time, one
+//! comparison settles it, with no hashing.
 
 use std::hash::{BuildHasher, Hash};
 
@@ -17,7 +18,7 @@ use crate::base::word::{GOLDEN, mix};
 use crate::grammar::Symbol;
 use crate::slp::Pairs;
 
-trait Item: Copy + Eq + Hash + Into<u32> {
+trait Chunked: Copy + Eq + Hash + Into<u32> {
     const MIN_CHUNK: usize;
     /// Past the shortest length, a chunk ends at one item in this many.
     const ODDS: u64;
@@ -26,7 +27,7 @@ trait Item: Copy + Eq + Hash + Into<u32> {
     fn chunk_len(items: &[Self]) -> usize;
 }
 
-impl Item for u8 {
+impl Chunked for u8 {
     const MIN_CHUNK: usize = 16;
     const ODDS: u64 = 32;
     const MAX_CHUNK: usize = 255;
@@ -42,7 +43,7 @@ impl Item for u8 {
     }
 }
 
-impl Item for u32 {
+impl Chunked for u32 {
     const MIN_CHUNK: usize = 3;
     const ODDS: u64 = 6;
     const MAX_CHUNK: usize = 64;
@@ -57,14 +58,14 @@ impl Item for u32 {
 #[derive(Clone, Copy)]
 struct Chunk {
     start: usize,
-    /// The chunk that followed this one last time.
+    /// The last chunk to follow this one, other than the one stored after it.
     next: u32,
     len: u32,
 }
 
 /// The distinct chunks of one scale.
 #[derive(Default)]
-struct Dictionary<T> {
+struct ChunkDictionary<T> {
     items: Vec<T>,
     chunks: Vec<Chunk>,
     index: InternTable,
@@ -75,7 +76,7 @@ struct Dictionary<T> {
     emitted: u64,
 }
 
-impl<T: Item> Dictionary<T> {
+impl<T: Chunked> ChunkDictionary<T> {
     #[inline]
     fn content(&self, number: u32) -> &[T] {
         let chunk = self.chunks[number as usize];
@@ -95,29 +96,55 @@ impl<T: Item> Dictionary<T> {
         Ok(number)
     }
 
-    /// Appends the numbers of the input's chunks to `out`. Unless this is the `last` input,
-    /// the final few items wait for more.
-    fn feed(&mut self, input: &[T], last: bool, out: &mut Vec<u32>) -> Result<()> {
-        let mut waiting = std::mem::take(&mut self.waiting);
-        waiting.extend_from_slice(input);
-        let (mut rest, before) = (&waiting[..], out.len());
-        while rest.len() >= if last { 1 } else { T::MAX_CHUNK } {
+    /// Takes the chunks stored after the latest, as far as `input` goes on with them. Returns their length.
+    #[inline]
+    fn follow_stored(&mut self, input: &[T], out: &mut Vec<u32>) -> usize {
+        /// Items that are compared in one step.
+        const STEP: usize = 16;
+        let Some(later @ [first, ..]) = self.chunks.get(self.latest as usize + 1..) else { return 0 };
+        let (stored, mut same) = (&self.items[first.start..], 0);
+        let most = stored.len().min(input.len());
+        while same + STEP <= most && input[same..same + STEP] == stored[same..same + STEP] {
+            same += STEP;
+        }
+        same += input[same..].iter().zip(&stored[same..]).take_while(|(ours, theirs)| ours == theirs).count();
+        let count = later.iter().take_while(|chunk| chunk.start + chunk.len as usize <= first.start + same).count();
+        out.extend(self.latest + 1..self.latest + 1 + count as u32);
+        self.latest += count as u32;
+        later[..count].last().map_or(0, |last| last.start + last.len as usize - first.start)
+    }
+
+    /// Cuts chunks off `input` while at least `least` items are left, and returns the rest.
+    fn cut<'a>(&mut self, mut input: &'a [T], least: usize, out: &mut Vec<u32>) -> Result<&'a [T]> {
+        while input.len() >= least {
             let guess = self.chunks.get(self.latest as usize).map(|latest| latest.next);
-            let number = match guess.filter(|&guess| rest.starts_with(self.content(guess))) {
+            let number = match guess.filter(|&guess| input.starts_with(self.content(guess))) {
                 Some(number) => number,
                 None => {
-                    let number = self.number_of(&rest[..T::chunk_len(&rest[..rest.len().min(T::MAX_CHUNK)])])?;
+                    let number = self.number_of(&input[..T::chunk_len(&input[..input.len().min(T::MAX_CHUNK)])])?;
                     self.chunks[self.latest as usize].next = number;
                     number
                 }
             };
-            rest = &rest[self.chunks[number as usize].len as usize..];
+            input = &input[self.chunks[number as usize].len as usize..];
             self.latest = number;
             out.push(number);
+            input = &input[self.follow_stored(input, out)..];
         }
+        Ok(input)
+    }
+
+    /// Appends the numbers of the input's chunks to `out`. Unless this is the `last` input,
+    /// the final few items wait for more.
+    fn feed(&mut self, input: &[T], last: bool, out: &mut Vec<u32>) -> Result<()> {
+        let (mut waiting, before) = (std::mem::take(&mut self.waiting), out.len());
+        // Only enough of the input is copied to finish the chunks that have begun.
+        let copied = input.len().min(T::MAX_CHUNK);
+        waiting.extend_from_slice(&input[..copied]);
+        let left = self.cut(&waiting, T::MAX_CHUNK, out)?;
+        let rest = if copied < input.len() { &input[copied - left.len()..] } else { left };
+        self.waiting = self.cut(rest, if last { 1 } else { T::MAX_CHUNK }, out)?.to_vec();
         self.emitted += (out.len() - before) as u64;
-        waiting.drain(..waiting.len() - rest.len());
-        self.waiting = waiting;
         Ok(())
     }
 
@@ -134,7 +161,7 @@ impl<T: Item> Dictionary<T> {
 /// The dictionaries above some string of numbers. Each one's input is the chunk numbers of the one below.
 #[derive(Default)]
 pub(crate) struct UpperScales {
-    dictionaries: Vec<Dictionary<u32>>,
+    dictionaries: Vec<ChunkDictionary<u32>>,
     /// The numbers so far.
     len: u64,
     spare: Vec<u32>,
@@ -152,7 +179,7 @@ impl UpperScales {
         // A scale that is fed at all has a dictionary, so the lowest always does.
         while if last { emitted > 1 || scale == 0 } else { !input.is_empty() } {
             if scale == self.dictionaries.len() {
-                self.dictionaries.push(Dictionary::default());
+                self.dictionaries.push(ChunkDictionary::default());
             }
             self.spare.clear();
             self.dictionaries[scale].feed(input, last, &mut self.spare)?;
@@ -169,12 +196,12 @@ impl UpperScales {
     pub fn finish(mut self, pairs: &mut Pairs, mut symbols: Vec<Symbol>) -> Result<Option<Symbol>> {
         self.feed_all(&mut Vec::new(), true)?;
         let mut alphabet = symbols.len();
-        let with_alphabet = |dictionary: Dictionary<u32>| {
+        let with_alphabet = |dictionary: ChunkDictionary<u32>| {
             let below = std::mem::replace(&mut alphabet, dictionary.chunks.len());
             (dictionary, below)
         };
         let scales: Vec<_> = self.dictionaries.into_iter().map(with_alphabet).collect();
-        let replace = |(dictionary, below): (Dictionary<u32>, usize)| dictionary.into_lists(below).replace_pairs();
+        let replace = |(dictionary, below): (ChunkDictionary<u32>, usize)| dictionary.into_lists(below).replace_pairs();
         for paired in scales.into_par_iter().with_max_len(1).map(replace).collect::<Result<Vec<_>>>()? {
             symbols = paired.add_to(pairs, symbols)?;
         }
@@ -185,7 +212,7 @@ impl UpperScales {
 /// The dictionaries of all scales of a text.
 #[derive(Default)]
 pub(super) struct Scales {
-    bytes: Dictionary<u8>,
+    bytes: ChunkDictionary<u8>,
     upper: UpperScales,
     numbers: Vec<u32>,
 }

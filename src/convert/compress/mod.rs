@@ -21,7 +21,7 @@ use chunks::Scales;
 pub(crate) use chunks::UpperScales;
 
 const BUFFER_LEN: usize = 1 << 18;
-const BUFFERS_IN_FLIGHT: usize = 8;
+const BUFFERS_IN_FLIGHT: usize = 16;
 
 /// An SLP for everything that `text` yields, in memory that follows the grammar.
 ///
@@ -65,7 +65,7 @@ impl Worker {
     }
 }
 
-enum State {
+enum Feeding {
     Inline(Box<Scales>),
     Threaded(Worker),
     Failed,
@@ -83,7 +83,7 @@ enum State {
 /// ```
 pub struct Compressor {
     buffer: Vec<u8>,
-    state: State,
+    state: Feeding,
     phase: Phase,
     pairs_only: bool,
 }
@@ -91,7 +91,7 @@ pub struct Compressor {
 impl Default for Compressor {
     fn default() -> Self {
         let phase = Phase::start("read text", 0);
-        Self { buffer: Vec::new(), state: State::Inline(Box::default()), phase, pairs_only: false }
+        Self { buffer: Vec::new(), state: Feeding::Inline(Box::default()), phase, pairs_only: false }
     }
 }
 
@@ -127,16 +127,16 @@ impl Compressor {
     }
 
     fn take_scales(&mut self) -> Result<Scales> {
-        match mem::replace(&mut self.state, State::Failed) {
-            State::Inline(scales) => Ok(*scales),
-            State::Threaded(worker) => worker.join(),
-            State::Failed => Err(Error::invalid("the compressor has already failed")),
+        match mem::replace(&mut self.state, Feeding::Failed) {
+            Feeding::Inline(scales) => Ok(*scales),
+            Feeding::Threaded(worker) => worker.join(),
+            Feeding::Failed => Err(Error::invalid("the compressor has already failed")),
         }
     }
 
     fn hand_over(&mut self) -> Result<()> {
         self.phase.advance(self.buffer.len() as u64);
-        if let State::Threaded(worker) = &self.state {
+        if let Feeding::Threaded(worker) = &self.state {
             let next = worker.empty.try_recv().unwrap_or_else(|_| Vec::with_capacity(BUFFER_LEN));
             // The worker hangs up only when it has failed, and joining it tells why.
             return worker.full.send(mem::replace(&mut self.buffer, next)).or_else(|_| self.take_scales().map(drop));
@@ -145,9 +145,9 @@ impl Compressor {
         scales.feed(&self.buffer)?;
         self.buffer.clear();
         self.state = if rayon::current_num_threads() > 1 {
-            State::Threaded(Worker::spawn(scales)?)
+            Feeding::Threaded(Worker::spawn(scales)?)
         } else {
-            State::Inline(scales.into())
+            Feeding::Inline(scales.into())
         };
         Ok(())
     }

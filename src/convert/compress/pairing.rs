@@ -40,12 +40,12 @@ fn key(left: u32, right: u32) -> u64 {
 }
 
 /// Counts by open addressing. A slot holds a saturating count above 12 bits of the hash.
-struct Counts(Vec<u32>);
+struct PairCounts(Vec<u32>);
 
 const TAG_BITS: u32 = 12;
 const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
 
-impl Counts {
+impl PairCounts {
     #[inline]
     fn find(&self, hash: u64) -> usize {
         let mut slot = slot_of(hash, self.0.len());
@@ -100,7 +100,7 @@ impl Lists {
     pub fn replace_pairs(self) -> Result<Paired> {
         let Self { mut symbols, alphabet } = self;
         let (mut rules, mut numbers) = (Vec::<[u32; 2]>::new(), InternTable::default());
-        let mut counts = Counts(Vec::new());
+        let mut counts = PairCounts(Vec::new());
         for _ in 0..MAX_ROUNDS {
             let letters = alphabet + rules.len();
             counts.0.clear();

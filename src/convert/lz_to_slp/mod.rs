@@ -23,7 +23,7 @@ use crate::grammar::letters::all_letters;
 use crate::grammar::{Rules, Symbol};
 use crate::lz::{Parse, ParseKind, Phrase, Phrases};
 use crate::records::About;
-use crate::slp::{Pairs, Slp};
+use crate::slp::{Joiner, Pairs, Slp};
 
 /// A balanced SLP of a parse's text, in O(z log n) time and space. The parse need not be greedy.
 ///
@@ -161,7 +161,8 @@ impl Unpacker {
     }
 }
 
-fn build(phrases: &Phrases, about: Option<About>, packs: bool) -> Result<Slp> {
+/// Rules for all phrases, and the trees that make up the text. Some rules may be unused.
+fn unpack(phrases: &Phrases, packs: bool) -> Result<(Pairs, Vec<Symbol>)> {
     const REPORT_EVERY: usize = 1 << 12;
     /// How many phrases ahead sources are fetched.
     const AHEAD: usize = 12;
@@ -179,10 +180,22 @@ fn build(phrases: &Phrases, about: Option<About>, packs: bool) -> Result<Slp> {
         }
     }
     unpacker.make_leaf()?;
+    let trees = unpacker.row.trees().collect();
+    Ok((std::mem::take(unpacker.pairs()), trees))
+}
+
+/// Shallow rules and their root, for reading a parse's text once. They are not made small, as an SLP's are.
+pub(crate) fn rules_for_reading(parse: &Parse) -> Result<(Pairs, Option<Symbol>)> {
+    let (mut pairs, trees) = unpack(&parse.phrases, true)?;
+    let root = pairs.join(&trees)?;
+    Ok((pairs, root))
+}
+
+fn build(phrases: &Phrases, about: Option<About>, packs: bool) -> Result<Slp> {
+    let (mut pairs, trees) = unpack(phrases, packs)?;
+    let phase = Phase::start("make rules", 0);
     // The trees that no source covered still have pairs in common.
-    let symbols = unpacker.row.trees().map(|tree| tree.0).chain([END]).collect();
-    let mut pairs = std::mem::take(unpacker.pairs());
-    drop(unpacker);
+    let symbols = trees.into_iter().map(|tree| tree.0).chain([END]).collect();
     let letters = (0..pairs.symbols()).map(Symbol::at).collect();
     let root = Lists { symbols, alphabet: pairs.symbols() }.replace_pairs()?.add_to(&mut pairs, letters)?.pop();
     let slp = Slp::pruned(pairs, root, about)?;

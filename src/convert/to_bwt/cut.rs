@@ -20,8 +20,8 @@
 //!
 //! The steps are `push` for a symbol, `push_rule` for a child, and `end_rule`.
 
-use super::level::{END, Level, Link};
-use super::phrases::{COUNT_MASK, Counts, Dictionary, Phrases, Token};
+use super::level::{END, LevelRules, RuleLink};
+use super::phrases::{COUNT_MASK, PhraseDictionary, PhraseList, RunCounts, RunToken};
 use crate::base::error::Result;
 use crate::base::word::{GOLDEN, mix, prefetch};
 
@@ -44,39 +44,39 @@ struct HeadAndTail {
 }
 
 struct Cutter {
-    level: Level,
+    level: LevelRules,
     /// The next link and symbol to read.
     link: usize,
     symbol: usize,
     salt: u64,
-    counts: Counts,
+    counts: RunCounts,
     ends: Vec<HeadAndTail>,
-    kept: Vec<Token>,
+    kept: Vec<RunToken>,
 
     /// The current rule: the tokens since its last cut, the hashes of the last two, the length
     /// of its head once it has a cut, and the links and phrases of the next level before it.
-    tokens: Vec<Token>,
+    tokens: Vec<RunToken>,
     hashes: [u64; 2],
     head_len: Option<u32>,
     began_at: (usize, usize),
     /// The level's first token, once the last rule has begun.
-    first_token: Option<Token>,
+    first_token: Option<RunToken>,
 
     /// The next level. Its symbols are the phrases, which are handed on in batches.
-    next: Level,
+    next: LevelRules,
     phrase_count: usize,
-    batch: Phrases,
+    batch: PhraseList,
 }
 
 impl Cutter {
     #[inline]
-    fn hash(&self, token: Token) -> u64 {
+    fn hash(&self, token: RunToken) -> u64 {
         mix((token >> 32) + self.salt)
     }
 
     /// Reads one run, and ends a phrase if it is the third after a cut.
     #[inline(always)]
-    fn push(&mut self, token: Token) -> Result<()> {
+    fn push(&mut self, token: RunToken) -> Result<()> {
         if let Some(last) = self.tokens.last_mut().filter(|last| **last >> 32 == token >> 32) {
             *last = self.counts.join(*last, token)?;
             return Ok(());
@@ -114,7 +114,7 @@ impl Cutter {
         (start..tail.start).try_for_each(|at| self.push(self.kept[at]))?;
         if !tail.is_empty() {
             if inner != END {
-                self.next.links.push(Link { symbols_end: self.phrase_count, rule: inner });
+                self.next.links.push(RuleLink { symbols_end: self.phrase_count, rule: inner });
             }
             self.hashes = [tail.end - 2, tail.end - 1].map(|at| self.hash(self.kept[at]));
             self.tokens.clear();
@@ -129,12 +129,12 @@ impl Cutter {
         // With no phrase it needs no rule there, and with only one link it is that child.
         let inner = match self.next.links[links..] {
             [] if self.phrase_count == phrases => END,
-            [Link { rule, .. }] if self.phrase_count == phrases => {
+            [RuleLink { rule, .. }] if self.phrase_count == phrases => {
                 self.next.links.pop();
                 rule
             }
             _ => {
-                self.next.links.push(Link { symbols_end: self.phrase_count, rule: END });
+                self.next.links.push(RuleLink { symbols_end: self.phrase_count, rule: END });
                 self.next.rules += 1;
                 self.next.rules - 1
             }
@@ -152,10 +152,10 @@ impl Cutter {
     }
 
     /// Reads on for a while, and returns the phrases met.
-    fn next_batch(&mut self) -> Result<Phrases> {
+    fn next_batch(&mut self) -> Result<PhraseList> {
         const AHEAD: usize = 12;
         let stop = self.link + self.symbol + BATCH;
-        while let Some(&Link { symbols_end, rule }) = self.level.links.get(self.link) {
+        while let Some(&RuleLink { symbols_end, rule }) = self.level.links.get(self.link) {
             let is_root = self.ends.len() + 1 == self.level.rules as usize;
             if is_root && self.first_token.is_none() {
                 (self.first_token, self.head_len) = (Some(u64::from(self.level.symbols[self.symbol]) << 32), Some(0));
@@ -191,12 +191,12 @@ impl Cutter {
 
 /// A level's distinct phrases. The last one ends in the level's first symbol, and in no overlap.
 pub(super) struct DistinctPhrases {
-    pub phrases: Phrases,
-    pub counts: Counts,
+    pub phrases: PhraseList,
+    pub counts: RunCounts,
 }
 
 /// The next level, whose symbols are the numbers of the phrases. `height` varies the hash.
-pub(super) fn cut(level: Level, height: u64) -> Result<(Level, DistinctPhrases)> {
+pub(super) fn cut(level: LevelRules, height: u64) -> Result<(LevelRules, DistinctPhrases)> {
     let (counts, ends, kept, tokens, next, batch) = Default::default();
     let mut cutter = Cutter {
         level,
@@ -216,14 +216,14 @@ pub(super) fn cut(level: Level, height: u64) -> Result<(Level, DistinctPhrases)>
         batch,
     };
     // One thread cuts a batch while another looks up the phrases of the batch before.
-    let (mut dictionary, mut batch) = (Dictionary::default(), Phrases::default());
+    let (mut dictionary, mut batch) = (PhraseDictionary::default(), PhraseList::default());
     while cutter.link < cutter.level.links.len() {
         let (next, added) = rayon::join(|| cutter.next_batch(), || dictionary.add(&batch));
         batch = added.and(next)?;
     }
     dictionary.add(&batch)?;
     Ok((
-        Level { symbols: dictionary.numbers, ..cutter.next },
+        LevelRules { symbols: dictionary.numbers, ..cutter.next },
         DistinctPhrases { phrases: dictionary.phrases, counts: cutter.counts },
     ))
 }

@@ -12,13 +12,13 @@
 use rayon::prelude::*;
 
 use super::cut::DistinctPhrases;
-use super::phrases::Token;
+use super::phrases::RunToken;
 use crate::base::error::Result;
 use crate::base::limits;
 
 /// A run of one symbol, given by rank.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Letter {
+pub(super) struct RunLetter {
     pub symbol: u32,
     /// Whether a larger symbol follows.
     pub rises: bool,
@@ -26,7 +26,7 @@ pub(super) struct Letter {
     order: u64,
 }
 
-impl Letter {
+impl RunLetter {
     fn new(symbol: u32, rises: bool, count: u64) -> Self {
         Self { symbol, rises, order: if rises { !count } else { count } }
     }
@@ -39,7 +39,7 @@ impl Letter {
 /// A level's letters: every symbol's two single ones, and the longer runs that occur.
 pub(super) struct RunAlphabet {
     /// The longer runs, in order.
-    pub long: Vec<Letter>,
+    pub long: Vec<RunLetter>,
     /// The bytes that each symbol stands for.
     pub widths: Vec<u64>,
     /// Each symbol's first letter, and the end of the last one's.
@@ -49,10 +49,10 @@ pub(super) struct RunAlphabet {
 impl RunAlphabet {
     /// `ranks` gives each symbol's rank, and `widths` the bytes that each rank stands for.
     pub fn new(DistinctPhrases { phrases, counts }: &DistinctPhrases, ranks: &[u32], widths: &[u64]) -> Result<Self> {
-        let rank = |token: Token| ranks[(token >> 32) as usize];
-        let is_long = |two: &&[Token]| counts.of(two[0]) > 1;
-        let long_run = |two: &[Token]| Letter::new(rank(two[0]), rank(two[0]) < rank(two[1]), counts.of(two[0]));
-        let mut long: Vec<Letter> = phrases.tokens.windows(2).filter(is_long).map(long_run).collect();
+        let rank = |token: RunToken| ranks[(token >> 32) as usize];
+        let is_long = |two: &&[RunToken]| counts.of(two[0]) > 1;
+        let long_run = |two: &[RunToken]| RunLetter::new(rank(two[0]), rank(two[0]) < rank(two[1]), counts.of(two[0]));
+        let mut long: Vec<RunLetter> = phrases.tokens.windows(2).filter(is_long).map(long_run).collect();
         long.par_sort_unstable();
         long.dedup();
         limits::check("the number of one level's letters", (2 * ranks.len() + long.len()) as u64, limits::MAX_RULES)?;
@@ -74,7 +74,7 @@ impl RunAlphabet {
             0 | 1 if rises => self.starts[symbol as usize + 1] - 1,
             0 | 1 => self.starts[symbol as usize],
             _ => {
-                let run = Letter::new(symbol, rises, count);
+                let run = RunLetter::new(symbol, rises, count);
                 let (from, to) =
                     (self.starts[symbol as usize] - 2 * symbol, self.starts[symbol as usize + 1] - 2 * symbol - 2);
                 self.starts[symbol as usize]

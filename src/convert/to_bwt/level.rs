@@ -2,7 +2,7 @@
 
 /// Some symbols of a rule, and what follows them.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct RuleLink {
     /// Where those symbols end among the level's.
     pub symbols_end: usize,
     /// An earlier rule, by its place among the level's, or [`END`].
@@ -14,15 +14,15 @@ pub(super) const END: u32 = u32::MAX;
 
 /// The rules one after another. The last derives the level, and starts with its smallest symbol.
 #[derive(Default)]
-pub(super) struct Level {
+pub(super) struct LevelRules {
     pub symbols: Vec<u32>,
-    pub links: Vec<Link>,
+    pub links: Vec<RuleLink>,
     pub rules: u32,
 }
 
-impl Level {
+impl LevelRules {
     pub fn link(&mut self, rule: u32) {
-        self.links.push(Link { symbols_end: self.symbols.len(), rule });
+        self.links.push(RuleLink { symbols_end: self.symbols.len(), rule });
         self.rules += u32::from(rule == END);
     }
 

@@ -44,7 +44,7 @@ use crate::slp::Slp;
 /// ```
 pub fn slp_to_bwt(slp: &Slp, transform: Transform) -> Result<Bwt> {
     let slp = if transform == Transform::Text { Cow::Borrowed(slp) } else { on_given_strands(slp)? };
-    let strings = strings::Strings::new(&*balanced(&slp)?, transform)?;
+    let strings = strings::LowestLevel::new(&*balanced(&slp)?, transform)?;
     let (sentinels, rows, about) = (strings.sentinels, strings.rows, strings.about);
     if rows == 0 {
         return Ok(Bwt { runs: Runs::new(0, 0), transform, about });
@@ -68,7 +68,7 @@ fn within_limit(runs: Runs) -> Result<Runs> {
 
 /// The BWT of a level of `rows` symbols. The position of its start is given as `rows`, so that
 /// stepping back from a row never wraps around.
-fn runs_of(mut level: level::Level, symbols: usize, rows: u64) -> Result<Runs> {
+fn runs_of(mut level: level::LevelRules, symbols: usize, rows: u64) -> Result<Runs> {
     let phase = Phase::start("cut levels", 0);
     let (mut ranks, mut widths): (Vec<u32>, _) = ((0..symbols as u32).collect(), vec![1; symbols]);
     let mut plans = Vec::new();

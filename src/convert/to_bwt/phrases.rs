@@ -7,28 +7,28 @@ use crate::base::word::{GOLDEN, mix, prefetch};
 
 /// A maximal run of one symbol: the symbol above its count. The last token of a phrase stands
 /// only for its symbol, and has the count 0.
-pub(super) type Token = u64;
+pub(super) type RunToken = u64;
 
 pub(super) const COUNT_MASK: u64 = u32::MAX as u64;
-/// Counts from here on stand for an entry of [`Counts`].
+/// Counts from here on stand for an entry of [`RunCounts`].
 const LARGE: u64 = if cfg!(test) { 5 } else { 1 << 31 };
 
 /// The counts that do not fit a token, each once.
 #[derive(Default)]
-pub(super) struct Counts {
+pub(super) struct RunCounts {
     large: Vec<u64>,
     table: InternTable,
 }
 
-impl Counts {
+impl RunCounts {
     #[inline]
-    pub fn of(&self, token: Token) -> u64 {
+    pub fn of(&self, token: RunToken) -> u64 {
         (token & COUNT_MASK).checked_sub(LARGE).map_or(token & COUNT_MASK, |entry| self.large[entry as usize])
     }
 
     /// One token for two with the same symbol.
     #[inline]
-    pub fn join(&mut self, first: Token, second: Token) -> Result<Token> {
+    pub fn join(&mut self, first: RunToken, second: RunToken) -> Result<RunToken> {
         let count = self.of(first) + self.of(second);
         if count < LARGE {
             return Ok(first & !COUNT_MASK | count);
@@ -46,14 +46,14 @@ impl Counts {
 
 /// Phrases one after another.
 #[derive(Default)]
-pub(super) struct Phrases {
-    pub tokens: Vec<Token>,
+pub(super) struct PhraseList {
+    pub tokens: Vec<RunToken>,
     ends: Vec<usize>,
 }
 
-impl Phrases {
+impl PhraseList {
     #[inline]
-    pub fn push(&mut self, phrase: &[Token]) {
+    pub fn push(&mut self, phrase: &[RunToken]) {
         self.tokens.extend_from_slice(phrase);
         self.ends.push(self.tokens.len());
     }
@@ -68,25 +68,25 @@ impl Phrases {
     }
 
     #[inline]
-    pub fn get(&self, number: usize) -> &[Token] {
+    pub fn get(&self, number: usize) -> &[RunToken] {
         &self.tokens[self.start(number)..self.ends[number]]
     }
 }
 
 /// Gives each phrase that comes the number of the first one like it.
 #[derive(Default)]
-pub(super) struct Dictionary {
-    pub phrases: Phrases,
+pub(super) struct PhraseDictionary {
+    pub phrases: PhraseList,
     table: InternTable,
     /// The number of each phrase that has come.
     pub numbers: Vec<u32>,
 }
 
-impl Dictionary {
-    pub fn add(&mut self, batch: &Phrases) -> Result<()> {
+impl PhraseDictionary {
+    pub fn add(&mut self, batch: &PhraseList) -> Result<()> {
         /// A look-up is three cache misses, each started this many phrases before the next.
         const AHEAD: usize = 8;
-        let hash = |phrase: &[Token]| {
+        let hash = |phrase: &[RunToken]| {
             mix(phrase.iter().fold(0, |state: u64, token| (state.rotate_left(29) ^ token).wrapping_mul(GOLDEN)))
         };
         let hashes: Vec<u64> = (0..batch.len()).map(|index| hash(batch.get(index))).collect();

@@ -77,7 +77,7 @@ const STOP: u32 = u32::MAX;
 
 /// Where a suffix comes from.
 #[derive(Clone, Copy)]
-struct Origin {
+struct SuffixOrigin {
     /// Its place among the letters of all phrases.
     at: u32,
     /// Its phrase's number.
@@ -87,7 +87,7 @@ struct Origin {
 }
 
 /// The phrases as letters, one after another, and the origins of their suffixes: by phrase, the shortest first.
-fn spell(distinct: DistinctPhrases, ranks: &[u32], letters: &RunAlphabet) -> Result<(Vec<u32>, Vec<Origin>)> {
+fn spell(distinct: DistinctPhrases, ranks: &[u32], letters: &RunAlphabet) -> Result<(Vec<u32>, Vec<SuffixOrigin>)> {
     let (DistinctPhrases { phrases, counts }, widths) = (distinct, &letters.widths);
     let positions = phrases.tokens.len() + phrases.len();
     limits::check("the size of one level's phrases", positions as u64, limits::MAX_RULES)?;
@@ -115,16 +115,16 @@ fn spell(distinct: DistinctPhrases, ranks: &[u32], letters: &RunAlphabet) -> Res
         let (overlap, mut width) = (if last == 0 { 1 } else { OVERLAP }, 0);
         for at in (0..phrase.len() - overlap).rev() {
             width += runs[at].1 * widths[runs[at].0 as usize];
-            origins.push(Origin { at: (start + at) as u32, phrase: number as u32, width });
+            origins.push(SuffixOrigin { at: (start + at) as u32, phrase: number as u32, width });
         }
     }
     Ok((text, origins))
 }
 
 /// The suffixes in order. Each still has the number of its phrase, and not its rank.
-fn sort_suffixes(text: &[u32], origins: &[Origin]) -> Vec<Suffix> {
+fn sort_suffixes(text: &[u32], origins: &[SuffixOrigin]) -> Vec<Suffix> {
     // A key is a suffix's first three words, above the number of its origin. Each has two letters and a stop, or more.
-    let key = |(index, origin): (usize, &Origin)| {
+    let key = |(index, origin): (usize, &SuffixOrigin)| {
         let words = text[origin.at as usize..][..3].iter().copied().chain([index as u32]);
         words.fold(0u128, |key, word| key << 32 | u128::from(word))
     };
@@ -140,7 +140,7 @@ fn sort_suffixes(text: &[u32], origins: &[Origin]) -> Vec<Suffix> {
     let suffix = |index: usize| {
         keys.get(index + 2 * AHEAD).inspect(|&&later| prefetch(origins, later as u32 as usize));
         keys.get(index + AHEAD).inspect(|&&later| prefetch(text, origin(later).at as usize));
-        let Origin { at, phrase, width } = origin(keys[index]);
+        let SuffixOrigin { at, phrase, width } = origin(keys[index]);
         let is_tied = index > 0 && order(keys[index - 1], keys[index]) == Ordering::Equal;
         // Before a whole phrase stands the stop of the one before, which reads as `WHOLE`.
         let before = at.checked_sub(1).map_or(WHOLE, |before| text[before as usize]);

@@ -3,7 +3,7 @@
 //! The sentinels are the symbols from 0 on, and the alphabet follows them. The strings are
 //! rotated so that the smallest sentinel, the first string's, comes first.
 
-use super::level::{END, Level};
+use super::level::{END, LevelRules};
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
 use crate::base::limits::{self, MAX_RECORDS, MAX_TEXT_LEN};
@@ -14,8 +14,8 @@ use crate::records::About;
 use crate::records::text::Rooted;
 use crate::slp::Slp;
 
-pub(super) struct Strings {
-    pub level: Level,
+pub(super) struct LowestLevel {
+    pub level: LevelRules,
     pub sentinels: u32,
     pub rows: u64,
     /// The length of the first string.
@@ -57,7 +57,7 @@ fn lines(slp: &Slp) -> Result<(Vec<Vec<Symbol>>, Vec<bool>)> {
 /// Writes rules of an SLP into a level. One that is used only once goes inside its parent.
 struct Writer<'a> {
     slp: &'a Slp,
-    level: Level,
+    level: LevelRules,
     /// The level's symbol for each byte: as it is, and complemented.
     symbols: [[u32; BYTES]; 2],
     /// The level's rule for each rule that has its own. The reverse complement is the next.
@@ -91,7 +91,7 @@ impl Writer<'_> {
     }
 }
 
-impl Strings {
+impl LowestLevel {
     /// The SLP must be shallow.
     pub fn new(slp: &Slp, transform: Transform) -> Result<Self> {
         let (lines, is_split) = match transform {
@@ -124,7 +124,7 @@ impl Strings {
         };
         let symbols = [false, true].map(|reverse| std::array::from_fn(|byte| sentinels + letter(byte, reverse) as u32));
         let mut writer =
-            Writer { slp, level: Level::default(), symbols, numbers: vec![END; slp.symbols()], stack: Vec::new() };
+            Writer { slp, level: LevelRules::default(), symbols, numbers: vec![END; slp.symbols()], stack: Vec::new() };
         for rule in slp.nonterminals() {
             slp.look_ahead(rule, &writer.numbers);
             if uses[rule.index()] > 1 && slp.extent(rule).bytes().is_none() {

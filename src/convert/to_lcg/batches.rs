@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::machine::{Machine, Token};
 use super::rounds::Rounds;
 use super::splice::{Splicer, keep_pieces, parts_of};
-use super::steps::{COPY_COST, Step, steps};
+use super::steps::{COPY_COST, SpliceStep, steps};
 use super::store::{Draft, Drafting, SpliceStore};
 use crate::base::error::Result;
 use crate::base::progress::Phase;
@@ -39,7 +39,7 @@ const PARTS_PER_THREAD: u64 = 2;
 const PART_TASKS: u64 = 16;
 
 /// Reads slices of an SLP's text as tokens. One serves one thread.
-struct Text<'a> {
+struct TokenReader<'a> {
     slp: &'a Slp,
     root: Symbol,
     bytes: &'a [Token; 256],
@@ -47,7 +47,7 @@ struct Text<'a> {
     block: Vec<u8>,
 }
 
-impl Text<'_> {
+impl TokenReader<'_> {
     /// Equal bytes in a row come as one token.
     fn tokens(&mut self, range: Range<u64>) -> impl Iterator<Item = Token> {
         self.block.clear();
@@ -58,7 +58,7 @@ impl Text<'_> {
 
 /// What one thread keeps from one part to the next.
 struct Drafter<'a> {
-    text: Text<'a>,
+    text: TokenReader<'a>,
     rounds: Rounds,
     fragment: Fragment,
     cursor: Cursor,
@@ -69,11 +69,11 @@ struct Drafter<'a> {
 
 impl Drafter<'_> {
     /// Parses one part of a batch. Returns its new rules, and the tokens that it comes to.
-    fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[Step]) -> Result<(Draft, Vec<Token>)> {
+    fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[SpliceStep]) -> Result<(Draft, Vec<Token>)> {
         let Self { text, rounds, fragment, cursor, pieces, tokens, paths } = self;
         let (blocks, mut store) = (&main.store.blocks, Drafting::on(&main.store));
         let (mut position, mut cost, mut left) = (steps[0].start(), 0, Vec::new());
-        let source_parts = |step: &Step| parts_of(main.unfinished(), step.source());
+        let source_parts = |step: &SpliceStep| parts_of(main.unfinished(), step.source());
         for (index, step) in steps.iter().enumerate() {
             if index % WARM_STEPS == 0 {
                 let parts = steps[index..].iter().take(WARM_STEPS).flat_map(source_parts);
@@ -81,7 +81,7 @@ impl Drafter<'_> {
                     .extend(parts.flat_map(|(token, part)| [(token.symbol, part.start), (token.symbol, part.end - 1)]));
                 warm_paths(blocks, paths);
             }
-            if let Step::Copy { copy, .. } = step {
+            if let SpliceStep::Copy { copy, .. } = step {
                 for (token, part) in source_parts(step) {
                     pieces.extend_from_slice(fragment.pieces(blocks, token.symbol, part.start, part.end));
                 }
@@ -105,16 +105,20 @@ impl Drafter<'_> {
 }
 
 /// Takes steps that cost up to `most`, while they need no text from `ready` on.
-fn next_batch(steps: &mut std::iter::Peekable<impl Iterator<Item = Step>>, ready: u64, most: u64) -> Vec<Step> {
+fn next_batch(
+    steps: &mut std::iter::Peekable<impl Iterator<Item = SpliceStep>>,
+    ready: u64,
+    most: u64,
+) -> Vec<SpliceStep> {
     let (mut batch, mut cost, mut wasted) = (Vec::new(), 0, 0);
     while cost < most
         && let Some(mut step) = steps.peek().cloned()
     {
-        if let Step::Copy { start, copy } = step
+        if let SpliceStep::Copy { start, copy } = step
             && copy.end - copy.distance() > ready
         {
             // Reading a short copy keeps the batch going.
-            step = Step::Read(start..copy.end);
+            step = SpliceStep::Read(start..copy.end);
             wasted += step.cost().saturating_sub(COPY_COST);
             if wasted > cost / 8 {
                 break;
@@ -139,7 +143,7 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
     let copies = find_copies(slp, root, tuning.splice_len, tuning);
     let phase = Phase::start("splice levels", slp.text_len());
     let bytes = &Token::bytes(levels);
-    let new_text = || Text { slp, root, bytes, reader: Reader::default(), block: Vec::new() };
+    let new_text = || TokenReader { slp, root, bytes, reader: Reader::default(), block: Vec::new() };
     let (threads, task_len) = (rayon::current_num_threads() as u64, tuning.task_len as u64);
     let (mut steps, mut text, mut reported) = (steps(&copies, slp.text_len(), tuning).peekable(), new_text(), 0);
     let new_drafter = |_| {
@@ -152,15 +156,15 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
         // An unfinished run is no rule yet, so threads cannot look into it.
         let ready = main.unfinished().iter().take_while(|token| token.copies == 1).map(|token| token.len).sum();
         let mut batch = next_batch(&mut steps, ready, PART_TASKS * task_len * PARTS_PER_THREAD * threads);
-        let cost: u64 = batch.iter().map(Step::cost).sum();
+        let cost: u64 = batch.iter().map(SpliceStep::cost).sum();
         if cost >= 2 * task_len {
             let (share, mut so_far) = (cost.div_ceil(PARTS_PER_THREAD * threads).max(task_len), 0);
-            let is_full = |step: &Step| {
+            let is_full = |step: &SpliceStep| {
                 so_far += step.cost();
                 so_far >= share && std::mem::take(&mut so_far) > 0
             };
-            let parts: Vec<&[Step]> = batch.split_inclusive(is_full).collect();
-            let draft = |part: &&[Step]| {
+            let parts: Vec<&[SpliceStep]> = batch.split_inclusive(is_full).collect();
+            let draft = |part: &&[SpliceStep]| {
                 let drafter = &drafters[rayon::current_thread_index().unwrap_or(0) % drafters.len()];
                 drafter.lock().expect("no thread has panicked").draft(main, part)
             };
@@ -176,11 +180,13 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
             let mut position = batch[0].start();
             for (index, step) in batch.iter().enumerate() {
                 position = match step {
-                    Step::Read(range) => text
+                    SpliceStep::Read(range) => text
                         .tokens(position..range.end)
                         .try_for_each(|token| splicer.machine.push(token))
                         .map(|()| range.end),
-                    Step::Copy { copy, .. } => splicer.push_copy(copy, position..step.handover(batch.get(index + 1))),
+                    SpliceStep::Copy { copy, .. } => {
+                        splicer.push_copy(copy, position..step.handover(batch.get(index + 1)))
+                    }
                 }?;
             }
         }

@@ -15,7 +15,7 @@ use crate::grammar::{Rule, Symbol};
 use crate::lcg::levels::{Level, Levels, is_local_minimum};
 
 #[derive(Clone, Copy)]
-struct Item {
+struct ListedToken {
     hash: u64,
     len: u64,
     copies: u64,
@@ -28,7 +28,7 @@ struct Item {
 }
 
 /// A block that is not yet looked up.
-struct Block {
+struct PendingBlock {
     hash: u64,
     children: Range<u32>,
     item: u32,
@@ -38,18 +38,26 @@ struct Block {
 pub(super) struct Rounds {
     levels: Levels,
     /// The first stands for the text on both sides, and is always behind.
-    items: Vec<Item>,
+    items: Vec<ListedToken>,
     /// For each odd level, the items that wait for it or for the even level after it.
     queues: Vec<Vec<u32>>,
     block_ends: Vec<u32>,
-    blocks: Vec<Block>,
+    blocks: Vec<PendingBlock>,
     children: Vec<Symbol>,
 }
 
 impl Rounds {
     pub fn new(levels: Levels) -> Self {
-        let outside =
-            Item { hash: 0, len: 0, copies: 0, symbol: Symbol::NONE, before: 0, after: 1, level: 0, ends_block: true };
+        let outside = ListedToken {
+            hash: 0,
+            len: 0,
+            copies: 0,
+            symbol: Symbol::NONE,
+            before: 0,
+            after: 1,
+            level: 0,
+            ends_block: true,
+        };
         let queues = vec![Vec::new(); usize::from(crate::lcg::levels::MAX_LEVEL) / 2 + 1];
         Self { levels, items: vec![outside], queues, block_ends: Vec::new(), blocks: Vec::new(), children: Vec::new() }
     }
@@ -58,12 +66,21 @@ impl Rounds {
     #[inline]
     pub fn push(&mut self, Token { hash, len, copies, symbol, level }: Token) {
         let at = self.items.len() as u32;
-        self.items.push(Item { hash, len, copies, symbol, before: at - 1, after: at + 1, level, ends_block: false });
+        self.items.push(ListedToken {
+            hash,
+            len,
+            copies,
+            symbol,
+            before: at - 1,
+            after: at + 1,
+            level,
+            ends_block: false,
+        });
         self.queues[usize::from(level - 1) / 2].push(at);
     }
 
     #[inline]
-    fn at(&mut self, item: u32) -> &mut Item {
+    fn at(&mut self, item: u32) -> &mut ListedToken {
         &mut self.items[item as usize]
     }
 
@@ -82,7 +99,7 @@ impl Rounds {
         }
         let mut item = self.at(0).after;
         while item != 0 {
-            let Item { hash, len, copies, symbol, level, after, .. } = *self.at(item);
+            let ListedToken { hash, len, copies, symbol, level, after, .. } = *self.at(item);
             out.push(Token { hash, len, copies, symbol, level });
             item = after;
         }
@@ -107,7 +124,7 @@ impl Rounds {
 
     /// Joins the run that starts at `first`.
     fn join_run(&mut self, store: &mut Drafting<'_>, level: Level, first: u32) -> Result<()> {
-        let Item { hash, len, mut copies, symbol, before, mut after, .. } = *self.at(first);
+        let ListedToken { hash, len, mut copies, symbol, before, mut after, .. } = *self.at(first);
         while let next = self.at(after)
             && (next.symbol, next.level) == (symbol, level)
         {
@@ -118,7 +135,8 @@ impl Rounds {
             let (rule, len) = (Rule::Run(symbol, copies), len * copies);
             let hash = self.levels.hash(rule, |_, _| hash);
             let (symbol, active) = (store.intern(rule, hash, len, level)?, self.levels.active_from(level, len));
-            *self.at(first) = Item { hash, len, copies: 1, symbol, before, after, level: active, ends_block: false };
+            *self.at(first) =
+                ListedToken { hash, len, copies: 1, symbol, before, after, level: active, ends_block: false };
             if active > level + 1 {
                 self.queues[usize::from(active - 1) / 2].push(first);
             }
@@ -164,7 +182,7 @@ impl Rounds {
                 }
                 let hash = crate::base::word::mix(state);
                 store.prefetch_parent_link(newest);
-                blocks.push(Block { hash, children: start..start + size, item: last });
+                blocks.push(PendingBlock { hash, children: start..start + size, item: last });
                 active = levels.active_from(level, len);
                 let item = &mut items[last as usize];
                 (item.hash, item.len, item.symbol, item.before) = (hash, len, newest, before);
@@ -176,7 +194,7 @@ impl Rounds {
 
         // Until it is looked up, a block's item has the symbol of its newest child.
         blocks.iter().for_each(|block| store.prefetch_rule(items[block.item as usize].symbol, block.hash));
-        for Block { hash, children: range, item } in blocks.iter() {
+        for PendingBlock { hash, children: range, item } in blocks.iter() {
             let (item, rule) =
                 (&mut items[*item as usize], Rule::Block(&children[range.start as usize..range.end as usize]));
             item.symbol = store.intern(rule, *hash, item.len, level)?;

@@ -9,7 +9,7 @@ use crate::index::copies::Repeat;
 pub(super) const COPY_COST: u64 = 128;
 
 #[derive(Clone)]
-pub(super) enum Step {
+pub(super) enum SpliceStep {
     Read(Range<u64>),
     /// The text from `start` to the end of a copy, which may begin before that.
     Copy {
@@ -18,7 +18,7 @@ pub(super) enum Step {
     },
 }
 
-impl Step {
+impl SpliceStep {
     pub fn start(&self) -> u64 {
         match self {
             Self::Read(range) => range.start,
@@ -59,7 +59,7 @@ impl Step {
 }
 
 /// The text as copies of at least `splice_len` bytes, and reads of at most `task_len` between them.
-pub(super) fn steps(copies: &[Repeat], text_len: u64, tuning: &Tuning) -> impl Iterator<Item = Step> {
+pub(super) fn steps(copies: &[Repeat], text_len: u64, tuning: &Tuning) -> impl Iterator<Item = SpliceStep> {
     let (mut copies, mut position) = (copies, 0);
     std::iter::from_fn(move || {
         while let [copy, later @ ..] = copies {
@@ -74,11 +74,11 @@ pub(super) fn steps(copies: &[Repeat], text_len: u64, tuning: &Tuning) -> impl I
             _ if start == text_len => return None,
             [copy, ref later @ ..] if copy.start <= start => {
                 (position, copies) = (copy.end, later);
-                Step::Copy { start, copy }
+                SpliceStep::Copy { start, copy }
             }
             _ => {
                 position = copies.first().map_or(text_len, |copy| copy.start).min(start + tuning.task_len as u64);
-                Step::Read(start..position)
+                SpliceStep::Read(start..position)
             }
         })
     })

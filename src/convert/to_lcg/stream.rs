@@ -15,7 +15,7 @@ use crate::base::limits;
 use crate::base::progress::Phase;
 use crate::base::table::InternTable;
 use crate::base::tuning::Tuning;
-use crate::grammar::expand::{Layout, Reader};
+use crate::grammar::expand::{Reader, ShortRules};
 use crate::grammar::{BYTES, Rule, Rules, Symbol};
 use crate::lcg::Variant;
 use crate::lcg::blocks::Blocks;
@@ -81,7 +81,7 @@ pub(super) fn build(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -
     let totals = Totals { rules: 0.into(), size: 0.into(), max_size };
     let from_text = |stage: &mut Stage<'_>, next: Option<&Sender<Vec<Token>>>| {
         let Some(root) = slp.start() else { return Ok(()) };
-        let (layout, bytes) = (Layout::for_reading(slp, slp.text_len()), Token::bytes(levels));
+        let (layout, bytes) = (ShortRules::for_reading(slp, slp.text_len()), Token::bytes(levels));
         Reader::default().stream(slp, &layout, root, 0..slp.text_len(), &mut Vec::new(), |block| {
             phase.advance(block.len() as u64);
             block.chunks(tuning.task_len).try_for_each(|part| {

@@ -8,7 +8,7 @@
 
 use rayon::prelude::*;
 
-use super::parts::{Part, even_starts, joined, parse_in_parts};
+use super::parts::{ParsedPart, even_starts, joined, parse_in_parts};
 use super::search::{Goal, Oracle, extend, longest_phrase};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
@@ -39,7 +39,7 @@ pub(super) fn parse<R: Rules>(
     let budget = tuning.budget(rules.weight(), goal.text_len);
     let mut parts = parse_in_parts(goal.text_len, starts, || {
         let (comparer, cursor) = (Comparer::walking(rules), Cursor::default());
-        let mut parser = Parser { lengths: &lengths, copies: &copies, root, comparer, cursor, budget };
+        let mut parser = PhraseFinder { lengths: &lengths, copies: &copies, root, comparer, cursor, budget };
         move |start| parser.phrase_at(goal, start)
     })?;
     drop(copies);
@@ -59,7 +59,7 @@ fn windows_before(kernel: &Kernel, start: u64, len: u64) -> impl Iterator<Item =
 }
 
 /// Notes the windows that lie on the way from each pending phrase to its source.
-fn want_sources(part: &Part, lengths: &Lengths, wanted: &Wanted) {
+fn want_sources(part: &ParsedPart, lengths: &Lengths, wanted: &Wanted) {
     let (kernel, mut start) = (&lengths.kernel, part.start);
     for phrase in part.phrases.iter() {
         if let Phrase::Copy { source: own, len } = phrase
@@ -98,7 +98,7 @@ fn with_sources(phrases: &Phrases, sources: &Sources, goal: Goal) -> Phrases {
     settled
 }
 
-struct Parser<'a, R> {
+struct PhraseFinder<'a, R> {
     lengths: &'a Lengths,
     copies: &'a MaximalCopies<'a, R>,
     root: Symbol,
@@ -107,7 +107,7 @@ struct Parser<'a, R> {
     budget: u64,
 }
 
-impl<R: Rules> Oracle for Parser<'_, R> {
+impl<R: Rules> Oracle for PhraseFinder<'_, R> {
     fn leftmost(&mut self, start: u64, len: u64) -> Option<u64> {
         self.copies.leftmost(&mut self.cursor, start, len, &mut self.budget)
     }
@@ -119,7 +119,7 @@ impl<R: Rules> Oracle for Parser<'_, R> {
     }
 }
 
-impl<R: Rules> Parser<'_, R> {
+impl<R: Rules> PhraseFinder<'_, R> {
     fn phrase_at(&mut self, goal: Goal, start: u64) -> Option<Phrase> {
         let kernel = &self.lengths.kernel;
         // A window of the kernel with the same bytes as the one at `start`, and how many of them are old.

@@ -9,7 +9,7 @@ use crate::base::progress::Phase;
 use crate::lz::{Phrase, Phrases};
 
 /// Some phrases in a row, and where the first starts.
-pub(super) struct Part {
+pub(super) struct ParsedPart {
     pub start: u64,
     pub phrases: Phrases,
 }
@@ -22,7 +22,7 @@ pub(super) fn parse_in_parts<P>(
     text_len: u64,
     mut starts: Vec<u64>,
     new_parser: impl Fn() -> P + Sync + Send,
-) -> Option<Vec<Part>>
+) -> Option<Vec<ParsedPart>>
 where
     P: FnMut(u64) -> Option<Phrase>,
 {
@@ -40,14 +40,14 @@ where
                 phase.advance(position.min(bounds[1]) - std::mem::replace(&mut reported, position));
             }
         }
-        Some((Part { start: bounds[0], phrases }, position))
+        Some((ParsedPart { start: bounds[0], phrases }, position))
     };
-    let guesses: Vec<(Part, u64)> =
+    let guesses: Vec<(ParsedPart, u64)> =
         starts.par_windows(2).with_max_len(1).map_init(&new_parser, parse_part).collect::<Option<_>>()?;
 
     // The true parse has reached `position`. It goes on until it meets a boundary of the next part.
-    let (mut parser, mut parts, mut position) = (new_parser(), Vec::<Part>::new(), 0);
-    let mut parse_to = |parts: &mut Vec<Part>, position: &mut u64, end: u64| -> Option<()> {
+    let (mut parser, mut parts, mut position) = (new_parser(), Vec::<ParsedPart>::new(), 0);
+    let mut parse_to = |parts: &mut Vec<ParsedPart>, position: &mut u64, end: u64| -> Option<()> {
         while *position < end {
             let phrase = parser(*position)?;
             parts.last_mut().expect("the first part is true").phrases.push(phrase);
@@ -55,7 +55,7 @@ where
         }
         Some(())
     };
-    for (Part { mut start, mut phrases }, end) in guesses {
+    for (ParsedPart { mut start, mut phrases }, end) in guesses {
         let mut wrong = 0;
         for phrase in phrases.iter() {
             parse_to(&mut parts, &mut position, start)?;
@@ -66,7 +66,7 @@ where
         }
         if start < end {
             phrases.drop_first(wrong);
-            parts.push(Part { start, phrases });
+            parts.push(ParsedPart { start, phrases });
             position = end;
         }
     }
@@ -76,7 +76,7 @@ where
 }
 
 /// All the phrases. Each part is freed as it is copied.
-pub(super) fn joined(parts: Vec<Part>) -> Phrases {
+pub(super) fn joined(parts: Vec<ParsedPart>) -> Phrases {
     let mut phrases = Phrases::default();
     parts.into_iter().for_each(|part| phrases.extend(part.phrases.iter()));
     phrases

@@ -8,7 +8,7 @@ use super::parts::{even_starts, joined, parse_in_parts};
 use super::search::Goal;
 use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
-use crate::grammar::expand::{Layout, Reader};
+use crate::grammar::expand::{Reader, ShortRules};
 use crate::index::compare::Span;
 use crate::index::copies::FirstPositions;
 use crate::index::scan::primary::{CONTEXT, PrimaryIndex, PrimarySearcher};
@@ -20,7 +20,7 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
     let index = PrimaryIndex::new(rules, root, &first, tuning);
     let first_bytes: [u64; 256] = std::array::from_fn(|byte| first.of(Symbol::at(byte)));
     drop(first);
-    let layout = Layout::for_reading(rules, goal.text_len);
+    let layout = ShortRules::for_reading(rules, goal.text_len);
 
     // Phrases cost by their number, which follows the cuts, and by their length.
     let (cuts, parts) = (index.cuts(), 4 * rayon::current_num_threads());
@@ -48,7 +48,7 @@ struct Scanner<'a> {
     root: Symbol,
     goal: Goal,
     index: &'a PrimaryIndex<'a>,
-    layout: &'a Layout,
+    layout: &'a ShortRules,
     searcher: PrimarySearcher<'a>,
     reader: Reader,
     block: Vec<u8>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
 
-use super::rules::Spelled;
+use super::rules::Written;
 use crate::base::error::Result;
 use crate::base::limits::{self, MAX_DOT_RULES};
 use crate::grammar::{BYTES, Rule, Symbol};
@@ -20,7 +20,7 @@ pub fn write_dot(grammar: &impl Grammar, out: impl Write) -> Result<()> {
     let mut used: BTreeSet<Symbol> = grammar.start().into_iter().collect();
     for symbol in grammar.nonterminals().rev() {
         let (body, node) = (grammar.body(symbol), symbol.index());
-        writeln!(out, "  n{node} [label=\"{}\\n{} bytes\"];", Spelled(symbol), grammar.len_of(symbol))?;
+        writeln!(out, "  n{node} [label=\"{}\\n{} bytes\"];", Written(symbol), grammar.len_of(symbol))?;
         for (place, &child) in body.children().iter().enumerate() {
             let label = if let Rule::Run(_, times) = body { format!("^{times}") } else { (place + 1).to_string() };
             writeln!(out, "  n{node} -> n{} [label=\"{label}\"];", child.index())?;
@@ -28,7 +28,7 @@ pub fn write_dot(grammar: &impl Grammar, out: impl Write) -> Result<()> {
         }
     }
     for &byte in used.range(..Symbol::at(BYTES)) {
-        let label = Spelled(byte).to_string().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+        let label = Written(byte).to_string().replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
         writeln!(out, "  n{} [shape=box, label=\"{label}\"];", byte.index())?;
     }
     writeln!(out, "}}")?;

@@ -55,13 +55,13 @@ fn take_string(rest: &mut &[u8], out: &mut Vec<Symbol>) -> Result<()> {
 
 /// The grammar so far. A name for the empty string has no symbol.
 #[derive(Default)]
-struct Parser {
+struct RuleParser {
     pairs: Pairs,
     names: HashMap<Box<[u8]>, Option<Symbol>>,
     items: Vec<Symbol>,
 }
 
-impl Parser {
+impl RuleParser {
     /// Takes a name or a string, with its exponent if it has one.
     fn take_item(&mut self, rest: &mut &[u8]) -> Result<()> {
         let start = self.items.len();
@@ -117,7 +117,7 @@ impl Parser {
 ///
 /// A rule with more than two symbols becomes a balanced tree of binary rules.
 pub fn read_rules(input: impl Read) -> Result<Slp> {
-    let (mut parser, mut start) = (Parser::default(), None);
+    let (mut parser, mut start) = (RuleParser::default(), None);
     for_each_line(input, |line| {
         if line[0] == b'#' { Ok(()) } else { parser.define(line).map(|symbol| start = Some(symbol)) }
     })?;
@@ -127,9 +127,9 @@ pub fn read_rules(input: impl Read) -> Result<Slp> {
 }
 
 /// A symbol as it is written in a rule.
-pub(super) struct Spelled(pub Symbol);
+pub(super) struct Written(pub Symbol);
 
-impl std::fmt::Display for Spelled {
+impl std::fmt::Display for Written {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match u8::try_from(self.0.index()) {
             Err(_) => write!(f, "{:?}", self.0),
@@ -145,9 +145,9 @@ pub fn write_rules(grammar: &impl Grammar, out: impl Write) -> Result<()> {
     let grammar = grammar.public();
     let mut out = BufWriter::with_capacity(1 << 16, out);
     for symbol in grammar.nonterminals() {
-        write!(out, "{} ->", Spelled(symbol))?;
+        write!(out, "{} ->", Written(symbol))?;
         let body = grammar.body(symbol);
-        body.children().iter().try_for_each(|&child| write!(out, " {}", Spelled(child)))?;
+        body.children().iter().try_for_each(|&child| write!(out, " {}", Written(child)))?;
         if let Rule::Run(_, times) = body {
             write!(out, "^{times}")?;
         }
@@ -155,7 +155,7 @@ pub fn write_rules(grammar: &impl Grammar, out: impl Write) -> Result<()> {
     }
     match grammar.start() {
         None => writeln!(out, "R1 -> \"\"")?,
-        Some(byte) if byte.is_byte() => writeln!(out, "R1 -> {}", Spelled(byte))?,
+        Some(byte) if byte.is_byte() => writeln!(out, "R1 -> {}", Written(byte))?,
         Some(_) => {}
     }
     Ok(out.flush()?)

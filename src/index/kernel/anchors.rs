@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::packed::{Alphabet, Packed};
+use super::packed::{ByteCodes, Packed};
 use crate::base::word::{mix, with_best_instructions};
 
 /// The most windows in a stretch.
@@ -18,7 +18,7 @@ const SHIFT: u64 = 3;
 
 /// The windows of a stretch from `start` up to `end`, which share the anchor at `anchor`.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct AnchorRun {
     pub hash: u64,
     pub start: u16,
     pub end: u16,
@@ -44,13 +44,13 @@ pub(crate) struct Stretch {
 /// The letters and runs of some stretches. One serves one thread.
 pub(crate) struct Stretches {
     pub(super) letters: Packed,
-    pub(super) runs: Vec<Run>,
+    pub(super) runs: Vec<AnchorRun>,
     keys: [Vec<i32>; 2],
     run_ends: Vec<u16>,
 }
 
 impl Stretches {
-    pub(super) fn new(alphabet: &Alphabet) -> Self {
+    pub(super) fn new(alphabet: &ByteCodes) -> Self {
         Self { letters: Packed::new(alphabet), runs: Vec::new(), keys: Default::default(), run_ends: Vec::new() }
     }
 
@@ -88,7 +88,7 @@ impl Anchors {
     }
 
     /// Adds the stretch of all windows of `text`, which is at `position`, to `store`.
-    pub fn prepare(&self, alphabet: &Alphabet, position: u64, text: &[u8], store: &mut Stretches) -> Stretch {
+    pub fn prepare(&self, alphabet: &ByteCodes, position: u64, text: &[u8], store: &mut Stretches) -> Stretch {
         let (offset, first_run) = (store.letters.len(), store.runs.len());
         store.letters.push_bytes(alphabet, text);
         let least = with_best_instructions(
@@ -106,7 +106,7 @@ impl Anchors {
         for &end in &store.run_ends[..=count] {
             let anchor = (least[usize::from(start)] & ((1 << PLACE_BITS) - 1)) as u16;
             let hash = store.letters.hash(offset + u64::from(anchor), self.anchor_len, self.seed);
-            store.runs.push(Run { hash, start, end, anchor, checked: 0 });
+            store.runs.push(AnchorRun { hash, start, end, anchor, checked: 0 });
             start = end;
         }
         let windows = position..position + u64::from(start);

@@ -15,7 +15,7 @@ const AHEAD: usize = 16;
 
 /// The window at `offset` shares `len` bytes with that at `source`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Link {
+pub(super) struct SourceLink {
     pub offset: u64,
     pub source: u64,
     pub len: u8,
@@ -56,7 +56,7 @@ impl<'a> Items<'a> {
 /// One serves one thread.
 pub(super) struct Linker<'a> {
     items: Items<'a>,
-    pub links: Vec<Link>,
+    pub links: Vec<SourceLink>,
     spare: Vec<u64>,
     /// The places in the groups under way at which an item has the key of the one before.
     ties: Vec<usize>,
@@ -154,7 +154,7 @@ impl<'a> Linker<'a> {
                 let [source, offset] = [source, offset].map(|item| item & offset_mask);
                 let rest = [source, offset].map(|offset| offset + u64::from(depth));
                 let more = kernel.letters.common(rest[0], &kernel.letters, rest[1], kernel.window() - u64::from(depth));
-                self.links.push(Link { offset, source, len: depth as u8 + more as u8 });
+                self.links.push(SourceLink { offset, source, len: depth as u8 + more as u8 });
             } else {
                 // Windows are distinct, so they do not tie to their ends.
                 let (first, key_mask) = (tied[0], self.items.key_mask(depth));
@@ -192,14 +192,14 @@ impl<'a> Linker<'a> {
         self.spare[count - 1] = offset(count - 1) << DEPTH_BITS;
         self.open.resize(self.open.len().max(count + 2), 0);
         let first_link = self.links.len();
-        self.links.resize(first_link + count, Link::default());
+        self.links.resize(first_link + count, SourceLink::default());
         let (leaves, open, links) = (&self.spare[..], &mut self.open[..], &mut self.links[first_link..]);
         let (mut at, mut height, mut made, mut current) = (0, 0, 0, leaves[0]);
         while made + 1 < count {
             let top = open[height];
             let (joins, [ours, theirs]) = (top as u8 > current as u8, [current, top].map(|word| word >> DEPTH_BITS));
             let source = ours.min(theirs);
-            links[made] = Link { offset: ours.max(theirs), source, len: (top as u8).wrapping_sub(1) };
+            links[made] = SourceLink { offset: ours.max(theirs), source, len: (top as u8).wrapping_sub(1) };
             open[height + 1] = current;
             current = select(joins, source << DEPTH_BITS | u64::from(current as u8), leaves[at + 1]);
             (at, made) = (at + usize::from(!joins), made + usize::from(joins));
@@ -223,7 +223,7 @@ fn sort_few(items: &mut [u64]) {
 
 /// Makes sources leftmost. A node's children are joined two at a time, so a link may name a sibling that
 /// is not the smallest. The links of a node are neighbours, and the last one has its smallest offset.
-pub(super) fn to_leftmost(links: &mut [Link]) {
+pub(super) fn to_leftmost(links: &mut [SourceLink]) {
     let Some(&(mut after)) = links.last() else { return };
     let mut leftmost = after.source;
     for link in links.iter_mut().rev() {

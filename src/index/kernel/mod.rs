@@ -15,14 +15,14 @@ mod segments;
 pub(crate) mod short;
 pub(crate) mod windows;
 
-use packed::{Alphabet, Packed};
+use packed::{ByteCodes, Packed};
 pub(crate) use segments::Segments;
 
 /// The segments and their letters. [`windows::NewWindows`] makes it.
 pub(crate) struct Kernel {
     pub segments: Segments,
     letters: Packed,
-    alphabet: Alphabet,
+    alphabet: ByteCodes,
 }
 
 impl Kernel {

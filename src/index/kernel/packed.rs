@@ -10,12 +10,12 @@ pub(super) const WORD_BITS: u32 = 57;
 const PADDING: usize = 96;
 
 /// The bytes of a text, numbered from 1. Letter 0 is what lies past the end, and matches no byte.
-pub(super) struct Alphabet {
+pub(super) struct ByteCodes {
     letters: [u16; 256],
     bytes: Vec<u8>,
 }
 
-impl Alphabet {
+impl ByteCodes {
     pub fn new(bytes: Vec<u8>) -> Self {
         let mut letters = [0; 256];
         bytes.iter().zip(1..).for_each(|(&byte, letter)| letters[usize::from(byte)] = letter);
@@ -43,7 +43,7 @@ pub(super) struct Packed {
 }
 
 impl Packed {
-    pub fn new(alphabet: &Alphabet) -> Self {
+    pub fn new(alphabet: &ByteCodes) -> Self {
         let letter_bits = bit_len(alphabet.len() as u64);
         let (per_word, inverse) = ((WORD_BITS / letter_bits).into(), (1 << 16) / letter_bits + 1);
         Self { bytes: vec![0; PADDING], len: 0, letter_bits, per_word, inverse }
@@ -125,7 +125,7 @@ impl Packed {
         self.len += len;
     }
 
-    pub fn push_bytes(&mut self, alphabet: &Alphabet, bytes: &[u8]) {
+    pub fn push_bytes(&mut self, alphabet: &ByteCodes, bytes: &[u8]) {
         self.reserve(bytes.len() as u64);
         for part in bytes.chunks(self.per_word as usize) {
             let letters = part.iter().map(|&byte| u64::from(alphabet.letters[usize::from(byte)]));

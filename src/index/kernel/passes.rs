@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU8, AtomicU64};
 use rayon::prelude::*;
 
 use super::Kernel;
-use super::link::{Items, Link, Linker};
+use super::link::{Items, Linker, SourceLink};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::base::word::{bit_len, with_best_instructions};
@@ -183,7 +183,7 @@ pub(super) fn link_chosen(
     kernel: &Kernel,
     labels: &mut [u8],
     (phase, tuning): (&Phase, &Tuning),
-    store: impl Fn(&mut [Link], &[AtomicU8]) + Sync,
+    store: impl Fn(&mut [SourceLink], &[AtomicU8]) + Sync,
 ) -> usize {
     fn shared(labels: &mut [u8]) -> &[AtomicU8] {
         // SAFETY: `AtomicU8` is laid out as `u8`, and the borrow is exclusive.
@@ -216,7 +216,7 @@ pub(super) fn link_chosen(
     let mut linker = new_linker();
     linker.link_firsts(&firsts);
     let first = firsts.iter().map(|&(_, first)| first).min();
-    linker.links.extend(first.map(|first| Link { offset: first, source: first, len: 0 }));
+    linker.links.extend(first.map(|first| SourceLink { offset: first, source: first, len: 0 }));
     store(&mut linker.links, shared(labels));
     all
 }

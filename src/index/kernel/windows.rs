@@ -9,9 +9,9 @@
 
 use std::ops::Range;
 
-use super::anchors::{Anchors, Run, Stretch, Stretches};
+use super::anchors::{AnchorRun, Anchors, Stretch, Stretches};
 use super::buckets::Buckets;
-use super::packed::{Alphabet, Packed};
+use super::packed::{ByteCodes, Packed};
 use super::{Kernel, Segments};
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::expand::Reader;
@@ -52,7 +52,7 @@ pub(crate) struct NewWindows {
 impl NewWindows {
     pub fn new(rules: &impl Rules, root: Symbol, tuning: &Tuning) -> Self {
         let (alphabet, expected) =
-            rayon::join(|| Alphabet::new(grammar::alphabet(rules, Some(root))), || estimate(rules, tuning.window));
+            rayon::join(|| ByteCodes::new(grammar::alphabet(rules, Some(root))), || estimate(rules, tuning.window));
         let anchors = Anchors::new(tuning.window);
         Self {
             kernel: Kernel { segments: Segments::new(tuning.window), letters: Packed::new(&alphabet), alphabet },
@@ -106,7 +106,7 @@ impl NewWindows {
     #[inline(always)]
     fn search_anchors(
         &self,
-        (letters, stretch, run): (&Packed, &Stretch, &Run),
+        (letters, stretch, run): (&Packed, &Stretch, &AnchorRun),
         mut windows: Range<u64>,
         mut count: impl FnMut(u64),
     ) -> Option<Match> {
@@ -195,7 +195,7 @@ impl NewWindows {
 
         runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash));
         for (number, run) in runs.iter().enumerate() {
-            let clipped = |run: &Run| {
+            let clipped = |run: &AnchorRun| {
                 let [start, end] = [run.start, run.end].map(|place| stretch.offset + u64::from(place));
                 start.max(all.start)..end.min(all.end)
             };

@@ -13,14 +13,15 @@ use std::cmp::Ordering;
 use rayon::prelude::*;
 
 use super::MaximalCopies;
-use super::plan::{Budget, COMPARISON_COST, Ending, Followed, Plan, Planner, Step};
+use super::plan::{Budget, COMPARISON_COST, CopyEnding, Followed, Plan, Planner, SweepStep};
 use super::sweep::{Front, Sweep};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::{Rules, Symbol};
 use crate::index::kernel::Kernel;
 
-const PARTS_PER_THREAD: usize = 4;
+/// Parts differ in their work, so with few of them a thread would often wait for the last.
+const PARTS_PER_THREAD: usize = 12;
 /// How many steps ahead their places in the tables are fetched.
 const AHEAD: usize = 8;
 
@@ -115,14 +116,16 @@ struct Driver<'g, R> {
 
 /// Whether a planned step lies behind the front, starts from it, or lies ahead.
 #[inline]
-fn place_of(step: &Step, front: Front) -> Ordering {
+fn place_of(step: &SweepStep, front: Front) -> Ordering {
     match (step, front) {
-        (Step::Follow(Followed { copy, .. }), Front::Copy(own)) if copy.end < own.end => Ordering::Less,
-        (Step::Follow(Followed { copy, .. }), Front::Copy(own)) => copy.start.cmp(&own.start),
-        (Step::Follow(Followed { copy, .. }), Front::Window(start)) => copy.start.cmp(&start).then(Ordering::Greater),
-        (Step::Read(stretch), _) if stretch.windows.end < front.start() => Ordering::Less,
-        (Step::Read(stretch), Front::Window(start)) if stretch.windows.start <= start => Ordering::Equal,
-        (Step::Read(_), _) => Ordering::Greater,
+        (SweepStep::Follow(Followed { copy, .. }), Front::Copy(own)) if copy.end < own.end => Ordering::Less,
+        (SweepStep::Follow(Followed { copy, .. }), Front::Copy(own)) => copy.start.cmp(&own.start),
+        (SweepStep::Follow(Followed { copy, .. }), Front::Window(start)) => {
+            copy.start.cmp(&start).then(Ordering::Greater)
+        }
+        (SweepStep::Read(stretch), _) if stretch.windows.end < front.start() => Ordering::Less,
+        (SweepStep::Read(stretch), Front::Window(start)) if stretch.windows.start <= start => Ordering::Equal,
+        (SweepStep::Read(_), _) => Ordering::Greater,
     }
 }
 
@@ -184,7 +187,7 @@ fn take_plan<'g, R: Rules>(sweep: &mut Sweep<'g, R>, plan: &Plan, own: &mut Lane
     sweep.take_shortcuts(plan)?;
     let mut taken = 0;
     for (number, (step, work)) in plan.steps.iter().enumerate() {
-        if let Some((Step::Follow(Followed { ending: Ending::Branch { search, mismatch, .. }, .. }), _)) =
+        if let Some((SweepStep::Follow(Followed { ending: CopyEnding::Branch { search, mismatch, .. }, .. }), _)) =
             plan.steps.get(number + AHEAD)
         {
             sweep.branches.prefetch(search, *mismatch);

@@ -20,13 +20,13 @@ const NONE: u32 = u32::MAX;
 /// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. A root
 /// has no parent, and `shared` is its own end.
 #[derive(Clone, Copy, PartialEq)]
-struct Edge {
+struct TrieEdge {
     shared: u64,
     parent: u32,
     byte: u8,
 }
 
-impl Edge {
+impl TrieEdge {
     #[inline]
     fn hash(self) -> u64 {
         mix(self.shared.wrapping_mul(GOLDEN) ^ (u64::from(self.parent) << 8 | u64::from(self.byte)))
@@ -34,7 +34,7 @@ impl Edge {
 }
 
 struct Branch {
-    edge: Edge,
+    edge: TrieEdge,
     /// The text position after it.
     end: u64,
     depth: u32,
@@ -85,7 +85,7 @@ pub(super) struct Branches {
 #[derive(Clone, Copy)]
 pub(super) struct Search {
     /// Where the branch that was sought belongs. Without a parent, that is under a root still to be added.
-    edge: Edge,
+    edge: TrieEdge,
     /// The end of that parent, which is the best match.
     pub end: u64,
     depth: u32,
@@ -110,8 +110,8 @@ pub(super) struct Trail {
     pub climbed: u64,
 }
 
-fn root_edge(end: u64) -> Edge {
-    Edge { shared: end, parent: NONE, byte: 0 }
+fn root_edge(end: u64) -> TrieEdge {
+    TrieEdge { shared: end, parent: NONE, byte: 0 }
 }
 
 impl Branches {
@@ -143,7 +143,7 @@ impl Branches {
     /// The earliest branch that shares `len` bytes with this one.
     #[inline]
     fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
-        while let Edge { shared, parent, .. } = self.at(number).edge
+        while let TrieEdge { shared, parent, .. } = self.at(number).edge
             && parent != NONE
             && shared >= len
         {
@@ -174,7 +174,7 @@ impl Branches {
                 Ok(root) => (root, len),
                 Err(_) => {
                     let (shared, byte) = compare(end, len)?;
-                    return Some(Search { edge: Edge { shared, parent: NONE, byte }, end, depth: 0 });
+                    return Some(Search { edge: TrieEdge { shared, parent: NONE, byte }, end, depth: 0 });
                 }
             },
         };
@@ -190,7 +190,7 @@ impl Branches {
             }
             let Branch { end, depth, .. } = *self.at(number);
             let (shared, byte) = compare(end, known)?;
-            let edge = Edge { shared, parent: number, byte };
+            let edge = TrieEdge { shared, parent: number, byte };
             match (shared < len).then(|| self.find(edge)) {
                 Some(Ok(child)) => (number, known) = (child, shared + 1),
                 _ => return Some(Search { edge, end, depth }),
@@ -199,7 +199,7 @@ impl Branches {
     }
 
     #[inline]
-    fn find(&self, edge: Edge) -> Result<u32, Vacancy> {
+    fn find(&self, edge: TrieEdge) -> Result<u32, Vacancy> {
         self.by_edge.find(edge.hash(), |number| self.at(number).edge == edge)
     }
 
@@ -218,7 +218,7 @@ impl Branches {
     /// The number of a search's best match. A root is added if need be.
     #[inline]
     pub fn best_of(&mut self, search: &Search) -> u32 {
-        let Search { edge: Edge { parent: NONE, .. }, end, .. } = *search else { return search.edge.parent };
+        let Search { edge: TrieEdge { parent: NONE, .. }, end, .. } = *search else { return search.edge.parent };
         self.find(root_edge(end)).unwrap_or_else(|vacancy| self.hang(vacancy, root_edge(end), end, 0))
     }
 
@@ -226,14 +226,14 @@ impl Branches {
     /// Returns its number, or `None` if another has been hung there since, and so is a better match.
     #[inline]
     pub fn insert(&mut self, search: &Search, end: u64, above: &[u32]) -> Option<u32> {
-        let edge = Edge { parent: self.best_of(search), ..search.edge };
+        let edge = TrieEdge { parent: self.best_of(search), ..search.edge };
         let number = self.hang(self.find(edge).err()?, edge, end, search.depth + 1);
         above.iter().for_each(|&above| self.branches[above as usize].latest = number);
         Some(number)
     }
 
     #[inline]
-    fn hang(&mut self, vacancy: Vacancy, edge: Edge, end: u64, depth: u32) -> u32 {
+    fn hang(&mut self, vacancy: Vacancy, edge: TrieEdge, end: u64, depth: u32) -> u32 {
         let number = self.branches.len() as u32;
         self.branches.push(Branch { edge, end, depth, latest: number });
         self.by_edge.insert(vacancy, number);

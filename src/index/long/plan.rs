@@ -25,7 +25,7 @@ use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch, Stretches};
 pub(super) const COMPARISON_COST: u64 = 16;
 
 /// What comes after a maximal copy.
-pub(super) enum Ending {
+pub(super) enum CopyEnding {
     /// The end of the text.
     Text,
     /// A byte that makes a new window.
@@ -41,20 +41,20 @@ pub(super) struct Followed {
     pub copy: Repeat,
     /// The byte after its source.
     pub source_byte: u8,
-    pub ending: Ending,
+    pub ending: CopyEnding,
 }
 
 impl Followed {
     pub fn next(&self, window: u64) -> Front {
         match self.ending {
-            Ending::Text => Front::Window(self.copy.end),
-            Ending::NewWindow => Front::Window(self.copy.end + 1 - window),
-            Ending::Branch { next, .. } | Ending::Unsure(next) => Front::Copy(next),
+            CopyEnding::Text => Front::Window(self.copy.end),
+            CopyEnding::NewWindow => Front::Window(self.copy.end + 1 - window),
+            CopyEnding::Branch { next, .. } | CopyEnding::Unsure(next) => Front::Copy(next),
         }
     }
 }
 
-pub(super) enum Step {
+pub(super) enum SweepStep {
     Read(Stretch),
     Follow(Followed),
 }
@@ -62,7 +62,7 @@ pub(super) enum Step {
 /// Some steps in a row.
 pub(super) struct Plan {
     /// Each with the work that it took to plan, in hops.
-    pub steps: Vec<(Step, u64)>,
+    pub steps: Vec<(SweepStep, u64)>,
     pub stretches: Stretches,
     /// The searches that found a whole copy with its mismatch.
     pub shortcuts: Vec<(Search, Mismatch)>,
@@ -171,12 +171,12 @@ impl<'g, R: Rules> Planner<'g, R> {
                 }
                 self.last_read = (stretch.windows.end, stretch.windows.end - start);
                 let next = Front::at(stretch.windows.end, stretch.then, window);
-                (Step::Read(stretch), next, COMPARISON_COST + self.last_read.1 / 2)
+                (SweepStep::Read(stretch), next, COMPARISON_COST + self.last_read.1 / 2)
             }
             Front::Copy(copy) => {
                 let followed = self.follow(sweep, copy, settled.unwrap_or(u64::MAX), plan)?;
                 let next = followed.next(window);
-                (Step::Follow(followed), next, hops - self.text.budget.hops)
+                (SweepStep::Follow(followed), next, hops - self.text.budget.hops)
             }
         };
         plan.steps.push((step, cost));
@@ -219,15 +219,15 @@ impl<'g, R: Rules> Planner<'g, R> {
             let (more, bytes) = self.text.compare::<true>(copy.end, copy.end - copy.distance(), text_len - copy.end)?;
             copy.end += more;
             let Some([byte, source_byte]) = bytes else {
-                return Some(Followed { copy, source_byte: 0, ending: Ending::Text });
+                return Some(Followed { copy, source_byte: 0, ending: CopyEnding::Text });
             };
-            let ends_in = |ending: Ending| Some(Followed { copy, source_byte, ending });
+            let ends_in = |ending: CopyEnding| Some(Followed { copy, source_byte, ending });
 
             // These include the mismatched byte.
             let (end, whole) = (copy.end + 1, copy.end + 1 - copy.start);
             let mismatch = Mismatch { source_end: copy.end - copy.distance(), byte };
             let start = sweep.branches.shortcut(mismatch, whole).or_else(|| self.start_by_window(sweep, end, plan));
-            let Some(start) = start else { return ends_in(Ending::NewWindow) };
+            let Some(start) = start else { return ends_in(CopyEnding::NewWindow) };
             let search = self.search(sweep, start, end, whole)?;
             let mut best = (search.end, search.shared());
             if best.1 == whole {
@@ -238,11 +238,11 @@ impl<'g, R: Rules> Planner<'g, R> {
             }
             let next = Repeat { start: end - best.1, end, source: best.0 - best.1 };
             if best.1 < whole && mismatch.source_end > settled {
-                return ends_in(Ending::Unsure(next));
+                return ends_in(CopyEnding::Unsure(next));
             } else if best.1 < whole {
                 let first = plan.above.len();
                 plan.above.extend(self.trail.entered.iter().filter(|_| search.is_deep(self.tuning.hops)));
-                return ends_in(Ending::Branch { search, mismatch, above: first..plan.above.len(), next });
+                return ends_in(CopyEnding::Branch { search, mismatch, above: first..plan.above.len(), next });
             }
             Path::LaterSource.note();
             sources_tried += 1;

@@ -25,7 +25,7 @@ use std::sync::atomic::AtomicU32;
 
 use super::MaximalCopies;
 use super::branches::Branches;
-use super::plan::{Ending, Followed, Plan, Planner, Step};
+use super::plan::{CopyEnding, Followed, Plan, Planner, SweepStep};
 use crate::base::tuning::Tuning;
 use crate::grammar::{Rules, Symbol};
 use crate::index::copies::Repeat;
@@ -127,13 +127,13 @@ impl<'g, R: Rules> Sweep<'g, R> {
 
     /// Takes a step that was planned from this front. Returns whether it still held.
     #[inline]
-    pub fn take(&mut self, step: &Step, plan: &Plan) -> Option<bool> {
+    pub fn take(&mut self, step: &SweepStep, plan: &Plan) -> Option<bool> {
         self.has_room().then(|| match step {
-            Step::Read(stretch) => {
+            SweepStep::Read(stretch) => {
                 self.take_windows(stretch, plan);
                 true
             }
-            Step::Follow(followed) => self.take_copy(followed, plan).is_some(),
+            SweepStep::Follow(followed) => self.take_copy(followed, plan).is_some(),
         })
     }
 
@@ -152,12 +152,12 @@ impl<'g, R: Rules> Sweep<'g, R> {
     fn take_copy(&mut self, followed: &Followed, plan: &Plan) -> Option<()> {
         let Followed { copy, source_byte, .. } = *followed;
         match &followed.ending {
-            Ending::Unsure(_) => return None,
-            Ending::Branch { search, mismatch, above, .. } => {
+            CopyEnding::Unsure(_) => return None,
+            CopyEnding::Branch { search, mismatch, above, .. } => {
                 let branch = self.branches.insert(search, copy.end + 1, &plan.above[above.clone()])?;
                 self.branches.add_shortcut(*mismatch, copy.end + 1 - copy.start, branch);
             }
-            Ending::Text | Ending::NewWindow => {}
+            CopyEnding::Text | CopyEnding::NewWindow => {}
         }
         self.found.push(copy);
         self.source_bytes.push(source_byte);

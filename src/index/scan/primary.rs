@@ -3,7 +3,7 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::zfast::{Probe, Strings, ZFastTrie};
+use super::zfast::{Probe, SortedStrings, ZFastTrie};
 use crate::base::fingerprint::Print;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
@@ -77,7 +77,7 @@ struct SortedSide<'a, const FORWARD: bool> {
     comparer: Comparer<'a, Pairs>,
 }
 
-impl<const FORWARD: bool> Strings for SortedSide<'_, FORWARD> {
+impl<const FORWARD: bool> SortedStrings for SortedSide<'_, FORWARD> {
     fn count(&self) -> u32 {
         self.grid.cuts.len() as u32
     }

@@ -22,15 +22,15 @@ pub(crate) trait Probe {
 }
 
 #[derive(Clone, Copy)]
-struct Node {
+struct TrieNode {
     depth: u64,
     first: u32,
     end: u32,
 }
 
 pub(crate) struct ZFastTrie {
-    root: Node,
-    by_handle: HashMap<[u64; 2], Node>,
+    root: TrieNode,
+    by_handle: HashMap<[u64; 2], TrieNode>,
     /// A child's range, by its parent's depth and first rank, and its first byte.
     children: HashMap<(u64, u32, u8), (u32, u32)>,
 }
@@ -40,7 +40,7 @@ fn halves(print: u128) -> [u64; 2] {
 }
 
 /// The sorted strings that a trie is built on.
-pub(crate) trait Strings {
+pub(crate) trait SortedStrings {
     fn count(&self) -> u32;
     fn get(&mut self, rank: u32) -> impl Probe;
     /// How many bytes the string shares with the one before it.
@@ -48,9 +48,9 @@ pub(crate) trait Strings {
 }
 
 impl ZFastTrie {
-    pub fn new(mut strings: impl Strings) -> Self {
+    pub fn new(mut strings: impl SortedStrings) -> Self {
         let count = strings.count();
-        let root = Node { depth: 0, first: 0, end: count };
+        let root = TrieNode { depth: 0, first: 0, end: count };
         let mut trie = Self {
             root,
             by_handle: HashMap::with_capacity(count as usize),
@@ -62,15 +62,15 @@ impl ZFastTrie {
             let shared = if rank == 0 || rank == count { 0 } else { strings.shared(rank) };
             while let Some(node) = path.pop_if(|node| node.depth > shared) {
                 if path[path.len() - 1].depth < shared {
-                    path.push(Node { depth: shared, ..node });
+                    path.push(TrieNode { depth: shared, ..node });
                 }
                 let (parent, mut string) = (path[path.len() - 1], strings.get(node.first));
                 let handle = string.prefix_print(fattest(parent.depth, node.depth));
-                trie.by_handle.insert(halves(handle), Node { end: rank, ..node });
+                trie.by_handle.insert(halves(handle), TrieNode { end: rank, ..node });
                 trie.children.insert((parent.depth, parent.first, string.byte(parent.depth)), (node.first, rank));
             }
             if rank < count && strings.get(rank).len() > shared {
-                path.push(Node { depth: strings.get(rank).len(), first: rank, end: count });
+                path.push(TrieNode { depth: strings.get(rank).len(), first: rank, end: count });
             }
         }
         trie

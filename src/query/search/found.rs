@@ -15,18 +15,18 @@ use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// A node, and its offset in what refers to it.
-type Link = Option<(u32, u64)>;
+type ParentLink = Option<(u32, u64)>;
 
 /// A rule that has occurrences of its own, or some on both sides.
 struct Holder {
     len: u64,
-    children: [Link; 2],
+    children: [ParentLink; 2],
     own: Range<usize>,
 }
 
 pub(super) struct Found {
     nodes: Vec<Holder>,
-    root: Link,
+    root: ParentLink,
     places: Vec<Place>,
     pub needles: Needles,
     pub site_texts: Strings,
@@ -37,7 +37,7 @@ impl Found {
     pub fn new(slp: &Slp, needles: Needles, places: Vec<Place>, site_texts: Strings, scope: Scope) -> Self {
         // A rule with occurrences on one side alone stands for that side's node. 0 is no node.
         let (mut nodes, mut numbers, mut offsets) = (Vec::new(), vec![0u32; slp.symbols()], vec![0u64; slp.symbols()]);
-        let link = |numbers: &[u32], offsets: &[u64], symbol: Symbol| -> Link {
+        let link = |numbers: &[u32], offsets: &[u64], symbol: Symbol| -> ParentLink {
             numbers[symbol.index()].checked_sub(1).map(|node| (node, offsets[symbol.index()]))
         };
         let mut next = 0;

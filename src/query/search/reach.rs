@@ -85,7 +85,7 @@ fn parts_to_read(slp: &Slp, needles: &Needles, own: Vec<(Symbol, Reach)>) -> Vec
 
 /// What one thread needs to check the parts of rules.
 #[derive(Default)]
-struct Checker {
+struct CandidateChecker {
     reader: Reader,
     text: Vec<u8>,
     /// Needles, and where they would start.
@@ -94,7 +94,7 @@ struct Checker {
     places: Vec<Place>,
 }
 
-impl Checker {
+impl CandidateChecker {
     fn check(
         &mut self,
         slp: &Slp,
@@ -167,14 +167,14 @@ pub(super) fn read_around_cuts(
         let phase = Phase::start("check candidates", parts.len() as u64);
         let filters = needles.has_edits && !needles.degenerate;
         let grams: Vec<_> = needles.all.iter().map(|needle| filters.then(|| Grams::new(needle))?).collect();
-        let task = |checker: &mut Checker, parts: &[(Symbol, Range<i64>)]| {
+        let task = |checker: &mut CandidateChecker, parts: &[(Symbol, Range<i64>)]| {
             parts.iter().try_for_each(|part| checker.check(slp, (needles, tables, &grams), part, &texts))?;
             phase.advance(parts.len() as u64);
             checker.places.dedup();
             Ok(checker.places.drain(..).collect())
         };
         let found: Vec<Vec<Place>> =
-            parts.par_chunks(PARTS_PER_TASK).map_init(Checker::default, task).collect::<Result<_>>()?;
+            parts.par_chunks(PARTS_PER_TASK).map_init(CandidateChecker::default, task).collect::<Result<_>>()?;
         places.extend(found.into_iter().flatten());
         places.par_sort_unstable();
         phase.finish(format!("{} rules", parts.len()));

@@ -63,13 +63,13 @@ impl Alphabets {
 }
 
 /// Where hits may start, in order.
-pub(super) type Stretches = Vec<(Range<u64>, Alphabet)>;
+pub(super) type Searched = Vec<(Range<u64>, Alphabet)>;
 
 #[derive(Debug)]
 pub(super) struct Scope {
-    pub stretches: Stretches,
+    pub stretches: Searched,
     /// The first record of each sample, and its stretches.
-    pub samples: Vec<(usize, Stretches)>,
+    pub samples: Vec<(usize, Searched)>,
     /// The records as they are, and as they lie in the text that is searched.
     pub records: Option<[Arc<Records>; 2]>,
     pub is_circular: bool,
@@ -88,7 +88,7 @@ impl Scope {
         let mut indices = if names.is_empty() { (0..records.len()).collect() } else { records.select(&names)? };
         indices.sort_unstable();
         let stretches_of = |indices: &[usize]| {
-            let mut all = Stretches::new();
+            let mut all = Searched::new();
             for &index in indices {
                 let (start, alphabet) = (placed.at(index).start, alphabets.of_record(index));
                 let end = start + records.at(index).len + u64::from(!is_circular);

@@ -1,0 +1,65 @@
+"""The benchmark's jobs on FASTA files: packing, unpacking, reading a region, and searching with edits."""
+
+import random
+import shutil
+from pathlib import Path
+
+import measure
+from jobs import Bench
+from results import EARLIER
+
+GENES, GENE_LENGTH, EDITS = 100, 1000, 50
+# The sample that the genes are taken from, if it is there; otherwise the middle one.
+DONOR = "GCGS0500"
+BLASTN = "blastn -num_threads 2 -perc_identity 95 -qcov_hsp_perc 95 -max_target_seqs 100000 -outfmt 6"
+
+
+def middle_region(archive: Path) -> str:
+    """150 bases in the middle of the middle record."""
+    records = measure.output_of(["slp2fasta", "--list", archive]).decode().splitlines()
+    sample, name, length, *_ = records[len(records) // 2].split("\t")
+    return f"{name}@{sample}:{int(length) // 2}-{int(length) // 2 + 149}"
+
+
+def store(bench: Bench, files: list[Path], tools: Path | None) -> None:
+    """With `tools`, by those of another release. Ours must have run first."""
+    prefix, slp, lz = ("", bench.slp, bench.lz)
+    if tools:
+        prefix, slp, lz = (EARLIER, bench.folder / "earlier.slp", bench.folder / "earlier.lz")
+    (pack,), (parse,), (unpack,) = (measure.split(tool, tools) for tool in ["fasta2slp", "slp2lz", "slp2fasta"])
+    for job, stages, target in [("fasta2slp", [], slp), ("fasta2slp | slp2lz", [parse], lz)]:
+        cost = measure.run([[*pack, *files], *stages], None, target)
+        bench.add(prefix + job, cost, size=target.stat().st_size)
+    region = middle_region(bench.slp)
+    for file in [slp, lz]:
+        bench.add(f"{prefix}slp2fasta, from {file.suffix}", measure.run([[*unpack, file]], None))
+        bench.add(f"{prefix}a region, from {file.suffix}", measure.run([[*unpack, file, region]], None))
+
+
+def genes(sample: Path) -> bytes:
+    """Seeded random stretches of one FASTA file."""
+    records = [b"".join(record.splitlines()[1:]) for record in sample.read_bytes().split(b">")[1:]]
+    rng, records = random.Random(1), [record for record in records if len(record) > 5 * GENE_LENGTH]
+    chosen = rng.choices(records, weights=[len(record) for record in records], k=GENES)
+    stretches = (record[rng.randrange(len(record) - GENE_LENGTH) :][:GENE_LENGTH] for record in chosen)
+    return b"".join(b">g%d\n%b\n" % gene for gene in enumerate(stretches))
+
+
+def search_with_edits(bench: Bench, files: list[Path]) -> None:
+    patterns, database = bench.folder / "genes.fa", bench.folder / "blast"
+    patterns.write_bytes(genes(next((file for file in files if file.stem == DONOR), files[len(files) // 2])))
+    bench.lines("slp-grep --edits", ["slp-grep", "-q", "--edits", str(EDITS), "-f", patterns, bench.slp])
+    if shutil.which("blastn"):
+        build: measure.Command = ["makeblastdb", "-dbtype", "nucl", "-title", "all", "-out", database]
+        measure.run_once([["slp2fasta"], build], bench.slp, bench.other)
+        bench.lines("blastn", [*BLASTN.split(), "-db", database, "-query", patterns])
+
+
+def run(bench: Bench, source: Path, release: Path | None, search: bool) -> None:
+    """`source` is one FASTA file, or a folder of them."""
+    files = sorted(source.iterdir()) if source.is_dir() else [source]
+    store(bench, files, None)
+    if release:
+        store(bench, files, release)
+    if search and len(files) > 1:
+        search_with_edits(bench, files)

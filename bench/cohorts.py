@@ -1,0 +1,49 @@
+"""The benchmark's jobs on a reference and a VCF."""
+
+import random
+from pathlib import Path
+
+import measure
+from jobs import Bench
+from results import EARLIER, PIPELINE, VCF_BASELINE
+
+# A longer text is never written out, even to a pipe.
+MOST_PIPED_BYTES = 5e10
+GUIDES, GUIDE_LENGTH = 1000, 20
+
+
+def guides(bench: Bench) -> None:
+    """Seeded random stretches of the first haplotype, with three mismatches."""
+    rng, patterns = random.Random(1), bench.folder / "guides"
+    first = measure.output_of(["slp2fasta", "--list", bench.slp]).split(b"\t", 2)[1].decode()
+    letters = b"".join(measure.output_of(["slp2fasta", bench.slp, first]).splitlines()[1:]).replace(b"N", b"")
+    starts = [rng.randrange(len(letters) - GUIDE_LENGTH) for _ in range(GUIDES)]
+    patterns.write_bytes(b"".join(letters[start : start + GUIDE_LENGTH] + b"\n" for start in starts))
+    bench.lines("slp-grep --count -m 3, guides", ["slp-grep", "--count", "-m", "3", "-f", patterns, bench.slp])
+
+
+def from_text(bench: Bench, release: Path | None) -> None:
+    """The parse from a grammar that txt2slp made, on one thread and on two."""
+    grammar = bench.folder / "text.slp"
+    bench.add("slp-expand | txt2slp", measure.run_once(measure.split("slp-expand | txt2slp"), bench.slp, grammar))
+    for job in ["slp2lz -t 1", "slp2lz -t 2", "slp2lcg -t 1", "slp2lcg -t 2"]:
+        bench.convert(job, grammar, bench.other)
+    if release:
+        measure.run_once([["slp-expand"], *measure.split("txt2slp", release)], bench.slp, grammar)
+        bench.add(EARLIER + "slp2lz -t 2", measure.run(measure.split("slp2lz -t 2", release), grammar, bench.other))
+
+
+def run(bench: Bench, calls: Path, reference: Path, release: Path | None, groups: list[str]) -> None:
+    cost = measure.run([["vcf2slp", "-q", "-f", reference, calls]], None, bench.slp)
+    bench.add("vcf2slp", cost, measure.stat(bench.slp, "rules"), bench.slp.stat().st_size)
+    bench.add(VCF_BASELINE, measure.run([[*VCF_BASELINE.split(), calls]], None))
+    bench.convert("slp2lz", bench.slp, bench.lz)
+    if bench.length <= MOST_PIPED_BYTES:
+        if "stages" in groups:
+            from_text(bench, release)
+        if "search" in groups:
+            guides(bench)
+    elif "stages" in groups:
+        bench.convert(PIPELINE, bench.slp, bench.other, bench.lz)
+    if "bwt" in groups:
+        bench.bwt(None)
