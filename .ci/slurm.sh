@@ -42,6 +42,10 @@ SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0
 END
 ip link set lo up
+# With no address but 127.0.0.1, the C library resolves no name for Slurm.
+ip address add 127.0.0.2/8 dev lo
+echo "127.0.0.1 localhost $host $(hostname)" > "$work/hosts"
+mount --bind "$work/hosts" /etc/hosts
 # Snakemake's plugin does not pass SLURM_CONF on.
 mount --bind "$work/etc" /etc/slurm
 mungekey --create --keyfile "$work/munge.key"

@@ -25,13 +25,15 @@ compare() {
 }
 
 for state in "a first run" "a genome replaced by an older file"; do
+    if [ "$state" != "a first run" ]; then
+        printf '>older\nACGT\n' >> "$genomes/TW20.fa"
+        touch -t 200001010000 "$genomes/TW20.fa"
+    fi
     single_pipeline
     make --silent -j 2 -f scripts/batch.mk IN="$genomes" OUT="$work/make"
     "${snakemake[@]}"
     compare make "$state"
     compare snakemake "$state"
-    printf '>older\nACGT\n' >> "$genomes/TW20.fa"
-    touch -t 200001010000 "$genomes/TW20.fa"
 done
 
 # A genome whose name sorts first redoes one shard, and samples that leave are named and kept.

@@ -137,6 +137,9 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     }
     let mut labels = region_file.as_ref().map(regions_in).transpose()?.unwrap_or_default();
     labels.extend(args.region.iter().map(|region| region.as_bytes().to_vec()));
+    if let Some(file) = region_file.as_ref().filter(|_| labels.is_empty()) {
+        tool.warn(format_args!("{}: there is no region in it", file.name()));
+    }
     let wants_regions = !labels.is_empty() || region_file.is_some();
 
     let mut file = input.read(Ok)?;

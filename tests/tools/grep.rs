@@ -39,6 +39,8 @@ fn each_table_has_its_columns() {
 fn senseless_searches_are_refused() {
     let shell = Shell::with_files();
     shell.refuses("slp-grep '' genomes.lz", "is empty");
+    shell.refuses(r"printf 'a\tACGT\nb\t\n' | slp-grep -f - genomes.lz", "line 2: the sequence is missing");
+    shell.warns("slp2fasta -r /dev/null genomes.lz", "there is no region");
     shell.refuses("slp-grep -m 3 ACG genomes.lz", "would match everywhere");
     shell.refuses("slp-grep -d NNN genomes.lz", "would match everywhere");
     shell.refuses("slp-grep -d ACXT genomes.lz", "not an IUPAC code");

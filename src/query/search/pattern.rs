@@ -141,8 +141,10 @@ fn of_table(text: &[u8]) -> Result<Vec<Pattern>> {
         .and_then(|(_, row)| column(&row, &NAME))
         .filter(|&at| Some(at) != sequence_at)
         .unwrap_or(usize::from(sequence_at == Some(0)));
+    // Among lines with names, an empty second column is a missing sequence.
+    let columns = 1 + usize::from(rows.clone().any(|(_, row)| row.get(1).is_some_and(|field| !field.is_empty())));
     let pattern = |(number, mut row): (u64, Vec<Vec<u8>>)| {
-        while sequence_at.is_none() && row.pop_if(|last| last.is_empty()).is_some() {}
+        while sequence_at.is_none() && row.len() > columns && row.pop_if(|last| last.is_empty()).is_some() {}
         let (name, letters) = match (&row[..], sequence_at) {
             ([letters], None) => return Ok(Pattern::new(letters)),
             ([_, second, rest @ ..], None)
