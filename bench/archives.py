@@ -1,6 +1,7 @@
 """The benchmark's jobs on FASTA files: packing, unpacking, reading a region, and searching with edits."""
 
 import random
+import re
 import shutil
 from pathlib import Path
 
@@ -21,24 +22,26 @@ def middle_region(archive: Path) -> str:
     return f"{name}@{sample}:{int(length) // 2}-{int(length) // 2 + 149}"
 
 
-def store(bench: Bench, files: list[Path], tools: Path | None) -> None:
+def store(bench: Bench, files: list[Path], tools: Path | None, with_parse: bool) -> None:
     """With `tools`, by those of another release. Ours must have run first."""
     prefix, slp, lz = ("", bench.slp, bench.lz)
     if tools:
         prefix, slp, lz = (EARLIER, bench.folder / "earlier.slp", bench.folder / "earlier.lz")
     (pack,), (parse,), (unpack,) = (measure.split(tool, tools) for tool in ["fasta2slp", "slp2lz", "slp2fasta"])
-    for job, stages, target in [("fasta2slp", [], slp), ("fasta2slp | slp2lz", [parse], lz)]:
+    jobs = [("fasta2slp", [], slp), ("fasta2slp | slp2lz", [parse], lz)][: 1 + with_parse]
+    for job, stages, target in jobs:
         cost = measure.run([[*pack, *files], *stages], None, target)
         bench.add(prefix + job, cost, size=target.stat().st_size)
     region = middle_region(bench.slp)
-    for file in [slp, lz]:
+    for _, _, file in jobs:
         bench.add(f"{prefix}slp2fasta, from {file.suffix}", measure.run([[*unpack, file]], None))
         bench.add(f"{prefix}a region, from {file.suffix}", measure.run([[*unpack, file, region]], None))
 
 
 def genes(sample: Path) -> bytes:
-    """Seeded random stretches of one FASTA file."""
-    records = [b"".join(record.splitlines()[1:]) for record in sample.read_bytes().split(b">")[1:]]
+    """Seeded random stretches without N, from the first 50 MB of a FASTA file."""
+    with sample.open("rb") as file:
+        records = [part.replace(b"\n", b"") for part in re.split(rb">.*|N+", file.read(50_000_000))]
     rng, records = random.Random(1), [record for record in records if len(record) > 5 * GENE_LENGTH]
     chosen = rng.choices(records, weights=[len(record) for record in records], k=GENES)
     stretches = (record[rng.randrange(len(record) - GENE_LENGTH) :][:GENE_LENGTH] for record in chosen)
@@ -49,17 +52,17 @@ def search_with_edits(bench: Bench, files: list[Path]) -> None:
     patterns, database = bench.folder / "genes.fa", bench.folder / "blast"
     patterns.write_bytes(genes(next((file for file in files if file.stem == DONOR), files[len(files) // 2])))
     bench.lines("slp-grep --edits", ["slp-grep", "-q", "--edits", str(EDITS), "-f", patterns, bench.slp])
-    if shutil.which("blastn"):
+    if shutil.which("blastn") and len(files) > 1:
         build: measure.Command = ["makeblastdb", "-dbtype", "nucl", "-title", "all", "-out", database]
         measure.run_once([["slp2fasta"], build], bench.slp, bench.other)
         bench.lines("blastn", [*BLASTN.split(), "-db", database, "-query", patterns])
 
 
-def run(bench: Bench, source: Path, release: Path | None, search: bool) -> None:
+def run(bench: Bench, source: Path, release: Path | None, groups: list[str]) -> None:
     """`source` is one FASTA file, or a folder of them."""
     files = sorted(source.iterdir()) if source.is_dir() else [source]
-    store(bench, files, None)
+    store(bench, files, None, "stages" in groups)
     if release:
-        store(bench, files, release)
-    if search and len(files) > 1:
+        store(bench, files, release, "stages" in groups)
+    if "search" in groups:
         search_with_edits(bench, files)

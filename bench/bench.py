@@ -22,7 +22,7 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
         if text.name.endswith(".vcf.gz"):
             return cohorts.run(bench, text, args.reference, args.release, groups)
         if text.is_dir() or text.suffix == ".fa":
-            return archives.run(bench, text, args.release, "search" in groups)
+            return archives.run(bench, text, args.release, groups)
         if is_grammar:
             shutil.copy(text, bench.slp)
         else:

@@ -4,8 +4,9 @@
 //! end most of them are used once. A rule over nothing but such pieces becomes one leaf, so text that
 //! never repeats needs next to no rules.
 
-use super::pairs::{Joiner, MAX_LEAF_LEN, Pairs};
+use super::pairs::{MAX_LEAF_LEN, Pair, Pairs};
 use crate::base::error::Result;
+use crate::base::word::prefetch;
 use crate::grammar::letters::is_letter;
 use crate::grammar::walk::{Step, walk};
 use crate::grammar::{BYTES, Rules, Symbol};
@@ -13,44 +14,57 @@ use crate::grammar::{BYTES, Rules, Symbol};
 /// A shared rule up to this long takes less room as letters in its parent than as a reference.
 const ALWAYS_SPELLED: u64 = 16;
 
-/// For each symbol, whether it may become a leaf.
-fn flat_symbols(pairs: &Pairs, root: Symbol) -> Vec<bool> {
+/// In place of the new number of a rule that is to become a leaf.
+const FLAT: Symbol = Symbol(Symbol::NONE.0 - 1);
+
+/// For each byte its number, and for each rule [`FLAT`] if it may become a leaf, or else none.
+fn flat_symbols(pairs: &Pairs, root: Symbol) -> Vec<Symbol> {
+    const AHEAD: usize = 24;
     let mut uses = vec![0u8; pairs.symbols()];
     uses[root.index()] = 1;
     for rule in pairs.nonterminals().rev() {
+        let earlier = pairs.body(Symbol::at(rule.index() - AHEAD));
+        earlier.children().iter().for_each(|child| prefetch(&uses, child.index()));
         if uses[rule.index()] > 0 {
             for child in pairs.body(rule).children() {
                 uses[child.index()] = uses[child.index()].saturating_add(1);
             }
         }
     }
-    let mut is_flat: Vec<bool> = (0..=255).map(is_letter).collect();
+    // Whether a symbol may become part of a leaf.
+    let mut can_go: Vec<bool> = (0..=255).map(is_letter).collect();
+    let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
     for rule in pairs.nonterminals() {
-        let can_go = |&child: &Symbol| {
-            is_flat[child.index()] && (uses[child.index()] == 1 || pairs.len_of(child) <= ALWAYS_SPELLED)
-        };
-        is_flat.push(pairs.len_of(rule) <= MAX_LEAF_LEN && pairs.body(rule).children().iter().all(can_go));
+        let len = pairs.len_of(rule);
+        let is_flat = len <= MAX_LEAF_LEN && pairs.body(rule).children().iter().all(|child| can_go[child.index()]);
+        can_go.push(is_flat && (uses[rule.index()] == 1 || len <= ALWAYS_SPELLED));
+        renamed.push(if is_flat { FLAT } else { Symbol::NONE });
     }
-    is_flat
+    renamed
 }
 
 /// The rules that `root` uses, with the longest leaves, and numbered in post-order. The leaves'
 /// letters come in the same order, so those that are neighbours in the text mostly are in memory.
 pub(super) fn merge(pairs: &Pairs, root: Symbol) -> Result<(Pairs, Symbol)> {
-    let is_flat = flat_symbols(pairs, root);
-    let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
-    renamed.resize(pairs.symbols(), Symbol::NONE);
+    let mut renamed = flat_symbols(pairs, root);
     let (mut merged, mut stack, mut outcome) = (Pairs::default(), Vec::new(), Ok(()));
     walk(pairs, root, |step| {
         let (symbol, made) = match step {
             _ if outcome.is_err() => return false,
+            Step::Enter(symbol) if renamed[symbol.index()] == FLAT => {
+                (symbol, flatten(pairs, symbol, &mut stack, &mut merged))
+            }
             Step::Enter(symbol) if renamed[symbol.index()] != Symbol::NONE => return false,
-            Step::Enter(symbol) if is_flat[symbol.index()] => (symbol, flatten(pairs, symbol, &mut stack, &mut merged)),
-            Step::Enter(_) => return true,
+            Step::Enter(symbol) => {
+                for child in pairs.children(symbol) {
+                    pairs.prefetch(child);
+                    prefetch(&renamed, child.index());
+                }
+                return true;
+            }
             Step::Leave(symbol) => {
-                pairs.look_ahead(symbol, &renamed);
-                let [left, right] = pairs.children(symbol).map(|child| renamed[child.index()]);
-                (symbol, merged.pair(left, right))
+                let children = pairs.children(symbol).map(|child| renamed[child.index()]);
+                (symbol, merged.push(Pair::new(pairs.extent(symbol), children)))
             }
         };
         outcome = made.map(|made| renamed[symbol.index()] = made);

@@ -82,7 +82,7 @@ impl Pairs {
     }
 
     #[inline]
-    fn push(&mut self, entry: Pair) -> Result<Symbol> {
+    pub(super) fn push(&mut self, entry: Pair) -> Result<Symbol> {
         check_weight((self.entries.len() - BYTES) as u64 + 1, self.letters.len())?;
         self.entries.push(entry);
         Ok(Symbol::at(self.entries.len() - 1))
