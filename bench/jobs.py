@@ -12,8 +12,8 @@ from results import BASELINE, BWT_BASELINE, EARLIER, PIPELINE, Row
 
 # Forced routes are tried only where they end within minutes.
 MOST_ROUTE_BYTES = 2e8
-# A grammar with more letters than this is not made into an LCG, and a longer text gets no suffix array.
-MOST_PIPELINE_LETTERS = 3e8
+# A larger .slp file is not made into an LCG, and a longer text gets no suffix array.
+MOST_PIPELINE_BYTES = 2e8
 MOST_BASELINE_BYTES = 1.5e9
 COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
@@ -55,7 +55,7 @@ class Bench:
 
     def pipeline(self) -> None:
         self.convert("slp2lz", self.slp, self.lz)
-        if measure.stat(self.slp, "packed_letters") <= MOST_PIPELINE_LETTERS:
+        if self.slp.stat().st_size <= MOST_PIPELINE_BYTES:
             self.convert(PIPELINE, self.slp, self.other, self.lz)
 
     def earlier(self, text: Path, tools: Path) -> None:

@@ -165,7 +165,7 @@ class Module(unittest.TestCase):
             (TypeError, lambda: self.genomes.search([1])),
         ]:
             self.assertRaises(error, call)
-        self.assertEqual(sorted(os.listdir()), ["cut.lz", "genomes.lz", "sample"])
+        self.assertEqual(sorted(os.listdir()), ["cut.lz", "genomes.lz", "sample", "sample-cohort"])
 
     def test_an_enormous_text_is_read_lazily(self):
         shell("""printf 'A -> "ab"\\nS -> A^1000000000000000000\\n' | slp-import --from rules > ab.slp""")

@@ -115,6 +115,7 @@ fn other_strand(letters: &[u8], alphabet: Alphabet, degenerate: bool) -> Box<[u8
 fn doubt(letters: &[u8], alphabets: &Alphabets) -> Option<Doubt> {
     let is_code = |letter: &u8| bases(*letter) != 0 || *letter == b'I';
     let has_only = |letter: u8, other: u8| alphabets.bytes.contains(&letter) && !alphabets.bytes.contains(&other);
+    let has_bases = alphabets.bytes.iter().filter(|&&byte| bases(byte).is_power_of_two()).count() > 1;
     match () {
         // A run of N alone is a search for gaps.
         () if alphabets.present == [Alphabet::Protein]
@@ -123,7 +124,7 @@ fn doubt(letters: &[u8], alphabets: &Alphabets) -> Option<Doubt> {
         {
             None
         }
-        () if letters.iter().any(|&letter| !bases(letter).is_power_of_two()) => Some(Doubt::Codes),
+        () if has_bases && letters.iter().any(|&letter| !bases(letter).is_power_of_two()) => Some(Doubt::Codes),
         () if letters.contains(&b'U') && (alphabets.present == [Alphabet::Dna] || has_only(b'T', b'U')) => {
             Some(Doubt::RnaInDna)
         }
