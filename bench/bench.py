@@ -58,7 +58,7 @@ def main() -> None:
     parser.add_argument("texts", nargs="+", type=Path, help=kinds)
     parser.add_argument("--reference", type=Path, help="the FASTA file that the .vcf.gz files refer to")
     parser.add_argument("--release", type=Path, metavar="FOLDER", help="also run the tools of an earlier release")
-    parser.add_argument("--brief", action="store_true", help="only txt2slp, the pipeline, slp2lz and the baseline")
+    parser.add_argument("--brief", action="store_true", help="leave out every group of jobs")
     parser.add_argument("--skip", action="append", default=[], choices=GROUPS, help="leave out this group of jobs")
     parser.add_argument("--fcpm", action="append", default=[], metavar="NAME", help="also run fcpm on this small text")
     parser.add_argument("--save", type=Path, help="also write the rows to this file")
