@@ -1,12 +1,14 @@
 """Runs the tools beside the baseline on the given texts, and prints time and peak memory."""
 
 import argparse
+import os
 import shutil
 import tempfile
 from pathlib import Path
 
 import archives
 import cohorts
+import measure
 from jobs import MOST_BASELINE_BYTES, Bench
 from results import Row, cost_table, save
 from targets import target_table
@@ -26,6 +28,8 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
         if is_grammar:
             shutil.copy(text, bench.slp)
         else:
+            # Into the page cache, where the later jobs find it.
+            measure.run_once([["cat"]], text, Path(os.devnull))
             bench.convert("txt2slp", text, bench.slp)
         bench.pipeline()
         if not is_grammar and bench.length <= MOST_BASELINE_BYTES:

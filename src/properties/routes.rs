@@ -117,7 +117,7 @@ fn each_path_of_the_phrase_search_is_taken() {
     ] {
         let mut options = LzOptions::new().no_overlap(no_overlap);
         options.tuning = tuning;
-        let is_taken = paths_of(|| {
+        let is_taken = paths_of(1, || {
             let parse = crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap();
             assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, no_overlap));
         });
@@ -126,9 +126,9 @@ fn each_path_of_the_phrase_search_is_taken() {
     }
 }
 
-/// The paths that `work` takes, when it runs on one thread.
-fn paths_of(work: impl FnOnce() + Send) -> impl Fn(Path) -> bool {
-    let paths = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+/// The paths that `work` takes on its own thread, in a pool of this many.
+fn paths_of(threads: usize, work: impl FnOnce() + Send) -> impl Fn(Path) -> bool {
+    let paths = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
         TAKEN.set(0);
         work();
         TAKEN.get()
@@ -151,7 +151,8 @@ fn each_path_for_new_dna_and_for_cohorts_is_taken() {
     ] {
         let mut options = LzOptions::new();
         options.tuning = tuning;
-        let is_taken = paths_of(|| {
+        // Only a second thread makes the sweep plan ahead.
+        let is_taken = paths_of(2, || {
             let parse = crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap();
             assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, false));
             assert_eq!(crate::lz_to_slp(&parse).unwrap().to_vec().unwrap(), *text);
@@ -163,7 +164,7 @@ fn each_path_for_new_dna_and_for_cohorts_is_taken() {
 #[test]
 fn the_grid_runs_alone_when_it_is_chosen() {
     let slp = crate::compress("abracadabra, ".repeat(40).as_bytes()).unwrap();
-    let is_taken = paths_of(|| drop(crate::slp_to_lz(&slp, &LzOptions::new().algorithm(LzAlgorithm::Grid))));
+    let is_taken = paths_of(1, || drop(crate::slp_to_lz(&slp, &LzOptions::new().algorithm(LzAlgorithm::Grid))));
     assert!(is_taken(Path::Grid) && !is_taken(Path::Short) && !is_taken(Path::Hop));
 }
 
