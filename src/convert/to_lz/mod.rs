@@ -55,7 +55,7 @@ impl LzAlgorithm {
             Self::Auto | Self::Copies => 1e-4 + 1.2e-6 * rules,
             Self::Scan => 5e-5 + 2e-5 * rules + 5e-9 * len,
             Self::Fcpm => 5e-5 + 2e-8 * rules * rules * (len + 2.0).log2(),
-            Self::Grid => 1e-4 + 3e-5 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
+            Self::Grid => 1e-4 + 1e-4 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
             Self::Lcg => 1e-4 + 1.2e-6 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
         }
     }
