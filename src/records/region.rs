@@ -115,6 +115,7 @@ impl<'a> Bed<'a> {
     }
 }
 
+#[cfg(all(feature = "cli", unix))]
 pub(crate) fn is_bed(line: &[u8]) -> bool {
     Bed::of(line).is_some()
 }
