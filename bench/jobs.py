@@ -12,6 +12,7 @@ from results import BASELINE, BWT_BASELINE, EARLIER, PIPELINE, Row
 
 # Forced routes are tried only where they end within minutes.
 MOST_ROUTE_BYTES = 2e8
+MOST_STREAM_BYTES = 2e9
 # A larger .slp file is not made into an LCG, and a longer text gets no suffix array.
 MOST_PIPELINE_BYTES = 2e8
 MOST_BASELINE_BYTES = 1.5e9
@@ -133,8 +134,9 @@ class Bench:
         self.lines("slp-grep --count, 1000", ["slp-grep", "--count", "-f", self.folder / "patterns", self.slp])
 
     def routes(self, fcpm: list[str]) -> None:
-        if self.length <= MOST_ROUTE_BYTES:
+        if self.length <= MOST_STREAM_BYTES:
             self.convert("slp2lcg --algorithm stream", self.slp, self.other, self.lcg)
+        if self.length <= MOST_ROUTE_BYTES:
             self.convert("lcg2lz --algorithm grid", self.lcg, self.other, self.lz)
             self.convert("slp2lz --algorithm scan", self.slp, self.other, self.lz)
             self.lines("slp-export --to cdawg", ["slp-export", "--to", "cdawg", self.slp])
