@@ -223,15 +223,22 @@ fn check_rules(pairs: &mut Pairs, left_lens: &[u64]) -> Result<()> {
     if !left_lens.par_iter().enumerate().all(adds_up) {
         return Err(wrong_len());
     }
-    let mut is_used = vec![false; pairs.symbols()];
+    // These flags stay in the cache, where the children's extents would not.
+    const USED: u8 = 1;
+    const SPELLED: u8 = 2;
+    let mut flags = vec![SPELLED; BYTES];
+    flags.reserve_exact(left_lens.len());
     for rule in pairs.nonterminals() {
         if let &[left, right] = pairs.body(rule).children() {
-            is_used[left.index()] = true;
-            is_used[right.index()] = true;
-            pairs.hold_bytes(rule);
+            flags[left.index()] |= USED;
+            flags[right.index()] |= USED;
+            if flags[left.index()] & flags[right.index()] & SPELLED != 0 {
+                pairs.complete_extent(rule);
+            }
         }
+        flags.push(SPELLED * u8::from(pairs.extent(rule).is_spelled()));
     }
-    if is_used[BYTES..pairs.symbols() - 1].contains(&false) {
+    if flags[BYTES..pairs.symbols() - 1].iter().any(|flags| flags & USED == 0) {
         return Err(Error::invalid("the rules do not join into one root"));
     }
     Ok(())

@@ -78,6 +78,10 @@ fn append(
                 out.truncate(out.len() - 8 + extent.len() as usize);
                 break;
             }
+            if let Some(byte) = extent.long_run() {
+                out.resize(out.len() + extent.len() as usize, byte);
+                break;
+            }
             if shortcut(symbol, out) {
                 break;
             }

@@ -162,7 +162,11 @@ impl Blocks {
         let active_and_shape = self.levels.active_from(level, len) << SHAPE_BITS | shape;
         let times = if let Rule::Run(_, times) = rule { times as usize } else { 1 };
         let parts = (0..times).flat_map(|_| rule.children()).map(|&child| self.extent(child));
-        let extent = if self.is_closed { Extent::joined(len, parts) } else { Extent::of_len(len) };
+        let extent = match rule {
+            _ if !self.is_closed => Extent::of_len(len),
+            Rule::Run(child, _) if child.is_byte() => Extent::of_run(child.0 as u8, len),
+            _ => Extent::joined(len, parts),
+        };
         self.nodes.push(BlockEntry { extent, words, level, active_and_shape });
         Ok(Symbol::at(self.nodes.len() - 1))
     }

@@ -35,7 +35,11 @@ impl Pair {
 
     #[inline]
     pub fn leaf(letters: &Letters, range: Range<u64>) -> Self {
-        let extent = Extent::joined(range.end - range.start, range.clone().map(|at| Extent::byte(letters.at(at))));
+        let len = range.end - range.start;
+        let extent = match letters.common::<true>(range.start, range.start + 1, len - 1) == len - 1 {
+            true => Extent::of_run(letters.at(range.start), len),
+            false => Extent::joined(len, range.clone().map(|at| Extent::byte(letters.at(at)))),
+        };
         Self { extent, children: [Symbol(range.start as u32), Symbol(LEAF + (range.start >> 32) as u32)] }
     }
 
@@ -104,10 +108,10 @@ impl Pairs {
         self.leaf_of(self.letters.len() - letters.len() as u64..self.letters.len())
     }
 
-    /// Gives a short rule that was added by its length alone the bytes of its children.
-    pub fn hold_bytes(&mut self, rule: Symbol) {
-        let parts = self.children(rule).into_iter().map(|child| self.extent(child));
-        self.entries[rule.index()].extent = Extent::joined(self.len_of(rule), parts);
+    /// Gives a rule that was added by its length alone what its children's extents say of its bytes.
+    pub fn complete_extent(&mut self, rule: Symbol) {
+        let [left, right] = self.children(rule).map(|child| self.extent(child));
+        self.entries[rule.index()].extent = left.then(right, self.len_of(rule));
     }
 
     /// Drops the rules that `root` does not use, and returns its new number. There are no leaves.
@@ -241,8 +245,7 @@ impl Joiner for Pairs {
     #[inline]
     fn pair(&mut self, left: Symbol, right: Symbol) -> Result<Symbol> {
         let len = limits::text_len(self.len_of(left) + self.len_of(right))?;
-        let extent = Extent::joined(len, [left, right].into_iter().map(|child| self.extent(child)));
-        self.push(Pair { extent, children: [left, right] })
+        self.push(Pair { extent: self.extent(left).then(self.extent(right), len), children: [left, right] })
     }
 }
 
