@@ -49,7 +49,7 @@ impl InternTable {
 
     /// The number with this hash for which `is_it` holds.
     #[inline(always)]
-    pub fn find(&self, hash: u64, is_it: impl Fn(u32) -> bool) -> Result<u32, Vacancy> {
+    pub fn find(&self, hash: u64, mut is_it: impl FnMut(u32) -> bool) -> Result<u32, Vacancy> {
         let hash = hash as u32 & self.hash_mask;
         let mut slot = self.home(hash);
         loop {
@@ -61,6 +61,16 @@ impl InternTable {
         }
     }
 
+    /// Visits the numbers that may have this hash, and returns the place for one more.
+    #[inline(always)]
+    pub fn visit(&self, hash: u64, mut visit: impl FnMut(u32)) -> Vacancy {
+        let never = |number: u32| {
+            visit(number);
+            false
+        };
+        self.find(hash, never).expect_err("no number is accepted")
+    }
+
     #[inline]
     pub fn insert(&mut self, vacancy: Vacancy, number: u32) {
         (self.slots[vacancy.slot], self.len) = ((number + 1, vacancy.hash), self.len + 1);
@@ -69,13 +79,18 @@ impl InternTable {
         }
     }
 
+    /// Forgets all numbers, and keeps room for about as many.
+    pub fn clear(&mut self) {
+        self.slots.clear();
+        self.slots.resize(3 * std::mem::take(&mut self.len) + 64, VACANT);
+    }
+
     #[cold]
     fn grow(&mut self) {
         let old = std::mem::replace(&mut self.slots, vec![VACANT; 5 * self.len / 2]);
         for entry in old.into_iter().filter(|entry| entry.0 != 0) {
-            if let Err(Vacancy { slot, .. }) = self.find(entry.1.into(), |_| false) {
-                self.slots[slot] = entry;
-            }
+            let Vacancy { slot, .. } = self.visit(entry.1.into(), drop);
+            self.slots[slot] = entry;
         }
     }
 }

@@ -148,44 +148,6 @@ impl Cursor {
         self.node = Node { start: position, end: position + 1, symbol, place: 0 };
     }
 
-    /// Moves this cursor down toward the byte at `ours`, and `other` toward that at `theirs`,
-    /// until both start there in this direction or are leaves, or stand on equal nodes that hold their
-    /// byte at one offset. It is fastest if this cursor is already near.
-    #[inline]
-    pub fn meet<const FORWARD: bool>(&mut self, other: &mut Self, rules: &impl Rules, ours: u64, theirs: u64) {
-        self.climb(|node| node.start <= ours && ours < node.end);
-        other.climb(|node| node.start <= theirs && theirs < node.end);
-        let is_same = |a: &Node, b: &Node| a.symbol == b.symbol && ours - a.start == theirs - b.start;
-        let is_at = |node: &Node, byte: u64| {
-            node.near::<FORWARD>() == byte + u64::from(!FORWARD) || rules.leaf(node.symbol).is_some()
-        };
-        if self.parent().is_some_and(|parent| rules.leaf(parent.symbol).is_some()) {
-            self.climb(|node| !node.symbol.is_byte());
-        }
-        if other.parent().is_some_and(|parent| rules.leaf(parent.symbol).is_some()) {
-            other.climb(|node| !node.symbol.is_byte());
-        }
-        let mut depth = 0;
-        while let Some(above) = self.ancestors.get(depth) {
-            if is_same(above, &other.node) {
-                self.node = *above;
-                return self.ancestors.truncate(depth);
-            }
-            if above.len() >= other.node.len() || rules.leaf(other.node.symbol).is_some() {
-                depth += 1;
-            } else {
-                other.step_toward(rules, theirs);
-            }
-        }
-        while !is_same(&self.node, &other.node) {
-            match (is_at(&self.node, ours), is_at(&other.node, theirs)) {
-                (true, true) => return,
-                (false, there) if there || self.node.len() >= other.node.len() => self.step_toward(rules, ours),
-                _ => other.step_toward(rules, theirs),
-            }
-        }
-    }
-
     /// Moves to the lowest node that holds all of `start..end`, which is not empty.
     #[inline]
     pub fn cover(&mut self, rules: &impl Rules, start: u64, end: u64) {

@@ -99,6 +99,14 @@ impl Letters {
         self.word(at) & ((1 << (2 * len)) - 1)
     }
 
+    /// Eight letters from `at` on as bytes, the first lowest.
+    #[inline]
+    pub fn eight(&self, at: u64) -> u64 {
+        let [first, second, ..] =
+            self.word(at).to_le_bytes().map(|four| u32::from_le_bytes(UNPACKED[usize::from(four)]));
+        u64::from(second) << 32 | u64::from(first)
+    }
+
     #[inline]
     pub fn prefetch(&self, at: u64) {
         crate::base::word::prefetch(&self.bytes, (at / 4) as usize);

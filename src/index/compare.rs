@@ -1,15 +1,18 @@
 //! Longest common extensions, comparisons and fingerprints of substrings (Lemma 1).
 //!
-//! Two cursors walk side by side and skip equal symbols whole. On an LCG that takes
+//! A walk goes along both strings, opens the longer of two nodes that differ, and skips equal ones whole.
+//! On an LCG that takes
 //! O(log n) steps. On an SLP it has no such bound, so a walk that drags on is finished
 //! by exponential search with fingerprints, in O(height * log n) time.
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
 
+use super::side::{Head, Side};
+use super::tiles::Tiles;
 use crate::base::fingerprint::{Print, random_base};
-use crate::grammar::cursor::{Cursor, Node};
-use crate::grammar::{self, Rules, Symbol};
+use crate::grammar::cursor::Cursor;
+use crate::grammar::{self, Rule, Rules, Symbol};
 
 /// A string inside a symbol's expansion: the `len` bytes after `at`, or before it when
 /// it is read backward.
@@ -74,9 +77,11 @@ pub(crate) enum Ending {
     OutOfSteps,
 }
 
-/// Compares spans. One serves one thread, and is fastest when the first spans stay nearby.
+/// Compares spans. One serves one thread.
 pub(crate) struct Comparer<'g, R> {
     rules: &'g R,
+    tiles: Option<&'g Tiles>,
+    sides: [Side; 2],
     cursors: [Cursor; 2],
     steps: u64,
     prints: Option<&'g Prints>,
@@ -90,7 +95,14 @@ impl<'g, R: Rules> Comparer<'g, R> {
 
     /// Gives up after `steps` steps, so a common length is only a lower bound.
     pub fn bounded(rules: &'g R, steps: u32) -> Self {
-        Self { rules, cursors: Default::default(), steps: steps.into(), prints: None }
+        Self {
+            rules,
+            tiles: None,
+            sides: Default::default(),
+            cursors: Default::default(),
+            steps: steps.into(),
+            prints: None,
+        }
     }
 
     /// For any grammar: turns to fingerprints after `steps` steps.
@@ -98,7 +110,12 @@ impl<'g, R: Rules> Comparer<'g, R> {
         Self { prints: Some(prints), ..Self::bounded(rules, steps) }
     }
 
-    /// The cursor that follows the second span of each comparison.
+    /// Enters the spans of the tiles' root through those.
+    pub fn through(self, tiles: &'g Tiles) -> Self {
+        Self { tiles: Some(tiles), ..self }
+    }
+
+    /// A cursor to borrow between comparisons.
     pub fn second(&mut self) -> &mut Cursor {
         &mut self.cursors[1]
     }
@@ -116,56 +133,37 @@ impl<'g, R: Rules> Comparer<'g, R> {
         if limit == 0 || (a.root, a.at) == (b.root, b.at) {
             return (limit, Ending::Exhausted);
         }
-        let (rules, [x, y]) = (self.rules, &mut self.cursors);
-        x.enter(rules, a.root);
-        y.enter(rules, b.root);
-        x.meet::<FORWARD>(y, rules, a.at - u64::from(!FORWARD), b.at - u64::from(!FORWARD));
+        let (rules, text, [our_side, their_side]) = (self.rules, (self.rules, self.tiles), &mut self.sides);
+        let mut theirs = their_side.start::<FORWARD>(text, b.root, b.at);
+        let mut ours = our_side.start::<FORWARD>(text, a.root, a.at);
         let (mut matched, mut left) = (0, *steps);
         let ending = loop {
-            let Some(fewer) = left.checked_sub(1) else { break Ending::OutOfSteps };
-            left = fewer;
-            let (ours, theirs) = (x.node(), y.node());
-            let leaves = [ours, theirs].map(|node| rules.leaf(node.symbol));
-            if leaves != [None; 2] {
-                // A leaf is compared with a leaf or a byte, and the walk may be anywhere inside it.
-                if leaves[0].is_none() && !ours.symbol.is_byte() {
-                    x.down::<FORWARD>(rules);
-                    continue;
-                } else if leaves[1].is_none() && !theirs.symbol.is_byte() {
-                    y.down::<FORWARD>(rules);
-                    continue;
-                }
-                let places = [a, b].map(|span| span.after::<FORWARD>(matched).at);
-                let (same, bytes) = leaf_difference::<FORWARD>(rules, [ours, theirs], places, limit - matched);
-                matched += same;
-                if matched >= limit {
-                    break Ending::Exhausted;
-                } else if let Some(bytes) = bytes {
-                    break Ending::Differ(bytes);
-                }
-                for (cursor, span) in [(&mut *x, a), (&mut *y, b)] {
-                    if cursor.node().far::<FORWARD>() == span.after::<FORWARD>(matched).at {
-                        cursor.skip::<FORWARD>(rules, 1);
-                    }
-                }
-            } else if ours.symbol == theirs.symbol {
-                let copies = x.repeats::<FORWARD>().min(y.repeats::<FORWARD>());
-                matched = ours.far::<FORWARD>().abs_diff(a.at) + (copies - 1) * ours.len();
-                if matched >= limit {
-                    break Ending::Exhausted;
-                }
-                x.skip::<FORWARD>(rules, copies);
-                y.skip::<FORWARD>(rules, copies);
-            } else if let Some((same, bytes)) = short_difference::<FORWARD>(rules, ours, theirs) {
-                matched += same;
-                break if matched >= limit { Ending::Exhausted } else { Ending::Differ(bytes) };
+            let (same, bytes) = if let Some(same) = same_by_rule(rules, &ours, &theirs) {
+                (same, None)
+            } else if ours.is_flat(rules) & theirs.is_flat(rules) {
+                flat_difference::<FORWARD>(rules, [&ours, &theirs], limit - matched)
             } else {
-                if ours.len() >= theirs.len() {
-                    x.down::<FORWARD>(rules);
+                let size = |head: &Head| if head.is_flat(rules) { 0 } else { head.extent.len() };
+                if size(&ours) >= size(&theirs) {
+                    ours = our_side.open::<FORWARD>(rules, ours);
+                } else {
+                    theirs = their_side.open::<FORWARD>(rules, theirs);
                 }
-                if theirs.len() >= ours.len() {
-                    y.down::<FORWARD>(rules);
-                }
+                continue;
+            };
+            let Some(fewer) = left.checked_sub(1) else { break Ending::OutOfSteps };
+            (left, matched) = (fewer, matched + same);
+            if matched >= limit {
+                break Ending::Exhausted;
+            } else if let Some(bytes) = bytes {
+                break Ending::Differ(bytes);
+            }
+            (ours.left, theirs.left) = (ours.left - same, theirs.left - same);
+            if theirs.left == 0 {
+                theirs = their_side.next::<FORWARD>(text);
+            }
+            if ours.left == 0 {
+                ours = our_side.next::<FORWARD>(text);
             }
         };
         *steps = left;
@@ -204,42 +202,32 @@ impl<'g, R: Rules> Comparer<'g, R> {
     }
 }
 
-/// Where two short nodes first differ in this direction, and the bytes there. `None` if one
-/// is long, or starts with the other.
-#[inline]
-fn short_difference<const FORWARD: bool>(rules: &impl Rules, a: Node, b: Node) -> Option<(u64, [u8; 2])> {
-    let shorter = a.len().min(b.len());
-    let in_order = |node: Node| {
-        let bytes = rules.extent(node.symbol).bytes()?;
-        Some(if FORWARD { bytes } else { bytes.swap_bytes() >> (64 - 8 * node.len()) })
-    };
-    let (ours, theirs) = (in_order(a)?, in_order(b)?);
-    let same = u64::from((ours ^ theirs).trailing_zeros() / 8);
-    (same < shorter).then(|| (same, [ours, theirs].map(|bytes| (bytes >> (8 * same)) as u8)))
+/// How many bytes two heads share by their rules alone: they are at one place in one symbol, or in runs of it.
+#[inline(always)]
+fn same_by_rule(rules: &impl Rules, ours: &Head, theirs: &Head) -> Option<u64> {
+    if (ours.symbol == theirs.symbol) & (ours.left == theirs.left) {
+        return Some(ours.left);
+    }
+    let Rule::Run(child, _) = rules.body(ours.symbol) else { return None };
+    let is_same = matches!(rules.body(theirs.symbol), Rule::Run(other, _) if other == child);
+    (is_same && ours.left.abs_diff(theirs.left) % rules.len_of(child) == 0).then(|| ours.left.min(theirs.left))
 }
 
-/// Compares two leaves, or a leaf and a byte, from `places` in the text until one of them ends or
-/// `most` bytes agree. Returns how many do, and the bytes after those if they differ.
-#[inline]
-fn leaf_difference<const FORWARD: bool>(
-    rules: &impl Rules,
-    nodes: [Node; 2],
-    places: [u64; 2],
-    most: u64,
-) -> (u64, Option<[u8; 2]>) {
-    let letters = rules.letters();
-    let offsets = [0, 1].map(|side| Some(rules.leaf(nodes[side].symbol)? + (places[side] - nodes[side].start)));
-    let len = [0, 1].map(|side| nodes[side].far::<FORWARD>().abs_diff(places[side])).into_iter().fold(most, u64::min);
-    let same = match offsets {
-        [Some(ours), Some(theirs)] => letters.common::<FORWARD>(ours, theirs, len),
-        _ => 0,
-    };
-    if same == len {
-        return (len, None);
+/// Compares the start of two flat heads, up to `most` bytes. Returns how many agree, and the bytes after those if
+/// they differ. Either there are such bytes, or at least one agrees.
+#[inline(always)]
+fn flat_difference<const FORWARD: bool>(rules: &impl Rules, heads: [&Head; 2], most: u64) -> (u64, Option<[u8; 2]>) {
+    let (letters, len) = (rules.letters(), most.min(heads[0].left).min(heads[1].left));
+    if let [Some(ours), Some(theirs)] = heads.map(|head| Some(rules.leaf(head.symbol)? + head.at::<FORWARD>())) {
+        let same = letters.common::<FORWARD>(ours, theirs, len);
+        let byte = |at: u64| letters.at(if FORWARD { at + same } else { at - same - 1 });
+        return (same, (same < len).then(|| [ours, theirs].map(byte)));
     }
-    let bytes = [0, 1].map(|side| match offsets[side] {
-        Some(offset) => letters.at(if FORWARD { offset + same } else { offset - same - 1 }),
-        None => nodes[side].symbol.0 as u8,
-    });
-    if bytes[0] == bytes[1] { (1, None) } else { (same, Some(bytes)) }
+    if let [Some(ours), Some(theirs)] = heads.map(|head| head.extent.long_run()) {
+        return if ours == theirs { (len, None) } else { (0, Some([ours, theirs])) };
+    }
+    let count = len.min(8);
+    let words = heads.map(|head| head.peek::<FORWARD>(rules, count));
+    let same = count.min(((words[0] ^ words[1]).trailing_zeros() / 8).into());
+    (same, (same < count).then(|| words.map(|word| (word >> (8 * same)) as u8)))
 }

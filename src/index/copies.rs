@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use super::compare::{Comparer, Span};
+use super::tiles::Tiles;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::grammar::walk::{Step, walk};
@@ -90,11 +91,11 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
 }
 
 /// Grows enough of `seeds` to cover them all, and keeps the copies of at least `min_len` bytes.
-fn grow<R: Rules>(rules: &R, root: Symbol, seeds: &[Repeat], min_len: u64, tuning: &Tuning) -> Vec<Repeat> {
+fn grow<R: Rules>(rules: &R, tiles: &Tiles, seeds: &[Repeat], min_len: u64, tuning: &Tuning) -> Vec<Repeat> {
     /// Seeds among which one is chosen at a time.
     const VIEW: usize = 256;
-    let text_len = rules.len_of(root);
-    let mut comparer = Comparer::bounded(rules, tuning.walk_steps);
+    let (root, text_len) = (tiles.root, rules.len_of(tiles.root));
+    let mut comparer = Comparer::bounded(rules, tuning.walk_steps).through(tiles);
     let (mut copies, mut covered) = (Vec::new(), 0);
     let mut gaps = Vec::new();
     for view in seeds.chunks(VIEW) {
@@ -125,11 +126,12 @@ fn grow<R: Rules>(rules: &R, root: Symbol, seeds: &[Repeat], min_len: u64, tunin
 /// leave uncovered is O(size * `min_len`) bytes.
 pub(crate) fn find_copies<R: Rules>(rules: &R, root: Symbol, min_len: u64, tuning: &Tuning) -> Vec<Repeat> {
     let phase = Phase::start("find copies", rules.len_of(root));
+    let tiles = Tiles::new(rules, root);
     let batch_len = 8 * tuning.task_len * rayon::current_num_threads();
     let (mut seeds, mut copies, mut reported) = (Vec::new(), Vec::new(), 0);
     let mut flush = |seeds: &mut Vec<Repeat>| {
         copies.par_extend(
-            seeds.par_chunks(tuning.task_len).flat_map_iter(|part| grow(rules, root, part, min_len, tuning)),
+            seeds.par_chunks(tuning.task_len).flat_map_iter(|part| grow(rules, &tiles, part, min_len, tuning)),
         );
         let reached = seeds.last().map_or(reported, |seed| seed.end);
         phase.advance(reached - std::mem::replace(&mut reported, reached));

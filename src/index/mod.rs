@@ -17,3 +17,5 @@ mod grid;
 pub(crate) mod kernel;
 pub(crate) mod long;
 pub(crate) mod scan;
+mod side;
+pub(crate) mod tiles;

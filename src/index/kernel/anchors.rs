@@ -23,8 +23,8 @@ pub(super) struct AnchorRun {
     pub start: u16,
     pub end: u16,
     pub anchor: u16,
-    /// How many equal anchors have been checked already.
-    pub checked: u8,
+    /// How many equal anchors are settled, once the run has been compared with those for good.
+    pub checked: Option<u8>,
 }
 
 /// Some windows of the text in a row, ready to be looked up.
@@ -37,8 +37,6 @@ pub(crate) struct Stretch {
     /// Where its letters and runs lie in their [`Stretches`].
     pub(super) offset: u64,
     pub(super) runs: Range<usize>,
-    /// None of the windows is among the kernel's that start before this offset.
-    pub(super) checked_below: u64,
 }
 
 /// The letters and runs of some stretches. One serves one thread.
@@ -106,11 +104,11 @@ impl Anchors {
         for &end in &store.run_ends[..=count] {
             let anchor = (least[usize::from(start)] & ((1 << PLACE_BITS) - 1)) as u16;
             let hash = store.letters.hash(offset + u64::from(anchor), self.anchor_len, self.seed);
-            store.runs.push(AnchorRun { hash, start, end, anchor, checked: 0 });
+            store.runs.push(AnchorRun { hash, start, end, anchor, checked: None });
             start = end;
         }
         let windows = position..position + u64::from(start);
-        Stretch { windows, then: None, offset, runs: first_run..store.runs.len(), checked_below: 0 }
+        Stretch { windows, then: None, offset, runs: first_run..store.runs.len() }
     }
 
     /// For each window, the least key of its substrings. A key is a hash above a place.

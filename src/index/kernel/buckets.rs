@@ -17,6 +17,20 @@ const COUNT: usize = 63;
 #[repr(align(64))]
 struct Bucket([u8; 64]);
 
+impl Bucket {
+    /// Stores an offset, unless all slots are in use.
+    #[inline(always)]
+    fn take(&mut self, hash: u64, offset: u64, (width, slots): (usize, usize)) -> bool {
+        let count = usize::from(self.0[COUNT]);
+        if count < slots {
+            let place = &mut self.0[count * width..][..8];
+            LittleEndian::write_u64(place, LittleEndian::read_u64(place) | offset);
+            (self.0[OFFSET_BYTES + count], self.0[COUNT]) = (tag_of(hash), count as u8 + 1);
+        }
+        count < slots
+    }
+}
+
 pub(super) struct Buckets {
     buckets: Vec<Bucket>,
     /// The bytes in an offset, and the offsets in a bucket.
@@ -109,15 +123,37 @@ impl Buckets {
     #[inline(always)]
     pub fn insert(&mut self, hash: u64, offset: u64) {
         let mut number = slot_of(hash, self.buckets.len());
-        while usize::from(self.buckets[number].0[COUNT]) == self.slots {
+        while !self.buckets[number].take(hash, offset, (self.width, self.slots)) {
             number = self.after(number);
         }
-        let Bucket(bucket) = &mut self.buckets[number];
-        let count = usize::from(bucket[COUNT]);
-        let place = &mut bucket[count * self.width..][..8];
-        LittleEndian::write_u64(place, LittleEndian::read_u64(place) | offset);
-        (bucket[OFFSET_BYTES + count], bucket[COUNT]) = (tag_of(hash), count as u8 + 1);
         self.len += 1;
+    }
+
+    /// Inserts hashes with their offsets, for which there must be room. Each thread has a range of the buckets.
+    pub fn insert_all(&mut self, entries: &[(u64, u64)], task_len: usize) {
+        const AHEAD: usize = 16;
+        let (count, shape) = (self.buckets.len(), (self.width, self.slots));
+        let share = count.div_ceil((entries.len() / task_len).clamp(1, rayon::current_num_threads()));
+        let fill = |(task, buckets): (usize, &mut [Bucket])| {
+            let home = |hash: u64| slot_of(hash, count).wrapping_sub(task * share);
+            let (mut own, mut kept) = (vec![0; entries.len() + 1], 0);
+            for (number, &(hash, _)) in entries.iter().enumerate() {
+                own[kept] = number;
+                kept += usize::from(home(hash) < buckets.len());
+            }
+            let mut overflow = Vec::new();
+            for (place, &number) in own[..kept].iter().enumerate() {
+                prefetch(buckets, home(entries[own[(place + AHEAD).min(kept - 1)]].0));
+                let (hash, offset) = entries[number];
+                if !buckets[home(hash)..].iter_mut().any(|bucket| bucket.take(hash, offset, shape)) {
+                    overflow.push((hash, offset));
+                }
+            }
+            overflow
+        };
+        let overflow: Vec<_> = self.buckets.par_chunks_mut(share).enumerate().flat_map_iter(fill).collect();
+        self.len += entries.len() - overflow.len();
+        overflow.into_iter().for_each(|(hash, offset)| self.insert(hash, offset));
     }
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod anchors;
 mod buckets;
 mod link;
 mod numbers;
+mod offsets;
 mod packed;
 mod passes;
 mod segments;

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::anchors::{AnchorRun, Anchors, Stretch, Stretches};
-use super::buckets::Buckets;
+use super::offsets::Offsets;
 use super::packed::{ByteCodes, Packed};
 use super::{Kernel, Segments};
 use crate::base::tuning::{Path, Tuning};
@@ -42,9 +42,10 @@ struct Match {
 pub(crate) struct NewWindows {
     kernel: Kernel,
     anchors: Anchors,
-    by_anchor: Buckets,
-    by_window: Buckets,
+    by_anchor: Offsets,
+    by_window: Offsets,
     crowd: u8,
+    task_len: usize,
     /// The text position of the window that would extend the last segment.
     next_start: u64,
 }
@@ -56,10 +57,11 @@ impl NewWindows {
         let anchors = Anchors::new(tuning.window);
         Self {
             kernel: Kernel { segments: Segments::new(tuning.window), letters: Packed::new(&alphabet), alphabet },
-            by_anchor: Buckets::new(2 * expected as usize / (anchors.choices() + 1), 5 * expected / 4),
-            by_window: Buckets::new(expected as usize / 16, 5 * expected / 4),
+            by_anchor: Offsets::new(2 * expected as usize / (anchors.choices() + 1), 5 * expected / 4),
+            by_window: Offsets::new(expected as usize / 16, 5 * expected / 4),
             anchors,
             crowd: tuning.crowd,
+            task_len: tuning.task_len,
             next_start: u64::MAX,
         }
     }
@@ -74,6 +76,15 @@ impl NewWindows {
         kernel.letters.pad(margin);
         kernel.segments.len = kernel.letters.len();
         kernel
+    }
+
+    /// From now until [`settle`](Self::settle), stretches that have been looked up may be added.
+    pub fn hold_back(&mut self) {
+        (self.by_anchor.holds_back, self.by_window.holds_back) = (true, true);
+    }
+
+    pub fn settle(&mut self) {
+        rayon::join(|| self.by_anchor.settle(self.task_len), || self.by_window.settle(self.task_len));
     }
 
     pub fn new_stretches(&self) -> Stretches {
@@ -111,8 +122,8 @@ impl NewWindows {
         mut count: impl FnMut(u64),
     ) -> Option<Match> {
         let (anchor, len, mut first) = (stretch.offset + u64::from(run.anchor), self.anchors.anchor_len, None);
-        self.by_anchor.candidates(run.hash, |theirs| {
-            if theirs >= stretch.checked_below && letters.common(anchor, &self.kernel.letters, theirs, len) == len {
+        self.by_anchor.candidates(run.hash, run.checked.is_none(), |theirs| {
+            if letters.common(anchor, &self.kernel.letters, theirs, len) == len {
                 count(theirs);
                 first = self.first_around(letters, windows.clone(), anchor, theirs).or(first);
                 windows.end = first.map_or(windows.end, |first: Match| first.ours);
@@ -126,16 +137,16 @@ impl NewWindows {
         letters.hash(offset, self.anchors.window, self.anchors.seed)
     }
 
-    fn prefetch_crowded(&self, letters: &Packed, windows: Range<u64>) {
-        windows.for_each(|ours| self.by_window.prefetch(self.window_hash(letters, ours)));
+    fn prefetch_crowded(&self, letters: &Packed, windows: Range<u64>, with_settled: bool) {
+        windows.for_each(|ours| self.by_window.prefetch(self.window_hash(letters, ours), with_settled));
     }
 
-    /// Looks one window of a crowded anchor up, among those from the offset `least` on.
+    /// Looks one window of a crowded anchor up.
     #[inline]
-    fn search_crowded(&self, letters: &Packed, ours: u64, hash: u64, least: u64) -> Option<Match> {
+    fn search_crowded(&self, letters: &Packed, ours: u64, hash: u64, with_settled: bool) -> Option<Match> {
         let (window, mut found) = (self.anchors.window, None);
-        self.by_window.candidates(hash, |theirs| {
-            if theirs >= least && letters.common(ours, &self.kernel.letters, theirs, window) == window {
+        self.by_window.candidates(hash, with_settled, |theirs| {
+            if letters.common(ours, &self.kernel.letters, theirs, window) == window {
                 found = Some(Match { ours, theirs });
             }
         });
@@ -147,22 +158,25 @@ impl NewWindows {
         // The windows around any earlier anchor are all in the kernel by now.
         let complete_below = self.kernel.len().saturating_sub(self.anchors.window);
         let (letters, runs) = (&store.letters, &mut store.runs[stretch.runs.clone()]);
-        runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash));
+        let settled = &self.by_anchor.settled;
+        runs.iter().take(AHEAD).for_each(|run| settled.prefetch(run.hash));
         for number in 0..runs.len() {
             if let Some(later) = runs.get(number + AHEAD) {
-                self.by_anchor.prefetch(later.hash);
-                self.by_anchor.candidates(runs[number + AHEAD / 3].hash, |theirs| self.kernel.letters.prefetch(theirs));
+                settled.prefetch(later.hash);
             }
-            let (run, mut equal, mut complete) = (&mut runs[number], 0, 0);
+            if let Some(soon) = runs.get(number + AHEAD / 3) {
+                settled.candidates(soon.hash, |theirs| self.kernel.letters.prefetch(theirs));
+            }
+            let (run, mut equal, mut is_complete) = (&mut runs[number], 0, true);
             let mut windows = stretch.offset + u64::from(run.start)..stretch.offset + u64::from(run.end);
             let mut first = self.search_anchors((letters, stretch, run), windows.clone(), |theirs| {
-                (equal, complete) = (equal + 1, complete + u8::from(theirs < complete_below));
+                (equal, is_complete) = (equal + 1, is_complete & (theirs < complete_below));
             });
-            run.checked = complete;
+            run.checked = is_complete.then_some(equal);
             if equal >= self.crowd {
                 windows.end = first.map_or(windows.end, |first| first.ours);
-                self.prefetch_crowded(letters, windows.clone());
-                let search = |ours: u64| self.search_crowded(letters, ours, self.window_hash(letters, ours), 0);
+                self.prefetch_crowded(letters, windows.clone(), true);
+                let search = |ours: u64| self.search_crowded(letters, ours, self.window_hash(letters, ours), true);
                 first = windows.find_map(search).or(first);
             }
             if let Some(Match { ours, theirs }) = first {
@@ -173,7 +187,6 @@ impl NewWindows {
             }
         }
         store.runs.truncate(stretch.runs.end);
-        stretch.checked_below = complete_below;
     }
 
     /// Adds the windows of a stretch from the position `start` on, up to one that is old. Returns the
@@ -193,28 +206,25 @@ impl NewWindows {
         let (letters, Anchors { anchor_len, seed, .. }) = (&self.kernel.letters, &self.anchors);
         self.by_anchor.reserve(runs.len(), letters.len(), |offset| letters.hash(offset, *anchor_len, *seed));
 
-        runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash));
+        runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash, run.checked.is_none()));
         for (number, run) in runs.iter().enumerate() {
             let clipped = |run: &AnchorRun| {
                 let [start, end] = [run.start, run.end].map(|place| stretch.offset + u64::from(place));
                 start.max(all.start)..end.min(all.end)
             };
             if let Some(later) = runs.get(number + AHEAD) {
-                self.by_anchor.prefetch(later.hash);
+                self.by_anchor.prefetch(later.hash, later.checked.is_none());
             }
-            if let Some(next) = runs.get(number + 1).filter(|next| next.checked >= self.crowd) {
-                self.prefetch_crowded(&store.letters, clipped(next));
-            }
-            let (mut windows, mut equal) = (clipped(run), run.checked);
+            let (mut windows, mut equal) = (clipped(run), run.checked.unwrap_or(0));
             if windows.is_empty() {
                 continue;
             }
-            if run.checked < self.crowd {
+            if equal < self.crowd {
                 first = self.search_anchors((&store.letters, stretch, run), windows.clone(), |_| equal += 1);
                 windows.end = first.map_or(windows.end, |first| first.ours);
             }
             if equal >= self.crowd {
-                first = self.add_crowded(&store.letters, stretch, windows.clone(), in_kernel).or(first);
+                first = self.add_crowded(&store.letters, run.checked.is_none(), windows.clone(), in_kernel).or(first);
                 windows.end = first.map_or(windows.end, |first| first.ours);
             } else if !windows.is_empty() {
                 Path::Anchor.note();
@@ -242,16 +252,17 @@ impl NewWindows {
     fn add_crowded(
         &mut self,
         letters: &Packed,
-        stretch: &Stretch,
+        with_settled: bool,
         windows: Range<u64>,
         in_kernel: impl Fn(u64) -> u64,
     ) -> Option<Match> {
         Path::CrowdedAnchor.note();
         let (kernel, Anchors { window, seed, .. }) = (&self.kernel.letters, &self.anchors);
         self.by_window.reserve(*window as usize, kernel.len(), |offset| kernel.hash(offset, *window, *seed));
+        self.prefetch_crowded(letters, windows.clone(), with_settled);
         for ours in windows {
             let hash = self.window_hash(letters, ours);
-            if let Some(found) = self.search_crowded(letters, ours, hash, stretch.checked_below) {
+            if let Some(found) = self.search_crowded(letters, ours, hash, with_settled) {
                 return Some(found);
             }
             self.by_window.insert(hash, in_kernel(ours));

@@ -19,6 +19,7 @@ use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::{Rules, Symbol};
 use crate::index::kernel::Kernel;
+use crate::index::tiles::Tiles;
 
 /// Parts differ in their work, so with few of them a thread would often wait for the last.
 const PARTS_PER_THREAD: usize = 12;
@@ -33,9 +34,9 @@ pub(crate) fn sweep<'g, R: Rules>(
     tuning: &Tuning,
 ) -> Option<(MaximalCopies<'g, R>, Kernel)> {
     let phase = Phase::start("find maximal copies", rules.len_of(root));
-    let sweep = Sweep::new(rules, root, tuning);
+    let (sweep, tiles) = rayon::join(|| Sweep::new(rules, root, tuning), || Tiles::new(rules, root));
     let new_lane = || Lane {
-        planner: Planner::new(rules, root, tuning),
+        planner: Planner::new(rules, &tiles, tuning),
         plan: Plan::new(sweep.windows.new_stretches()),
         is_whole: true,
     };
@@ -59,7 +60,7 @@ struct Lane<'g, R> {
 
 impl<'g, R: Rules> Lane<'g, R> {
     /// Plans from `front` until that is past `end`, or the work is over `most_work`.
-    fn plan_part(&mut self, sweep: &Sweep<'g, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
+    fn plan_part(&mut self, sweep: &Sweep<'_, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
         let (settled, mut work) = (Some(sweep.settled()), 0);
         self.plan.clear();
         while front.start() <= end && !sweep.is_end(front) && work <= most_work {
@@ -106,11 +107,11 @@ impl Pace {
     }
 }
 
-struct Driver<'g, R> {
+struct Driver<'g, 't, R> {
     sweep: Sweep<'g, R>,
     /// For the steps that are planned at the front. It keeps the budget.
-    own: Lane<'g, R>,
-    lanes: Vec<Lane<'g, R>>,
+    own: Lane<'t, R>,
+    lanes: Vec<Lane<'t, R>>,
     pace: Pace,
 }
 
@@ -129,7 +130,7 @@ fn place_of(step: &SweepStep, front: Front) -> Ordering {
     }
 }
 
-impl<R: Rules> Driver<'_, R> {
+impl<R: Rules> Driver<'_, '_, R> {
     fn run(&mut self, phase: &Phase) -> Option<()> {
         let (mut reported, mut unreported_steps) = (0, 0);
         while !self.sweep.is_end(self.sweep.front) {
@@ -163,6 +164,7 @@ impl<R: Rules> Driver<'_, R> {
             lane.plan_part(sweep, if part == 0 { front } else { Front::Window(edge(part)) }, edge(part + 1), most_work)
         })?;
 
+        sweep.windows.hold_back();
         let (mut planned, mut taken, mut is_whole) = (0, 0, true);
         for lane in lanes.iter_mut() {
             let (left, used) = (own.planner.budget(), *lane.planner.budget());
@@ -177,13 +179,14 @@ impl<R: Rules> Driver<'_, R> {
                 is_whole = lane.is_whole;
             }
         }
+        sweep.windows.settle();
         pace.learn(planned / lanes.len() as u64, taken / lanes.len() as u64, !is_whole);
         Some(())
     }
 }
 
 /// Takes the steps of a plan that hold, and plans the others again. Returns the work of those that held.
-fn take_plan<'g, R: Rules>(sweep: &mut Sweep<'g, R>, plan: &Plan, own: &mut Lane<'g, R>) -> Option<u64> {
+fn take_plan<R: Rules>(sweep: &mut Sweep<'_, R>, plan: &Plan, own: &mut Lane<'_, R>) -> Option<u64> {
     sweep.take_shortcuts(plan)?;
     let mut taken = 0;
     for (number, (step, work)) in plan.steps.iter().enumerate() {

@@ -20,6 +20,7 @@ use crate::grammar::{Rules, Symbol};
 use crate::index::compare::{self, Comparer, Span};
 use crate::index::copies::Repeat;
 use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch, Stretches};
+use crate::index::tiles::Tiles;
 
 /// A comparison counts as this many hops, and a window that is read as half of one.
 pub(super) const COMPARISON_COST: u64 = 16;
@@ -125,6 +126,7 @@ impl<R: Rules> Comparisons<'_, R> {
 pub(super) struct Planner<'g, R> {
     rules: &'g R,
     root: Symbol,
+    tiles: &'g Tiles,
     tuning: Tuning,
     text: Comparisons<'g, R>,
     reader: Reader,
@@ -136,15 +138,16 @@ pub(super) struct Planner<'g, R> {
 }
 
 impl<'g, R: Rules> Planner<'g, R> {
-    pub fn new(rules: &'g R, root: Symbol, tuning: &Tuning) -> Self {
+    pub fn new(rules: &'g R, tiles: &'g Tiles, tuning: &Tuning) -> Self {
+        let root = tiles.root;
         let budget = Budget {
             walk_steps: u64::from(tuning.walk_steps) * (rules.weight() / 128 + 256),
             hops: tuning.budget(rules.weight(), rules.len_of(root)),
         };
         let steps_earned = u64::from(tuning.walk_steps) / 2;
-        let text = Comparisons { root, comparer: Comparer::walking(rules), steps_earned, budget };
+        let text = Comparisons { root, comparer: Comparer::walking(rules).through(tiles), steps_earned, budget };
         let (reader, cursor, bytes, trail) = Default::default();
-        Self { rules, root, tuning: *tuning, text, reader, cursor, bytes, trail, last_read: (0, 0) }
+        Self { rules, root, tiles, tuning: *tuning, text, reader, cursor, bytes, trail, last_read: (0, 0) }
     }
 
     pub fn budget(&mut self) -> &mut Budget {
@@ -155,7 +158,7 @@ impl<'g, R: Rules> Planner<'g, R> {
     /// the sweep's own, `settled` says how far the sweep's copies can be trusted.
     pub fn plan_step(
         &mut self,
-        sweep: &Sweep<'g, R>,
+        sweep: &Sweep<'_, R>,
         front: Front,
         settled: Option<u64>,
         plan: &mut Plan,
@@ -184,15 +187,15 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// Reads up to `count` windows.
-    fn read(&mut self, sweep: &Sweep<'g, R>, start: u64, count: u64, plan: &mut Plan) -> Stretch {
+    fn read(&mut self, sweep: &Sweep<'_, R>, start: u64, count: u64, plan: &mut Plan) -> Stretch {
         let end = self.rules.len_of(self.root).min(start + count + self.tuning.window - 1);
         self.bytes.clear();
-        self.reader.read(self.rules, self.root, start..end, &mut self.bytes);
+        self.tiles.read(self.rules, &mut self.reader, start..end, &mut self.bytes);
         sweep.windows.prepare(start, &self.bytes, &mut plan.stretches)
     }
 
     /// Where to search for the window that ends at `end`, unless it is new.
-    fn start_by_window(&mut self, sweep: &Sweep<'g, R>, end: u64, plan: &mut Plan) -> Option<Start> {
+    fn start_by_window(&mut self, sweep: &Sweep<'_, R>, end: u64, plan: &mut Plan) -> Option<Start> {
         let window = self.tuning.window;
         let mut stretch = self.read(sweep, end - window, 1, plan);
         sweep.windows.look_up(&mut stretch, &mut plan.stretches);
@@ -201,7 +204,7 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// The branch that shares the most with the `len` bytes before `end`.
-    fn search(&mut self, sweep: &Sweep<'g, R>, start: Start, end: u64, len: u64) -> Option<Search> {
+    fn search(&mut self, sweep: &Sweep<'_, R>, start: Start, end: u64, len: u64) -> Option<Search> {
         let Self { rules, root, text, cursor, .. } = self;
         let search = sweep.branches.search((start, len), (self.tuning.hops, &mut self.trail), |other, known| {
             let (more, bytes) = text.compare::<false>(end - known, other - known, other.min(len) - known)?;
@@ -213,7 +216,7 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// Extends a copy that is maximal to the left until it is maximal.
-    fn follow(&mut self, sweep: &Sweep<'g, R>, mut copy: Repeat, settled: u64, plan: &mut Plan) -> Option<Followed> {
+    fn follow(&mut self, sweep: &Sweep<'_, R>, mut copy: Repeat, settled: u64, plan: &mut Plan) -> Option<Followed> {
         let (text_len, mut sources_tried) = (self.rules.len_of(self.root), 0);
         loop {
             let (more, bytes) = self.text.compare::<true>(copy.end, copy.end - copy.distance(), text_len - copy.end)?;
@@ -252,7 +255,7 @@ impl<'g, R: Rules> Planner<'g, R> {
 
     /// The same copy, with a source that the grammar shows to match further, if there is one.
     /// Among versions that grow at their ends, that skips all the sources in between.
-    fn by_grammar(&mut self, sweep: &Sweep<'g, R>, copy: Repeat) -> Option<Repeat> {
+    fn by_grammar(&mut self, sweep: &Sweep<'_, R>, copy: Repeat) -> Option<Repeat> {
         let Some(first) = sweep.found.first_positions() else { return Some(copy) };
         self.cursor.reset(self.rules, self.root);
         while self.cursor.node().len() >= self.tuning.window {
@@ -277,7 +280,7 @@ impl<'g, R: Rules> Planner<'g, R> {
     /// after them. `best` is the end and length of a match, that byte included.
     fn along_sources(
         &mut self,
-        sweep: &Sweep<'g, R>,
+        sweep: &Sweep<'_, R>,
         (newest, source_byte): (Repeat, u8),
         byte: u8,
         mut best: (u64, u64),

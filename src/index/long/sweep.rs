@@ -101,7 +101,7 @@ impl<'g, R: Rules> Sweep<'g, R> {
     }
 
     /// Plans one step from the front, and takes it. `None` if the budget is spent.
-    pub fn step(&mut self, planner: &mut Planner<'g, R>, plan: &mut Plan) -> Option<()> {
+    pub fn step(&mut self, planner: &mut Planner<'_, R>, plan: &mut Plan) -> Option<()> {
         plan.clear();
         planner.plan_step(self, self.front, None, plan)?;
         self.take_shortcuts(plan)?;

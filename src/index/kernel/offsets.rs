@@ -1,0 +1,69 @@
+//! Offsets in the kernel by a hash of their letters, in two tiers.
+//!
+//! Most are *settled* in a large table, where each look-up is a cache miss. While one thread takes the steps of a
+//! batch, new ones are *held back* in a small table. That thread then needs only the small one, since the others
+//! have searched the large one already. All threads settle what was held back.
+
+use super::buckets::Buckets;
+use crate::base::table::InternTable;
+
+pub(super) struct Offsets {
+    pub settled: Buckets,
+    /// Hashes with their offsets, and a table of those.
+    held: Vec<(u64, u64)>,
+    by_hash: InternTable,
+    pub holds_back: bool,
+}
+
+impl Offsets {
+    /// For about `len` offsets below `offset_limit`.
+    pub fn new(len: usize, offset_limit: u64) -> Self {
+        let (held, by_hash, holds_back) = Default::default();
+        Self { settled: Buckets::new(len, offset_limit), held, by_hash, holds_back }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64, with_settled: bool) {
+        if with_settled {
+            self.settled.prefetch(hash);
+        }
+        if self.holds_back {
+            self.by_hash.prefetch(hash >> 32);
+        }
+    }
+
+    /// Visits every offset that was stored with this hash, and a few others; or only those that are held back.
+    #[inline(always)]
+    pub fn candidates(&self, hash: u64, with_settled: bool, mut visit: impl FnMut(u64)) {
+        if with_settled {
+            self.settled.candidates(hash, &mut visit);
+        }
+        if self.holds_back {
+            self.by_hash.visit(hash >> 32, |number| visit(self.held[number as usize].1));
+        }
+    }
+
+    /// Makes room for `more` offsets below `offset_limit`. `hash_at` gives the hash of a stored one.
+    #[inline]
+    pub fn reserve(&mut self, more: usize, offset_limit: u64, hash_at: impl Fn(u64) -> u64 + Sync) {
+        self.settled.reserve(self.held.len() + more, offset_limit, hash_at);
+    }
+
+    /// There must be room.
+    #[inline(always)]
+    pub fn insert(&mut self, hash: u64, offset: u64) {
+        if self.holds_back {
+            self.by_hash.insert(self.by_hash.visit(hash >> 32, drop), self.held.len() as u32);
+            self.held.push((hash, offset));
+        } else {
+            self.settled.insert(hash, offset);
+        }
+    }
+
+    pub fn settle(&mut self, task_len: usize) {
+        self.settled.insert_all(&self.held, task_len);
+        self.held.clear();
+        self.by_hash.clear();
+        self.holds_back = false;
+    }
+}
