@@ -172,6 +172,7 @@ pub fn main<A: Parser>(name: &'static str, run: fn(A, &Tool) -> Result<()>) -> E
         Some(what) => manual::generate(what, command),
         None => {
             let args = A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+            process::widen_pipes();
             watcher::install(tool.quiet, tool.verbose);
             fatal::catch_signals()
                 .context("cannot start threads")

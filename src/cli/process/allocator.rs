@@ -17,6 +17,9 @@ mod large {
 
     const HUGE_PAGE: usize = 2 << 20;
 
+    /// A huge page is taken whole, which would be much of a smaller block.
+    const LEAST_ADVISED: usize = 4 * HUGE_PAGE;
+
     pub fn applies(layout: Layout) -> bool {
         layout.size() >= HUGE_PAGE && layout.align() <= 4096
     }
@@ -25,13 +28,20 @@ mod large {
         size.next_multiple_of(HUGE_PAGE)
     }
 
-    fn checked(block: *mut libc::c_void) -> *mut u8 {
-        if block == libc::MAP_FAILED { null_mut() } else { block.cast() }
+    fn advised(block: *mut libc::c_void, size: usize) -> *mut u8 {
+        if block == libc::MAP_FAILED {
+            return null_mut();
+        }
+        if size >= LEAST_ADVISED {
+            // SAFETY: the advice changes no contents.
+            unsafe { libc::madvise(block, rounded(size), libc::MADV_HUGEPAGE) };
+        }
+        block.cast()
     }
 
     /// Zeroed memory, or null.
     pub fn map(size: usize) -> *mut u8 {
-        // SAFETY: a new anonymous mapping aliases nothing, and the advice changes no contents.
+        // SAFETY: a new anonymous mapping aliases nothing.
         unsafe {
             let block = libc::mmap(
                 null_mut(),
@@ -41,8 +51,7 @@ mod large {
                 -1,
                 0,
             );
-            libc::madvise(block, rounded(size), libc::MADV_HUGEPAGE);
-            checked(block)
+            advised(block, size)
         }
     }
 
@@ -55,7 +64,7 @@ mod large {
                 libc::munmap(block.cast(), rounded(size));
                 return null_mut();
             }
-            checked(libc::mremap(block.cast(), rounded(size), rounded(new_size), libc::MREMAP_MAYMOVE))
+            advised(libc::mremap(block.cast(), rounded(size), rounded(new_size), libc::MREMAP_MAYMOVE), new_size)
         }
     }
 }
