@@ -12,5 +12,6 @@ pub(crate) mod sorted;
 pub(crate) mod strings;
 pub(crate) mod table;
 pub(crate) mod tuning;
+pub(crate) mod turns;
 pub(crate) mod unicode;
 pub(crate) mod word;

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::word::bit_len;
+use super::word::{bit_len, prefetch};
 
 #[derive(Clone, Default)]
 pub(crate) struct Sorted {
@@ -34,6 +34,21 @@ impl Sorted {
     pub fn pop(&mut self) {
         self.values.pop();
         self.below.truncate(self.values.last().map_or(0, |last| (last >> self.shift) as usize + 1));
+    }
+
+    /// The first of two hints that [`count_to`](Self::count_to) is about to be called.
+    #[inline]
+    pub fn prefetch_bucket(&self, bound: u64) {
+        prefetch(&self.below, (bound >> self.shift) as usize);
+    }
+
+    /// The second hint, some time after the first. Returns about the count.
+    #[inline]
+    pub fn prefetch_values(&self, bound: u64) -> usize {
+        let start = self.below.get((bound >> self.shift) as usize).map_or(self.values.len(), |&start| start);
+        prefetch(&self.values, start.saturating_sub(1));
+        prefetch(&self.values, start + 4);
+        start
     }
 
     /// How many values are at most `bound`.

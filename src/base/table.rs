@@ -3,6 +3,7 @@
 //! A hash only says where to look; the caller's comparison decides. Open addressing makes
 //! a look-up one cache miss, which can be prefetched.
 
+use super::turns::{fetch, has_company, pause};
 use super::word::{prefetch, slot_of};
 
 /// A number plus one, so that zeroed memory is vacant, and 32 bits of its item's hash, so
@@ -45,6 +46,18 @@ impl InternTable {
     #[inline]
     pub fn prefetch(&self, hash: u64) {
         prefetch(&self.slots, self.home(hash as u32 & self.hash_mask));
+    }
+
+    /// Fetches what [`find`](Self::find) will read, if the numbers are places in `items`.
+    #[inline]
+    pub async fn fetch<T>(&self, hash: u64, items: &[T]) {
+        self.prefetch(hash);
+        if has_company() {
+            pause().await;
+            if let Ok(likely) = self.find(hash, |_| true) {
+                fetch(items, likely as usize).await;
+            }
+        }
     }
 
     /// The number with this hash for which `is_it` holds.

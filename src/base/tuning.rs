@@ -26,6 +26,8 @@ pub(crate) struct Tuning {
     pub patience: u32,
     /// The least work that is worth a parallel task of its own.
     pub task_len: usize,
+    /// Searches take turns in a grammar of this weight or more. In a smaller one, few reads miss the cache.
+    pub heavy: u64,
     /// Offsets in the kernel take more than one narrow word past this many bits.
     pub narrow_bits: u32,
     /// The bits of a hash that rule tables may look at. Tests shrink it to force collisions.
@@ -36,7 +38,7 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             window: 32,
-            crowd: 4,
+            crowd: 6,
             seed_len: 24,
             splice_len: 64,
             hops: 8,
@@ -45,6 +47,7 @@ impl Default for Tuning {
             walk_steps: 1000,
             patience: 4,
             task_len: 4096,
+            heavy: 3 << 20,
             narrow_bits: 32,
             hash_mask: u32::MAX,
         }
@@ -52,6 +55,11 @@ impl Default for Tuning {
 }
 
 impl Tuning {
+    /// The searches that one thread has under way, in a grammar of this weight.
+    pub fn width(&self, weight: u64) -> usize {
+        if weight >= self.heavy { 8 } else { 1 }
+    }
+
     /// The sources that may be followed in all, in a grammar of this weight.
     pub fn budget(&self, weight: u64, text_len: u64) -> u64 {
         self.hops_per_symbol.saturating_mul(weight + 256 + 16 * u64::from(bit_len(text_len)))

@@ -120,6 +120,8 @@ pub(crate) trait Rules: Sync {
     fn extent(&self, symbol: Symbol) -> Extent;
     /// Hints that the symbol is about to be read.
     fn prefetch(&self, symbol: Symbol);
+    /// Hints that the children of a symbol that has been read are next.
+    fn prefetch_children(&self, symbol: Symbol);
 
     /// Where a leaf's letters start; `None` for any other symbol.
     #[inline]

@@ -7,10 +7,12 @@
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
+use std::task::Poll;
 
 use super::side::{Head, Side};
 use super::tiles::Tiles;
 use crate::base::fingerprint::{Print, random_base};
+use crate::base::turns::has_company;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::{self, Rule, Rules, Symbol};
 
@@ -77,10 +79,107 @@ pub(crate) enum Ending {
     OutOfSteps,
 }
 
+/// A walk that is under way.
+struct Walk {
+    heads: [Head; 2],
+    /// Whether what lies under each head has been fetched.
+    is_fetched: [bool; 2],
+    matched: u64,
+    limit: u64,
+    steps: u64,
+}
+
+impl Walk {
+    #[inline(always)]
+    fn new<const FORWARD: bool>(rules: &impl Rules, heads: [Head; 2], limit: u64, steps: u64) -> Self {
+        heads.iter().for_each(|head| head.prefetch::<FORWARD>(rules));
+        Self { heads, is_fetched: [false; 2], matched: 0, limit, steps }
+    }
+
+    /// Goes on to the end or, if it `pauses`, until it has to fetch something.
+    #[inline(always)]
+    fn advance<const FORWARD: bool>(
+        &mut self,
+        (rules, tiles): (&impl Rules, Option<&Tiles>),
+        sides: &mut [Side; 2],
+        pauses: bool,
+    ) -> Poll<Ending> {
+        let Self { heads, is_fetched, matched, limit, steps } = self;
+        loop {
+            let (same, bytes) = if let Some(same) = same_by_rule(rules, &heads[0], &heads[1]) {
+                (same, None)
+            } else {
+                let (longer, are_flat) =
+                    (usize::from(heads[1].size > heads[0].size), heads[0].size | heads[1].size == 0);
+                let is_needed = |side: usize| ((side == longer) | are_flat) & !heads[side].extent.is_spelled();
+                if pauses && (is_needed(0) & !is_fetched[0]) | (is_needed(1) & !is_fetched[1]) {
+                    *is_fetched = [true; 2];
+                    return Poll::Pending;
+                } else if !are_flat {
+                    (heads[longer], is_fetched[longer]) = (sides[longer].open::<FORWARD>(rules, heads[longer]), false);
+                    heads[longer].prefetch::<FORWARD>(rules);
+                    continue;
+                }
+                flat_difference::<FORWARD>(rules, heads.each_ref(), *limit - *matched)
+            };
+            let Some(fewer) = steps.checked_sub(1) else { return Poll::Ready(Ending::OutOfSteps) };
+            (*steps, *matched) = (fewer, (*matched + same).min(*limit));
+            if matched == limit {
+                return Poll::Ready(Ending::Exhausted);
+            } else if let Some(bytes) = bytes {
+                return Poll::Ready(Ending::Differ(bytes));
+            }
+            for side in [1, 0] {
+                heads[side].left -= same;
+                if heads[side].left == 0 {
+                    (heads[side], is_fetched[side]) = (sides[side].next::<FORWARD>(rules, tiles), false);
+                    heads[side].prefetch::<FORWARD>(rules);
+                }
+            }
+        }
+    }
+}
+
+/// Compares a text with itself, taking turns with other jobs. One serves one job.
+pub(crate) struct TextComparer<'g, R> {
+    rules: &'g R,
+    tiles: &'g Tiles,
+    sides: [Side; 2],
+}
+
+impl<'g, R: Rules> TextComparer<'g, R> {
+    pub fn new(rules: &'g R, tiles: &'g Tiles) -> Self {
+        Self { rules, tiles, sides: Default::default() }
+    }
+
+    /// Like [`Comparer::walk`], from two positions and for up to `limit` bytes. Ours is near a recent one.
+    #[inline]
+    pub async fn walk<const FORWARD: bool>(
+        &mut self,
+        [ours, theirs]: [u64; 2],
+        limit: u64,
+        steps: &mut u64,
+    ) -> (u64, Ending) {
+        if limit == 0 || ours == theirs {
+            return (limit, Ending::Exhausted);
+        }
+        let Self { rules, tiles, ref mut sides } = *self;
+        let their_tile = tiles.fetch_at::<FORWARD>(rules, theirs - u64::from(!FORWARD)).await;
+        let heads = [
+            sides[0].start_in::<FORWARD>(rules, tiles, tiles.number_at(ours - u64::from(!FORWARD)), ours),
+            sides[1].start_in::<FORWARD>(rules, tiles, their_tile, theirs),
+        ];
+        let mut walk = Walk::new::<FORWARD>(rules, heads, limit, *steps);
+        let ending =
+            std::future::poll_fn(|_| walk.advance::<FORWARD>((rules, Some(tiles)), sides, has_company())).await;
+        *steps = walk.steps;
+        (walk.matched, ending)
+    }
+}
+
 /// Compares spans. One serves one thread.
 pub(crate) struct Comparer<'g, R> {
     rules: &'g R,
-    tiles: Option<&'g Tiles>,
     sides: [Side; 2],
     cursors: [Cursor; 2],
     steps: u64,
@@ -95,24 +194,12 @@ impl<'g, R: Rules> Comparer<'g, R> {
 
     /// Gives up after `steps` steps, so a common length is only a lower bound.
     pub fn bounded(rules: &'g R, steps: u32) -> Self {
-        Self {
-            rules,
-            tiles: None,
-            sides: Default::default(),
-            cursors: Default::default(),
-            steps: steps.into(),
-            prints: None,
-        }
+        Self { rules, sides: Default::default(), cursors: Default::default(), steps: steps.into(), prints: None }
     }
 
     /// For any grammar: turns to fingerprints after `steps` steps.
     pub fn with_prints(rules: &'g R, prints: &'g Prints, steps: u32) -> Self {
         Self { prints: Some(prints), ..Self::bounded(rules, steps) }
-    }
-
-    /// Enters the spans of the tiles' root through those.
-    pub fn through(self, tiles: &'g Tiles) -> Self {
-        Self { tiles: Some(tiles), ..self }
     }
 
     /// A cursor to borrow between comparisons.
@@ -133,41 +220,14 @@ impl<'g, R: Rules> Comparer<'g, R> {
         if limit == 0 || (a.root, a.at) == (b.root, b.at) {
             return (limit, Ending::Exhausted);
         }
-        let (rules, text, [our_side, their_side]) = (self.rules, (self.rules, self.tiles), &mut self.sides);
-        let mut theirs = their_side.start::<FORWARD>(text, b.root, b.at);
-        let mut ours = our_side.start::<FORWARD>(text, a.root, a.at);
-        let (mut matched, mut left) = (0, *steps);
-        let ending = loop {
-            let (same, bytes) = if let Some(same) = same_by_rule(rules, &ours, &theirs) {
-                (same, None)
-            } else if ours.is_flat(rules) & theirs.is_flat(rules) {
-                flat_difference::<FORWARD>(rules, [&ours, &theirs], limit - matched)
-            } else {
-                let size = |head: &Head| if head.is_flat(rules) { 0 } else { head.extent.len() };
-                if size(&ours) >= size(&theirs) {
-                    ours = our_side.open::<FORWARD>(rules, ours);
-                } else {
-                    theirs = their_side.open::<FORWARD>(rules, theirs);
-                }
-                continue;
-            };
-            let Some(fewer) = left.checked_sub(1) else { break Ending::OutOfSteps };
-            (left, matched) = (fewer, matched + same);
-            if matched >= limit {
-                break Ending::Exhausted;
-            } else if let Some(bytes) = bytes {
-                break Ending::Differ(bytes);
-            }
-            (ours.left, theirs.left) = (ours.left - same, theirs.left - same);
-            if theirs.left == 0 {
-                theirs = their_side.next::<FORWARD>(text);
-            }
-            if ours.left == 0 {
-                ours = our_side.next::<FORWARD>(text);
-            }
+        let Self { rules, ref mut sides, .. } = *self;
+        let heads = [sides[0].start::<FORWARD>(rules, a.root, a.at), sides[1].start::<FORWARD>(rules, b.root, b.at)];
+        let mut walk = Walk::new::<FORWARD>(rules, heads, limit, *steps);
+        let Poll::Ready(ending) = walk.advance::<FORWARD>((rules, None), sides, false) else {
+            unreachable!("it does not pause")
         };
-        *steps = left;
-        (matched.min(limit), ending)
+        *steps = walk.steps;
+        (walk.matched, ending)
     }
 
     /// How many bytes the spans share, and their order when read in this direction.

@@ -6,10 +6,11 @@
 
 use rayon::prelude::*;
 
-use super::compare::{Comparer, Span};
+use super::compare::TextComparer;
 use super::tiles::Tiles;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
+use crate::base::turns::all_in_turns;
 use crate::grammar::walk::{Step, walk};
 use crate::grammar::{Rule, Rules, Symbol};
 
@@ -90,13 +91,17 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
     FirstPositions(first)
 }
 
-/// Grows enough of `seeds` to cover them all, and keeps the copies of at least `min_len` bytes.
-fn grow<R: Rules>(rules: &R, tiles: &Tiles, seeds: &[Repeat], min_len: u64, tuning: &Tuning) -> Vec<Repeat> {
+/// Grows enough of `seeds` to cover them all, and adds those of at least `min_len` bytes to `copies`.
+async fn grow<R: Rules>(
+    (rules, tiles): (&R, &Tiles),
+    seeds: &[Repeat],
+    (min_len, tuning): (u64, &Tuning),
+    copies: &mut Vec<Repeat>,
+) -> Option<()> {
     /// Seeds among which one is chosen at a time.
     const VIEW: usize = 256;
-    let (root, text_len) = (tiles.root, rules.len_of(tiles.root));
-    let mut comparer = Comparer::bounded(rules, tuning.walk_steps).through(tiles);
-    let (mut copies, mut covered) = (Vec::new(), 0);
+    let (text_len, steps) = (rules.len_of(tiles.root), u64::from(tuning.walk_steps));
+    let (mut comparer, mut covered) = (TextComparer::new(rules, tiles), 0);
     let mut gaps = Vec::new();
     for view in seeds.chunks(VIEW) {
         gaps.push((view, covered, u64::MAX));
@@ -106,10 +111,9 @@ fn grow<R: Rules>(rules: &R, tiles: &Tiles, seeds: &[Repeat], min_len: u64, tuni
             // The nearest source is the latest version of this stretch, and agrees furthest.
             let nearest = seeds.iter().enumerate().min_by_key(|(_, seed)| seed.distance());
             let (true, Some((index, seed))) = (from < to, nearest) else { continue };
-            let span = |at: u64, len: u64| Span { root, at, len };
-            let before = comparer.common::<false>(span(seed.start, seed.source), span(seed.source, seed.source));
-            let rest = text_len - seed.end;
-            let after = comparer.common::<true>(span(seed.end, rest), span(seed.end - seed.distance(), rest));
+            let (before, _) = comparer.walk::<false>([seed.start, seed.source], seed.source, &mut { steps }).await;
+            let ends = [seed.end, seed.end - seed.distance()];
+            let (after, _) = comparer.walk::<true>(ends, text_len - seed.end, &mut { steps }).await;
             let copy = Repeat { start: seed.start - before, end: seed.end + after, source: seed.source - before };
             if copy.end - copy.start >= min_len {
                 copies.push(copy);
@@ -119,7 +123,7 @@ fn grow<R: Rules>(rules: &R, tiles: &Tiles, seeds: &[Repeat], min_len: u64, tuni
             gaps.push((&seeds[..index], from, copy.start));
         }
     }
-    copies
+    Some(())
 }
 
 /// Copies of at least `min_len` bytes, with starts and ends both increasing. What they
@@ -130,9 +134,12 @@ pub(crate) fn find_copies<R: Rules>(rules: &R, root: Symbol, min_len: u64, tunin
     let batch_len = 8 * tuning.task_len * rayon::current_num_threads();
     let (mut seeds, mut copies, mut reported) = (Vec::new(), Vec::new(), 0);
     let mut flush = |seeds: &mut Vec<Repeat>| {
-        copies.par_extend(
-            seeds.par_chunks(tuning.task_len).flat_map_iter(|part| grow(rules, &tiles, part, min_len, tuning)),
-        );
+        let parts = seeds.chunks(tuning.task_len.div_ceil(4));
+        let mut grown = vec![Vec::new(); parts.len()];
+        all_in_turns(parts.zip(&mut grown), tuning.width(rules.weight()), |(part, out)| {
+            grow((rules, &tiles), part, (min_len, tuning), out)
+        });
+        copies.extend(grown.into_iter().flatten());
         let reached = seeds.last().map_or(reported, |seed| seed.end);
         phase.advance(reached - std::mem::replace(&mut reported, reached));
         seeds.clear();

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use crate::base::word::{bit_len, len_class};
+use crate::base::turns::pause;
+use crate::base::word::{bit_len, len_class, prefetch};
 use crate::grammar::expand::Reader;
 use crate::grammar::walk::{Step, walk};
 use crate::grammar::{Rule, Rules, Symbol};
@@ -40,7 +41,7 @@ fn least_class(rules: &impl Rules, mut most: u64) -> u8 {
 
 impl Tiles {
     pub fn new(rules: &impl Rules, root: Symbol) -> Self {
-        let least = least_class(rules, (rules.weight() / 8 + 4).min(1 << 31)).max(len_class(32));
+        let least = least_class(rules, (rules.weight() / 12 + 4).min(1 << 31)).max(len_class(32));
         let (mut tiles, mut end) = (vec![TileEnd { end: 0, symbol: root }], 0);
         let mut is_open = vec![0u64; rules.symbols().div_ceil(64)];
         walk(rules, root, |step| {
@@ -74,10 +75,37 @@ impl Tiles {
         Self { root, tiles, index, shift }
     }
 
+    #[inline]
+    fn entry_at(&self, position: u64) -> usize {
+        (position >> self.shift).min(self.index.len() as u64 - 2) as usize
+    }
+
+    /// The number of the tile at a position that is far from any recent one.
+    #[inline]
+    pub async fn fetch_at<const FORWARD: bool>(&self, rules: &impl Rules, position: u64) -> usize {
+        let entry = self.entry_at(position);
+        prefetch(&self.index, entry);
+        pause().await;
+        let [first, last] = [self.index[entry], self.index[entry + 1]].map(|number| number as usize);
+        [first - 1, first.midpoint(last), last + 1].into_iter().for_each(|number| prefetch(&self.tiles, number));
+        pause().await;
+        let number = self.number_at(position);
+        rules.prefetch(self.tiles[number].symbol);
+        self.prefetch_after::<FORWARD>(rules, number);
+        pause().await;
+        number
+    }
+
+    /// Hints that the tile after this one in the direction of reading may be needed.
+    #[inline(always)]
+    pub fn prefetch_after<const FORWARD: bool>(&self, rules: &impl Rules, number: usize) {
+        rules.prefetch(self.tiles[if FORWARD { (number + 1).min(self.tiles.len() - 1) } else { number - 1 }].symbol);
+    }
+
     /// The number of the tile that holds a position of the text.
     #[inline]
     pub fn number_at(&self, position: u64) -> usize {
-        let entry = (position >> self.shift).min(self.index.len() as u64 - 2) as usize;
+        let entry = self.entry_at(position);
         let [first, last] = [self.index[entry], self.index[entry + 1]].map(|number| number as usize);
         first + self.tiles[first..last].partition_point(|tile| tile.end <= position)
     }

@@ -211,4 +211,14 @@ impl Rules for Blocks {
     fn prefetch(&self, symbol: Symbol) {
         prefetch(&self.nodes, symbol.index());
     }
+
+    #[inline]
+    fn prefetch_children(&self, symbol: Symbol) {
+        match &self.nodes[symbol.index()] {
+            node if node.active_and_shape & SHAPE_MASK == SPILLED => {
+                self.body(symbol).children().iter().for_each(|&child| self.prefetch(child))
+            }
+            node => node.words.into_iter().for_each(|child| self.prefetch(child.min(symbol))),
+        }
+    }
 }

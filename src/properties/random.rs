@@ -158,6 +158,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         walk_steps: pick(rng, &[0, 2, 20, 1000, 1000, 1000]),
         patience: pick(rng, &[0, 1, 4]),
         task_len: pick(rng, &[1, 3, 50, 4096]),
+        heavy: pick(rng, &[0, u64::MAX]),
         narrow_bits: pick(rng, &[3, 32]),
         hash_mask: pick(rng, &[0, 7 << 29, u32::MAX, u32::MAX]),
     }

@@ -69,6 +69,11 @@ macro_rules! grammar_traits {
             }
 
             #[inline]
+            fn prefetch_children(&self, symbol: Symbol) {
+                self.$rules.prefetch_children(symbol);
+            }
+
+            #[inline]
             fn prefetch(&self, symbol: Symbol) {
                 self.$rules.prefetch(symbol);
             }

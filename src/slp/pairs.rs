@@ -1,6 +1,7 @@
 //! A growing list of binary rules and leaves, and ways to join many symbols with them.
 
 use std::hash::BuildHasher;
+use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use hashbrown::DefaultHashBuilder;
@@ -177,6 +178,14 @@ impl Rules for Pairs {
     #[inline]
     fn prefetch(&self, symbol: Symbol) {
         prefetch(&self.entries, symbol.index());
+    }
+
+    #[inline]
+    fn prefetch_children(&self, symbol: Symbol) {
+        self.entries[symbol.index()]
+            .children
+            .into_iter()
+            .for_each(|child| self.prefetch(select(self.leaf(symbol).is_some(), symbol, child)));
     }
 }
 

@@ -11,6 +11,8 @@ use crate::base::word::{mix, with_best_instructions};
 
 /// The most windows in a stretch.
 pub(crate) const MOST_WINDOWS: u64 = 1 << 12;
+/// The most windows in a run.
+pub(super) const MOST_CHOICES: usize = 14;
 /// The low bits of a substring's key, which hold its place.
 const PLACE_BITS: u32 = 13;
 /// The rolling hash moves up this many bits for each byte, so that it forgets the old ones.

@@ -120,7 +120,7 @@ impl<'a> Passes<'a> {
 
     /// Each pass as a range of `buckets`.
     fn deal(&self, all: usize, tuning: &Tuning) -> Vec<Range<usize>> {
-        let count = all.div_ceil((self.kernel.len() as usize).div_ceil(MOST_PASSES).max(64 * tuning.task_len));
+        let count = all.div_ceil((self.kernel.len() as usize).div_ceil(MOST_PASSES).max(16 * tuning.task_len));
         let (mut passes, mut start, mut so_far) = (Vec::new(), 0, 0);
         for number in 0..self.buckets.len() {
             so_far += self.size(number);

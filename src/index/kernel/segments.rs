@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::base::sorted::Sorted;
+use crate::base::word::prefetch;
 
 /// Each segment has the bytes of one or more windows with consecutive starts.
 pub(crate) struct Segments {
@@ -37,6 +38,19 @@ impl Segments {
             .map(|segment| self.windows_of(segment))
             .take_while(move |windows| windows.start < range.end)
             .map(move |windows| windows.start.max(range.start)..windows.end.min(range.end))
+    }
+
+    /// The first of two hints that an offset is about to be looked up.
+    #[inline]
+    pub(super) fn prefetch_bucket(&self, offset: u64) {
+        self.offsets.prefetch_bucket(offset);
+    }
+
+    /// The second hint, some time after the first.
+    #[inline]
+    pub(super) fn prefetch_segment(&self, offset: u64) {
+        let near = self.offsets.prefetch_values(offset);
+        [near.saturating_sub(1), near + 4].into_iter().for_each(|segment| prefetch(&self.positions, segment));
     }
 
     /// Whether a window starts at this offset.

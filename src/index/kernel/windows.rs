@@ -9,11 +9,12 @@
 
 use std::ops::Range;
 
-use super::anchors::{AnchorRun, Anchors, Stretch, Stretches};
+use super::anchors::{AnchorRun, Anchors, MOST_CHOICES, Stretch, Stretches};
 use super::offsets::Offsets;
 use super::packed::{ByteCodes, Packed};
 use super::{Kernel, Segments};
 use crate::base::tuning::{Path, Tuning};
+use crate::base::turns::pause;
 use crate::grammar::expand::Reader;
 use crate::grammar::{self, Rules, Symbol};
 
@@ -57,8 +58,8 @@ impl NewWindows {
         let anchors = Anchors::new(tuning.window);
         Self {
             kernel: Kernel { segments: Segments::new(tuning.window), letters: Packed::new(&alphabet), alphabet },
-            by_anchor: Offsets::new(2 * expected as usize / (anchors.choices() + 1), 5 * expected / 4),
-            by_window: Offsets::new(expected as usize / 16, 5 * expected / 4),
+            by_anchor: Offsets::new(expected as usize * 15 / (8 * (anchors.choices() + 1)), 5 * expected / 4),
+            by_window: Offsets::new(expected as usize / 32, 5 * expected / 4),
             anchors,
             crowd: tuning.crowd,
             task_len: tuning.task_len,
@@ -153,13 +154,33 @@ impl NewWindows {
         found
     }
 
+    /// Fetches what it takes to compare with the offsets that `candidates` visits, and to find them in the text.
+    async fn fetch_around(&self, candidates: impl Fn(&mut dyn FnMut(u64))) {
+        let (Kernel { letters, segments, .. }, mut offsets, mut count) = (&self.kernel, [0; 8], 0);
+        candidates(&mut |theirs| {
+            letters.prefetch(theirs);
+            segments.prefetch_bucket(theirs);
+            (offsets[count % 8], count) = (theirs, count + 1);
+        });
+        if count > 0 {
+            pause().await;
+            offsets.iter().take(count).for_each(|&theirs| segments.prefetch_segment(theirs));
+            pause().await;
+        }
+    }
+
     /// Ends a fresh stretch before its first window that the kernel has.
-    pub fn look_up(&self, stretch: &mut Stretch, store: &mut Stretches) {
+    pub async fn look_up(&self, stretch: &mut Stretch, store: &mut Stretches) {
         // The windows around any earlier anchor are all in the kernel by now.
         let complete_below = self.kernel.len().saturating_sub(self.anchors.window);
         let (letters, runs) = (&store.letters, &mut store.runs[stretch.runs.clone()]);
         let settled = &self.by_anchor.settled;
         runs.iter().take(AHEAD).for_each(|run| settled.prefetch(run.hash));
+        pause().await;
+        self.fetch_around(|visit| {
+            runs.iter().take(AHEAD / 3).for_each(|run| settled.candidates(run.hash, &mut *visit))
+        })
+        .await;
         for number in 0..runs.len() {
             if let Some(later) = runs.get(number + AHEAD) {
                 settled.prefetch(later.hash);
@@ -175,9 +196,23 @@ impl NewWindows {
             run.checked = is_complete.then_some(equal);
             if equal >= self.crowd {
                 windows.end = first.map_or(windows.end, |first| first.ours);
-                self.prefetch_crowded(letters, windows.clone(), true);
-                let search = |ours: u64| self.search_crowded(letters, ours, self.window_hash(letters, ours), true);
-                first = windows.find_map(search).or(first);
+                let (crowded, mut hashes) = (&self.by_window, [0; MOST_CHOICES]);
+                for (hash, ours) in hashes.iter_mut().zip(windows.clone()) {
+                    *hash = self.window_hash(letters, ours);
+                    crowded.prefetch(*hash, true);
+                }
+                pause().await;
+                for (hash, ours) in hashes.into_iter().zip(windows) {
+                    let mut is_known = false;
+                    crowded.candidates(hash, true, |_| is_known = true);
+                    if is_known {
+                        self.fetch_around(|visit| crowded.candidates(hash, true, visit)).await;
+                        if let Some(found) = self.search_crowded(letters, ours, hash, true) {
+                            first = Some(found);
+                            break;
+                        }
+                    }
+                }
             }
             if let Some(Match { ours, theirs }) = first {
                 stretch.windows.end = stretch.windows.start + (ours - stretch.offset);

@@ -10,19 +10,19 @@
 
 use std::cmp::Ordering;
 
-use rayon::prelude::*;
-
 use super::MaximalCopies;
 use super::plan::{Budget, COMPARISON_COST, CopyEnding, Followed, Plan, Planner, SweepStep};
 use super::sweep::{Front, Sweep};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
+use crate::base::turns::all_in_turns;
 use crate::grammar::{Rules, Symbol};
 use crate::index::kernel::Kernel;
 use crate::index::tiles::Tiles;
 
-/// Parts differ in their work, so with few of them a thread would often wait for the last.
-const PARTS_PER_THREAD: usize = 12;
+/// For each thread, beyond those that it starts with. Parts differ in their work, so with few of them a thread
+/// would often wait for the last.
+const SPARE_PARTS: usize = 7;
 /// How many steps ahead their places in the tables are fetched.
 const AHEAD: usize = 8;
 
@@ -40,9 +40,10 @@ pub(crate) fn sweep<'g, R: Rules>(
         plan: Plan::new(sweep.windows.new_stretches()),
         is_whole: true,
     };
-    let threads = rayon::current_num_threads();
-    let lanes = (0..if threads > 1 { PARTS_PER_THREAD * threads } else { 0 }).map(|_| new_lane()).collect();
-    let mut driver = Driver { own: new_lane(), lanes, sweep, pace: Pace::new(tuning) };
+    let (threads, width) = (rayon::current_num_threads(), tuning.width(rules.weight()));
+    let parts = if threads * width > 1 { threads * (SPARE_PARTS + width) } else { 0 };
+    let lanes = (0..parts).map(|_| new_lane()).collect();
+    let mut driver = Driver { own: new_lane(), lanes, sweep, pace: Pace::new(tuning, width) };
     // On a thread of the pool, handing work out and waiting for it cost no system call.
     rayon::scope(|_| driver.run(&phase))?;
     let Sweep { found, windows, branches, .. } = driver.sweep;
@@ -60,11 +61,11 @@ struct Lane<'g, R> {
 
 impl<'g, R: Rules> Lane<'g, R> {
     /// Plans from `front` until that is past `end`, or the work is over `most_work`.
-    fn plan_part(&mut self, sweep: &Sweep<'_, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
+    async fn plan_part(&mut self, sweep: &Sweep<'_, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
         let (settled, mut work) = (Some(sweep.settled()), 0);
         self.plan.clear();
         while front.start() <= end && !sweep.is_end(front) && work <= most_work {
-            front = self.planner.plan_step(sweep, front, settled, &mut self.plan)?;
+            front = self.planner.plan_step(sweep, front, settled, &mut self.plan).await?;
             work += self.plan.steps.last().map_or(0, |step| step.1);
         }
         self.is_whole = work <= most_work;
@@ -74,6 +75,8 @@ impl<'g, R: Rules> Lane<'g, R> {
 
 /// How large the next batch is. Work is counted in hops.
 struct Pace {
+    /// The parts that one thread plans at a time.
+    width: usize,
     /// The work that a part should be, its bounds, and the length of text that is expected to give it.
     work: u64,
     least_work: u64,
@@ -85,21 +88,22 @@ struct Pace {
 }
 
 impl Pace {
-    fn new(tuning: &Tuning) -> Self {
+    fn new(tuning: &Tuning, width: usize) -> Self {
         let least_work = tuning.task_len as u64 / 4 + 1;
-        let (most_work, part_len) = (32 * least_work, least_work);
-        Self { work: least_work, least_work, most_work, part_len, pause: 4 * least_work, next_pause: least_work }
+        let (most_work, part_len) = (4 * least_work, least_work);
+        Self { width, work: least_work, least_work, most_work, part_len, pause: 4 * least_work, next_pause: least_work }
     }
 
     /// Learns from a batch in which each part was `planned` work on average, and `taken` of it held.
     fn learn(&mut self, planned: u64, taken: u64, was_cut: bool) {
-        let threads = rayon::current_num_threads() as u64;
+        // Taking turns is worth about a second thread.
+        let threads = (rayon::current_num_threads() * self.width.min(2)) as u64;
         if was_cut || 2 * planned >= self.work {
             // Larger batches have more matches within them, so more of their steps are wrong.
             self.work = if 8 * taken >= 7 * planned { 5 * self.work / 4 + 1 } else { 3 * self.work / 4 };
             self.work = self.work.clamp(self.least_work, self.most_work);
             let paid = 4 * threads * taken >= 5 * planned;
-            self.next_pause = if paid { self.least_work } else { (2 * self.next_pause).min(256 * self.most_work) };
+            self.next_pause = if paid { self.least_work } else { (2 * self.next_pause).min(8192 * self.least_work) };
             self.pause = if paid { 0 } else { self.next_pause };
         }
         let scale = if was_cut { 0.25 } else { (self.work as f64 / planned as f64).sqrt().min(2.0) };
@@ -159,7 +163,7 @@ impl<R: Rules> Driver<'_, '_, R> {
         let first = if let Front::Copy(copy) = front { copy.end } else { front.start() };
         let edge = |part: usize| first.saturating_add(pace.part_len.saturating_mul(part as u64)).min(1 << 63);
         let most_work = 8 * pace.work + 4 * COMPARISON_COST;
-        lanes.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(part, lane)| {
+        all_in_turns(lanes.iter_mut().enumerate(), pace.width, |(part, lane)| {
             *lane.planner.budget() = budget;
             lane.plan_part(sweep, if part == 0 { front } else { Front::Window(edge(part)) }, edge(part + 1), most_work)
         })?;

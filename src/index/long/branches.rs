@@ -13,6 +13,7 @@
 
 use crate::base::table::{InternTable, Vacancy};
 use crate::base::tuning::Path;
+use crate::base::turns::fetch;
 use crate::base::word::{GOLDEN, mix};
 
 const NONE: u32 = u32::MAX;
@@ -20,6 +21,7 @@ const NONE: u32 = u32::MAX;
 /// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. A root
 /// has no parent, and `shared` is its own end.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(Rust, packed(1))]
 struct TrieEdge {
     shared: u64,
     parent: u32,
@@ -33,6 +35,7 @@ impl TrieEdge {
     }
 }
 
+#[repr(Rust, packed(1))]
 struct Branch {
     edge: TrieEdge,
     /// The text position after it.
@@ -59,9 +62,22 @@ impl Mismatch {
 /// A branch that ends in `len` bytes of a mismatch's source and byte.
 struct Shortcut {
     source_end: u64,
-    len: u64,
     branch: u32,
-    byte: u8,
+    /// The length, which may be too low, above the byte.
+    len_and_byte: u32,
+}
+
+impl Shortcut {
+    #[inline]
+    fn new(mismatch: Mismatch, len: u64, branch: u32) -> Self {
+        let len_and_byte = (len.min((1 << 24) - 1) as u32) << 8 | u32::from(mismatch.byte);
+        Self { source_end: mismatch.source_end, branch, len_and_byte }
+    }
+
+    #[inline]
+    fn len(&self) -> u64 {
+        (self.len_and_byte >> 8).into()
+    }
 }
 
 /// Where a search starts.
@@ -127,29 +143,31 @@ impl Branches {
     #[inline]
     fn find_shortcut(&self, mismatch: Mismatch) -> Result<u32, Vacancy> {
         self.by_mismatch.find(mismatch.hash(), |number| {
-            let Shortcut { source_end, byte, .. } = self.shortcuts[number as usize];
-            Mismatch { source_end, byte } == mismatch
+            let Shortcut { source_end, len_and_byte, .. } = self.shortcuts[number as usize];
+            Mismatch { source_end, byte: len_and_byte as u8 } == mismatch
         })
     }
 
     /// A start for the `len` bytes that end in `mismatch`, if it has been met before.
     #[inline]
-    pub fn shortcut(&self, mismatch: Mismatch, len: u64) -> Option<Start> {
+    pub async fn shortcut(&self, mismatch: Mismatch, len: u64) -> Option<Start> {
+        self.by_mismatch.fetch(mismatch.hash(), &self.shortcuts).await;
         let shortcut = &self.shortcuts[self.find_shortcut(mismatch).ok()? as usize];
         Path::Shortcut.note();
-        Some(Start::Branch(shortcut.branch, shortcut.len.min(len)))
+        Some(Start::Branch(shortcut.branch, shortcut.len().min(len)))
     }
 
     /// The earliest branch that shares `len` bytes with this one.
     #[inline]
-    fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
-        while let TrieEdge { shared, parent, .. } = self.at(number).edge
-            && parent != NONE
-            && shared >= len
-        {
+    async fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
+        loop {
+            fetch(&self.branches, number as usize).await;
+            let TrieEdge { shared, parent, .. } = self.at(number).edge;
+            if parent == NONE || shared < len {
+                return number;
+            }
             (number, trail.climbed) = (parent, trail.climbed + 1);
         }
-        number
     }
 
     /// Finds the branch that shares the most with a text of `len` bytes. `compare(end, known)` says how
@@ -159,21 +177,22 @@ impl Branches {
     /// Where the latest branch lies over `patience` paths down, it is tried first: versions that
     /// grow at one end make a trie as deep as it is large, and each is most like the last.
     #[inline]
-    pub fn search(
+    pub async fn search(
         &self,
         (start, len): (Start, u64),
         (patience, trail): (u32, &mut Trail),
-        mut compare: impl FnMut(u64, u64) -> Option<(u64, u8)>,
+        mut compare: impl AsyncFnMut(u64, u64) -> Option<(u64, u8)>,
     ) -> Option<Search> {
         trail.entered.clear();
         trail.climbed = 0;
-        let mut compare = |end: u64, known: u64| if known < len { compare(end, known) } else { Some((len, 0)) };
+        let mut compare =
+            async |end: u64, known: u64| if known < len { compare(end, known).await } else { Some((len, 0)) };
         let (mut number, mut known) = match start {
-            Start::Branch(number, known) => (self.earliest(number, known, trail), known),
-            Start::Window { end, len } => match self.find(root_edge(end)) {
-                Ok(root) => (root, len),
-                Err(_) => {
-                    let (shared, byte) = compare(end, len)?;
+            Start::Branch(number, known) => (self.earliest(number, known, trail).await, known),
+            Start::Window { end, len } => match self.fetch(root_edge(end)).await {
+                Some(root) => (root, len),
+                None => {
+                    let (shared, byte) = compare(end, len).await?;
                     return Some(Search { edge: TrieEdge { shared, parent: NONE, byte }, end, depth: 0 });
                 }
             },
@@ -183,19 +202,28 @@ impl Branches {
             let Branch { latest, depth, .. } = *self.at(number);
             // All under a branch share its edge, but a shortcut may know more than that.
             let at_edge = trail.entered.len() > 1 || matches!(start, Start::Window { .. });
-            if at_edge && known < len && latest != number && self.at(latest).depth - depth > patience {
-                Path::LatestBranch.note();
-                known = compare(self.at(latest).end, known)?.0;
-                number = self.earliest(latest, known, trail);
+            if at_edge && known < len && latest != number {
+                fetch(&self.branches, latest as usize).await;
+                if self.at(latest).depth - depth > patience {
+                    Path::LatestBranch.note();
+                    known = compare(self.at(latest).end, known).await?.0;
+                    number = self.earliest(latest, known, trail).await;
+                }
             }
             let Branch { end, depth, .. } = *self.at(number);
-            let (shared, byte) = compare(end, known)?;
+            let (shared, byte) = compare(end, known).await?;
             let edge = TrieEdge { shared, parent: number, byte };
-            match (shared < len).then(|| self.find(edge)) {
-                Some(Ok(child)) => (number, known) = (child, shared + 1),
-                _ => return Some(Search { edge, end, depth }),
+            match if shared < len { self.fetch(edge).await } else { None } {
+                Some(child) => (number, known) = (child, shared + 1),
+                None => return Some(Search { edge, end, depth }),
             }
         }
+    }
+
+    #[inline]
+    async fn fetch(&self, edge: TrieEdge) -> Option<u32> {
+        self.by_edge.fetch(edge.hash(), &self.branches).await;
+        self.find(edge).ok()
     }
 
     #[inline]
@@ -243,9 +271,9 @@ impl Branches {
     /// Notes that `branch` ends in the `len` bytes that end in `mismatch`.
     #[inline]
     pub fn add_shortcut(&mut self, mismatch: Mismatch, len: u64, branch: u32) {
-        let shortcut = Shortcut { source_end: mismatch.source_end, len, branch, byte: mismatch.byte };
+        let shortcut = Shortcut::new(mismatch, len, branch);
         match self.find_shortcut(mismatch) {
-            Ok(known) if self.shortcuts[known as usize].len < len => self.shortcuts[known as usize] = shortcut,
+            Ok(known) if self.shortcuts[known as usize].len() < len => self.shortcuts[known as usize] = shortcut,
             Err(vacancy) if self.shortcuts.len() < NONE as usize => {
                 self.by_mismatch.insert(vacancy, self.shortcuts.len() as u32);
                 self.shortcuts.push(shortcut);

@@ -27,6 +27,7 @@ use super::MaximalCopies;
 use super::branches::Branches;
 use super::plan::{CopyEnding, Followed, Plan, Planner, SweepStep};
 use crate::base::tuning::Tuning;
+use crate::base::turns::alone;
 use crate::grammar::{Rules, Symbol};
 use crate::index::copies::Repeat;
 use crate::index::kernel::anchors::Stretch;
@@ -103,7 +104,7 @@ impl<'g, R: Rules> Sweep<'g, R> {
     /// Plans one step from the front, and takes it. `None` if the budget is spent.
     pub fn step(&mut self, planner: &mut Planner<'_, R>, plan: &mut Plan) -> Option<()> {
         plan.clear();
-        planner.plan_step(self, self.front, None, plan)?;
+        alone(planner.plan_step(self, self.front, None, plan))?;
         self.take_shortcuts(plan)?;
         let is_taken = self.take(&plan.steps[0].0, plan)?;
         debug_assert!(is_taken, "nothing has changed since the step was planned");
