@@ -12,7 +12,7 @@ type Slot = (u32, u32);
 
 const VACANT: Slot = (0, 0);
 
-/// Numbers below `u32::MAX`, at 11 to 20 bytes each.
+/// Numbers below `u32::MAX`, at 11 to 16 bytes each.
 pub(crate) struct InternTable {
     slots: Vec<Slot>,
     len: usize,
@@ -100,7 +100,7 @@ impl InternTable {
 
     #[cold]
     fn grow(&mut self) {
-        let old = std::mem::replace(&mut self.slots, vec![VACANT; 5 * self.len / 2]);
+        let old = std::mem::replace(&mut self.slots, vec![VACANT; 2 * self.len]);
         for entry in old.into_iter().filter(|entry| entry.0 != 0) {
             let Vacancy { slot, .. } = self.visit(entry.1.into(), drop);
             self.slots[slot] = entry;

@@ -86,6 +86,9 @@ pub(crate) enum Path {
     LaterPass,
     Planned,
     Replanned,
+    TookTurns,
+    HeldBack,
+    FirstRound,
 }
 
 #[cfg(test)]

@@ -175,6 +175,12 @@ impl Reader {
         self.read_with(rules, &ShortRules::default(), root, range, out);
     }
 
+    /// Appends all of a symbol's expansion to `out`.
+    #[inline]
+    pub fn read_whole(&mut self, rules: &impl Rules, symbol: Symbol, out: &mut Vec<u8>) {
+        append(rules, symbol, &mut self.tasks, out, |_, _| false);
+    }
+
     /// Like `read`, with short rules taken from `layout`.
     pub fn read_with(
         &mut self,

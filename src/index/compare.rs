@@ -12,6 +12,7 @@ use std::task::Poll;
 use super::side::{Head, Side};
 use super::tiles::Tiles;
 use crate::base::fingerprint::{Print, random_base};
+use crate::base::tuning::Path;
 use crate::base::turns::has_company;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::{self, Rule, Rules, Symbol};
@@ -113,6 +114,7 @@ impl Walk {
                     (usize::from(heads[1].size > heads[0].size), heads[0].size | heads[1].size == 0);
                 let is_needed = |side: usize| ((side == longer) | are_flat) & !heads[side].extent.is_spelled();
                 if pauses && (is_needed(0) & !is_fetched[0]) | (is_needed(1) & !is_fetched[1]) {
+                    Path::TookTurns.note();
                     *is_fetched = [true; 2];
                     return Poll::Pending;
                 } else if !are_flat {

@@ -120,10 +120,18 @@ impl Tiles {
     pub fn read(&self, rules: &impl Rules, reader: &mut Reader, range: Range<u64>, out: &mut Vec<u8>) {
         for number in self.number_at(range.start).. {
             let (symbol, Range { start, end }) = self.get(number);
-            if let Some(later) = self.tiles.get(number + 2).filter(|_| end < range.end) {
+            if let Some([next, later]) = self.tiles[number + 1..].first_chunk().filter(|_| end < range.end) {
                 rules.prefetch(later.symbol);
+                // Rules are mostly numbered in the order of the text, so these are the next tile's new ones.
+                if next.symbol.0.wrapping_sub(symbol.0) < 64 {
+                    (symbol.0 + 1..=next.symbol.0).for_each(|rule| rules.prefetch_children(Symbol(rule)));
+                }
             }
-            reader.read(rules, symbol, range.start.saturating_sub(start)..range.end.min(end) - start, out);
+            if range.start <= start && end <= range.end {
+                reader.read_whole(rules, symbol, out);
+            } else {
+                reader.read(rules, symbol, range.start.saturating_sub(start)..range.end.min(end) - start, out);
+            }
             if end >= range.end {
                 return;
             }

@@ -39,6 +39,7 @@ pub(super) fn is_consistent(blocks: &Blocks) -> bool {
     // The hashes decide the local minima, and a file does not store them.
     let mut hashes: Vec<u64> = Vec::with_capacity(blocks.symbols());
     for index in 0..blocks.symbols() {
+        blocks.look_ahead(Symbol::at(index), &hashes);
         hashes.push(levels.hash(blocks.body(Symbol::at(index)), |_, child| hashes[child.index()]));
     }
     let share = blocks.symbols().div_ceil(2 * rayon::current_num_threads());

@@ -151,13 +151,33 @@ fn each_path_for_new_dna_and_for_cohorts_is_taken() {
     ] {
         let mut options = LzOptions::new();
         options.tuning = tuning;
-        // Only a second thread makes the sweep plan ahead.
+        // In a small grammar, only a second thread makes the sweep plan ahead.
         let is_taken = paths_of(2, || {
             let parse = crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &options).unwrap();
             assert_eq!(parse.phrases().collect::<Vec<_>>(), naive::parse(text, false));
             assert_eq!(crate::lz_to_slp(&parse).unwrap().to_vec().unwrap(), *text);
         });
         taken.iter().for_each(|&path| assert!(is_taken(path), "{path:?} is not taken"));
+    }
+}
+
+#[test]
+fn one_thread_takes_turns_and_parses_new_dna_by_its_bytes() {
+    let mut rng = StdRng::seed_from_u64(3);
+    let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
+    let genome: Vec<u8> = (0..3000).map(|_| letter(&mut rng)).collect();
+    let text = random::versions(&mut rng, genome, 30_000, true, letter);
+    let (slp, mut to_lcg, mut to_lz) =
+        (crate::compress(&text[..]).unwrap(), crate::LcgOptions::new(), LzOptions::new());
+    to_lcg.tuning = Tuning { heavy: 0, task_len: 64, ..Tuning::default() };
+    to_lz.tuning = to_lcg.tuning;
+    let is_taken = paths_of(1, || {
+        let lcg = crate::slp_to_lcg(&slp, &to_lcg).unwrap();
+        assert_eq!(lcg_file(&lcg), lcg_file(&naive::lcg(&text, 0, lcg.variant())));
+        assert_eq!(crate::lcg_to_lz(&lcg, &to_lz).unwrap().phrases().collect::<Vec<_>>(), naive::parse(&text, false));
+    });
+    for path in [Path::TookTurns, Path::HeldBack, Path::FirstRound] {
+        assert!(is_taken(path), "{path:?} is not taken");
     }
 }
 

@@ -9,6 +9,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::first_round::FirstRound;
 use super::machine::{Machine, Token};
 use super::rounds::Rounds;
 use super::splice::{Splicer, keep_pieces, parts_of};
@@ -38,27 +39,26 @@ const PARTS_PER_THREAD: u64 = 2;
 /// The most that a part may cost, in tasks of the least length.
 const PART_TASKS: u64 = 16;
 
-/// Reads slices of an SLP's text as tokens. One serves one thread.
-struct TokenReader<'a> {
+/// Reads slices of an SLP's text. One serves one thread.
+struct SliceReader<'a> {
     slp: &'a Slp,
     root: Symbol,
-    bytes: &'a [Token; 256],
     reader: Reader,
     block: Vec<u8>,
 }
 
-impl TokenReader<'_> {
-    /// Equal bytes in a row come as one token.
-    fn tokens(&mut self, range: Range<u64>) -> impl Iterator<Item = Token> {
+impl SliceReader<'_> {
+    fn read(&mut self, range: Range<u64>) -> &[u8] {
         self.block.clear();
         self.reader.read(self.slp, self.root, range, &mut self.block);
-        self.block.chunk_by(u8::eq).map(|run| Token { copies: run.len() as u64, ..self.bytes[usize::from(run[0])] })
+        &self.block
     }
 }
 
 /// What one thread keeps from one part to the next.
 struct Drafter<'a> {
-    text: TokenReader<'a>,
+    text: SliceReader<'a>,
+    first_round: FirstRound<'a>,
     rounds: Rounds,
     fragment: Fragment,
     cursor: Cursor,
@@ -70,7 +70,8 @@ struct Drafter<'a> {
 impl Drafter<'_> {
     /// Parses one part of a batch. Returns its new rules, and the tokens that it comes to.
     fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[SpliceStep]) -> Result<(Draft, Vec<Token>)> {
-        let Self { text, rounds, fragment, cursor, pieces, tokens, paths } = self;
+        let Self { text, first_round, rounds, fragment, cursor, pieces, tokens, paths } = self;
+        first_round.forget();
         let (blocks, mut store) = (&main.store.blocks, Drafting::on(&main.store));
         let (mut position, mut cost, mut left) = (steps[0].start(), 0, Vec::new());
         let source_parts = |step: &SpliceStep| parts_of(main.unfinished(), step.source());
@@ -91,7 +92,7 @@ impl Drafter<'_> {
                 pieces.clear();
                 tokens.drain(..).for_each(|token| rounds.push(token));
             } else {
-                text.tokens(position..step.end()).for_each(|token| rounds.push(token));
+                first_round.parse(text.read(position..step.end()), &mut store, |token| rounds.push(token))?;
                 position = step.end();
             }
             cost += step.cost();
@@ -143,12 +144,13 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
     let copies = find_copies(slp, root, tuning.splice_len, tuning);
     let phase = Phase::start("splice levels", slp.text_len());
     let bytes = &Token::bytes(levels);
-    let new_text = || TokenReader { slp, root, bytes, reader: Reader::default(), block: Vec::new() };
+    let new_text = || SliceReader { slp, root, reader: Reader::default(), block: Vec::new() };
     let (threads, task_len) = (rayon::current_num_threads() as u64, tuning.task_len as u64);
     let (mut steps, mut text, mut reported) = (steps(&copies, slp.text_len(), tuning).peekable(), new_text(), 0);
     let new_drafter = |_| {
         let (fragment, cursor, pieces, tokens, paths) = Default::default();
-        Mutex::new(Drafter { text: new_text(), rounds: Rounds::new(levels), fragment, cursor, pieces, tokens, paths })
+        let (text, first_round, rounds) = (new_text(), FirstRound::new(levels, bytes), Rounds::new(levels));
+        Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, tokens, paths })
     };
     let drafters: Vec<_> = (0..threads).map(new_drafter).collect();
     while steps.peek().is_some() {
@@ -180,8 +182,7 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
             let mut position = batch[0].start();
             for (index, step) in batch.iter().enumerate() {
                 position = match step {
-                    SpliceStep::Read(range) => text
-                        .tokens(position..range.end)
+                    SpliceStep::Read(range) => Token::runs(bytes, text.read(position..range.end))
                         .try_for_each(|token| splicer.machine.push(token))
                         .map(|()| range.end),
                     SpliceStep::Copy { copy, .. } => {

@@ -26,6 +26,12 @@ impl Token {
             Self { hash, len: 1, copies: 1, symbol: Symbol::at(byte), level: 1 }
         })
     }
+
+    /// The tokens of a text, given those of the bytes. Equal bytes in a row come as one.
+    #[inline]
+    pub fn runs(bytes: &[Self; 256], text: &[u8]) -> impl Iterator<Item = Self> {
+        text.chunk_by(u8::eq).map(|run| Self { copies: run.len() as u64, ..bytes[usize::from(run[0])] })
+    }
 }
 
 /// Where a machine's rules go.

@@ -1,6 +1,7 @@
 //! SLP to LCG (section 5 of the paper), by streaming the text or by splicing.
 
 mod batches;
+mod first_round;
 mod machine;
 mod rounds;
 pub(super) mod splice;

@@ -14,6 +14,9 @@ use crate::base::error::Result;
 use crate::grammar::{Rule, Symbol};
 use crate::lcg::levels::{Level, Levels, is_local_minimum};
 
+/// How many blocks ahead their rules are fetched.
+const AHEAD: usize = 16;
+
 #[derive(Clone, Copy)]
 struct ListedToken {
     hash: u64,
@@ -193,8 +196,17 @@ impl Rounds {
         }
 
         // Until it is looked up, a block's item has the symbol of its newest child.
-        blocks.iter().for_each(|block| store.prefetch_rule(items[block.item as usize].symbol, block.hash));
-        for PendingBlock { hash, children: range, item } in blocks.iter() {
+        for (number, PendingBlock { hash, children: range, item }) in blocks.iter().enumerate() {
+            let later = |ahead: usize| {
+                let first = if number == 0 { 0 } else { number + ahead };
+                blocks
+                    .iter()
+                    .take(number + ahead + 1)
+                    .skip(first)
+                    .map(|block| (items[block.item as usize].symbol, block.hash))
+            };
+            later(2 * AHEAD).for_each(|(newest, hash)| store.prefetch_rule(newest, hash));
+            later(AHEAD).for_each(|(newest, hash)| store.prefetch_other_parent(newest, hash));
             let (item, rule) =
                 (&mut items[*item as usize], Rule::Block(&children[range.start as usize..range.end as usize]));
             item.symbol = store.intern(rule, *hash, item.len, level)?;

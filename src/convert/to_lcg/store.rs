@@ -63,7 +63,7 @@ impl SpliceStore {
 
     /// Adds a draft's rules, and gives `tokens` from that draft their symbols here.
     pub fn adopt(&mut self, draft: &Draft, tokens: &mut [Token]) -> Result<()> {
-        const LOOKAHEAD: usize = 16;
+        const LOOKAHEAD: usize = 24;
         let (mut names, mut buffer) = (Vec::with_capacity(draft.hashes.len()), Vec::new());
         let name =
             |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(draft.base).map_or(symbol, |new| names[new]);
@@ -73,6 +73,10 @@ impl SpliceStore {
                 if newest < draft.base {
                     prefetch(&self.extras, newest);
                     self.table.prefetch(hash);
+                }
+                let newest = newest_child(draft.blocks.body(Symbol::at(local.index() + LOOKAHEAD / 2)));
+                if newest < draft.base {
+                    self.blocks.prefetch(self.extras[newest].parent);
                 }
             }
             let rule = draft.blocks.body(local).map(&mut buffer, |child| name(&names, child));
@@ -126,7 +130,7 @@ impl<'a> Drafting<'a> {
         Self { shared, table: InternTable::with_hash_mask(shared.hash_mask), draft }
     }
 
-    /// The first of two hints that a rule with this newest child is about to be looked up.
+    /// The first of three hints that a rule with this newest child is about to be looked up.
     #[inline]
     pub fn prefetch_parent_link(&self, newest: Symbol) {
         prefetch(&self.shared.extras, newest.index());
@@ -139,6 +143,17 @@ impl<'a> Drafting<'a> {
         let parent = extras[newest.index().min(extras.len() - 1)].parent;
         blocks.prefetch(parent);
         table.prefetch(if parent == Symbol::NONE { 0 } else { hash });
+    }
+
+    /// The third hint, some time after the second.
+    #[inline]
+    pub fn prefetch_other_parent(&self, newest: Symbol, hash: u64) {
+        let SpliceStore { blocks, extras, table, .. } = self.shared;
+        if extras.get(newest.index()).is_some_and(|extra| extra.parent != Symbol::NONE)
+            && let Ok(likely) = table.find(hash, |_| true)
+        {
+            blocks.prefetch(Symbol(likely));
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 
 use super::buckets::Buckets;
 use crate::base::table::InternTable;
+use crate::base::tuning::Path;
 
 pub(super) struct Offsets {
     pub settled: Buckets,
@@ -53,6 +54,7 @@ impl Offsets {
     #[inline(always)]
     pub fn insert(&mut self, hash: u64, offset: u64) {
         if self.holds_back {
+            Path::HeldBack.note();
             self.by_hash.insert(self.by_hash.visit(hash >> 32, drop), self.held.len() as u32);
             self.held.push((hash, offset));
         } else {
