@@ -1,7 +1,7 @@
 //! An LCG to its LZ parse.
 
 use clap::{Parser, ValueEnum};
-use slpkit::cli::{InputArg, Tool};
+use slpkit::cli::{InputArg, Tool, lcg_into_lz};
 use slpkit::{Lcg, LzAlgorithm, LzOptions};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -41,7 +41,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     };
     tool.detail(format_args!("algorithm: {algorithm}"));
     let options = LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap);
-    let parse = args.input.read(|input| slpkit::lcg_to_lz(&Lcg::read(input)?, &options))?;
+    let parse = args.input.read(|input| lcg_into_lz(Lcg::read(input)?, &options))?;
     output.write(|out| parse.write(out))
 }
 

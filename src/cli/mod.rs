@@ -31,6 +31,7 @@ pub use tables::plot::write_plot;
 pub use tables::report;
 
 use crate::base::error::printable;
+pub use crate::convert::to_lz::lcg_into_lz;
 
 /// Defines a tool's `main`, which calls `$run(args, &Tool)`.
 #[macro_export]

@@ -20,6 +20,12 @@ use crate::index::kernel::short::{Lengths, Sources, Wanted};
 use crate::index::long::MaximalCopies;
 use crate::lz::{Phrase, Phrases};
 
+/// A parse whose short phrases are pending. It needs no grammar any more.
+pub(super) struct PendingParse {
+    parts: Vec<ParsedPart>,
+    lengths: Lengths,
+}
+
 /// `None` if following sources or comparing takes more than the budget.
 pub(super) fn parse<R: Rules>(
     rules: &R,
@@ -27,7 +33,7 @@ pub(super) fn parse<R: Rules>(
     (copies, kernel): (MaximalCopies<'_, R>, Kernel),
     goal: Goal,
     tuning: &Tuning,
-) -> Option<Phrases> {
+) -> Option<PendingParse> {
     let lengths = Lengths::new(kernel, tuning);
     // The work follows the kernel and the copies, not the text.
     let (kernel, tasks) = (&lengths.kernel, 64 * rayon::current_num_threads());
@@ -37,20 +43,25 @@ pub(super) fn parse<R: Rules>(
     starts.extend(copies.starts().step_by(tuning.task_len.max(copies.len() / tasks)));
     starts.sort_unstable();
     let budget = tuning.budget(rules.weight(), goal.text_len);
-    let mut parts = parse_in_parts(goal.text_len, starts, || {
+    let parts = parse_in_parts(goal.text_len, starts, || {
         let (comparer, cursor) = (Comparer::walking(rules), Cursor::default());
         let mut parser = PhraseFinder { lengths: &lengths, copies: &copies, root, comparer, cursor, budget };
         move |start| parser.phrase_at(goal, start)
     })?;
-    drop(copies);
+    Some(PendingParse { parts, lengths })
+}
 
-    let wanted = lengths.none_wanted();
-    parts.par_iter().for_each(|part| want_sources(part, &lengths, &wanted));
-    let sources = lengths.find_sources(wanted, tuning);
-    let _phase = Phase::start("fill in sources", 0);
-    parts.par_iter_mut().for_each(|part| part.phrases = with_sources(&part.phrases, &sources, goal));
-    drop(sources);
-    Some(joined(parts))
+impl PendingParse {
+    pub fn settle(self, goal: Goal, tuning: &Tuning) -> Phrases {
+        let Self { mut parts, lengths } = self;
+        let wanted = lengths.none_wanted();
+        parts.par_iter().for_each(|part| want_sources(part, &lengths, &wanted));
+        let sources = lengths.find_sources(wanted, tuning);
+        let _phase = Phase::start("fill in sources", 0);
+        parts.par_iter_mut().for_each(|part| part.phrases = with_sources(&part.phrases, &sources, goal));
+        drop(sources);
+        joined(parts)
+    }
 }
 
 /// The windows of the kernel that start less than `len` before the position `start`, with how far before.

@@ -7,6 +7,7 @@ mod parts;
 mod scan;
 mod search;
 
+use std::borrow::Borrow;
 use std::fmt;
 
 use super::balance::balanced;
@@ -122,15 +123,22 @@ impl LzOptions {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
+    lcg_into_lz(lcg, options)
+}
+
+/// Like [`lcg_to_lz`]. An LCG that is given away is freed before the last phases, which need the most memory.
+pub fn lcg_into_lz(given: impl Borrow<Lcg>, options: &LzOptions) -> Result<Parse> {
+    let lcg = given.borrow();
     let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
     let (blocks, goal, tuning) = (&lcg.blocks, options.goal(lcg.text_len()), &options.tuning);
     lcg.require_consistent()?;
     let by_copies = || from_copies::parse(blocks, root, sweep(blocks, root, tuning)?, goal, tuning);
-    let phrases = match (options.algorithm != LzAlgorithm::Grid).then(by_copies).flatten() {
-        Some(phrases) => phrases,
-        None => from_grid::parse(blocks, root, goal, tuning)?,
+    let Some(pending) = (options.algorithm != LzAlgorithm::Grid).then(by_copies).flatten() else {
+        return Ok(options.parse(Some(from_grid::parse(blocks, root, goal, tuning)?), lcg.about()));
     };
-    Ok(options.parse(Some(phrases), lcg.about()))
+    let empty = options.parse(None, lcg.about());
+    drop(given);
+    Ok(Parse { phrases: pending.settle(goal, tuning), ..empty })
 }
 
 /// The greedy LZ parse of an SLP's text, with leftmost sources. The SLP need not be balanced.
@@ -153,7 +161,9 @@ pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
         LzAlgorithm::Scan => scan::parse(rules, root, goal, tuning),
         LzAlgorithm::Fcpm => fcpm::parse(rules, root, goal, tuning),
         LzAlgorithm::Lcg | LzAlgorithm::Grid => None,
-        _ => sweep(rules, root, tuning).and_then(|swept| from_copies::parse(rules, root, swept, goal, tuning)),
+        _ => sweep(rules, root, tuning)
+            .and_then(|swept| from_copies::parse(rules, root, swept, goal, tuning))
+            .map(|pending| pending.settle(goal, tuning)),
     };
     if phrases.is_some() {
         return Ok(options.parse(phrases, about));
@@ -161,5 +171,5 @@ pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
     Path::ThroughLcg.note();
     let mut lcg_options = LcgOptions::new();
     lcg_options.tuning = options.tuning;
-    lcg_to_lz(&slp_to_lcg(slp, &lcg_options)?, options)
+    lcg_into_lz(slp_to_lcg(slp, &lcg_options)?, options)
 }

@@ -55,23 +55,23 @@ impl Buckets {
         Self { buckets, width, slots, offset_mask: u64::MAX >> (64 - 8 * width), len: 0 }
     }
 
-    /// Makes room for `more` offsets below `offset_limit`. `hash_at` gives the hash of a stored one.
+    /// Makes room for `more` offsets below `offset_limit`. `rehash` gives stored ones their hashes.
     #[inline]
-    pub fn reserve(&mut self, more: usize, offset_limit: u64, hash_at: impl Fn(u64) -> u64 + Sync) {
+    pub fn reserve(&mut self, more: usize, offset_limit: u64, rehash: impl Fn(&mut [(u64, u64)]) + Sync) {
         if 16 * (self.len + more) > 15 * self.buckets.len() * self.slots || offset_limit > self.offset_mask {
-            *self = self.grown(3 * (self.len + more) / 2, self.offset_mask.max(offset_limit), &hash_at);
+            *self = self.grown(3 * (self.len + more) / 2, self.offset_mask.max(offset_limit), &rehash);
         }
     }
 
     /// A bucket's place follows its hash, so both tables are gone through in order.
     #[cold]
-    fn grown(&self, len: usize, offset_limit: u64, hash_at: &(impl Fn(u64) -> u64 + Sync)) -> Self {
+    fn grown(&self, len: usize, offset_limit: u64, rehash: &(impl Fn(&mut [(u64, u64)]) + Sync)) -> Self {
         let (mut grown, mut entries) = (Self::new(len, offset_limit), Vec::new());
         for part in self.buckets.chunks(1 << 14) {
             let offsets =
                 part.iter().flat_map(|bucket| (0..bucket.0[COUNT].into()).map(|slot| self.offset(bucket, slot)));
             entries.extend(offsets.map(|offset| (0, offset)));
-            entries.par_iter_mut().with_min_len(1 << 12).for_each(|(hash, offset)| *hash = hash_at(*offset));
+            entries.par_chunks_mut(1 << 12).for_each(rehash);
             entries.drain(..).for_each(|(hash, offset)| grown.insert(hash, offset));
         }
         grown
@@ -166,7 +166,7 @@ mod tests {
         for bits in [8, 24, 32, 33, 41] {
             let (mut table, top) = (Buckets::new(1, 1), (1u64 << bits) - 1);
             for offset in top - 99..=top {
-                table.reserve(1, offset, |offset| offset % 3);
+                table.reserve(1, offset, |entries| entries.iter_mut().for_each(|entry| entry.0 = entry.1 % 3));
                 table.insert(offset % 3, offset);
             }
             let mut found = Vec::new();

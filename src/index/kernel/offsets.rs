@@ -5,6 +5,7 @@
 //! have searched the large one already. All threads settle what was held back.
 
 use super::buckets::Buckets;
+use super::packed::Packed;
 use crate::base::table::InternTable;
 use crate::base::tuning::Path;
 
@@ -44,10 +45,16 @@ impl Offsets {
         }
     }
 
-    /// Makes room for `more` offsets below `offset_limit`. `hash_at` gives the hash of a stored one.
+    /// Makes room for `more` offsets in `letters`. Each is stored by the hash of the `len` letters there.
     #[inline]
-    pub fn reserve(&mut self, more: usize, offset_limit: u64, hash_at: impl Fn(u64) -> u64 + Sync) {
-        self.settled.reserve(self.held.len() + more, offset_limit, hash_at);
+    pub fn reserve(&mut self, more: usize, letters: &Packed, (len, seed): (u64, u64)) {
+        const AHEAD: usize = 24;
+        self.settled.reserve(self.held.len() + more, letters.len(), |entries| {
+            for number in 0..entries.len() {
+                letters.prefetch(entries.get(number + AHEAD).map_or(0, |later| later.1));
+                entries[number].0 = letters.hash(entries[number].1, len, seed);
+            }
+        });
     }
 
     /// There must be room.

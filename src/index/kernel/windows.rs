@@ -239,7 +239,7 @@ impl NewWindows {
         let in_kernel = |ours: u64| kernel_len - overlap + (ours - all.start);
         let (runs, mut first) = (&store.runs[stretch.runs.clone()], None);
         let (letters, Anchors { anchor_len, seed, .. }) = (&self.kernel.letters, &self.anchors);
-        self.by_anchor.reserve(runs.len(), letters.len(), |offset| letters.hash(offset, *anchor_len, *seed));
+        self.by_anchor.reserve(runs.len(), letters, (*anchor_len, *seed));
 
         runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash, run.checked.is_none()));
         for (number, run) in runs.iter().enumerate() {
@@ -293,7 +293,7 @@ impl NewWindows {
     ) -> Option<Match> {
         Path::CrowdedAnchor.note();
         let (kernel, Anchors { window, seed, .. }) = (&self.kernel.letters, &self.anchors);
-        self.by_window.reserve(*window as usize, kernel.len(), |offset| kernel.hash(offset, *window, *seed));
+        self.by_window.reserve(*window as usize, kernel, (*window, *seed));
         self.prefetch_crowded(letters, windows.clone(), with_settled);
         for ours in windows {
             let hash = self.window_hash(letters, ours);
