@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::compare::TextComparer;
+use super::extend::TextComparer;
 use super::tiles::Tiles;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;

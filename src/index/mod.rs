@@ -13,6 +13,7 @@
 pub(crate) mod compare;
 pub(crate) mod copies;
 pub(crate) mod cuts;
+pub(crate) mod extend;
 mod grid;
 pub(crate) mod kernel;
 pub(crate) mod long;

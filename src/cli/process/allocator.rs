@@ -41,6 +41,12 @@ mod large {
 
     /// Zeroed memory, or null.
     pub fn map(size: usize) -> *mut u8 {
+        // A very large block starts a new phase, and may set the peak. What the last one freed should not add to that.
+        #[cfg(target_env = "gnu")]
+        if size >= 4 * LEAST_ADVISED {
+            // SAFETY: this releases only pages that are free.
+            unsafe { libc::malloc_trim(0) };
+        }
         // SAFETY: a new anonymous mapping aliases nothing.
         unsafe {
             let block = libc::mmap(

@@ -19,8 +19,8 @@ use crate::base::word::prefetch;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
-use crate::index::compare::{self, TextComparer};
 use crate::index::copies::Repeat;
+use crate::index::extend::{Ending, TextComparer};
 use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch, Stretches};
 use crate::index::tiles::Tiles;
 
@@ -120,9 +120,9 @@ impl<R: Rules> Comparisons<'_, R> {
         self.spend(COMPARISON_COST)?;
         self.budget.walk_steps += self.steps_earned;
         match self.comparer.walk::<FORWARD>([ours, theirs], len, &mut self.budget.walk_steps).await {
-            (shared, compare::Ending::Differ(bytes)) => Some((shared, Some(bytes))),
-            (shared, compare::Ending::Exhausted) => Some((shared, None)),
-            (_, compare::Ending::OutOfSteps) => None,
+            (shared, Ending::Differ(bytes)) => Some((shared, Some(bytes))),
+            (shared, Ending::Exhausted) => Some((shared, None)),
+            (_, Ending::OutOfSteps) => None,
         }
     }
 }
