@@ -129,7 +129,7 @@ fn same_by_rule(rules: &impl Rules, ours: &Head, theirs: &Head) -> Option<u64> {
     }
     let Rule::Run(child, _) = rules.body(ours.symbol) else { return None };
     let is_same = matches!(rules.body(theirs.symbol), Rule::Run(other, _) if other == child);
-    (is_same && ours.left.abs_diff(theirs.left) % rules.len_of(child) == 0).then(|| ours.left.min(theirs.left))
+    (is_same && ours.left.abs_diff(theirs.left).is_multiple_of(rules.len_of(child))).then(|| ours.left.min(theirs.left))
 }
 
 /// Compares the start of two flat heads, up to `most` bytes. Returns how many agree, and the bytes after those if

@@ -132,7 +132,9 @@ pub fn lcg_into_lz(given: impl Borrow<Lcg>, options: &LzOptions) -> Result<Parse
     let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
     let (blocks, goal, tuning) = (&lcg.blocks, options.goal(lcg.text_len()), &options.tuning);
     lcg.require_consistent()?;
-    let by_copies = || from_copies::parse(blocks, root, sweep(blocks, root, tuning)?, goal, tuning);
+    // The budget for walks is set for an SLP, which can turn to an LCG. Here the next resort is far slower.
+    let patient = Tuning { walk_steps: tuning.walk_steps.saturating_mul(16), ..*tuning };
+    let by_copies = || from_copies::parse(blocks, root, sweep(blocks, root, &patient)?, goal, tuning);
     let Some(pending) = (options.algorithm != LzAlgorithm::Grid).then(by_copies).flatten() else {
         return Ok(options.parse(Some(from_grid::parse(blocks, root, goal, tuning)?), lcg.about()));
     };

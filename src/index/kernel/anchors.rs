@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::packed::{ByteCodes, Packed};
-use crate::base::word::{mix, with_best_instructions};
+use crate::base::word::{mix, prefetch, with_best_instructions};
 
 /// The most windows in a stretch.
 pub(crate) const MOST_WINDOWS: u64 = 1 << 12;
@@ -57,6 +57,13 @@ impl Stretches {
     pub fn clear(&mut self) {
         self.letters.truncate(0);
         self.runs.clear();
+    }
+
+    /// Hints that a stretch is about to be added.
+    #[inline]
+    pub fn prefetch(&self, stretch: &Stretch) {
+        self.letters.prefetch(stretch.offset);
+        [0, 4].into_iter().for_each(|more| prefetch(&self.runs, stretch.runs.start + more));
     }
 
     /// Takes back the latest stretch.

@@ -12,10 +12,11 @@ use std::cmp::Ordering;
 
 use super::MaximalCopies;
 use super::plan::{Budget, COMPARISON_COST, CopyEnding, Followed, Plan, Planner, SweepStep};
-use super::sweep::{Front, Sweep};
+use super::sweep::{AHEAD, Front, Sweep};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::base::turns::all_in_turns;
+use crate::base::word::prefetch;
 use crate::grammar::{Rules, Symbol};
 use crate::index::kernel::Kernel;
 use crate::index::tiles::Tiles;
@@ -23,8 +24,6 @@ use crate::index::tiles::Tiles;
 /// For each thread, beyond those that it starts with. Parts differ in their work, so with few of them a thread
 /// would often wait for the last.
 const SPARE_PARTS: usize = 7;
-/// How many steps ahead their places in the tables are fetched.
-const AHEAD: usize = 8;
 
 /// The maximal copies of `root`'s expansion, and its kernel. `None` if that takes more than the budget.
 /// The grammar must be shallow, and may be of any kind.
@@ -191,13 +190,26 @@ impl<R: Rules> Driver<'_, '_, R> {
 
 /// Takes the steps of a plan that hold, and plans the others again. Returns the work of those that held.
 fn take_plan<R: Rules>(sweep: &mut Sweep<'_, R>, plan: &Plan, own: &mut Lane<'_, R>) -> Option<u64> {
+    // Another core has written it.
+    (0..plan.steps.len().min(8 * AHEAD)).for_each(|number| prefetch(&plan.steps, number));
     sweep.take_shortcuts(plan)?;
     let mut taken = 0;
+    let branch = |number: usize| match &plan.steps.get(number)?.0 {
+        SweepStep::Follow(Followed { ending: CopyEnding::Branch { search, mismatch, .. }, .. }) => {
+            Some((search, *mismatch))
+        }
+        _ => None,
+    };
+    (0..AHEAD).filter_map(branch).for_each(|(search, mismatch)| sweep.branches.prefetch(search, mismatch));
     for (number, (step, work)) in plan.steps.iter().enumerate() {
-        if let Some((SweepStep::Follow(Followed { ending: CopyEnding::Branch { search, mismatch, .. }, .. }), _)) =
-            plan.steps.get(number + AHEAD)
-        {
-            sweep.branches.prefetch(search, *mismatch);
+        if let Some((search, mismatch)) = branch(number + AHEAD) {
+            sweep.branches.prefetch(search, mismatch);
+        }
+        if let Some((_, mismatch)) = branch(number + AHEAD / 2) {
+            sweep.branches.prefetch_shortcut(mismatch);
+        }
+        if let Some((SweepStep::Read(stretch), _)) = plan.steps.get(number + 2) {
+            plan.stretches.prefetch(stretch);
         }
         while place_of(step, sweep.front) == Ordering::Greater && !sweep.is_end(sweep.front) {
             Path::Replanned.note();

@@ -14,7 +14,7 @@
 use crate::base::table::{InternTable, Vacancy};
 use crate::base::tuning::Path;
 use crate::base::turns::fetch;
-use crate::base::word::{GOLDEN, mix};
+use crate::base::word::{GOLDEN, mix, prefetch};
 
 const NONE: u32 = u32::MAX;
 
@@ -29,9 +29,10 @@ struct TrieEdge {
 }
 
 impl TrieEdge {
+    /// The parent counts by its end, which is known before it has a number. For a root that is 0.
     #[inline]
-    fn hash(self) -> u64 {
-        mix(self.shared.wrapping_mul(GOLDEN) ^ (u64::from(self.parent) << 8 | u64::from(self.byte)))
+    fn hash(self, parent_end: u64) -> u64 {
+        mix((self.shared.wrapping_mul(GOLDEN) ^ parent_end).rotate_left(8) ^ u64::from(self.byte))
     }
 }
 
@@ -189,7 +190,7 @@ impl Branches {
             async |end: u64, known: u64| if known < len { compare(end, known).await } else { Some((len, 0)) };
         let (mut number, mut known) = match start {
             Start::Branch(number, known) => (self.earliest(number, known, trail).await, known),
-            Start::Window { end, len } => match self.fetch(root_edge(end)).await {
+            Start::Window { end, len } => match self.fetch(root_edge(end), 0).await {
                 Some(root) => (root, len),
                 None => {
                     let (shared, byte) = compare(end, len).await?;
@@ -213,7 +214,7 @@ impl Branches {
             let Branch { end, depth, .. } = *self.at(number);
             let (shared, byte) = compare(end, known).await?;
             let edge = TrieEdge { shared, parent: number, byte };
-            match if shared < len { self.fetch(edge).await } else { None } {
+            match if shared < len { self.fetch(edge, end).await } else { None } {
                 Some(child) => (number, known) = (child, shared + 1),
                 None => return Some(Search { edge, end, depth }),
             }
@@ -221,21 +222,32 @@ impl Branches {
     }
 
     #[inline]
-    async fn fetch(&self, edge: TrieEdge) -> Option<u32> {
-        self.by_edge.fetch(edge.hash(), &self.branches).await;
-        self.find(edge).ok()
+    async fn fetch(&self, edge: TrieEdge, parent_end: u64) -> Option<u32> {
+        self.by_edge.fetch(edge.hash(parent_end), &self.branches).await;
+        self.find(edge, parent_end).ok()
     }
 
     #[inline]
-    fn find(&self, edge: TrieEdge) -> Result<u32, Vacancy> {
-        self.by_edge.find(edge.hash(), |number| self.at(number).edge == edge)
+    fn find(&self, edge: TrieEdge, parent_end: u64) -> Result<u32, Vacancy> {
+        self.by_edge.find(edge.hash(parent_end), |number| self.at(number).edge == edge)
     }
 
-    /// Hints that the outcome of a search is about to be stored.
+    /// The first of two hints that the outcome of a search is about to be stored.
     #[inline]
     pub fn prefetch(&self, search: &Search, mismatch: Mismatch) {
-        self.by_edge.prefetch(if search.edge.parent == NONE { root_edge(search.end) } else { search.edge }.hash());
+        if search.edge.parent == NONE {
+            self.by_edge.prefetch(root_edge(search.end).hash(0));
+        }
+        self.by_edge.prefetch(search.edge.hash(search.end));
         self.by_mismatch.prefetch(mismatch.hash());
+    }
+
+    /// The second hint, some time after the first.
+    #[inline]
+    pub fn prefetch_shortcut(&self, mismatch: Mismatch) {
+        if let Ok(likely) = self.by_mismatch.find(mismatch.hash(), |_| true) {
+            prefetch(&self.shortcuts, likely as usize);
+        }
     }
 
     /// Whether two more branches can be numbered.
@@ -247,7 +259,7 @@ impl Branches {
     #[inline]
     pub fn best_of(&mut self, search: &Search) -> u32 {
         let Search { edge: TrieEdge { parent: NONE, .. }, end, .. } = *search else { return search.edge.parent };
-        self.find(root_edge(end)).unwrap_or_else(|vacancy| self.hang(vacancy, root_edge(end), end, 0))
+        self.find(root_edge(end), 0).unwrap_or_else(|vacancy| self.hang(vacancy, root_edge(end), end, 0))
     }
 
     /// Adds the branch that a search sought and did not find whole, as the latest under those in `above`.
@@ -255,7 +267,7 @@ impl Branches {
     #[inline]
     pub fn insert(&mut self, search: &Search, end: u64, above: &[u32]) -> Option<u32> {
         let edge = TrieEdge { parent: self.best_of(search), ..search.edge };
-        let number = self.hang(self.find(edge).err()?, edge, end, search.depth + 1);
+        let number = self.hang(self.find(edge, search.end).err()?, edge, end, search.depth + 1);
         above.iter().for_each(|&above| self.branches[above as usize].latest = number);
         Some(number)
     }

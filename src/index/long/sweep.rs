@@ -36,6 +36,9 @@ use crate::index::kernel::windows::NewWindows;
 /// In place of a copy's number that has not been looked up. No copy has it.
 pub(super) const UNKNOWN: u32 = u32::MAX;
 
+/// How many steps ahead their places in the tables are fetched.
+pub(super) const AHEAD: usize = 8;
+
 /// Where the pass stands.
 #[derive(Clone, Copy)]
 pub(super) enum Front {
@@ -113,7 +116,14 @@ impl<'g, R: Rules> Sweep<'g, R> {
 
     /// Stores the shortcuts that were found on the way. They hold whether or not any step does.
     pub fn take_shortcuts(&mut self, plan: &Plan) -> Option<()> {
-        for (search, mismatch) in &plan.shortcuts {
+        plan.shortcuts.iter().take(AHEAD).for_each(|(search, mismatch)| self.branches.prefetch(search, *mismatch));
+        for (number, (search, mismatch)) in plan.shortcuts.iter().enumerate() {
+            if let Some((search, mismatch)) = plan.shortcuts.get(number + AHEAD) {
+                self.branches.prefetch(search, *mismatch);
+            }
+            if let Some((_, mismatch)) = plan.shortcuts.get(number + AHEAD / 2) {
+                self.branches.prefetch_shortcut(*mismatch);
+            }
             self.has_room().then_some(())?;
             let branch = self.branches.best_of(search);
             self.branches.add_shortcut(*mismatch, search.shared(), branch);
