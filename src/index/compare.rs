@@ -82,7 +82,7 @@ impl<'g, R: Rules> Comparer<'g, R> {
     }
 
     /// Gives up after `steps` steps, so a common length is only a lower bound.
-    pub fn bounded(rules: &'g R, steps: u32) -> Self {
+    fn bounded(rules: &'g R, steps: u32) -> Self {
         Self { rules, sides: Default::default(), cursors: Default::default(), steps: steps.into(), prints: None }
     }
 
@@ -109,8 +109,14 @@ impl<'g, R: Rules> Comparer<'g, R> {
         if limit == 0 || (a.root, a.at) == (b.root, b.at) {
             return (limit, Ending::Exhausted);
         }
-        let Self { rules, ref mut sides, .. } = *self;
-        let heads = [sides[0].start::<FORWARD>(rules, a.root, a.at), sides[1].start::<FORWARD>(rules, b.root, b.at)];
+        let Self { rules, ref mut sides, ref mut cursors, .. } = *self;
+        // A search compares one span many times. The cursor remembers the way to the lowest node that holds it.
+        let heads = [(0, a), (1, b)].map(|(side, span)| {
+            let range = span.first(limit).range::<FORWARD>();
+            cursors[side].entered(rules, span.root).cover(rules, range.start, range.end);
+            let node = cursors[side].node();
+            sides[side].start::<FORWARD>(rules, node.symbol, span.at - node.start)
+        });
         let mut walk = Walk::new::<FORWARD>(rules, heads, limit, *steps);
         let Poll::Ready(ending) = walk.advance::<FORWARD>((rules, None), sides, false) else {
             unreachable!("it does not pause")
