@@ -1,5 +1,6 @@
 """The benchmark's jobs on FASTA files: packing, unpacking, reading a region, and searching with edits."""
 
+import os
 import random
 import re
 import shutil
@@ -61,6 +62,8 @@ def search_with_edits(bench: Bench, files: list[Path]) -> None:
 def run(bench: Bench, source: Path, release: Path | None, groups: list[str]) -> None:
     """`source` is one FASTA file, or a folder of them."""
     files = sorted(source.iterdir()) if source.is_dir() else [source]
+    # Into the page cache, where the jobs find them.
+    measure.run_once([["cat", *files]], None, Path(os.devnull))
     store(bench, files, None, "stages" in groups)
     if release:
         store(bench, files, release, "stages" in groups)
