@@ -182,6 +182,19 @@ fn one_thread_takes_turns_and_parses_new_dna_by_its_bytes() {
 }
 
 #[test]
+fn a_run_of_one_byte_is_known_from_its_extent() {
+    use crate::grammar::Rules;
+
+    let (slp, mut file) = (crate::compress(&[b'N'; 10_000][..]).unwrap(), Vec::new());
+    slp.write(&mut file).unwrap();
+    let (read, lcg) = (crate::Slp::read(&file[..]).unwrap(), crate::slp_to_lcg(&slp, &Default::default()).unwrap());
+    for extent in [slp.extent(slp.root().unwrap()), read.extent(read.root().unwrap()), lcg.extent(lcg.root().unwrap())]
+    {
+        assert_eq!((extent.long_run(), extent.len()), (Some(b'N'), 10_000));
+    }
+}
+
+#[test]
 fn the_grid_runs_alone_when_it_is_chosen() {
     let slp = crate::compress("abracadabra, ".repeat(40).as_bytes()).unwrap();
     let is_taken = paths_of(1, || drop(crate::slp_to_lz(&slp, &LzOptions::new().algorithm(LzAlgorithm::Grid))));
