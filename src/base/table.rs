@@ -48,13 +48,19 @@ impl InternTable {
         prefetch(&self.slots, self.home(hash as u32 & self.hash_mask));
     }
 
+    /// The number that [`find`](Self::find) will try first. No item is read.
+    #[inline]
+    pub fn likely(&self, hash: u64) -> Option<u32> {
+        self.find(hash, |_| true).ok()
+    }
+
     /// Fetches what [`find`](Self::find) will read, if the numbers are places in `items`.
     #[inline]
     pub async fn fetch<T>(&self, hash: u64, items: &[T]) {
         self.prefetch(hash);
         if has_company() {
             pause().await;
-            if let Ok(likely) = self.find(hash, |_| true) {
+            if let Some(likely) = self.likely(hash) {
                 fetch(items, likely as usize).await;
             }
         }

@@ -15,7 +15,7 @@ const RUN_SHIFT: u64 = 54;
 const LEN_MASKS: [u64; 4] = [u64::MAX, u64::MAX, MOST_HELD, (1 << RUN_SHIFT) - 1];
 const EVERY_BYTE: u64 = u64::MAX / 255;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Extent(u64);
 
 impl Extent {

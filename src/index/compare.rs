@@ -78,17 +78,12 @@ pub(crate) struct Comparer<'g, R> {
 impl<'g, R: Rules> Comparer<'g, R> {
     /// For a locally consistent grammar, where walking is enough.
     pub fn walking(rules: &'g R) -> Self {
-        Self { steps: u64::MAX, ..Self::bounded(rules, 0) }
-    }
-
-    /// Gives up after `steps` steps, so a common length is only a lower bound.
-    fn bounded(rules: &'g R, steps: u32) -> Self {
-        Self { rules, sides: Default::default(), cursors: Default::default(), steps: steps.into(), prints: None }
+        Self { rules, sides: Default::default(), cursors: Default::default(), steps: u64::MAX, prints: None }
     }
 
     /// For any grammar: turns to fingerprints after `steps` steps.
     pub fn with_prints(rules: &'g R, prints: &'g Prints, steps: u32) -> Self {
-        Self { prints: Some(prints), ..Self::bounded(rules, steps) }
+        Self { prints: Some(prints), steps: steps.into(), ..Self::walking(rules) }
     }
 
     /// A cursor to borrow between comparisons.

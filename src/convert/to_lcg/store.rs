@@ -150,7 +150,7 @@ impl<'a> Drafting<'a> {
     pub fn prefetch_other_parent(&self, newest: Symbol, hash: u64) {
         let SpliceStore { blocks, extras, table, .. } = self.shared;
         if extras.get(newest.index()).is_some_and(|extra| extra.parent != Symbol::NONE)
-            && let Ok(likely) = table.find(hash, |_| true)
+            && let Some(likely) = table.likely(hash)
         {
             blocks.prefetch(Symbol(likely));
         }

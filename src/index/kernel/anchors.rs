@@ -11,12 +11,17 @@ use crate::base::word::{mix, prefetch, with_best_instructions};
 
 /// The most windows in a stretch.
 pub(crate) const MOST_WINDOWS: u64 = 1 << 12;
-/// The most windows in a run.
-pub(super) const MOST_CHOICES: usize = 14;
+/// The most windows in a run, which is at the longest window.
+pub(super) const MOST_CHOICES: usize = (32 - anchor_len(32)) as usize + 1;
 /// The low bits of a substring's key, which hold its place.
 const PLACE_BITS: u32 = 13;
 /// The rolling hash moves up this many bits for each byte, so that it forgets the old ones.
 const SHIFT: u64 = 3;
+
+/// 19 of 32: long enough to be rare in three billion bases.
+const fn anchor_len(window: u64) -> u64 {
+    3 * window / 5
+}
 
 /// The windows of a stretch from `start` up to `end`, which share the anchor at `anchor`.
 #[derive(Clone, Copy)]
@@ -85,8 +90,7 @@ impl Anchors {
     pub fn new(window: u64) -> Self {
         let seed: u64 = rand::random();
         let gear = std::array::from_fn(|byte| mix(seed.wrapping_add(byte as u64)));
-        // 19 of 32: long enough to be rare in three billion bases.
-        Self { window, anchor_len: 3 * window / 5, seed, gear }
+        Self { window, anchor_len: anchor_len(window), seed, gear }
     }
 
     /// The substrings that may be a window's anchor.

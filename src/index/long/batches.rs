@@ -1,7 +1,7 @@
 //! The sweep on all threads.
 //!
-//! A *batch* is some parts of the text ahead of the front. Each thread plans the steps through one part,
-//! knowing only the text before the batch. It starts from nothing, and falls in step with the true sweep
+//! A *batch* is some parts of the text ahead of the front. The steps through each are planned by one job,
+//! which knows only the text before the batch. It starts from nothing, and falls in step with the true sweep
 //! once its front has left its first position.
 //!
 //! One thread then takes the planned steps in order. A step is wrong only if the text within the batch

@@ -245,7 +245,7 @@ impl Branches {
     /// The second hint, some time after the first.
     #[inline]
     pub fn prefetch_shortcut(&self, mismatch: Mismatch) {
-        if let Ok(likely) = self.by_mismatch.find(mismatch.hash(), |_| true) {
+        if let Some(likely) = self.by_mismatch.likely(mismatch.hash()) {
             prefetch(&self.shortcuts, likely as usize);
         }
     }
