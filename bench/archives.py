@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 import measure
+import questions
 from jobs import Bench
 from results import EARLIER
 
@@ -59,7 +60,7 @@ def search_with_edits(bench: Bench, files: list[Path]) -> None:
         bench.lines("blastn", [*BLASTN.split(), "-db", database, "-query", patterns])
 
 
-def run(bench: Bench, source: Path, release: Path | None, groups: list[str]) -> None:
+def run(bench: Bench, source: Path, release: Path | None, groups: list[str], asked: questions.Questions) -> None:
     """`source` is one FASTA file, or a folder of them."""
     files = sorted(source.iterdir()) if source.is_dir() else [source]
     # Into the page cache, where the jobs find them.
@@ -69,3 +70,5 @@ def run(bench: Bench, source: Path, release: Path | None, groups: list[str]) -> 
         store(bench, files, release, "stages" in groups)
     if "search" in groups:
         search_with_edits(bench, files)
+    if "questions" in groups:
+        questions.run(bench, files, asked)

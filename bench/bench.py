@@ -10,10 +10,11 @@ import archives
 import cohorts
 import measure
 from jobs import MOST_BASELINE_BYTES, Bench
+from questions import Questions
 from results import Row, cost_table, save
 from targets import target_table
 
-GROUPS = ["stages", "routes", "bwt", "inverse", "search", "terabyte"]
+GROUPS = ["stages", "routes", "bwt", "inverse", "search", "questions", "terabyte"]
 
 
 def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
@@ -24,7 +25,7 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
         if text.name.endswith(".vcf.gz"):
             return cohorts.run(bench, text, args.reference, args.release, groups)
         if text.is_dir() or text.suffix == ".fa":
-            return archives.run(bench, text, args.release, groups)
+            return archives.run(bench, text, args.release, groups, Questions(args.genes, args.primers, args.cache))
         if is_grammar:
             shutil.copy(text, bench.slp)
         else:
@@ -62,6 +63,9 @@ def main() -> None:
     parser.add_argument("texts", nargs="+", type=Path, help=kinds)
     parser.add_argument("--reference", type=Path, help="the FASTA file that the .vcf.gz files refer to")
     parser.add_argument("--release", type=Path, metavar="FOLDER", help="also run the tools of an earlier release")
+    parser.add_argument("--genes", nargs="+", default=[], type=Path, help="FASTA files of genes to screen genomes for")
+    parser.add_argument("--primers", type=Path, help="a table of primer pairs to try on genomes")
+    parser.add_argument("--cache", type=Path, default=measure.ROOT / "target/blast", help="keeps the results of BLAST")
     parser.add_argument("--brief", action="store_true", help="leave out every group of jobs")
     parser.add_argument("--skip", action="append", default=[], choices=GROUPS, help="leave out this group of jobs")
     parser.add_argument("--fcpm", action="append", default=[], metavar="NAME", help="also run fcpm on this small text")

@@ -80,6 +80,21 @@ def archive_targets(of: Measures) -> Iterator[Target]:
     yield "gono: speed of slp-grep --edits over blastn's", AT_LEAST, 10, of.speed("gono", "slp-grep --edits", "blastn")
 
 
+def question_targets(of: Measures) -> Iterator[Target]:
+    blastn, first = "blastn, as in abricate", ", 100 samples"
+    yield "gono: speed of slp-align over blastn's", AT_LEAST, 100, of.speed("gono", "slp-align", blastn)
+    yield "gono: GB of slp-align", AT_MOST, 1, of.peak("gono", ["slp-align"], 1e9)
+    yield "gono: the same speed on 100 samples", AT_LEAST, 10, of.speed("gono", "slp-align" + first, blastn + first)
+    found = of.value("gono", blastn, lambda row: 100 * row.size / row.count)
+    yield "gono: percentage of blastn's pairs that slp-align finds", AT_LEAST, 99.5, found
+    amplicon = of.speed("gono", "slp-pcr -m 1", "seqkit amplicon -m 1, scaled")
+    yield "gono: speed of slp-pcr over seqkit's", AT_LEAST, 100, amplicon
+    for text, job in of.found:
+        if job.startswith("edlib, "):
+            ours = job.replace("edlib", "slp-grep --edits")
+            yield f"{text}: {ours}: time over edlib's", AT_MOST, 2, of.ratio("seconds", (text, ours), (text, job))
+
+
 def regression_targets(of: Measures) -> Iterator[Target]:
     """No text's parse is more than a tenth slower or larger than in the earlier release."""
     for text, job in of.found:
@@ -146,7 +161,7 @@ def text_targets(of: Measures) -> Iterator[Target]:
 def target_table(rows: Sequence[Row]) -> str:
     """The targets that these rows bear on; empty if there are none."""
     lines, of = [], Measures(rows)
-    groups = [text_targets, human_targets, archive_targets, regression_targets]
+    groups = [text_targets, human_targets, archive_targets, question_targets, regression_targets]
     for what, side, bound, measure in (target for group in groups for target in group(of)):
         try:
             measured = measure()

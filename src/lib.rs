@@ -29,6 +29,7 @@
 //! | SLP | CDAWG | [`slp_to_cdawg`] |
 //! | SLP | lexicographic parse; z, r, v and δ | [`lex_parse`], [`measures`] |
 //! | SLP | occurrences of patterns | [`search`] |
+//! | SLP | genes; products of primer pairs | [`align`]; [`pcr`] |
 //! | BWT | SLP | [`bwt_to_slp`] |
 //! | CDAWG | SLP | [`cdawg_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
@@ -49,6 +50,7 @@
 //! phrase depends on it; only the numbers of an [`Lcg`]'s symbols in memory may.
 //! [`watch_progress`] follows long calls, and an [`Interrupt`] stops them.
 
+mod archive;
 mod base;
 mod bwt;
 mod cdawg;
@@ -71,6 +73,14 @@ mod slp;
 mod unpack;
 pub mod vcf;
 
+pub use archive::compare::{Verdict, compare};
+pub use archive::concat::{FileJoiner, KnownSamples};
+pub use archive::in_place::Archive;
+pub use archive::reference::read_reference;
+pub use archive::salvage::{Salvage, salvage};
+pub use archive::select::select;
+pub use archive::text_index::TextIndex;
+pub use archive::text_reader::TextReader;
 pub use base::error::{Error, Kind, Result};
 pub use base::fingerprint::Fingerprint;
 pub use base::interrupt::Interrupt;
@@ -97,17 +107,14 @@ pub use gfa::read_gfa;
 pub use grammar::{Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
-pub use query::archive::Archive;
-pub use query::compare::{Verdict, compare};
-pub use query::concat::{FileJoiner, KnownSamples};
+pub use query::genes::{AlignOptions, Alignment, Alignments, Likeness, align};
 pub use query::measures::{Measures, measures};
-pub use query::reference::read_reference;
-pub use query::salvage::{Salvage, salvage};
-pub use query::search::{Doubt, Hit, Hits, Matches, Pattern, SearchOptions, search};
-pub use query::select::select;
-pub use query::text_index::TextIndex;
-pub use query::text_reader::TextReader;
+pub use query::patterns::{Hit, Hits, Matches, SearchOptions, search};
+pub use query::products::{PcrOptions, PrimerPair, Product, Products, pcr};
+pub use query::shared::alleles::{Allele, Locus};
+pub use query::shared::doubts::Doubt;
+pub use query::shared::pattern::Pattern;
 pub use records::text::Grammar;
 pub use records::text::Text;
-pub use records::{Record, Records};
+pub use records::{Per, Record, Records};
 pub use slp::{Slp, SlpBuilder};

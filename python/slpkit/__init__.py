@@ -4,18 +4,24 @@
 half-open.
 """
 
+from ._genes import Alignment, Alignments, Product, Products
 from ._native import VERSION
 from ._parse import Parse
 from ._record import Record
-from ._search import Hit, HitWithLetters
+from ._search import Allele, Hit, HitWithLetters
 from ._sources import from_fasta, from_gfa, from_vcf, open
 from ._text import Measures, RegionError, Text
 
 __all__ = [
+    "Alignment",
+    "Alignments",
+    "Allele",
     "Hit",
     "HitWithLetters",
     "Measures",
     "Parse",
+    "Product",
+    "Products",
     "Record",
     "RegionError",
     "Text",

@@ -5,12 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Literal, SupportsIndex, TypedDict, TypeVar, overload
+from typing import TYPE_CHECKING, Literal, SupportsIndex, TypedDict, TypeVar, overload
 
 from . import _files, _native
+from ._genes import Alignments, Pairs, Products, listed_pairs
 from ._parse import Parse
 from ._record import Name, Record, decoded, encoded, sliced
-from ._search import Hit, HitWithLetters, Letters, Patterns, Search
+from ._search import Allele, Hit, HitWithLetters, Letters, Patterns, Per, Search, SearchOptions, chosen, listed
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Default = TypeVar("Default")
 
@@ -188,67 +192,64 @@ class Text:
 
     @overload
     def search(
-        self,
-        patterns: Patterns,
-        mismatches: int = 0,
-        *,
-        edits: int | str | None = None,
-        degenerate: bool = False,
-        forward_only: bool = False,
-        circular: bool = False,
-        best: bool = False,
-        samples: Iterable[str] = (),
-        letters: Literal[False] = False,
+        self, patterns: Patterns, mismatches: int = 0, *, letters: Literal[False] = False, **options: Unpack[SearchOptions]
     ) -> Iterator[Hit]: ...
     @overload
     def search(
-        self,
-        patterns: Patterns,
-        mismatches: int = 0,
-        *,
-        edits: int | str | None = None,
-        degenerate: bool = False,
-        forward_only: bool = False,
-        circular: bool = False,
-        best: bool = False,
-        samples: Iterable[str] = (),
-        letters: Literal[True],
+        self, patterns: Patterns, mismatches: int = 0, *, letters: Literal[True], **options: Unpack[SearchOptions]
     ) -> Iterator[HitWithLetters]: ...
     def search(
-        self,
-        patterns: Patterns,
-        mismatches: int = 0,
-        *,
-        edits: int | str | None = None,
-        degenerate: bool = False,
-        forward_only: bool = False,
-        circular: bool = False,
-        best: bool = False,
-        samples: Iterable[str] = (),
-        letters: bool = False,
+        self, patterns: Patterns, mismatches: int = 0, *, letters: bool = False, **options: Unpack[SearchOptions]
     ) -> Iterator[Hit | HitWithLetters]:
-        """The hits of a pattern, of several, or of a dict of them by name: lazily, as slp-grep lists them.
+        """The hits of a pattern, of several, of a dict of them by name, or of those in the file at a Path.
 
-        `edits` is a number, or a share of each pattern's length such as "5%".
+        They come lazily, as slp-grep lists them. The options are its own: edits (a number, or a share of each pattern's
+        length such as "5%"), degenerate, forward_only, circular, best, pam, pam_first, samples and per.
         """
-        switches = {"degenerate": degenerate, "forward_only": forward_only, "circular": circular, "best": best}
-        return Search(self._text, patterns, (mismatches, edits), samples, **switches).hits(letters)
+        return Search(self._text, patterns, mismatches, options).hits(letters)
 
-    def count(
+    def count(self, patterns: Patterns, mismatches: int = 0, **options: Unpack[SearchOptions]) -> dict[str, int]:
+        """The number of hits of each pattern, by name. Without edits, that takes time that does not follow it."""
+        return Search(self._text, patterns, mismatches, options).counts()
+
+    def carriers(self, patterns: Patterns, mismatches: int = 0, **options: Unpack[SearchOptions]) -> dict[str, int]:
+        """The number of samples in which `search` finds each pattern, by name."""
+        return Search(self._text, patterns, mismatches, options).carriers()
+
+    def alleles(self, patterns: Patterns, mismatches: int = 0, **options: Unpack[SearchOptions]) -> list[Allele]:
+        """The distinct sequences that `search` finds, each with its carriers."""
+        return Search(self._text, patterns, mismatches, options).alleles()
+
+    def align(
         self,
-        patterns: Patterns,
-        mismatches: int = 0,
+        queries: Patterns,
         *,
-        edits: int | str | None = None,
-        degenerate: bool = False,
-        forward_only: bool = False,
-        circular: bool = False,
+        min_identity: float = 80,
+        min_cover: float = 60,
         best: bool = False,
         samples: Iterable[str] = (),
-    ) -> dict[str, int]:
-        """The number of hits of each pattern, by name. Without edits, that takes time that does not follow it."""
-        switches = {"degenerate": degenerate, "forward_only": forward_only, "circular": circular, "best": best}
-        return Search(self._text, patterns, (mismatches, edits), samples, **switches).counts()
+        per: Per = "sample",
+    ) -> Alignments:
+        """Aligns DNA queries locally, as slp-align does. They are given as the patterns of `search` are."""
+        settings = {"min_identity": min_identity, "min_cover": min_cover, "best": best}
+        return Alignments(self._text, "query", self._text.align(listed(queries), settings, chosen(samples, per)))
+
+    def pcr(
+        self,
+        pairs: Pairs,
+        mismatches: int = 0,
+        *,
+        exact_end: int = 0,
+        max_length: int = 5000,
+        circular: bool = False,
+        samples: Iterable[str] = (),
+        per: Per = "sample",
+    ) -> Products:
+        """The products of a dict of (forward, reverse) primers by name, or of the file at a Path, as in slp-pcr."""
+        if min(mismatches, exact_end, max_length) < 0:
+            raise ValueError("mismatches, exact_end and max_length cannot be negative")
+        settings = {"mismatches": mismatches, "exact_end": exact_end, "max_length": max_length, "circular": circular}
+        return Products(self._text, "pair", self._text.pcr(listed_pairs(pairs), settings, chosen(samples, per)))
 
     def measures(self) -> Measures:
         """The exact measures of repetitiveness."""

@@ -1,6 +1,7 @@
 //! `slpkit._native`: the library's calls on bytes and indices. The package around it adds Python's habits.
 
 mod calls;
+mod questions;
 mod sources;
 
 use std::fs::File;
@@ -11,8 +12,11 @@ use std::sync::Arc;
 use calls::{Failure, long, reading};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
-use slpkit::{AnyFile, Archive, LcgOptions, LzOptions, Pattern, Records, SearchOptions, Slp, Transform};
-use sources::{FastaSettings, VcfSettings, slices};
+use questions::{
+    AlignSettings, Alignments, Answer, Chosen, Matches, Pairs, PcrSettings, Products, Queries, SearchSettings,
+};
+use slpkit::{AnyFile, Archive, LcgOptions, LzOptions, Records, Slp, Transform};
+use sources::{FastaSettings, VcfSettings};
 
 /// A shorter file is loaded whole, so that it may be overwritten while it is open.
 const SHORT_FILE: u64 = 1 << 20;
@@ -30,19 +34,6 @@ fn own_file(descriptor: RawFd) -> PyResult<File> {
 
 /// The name, header, sample and length.
 type RecordFields<'a> = (&'a [u8], &'a [u8], &'a [u8], u64);
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct SearchSettings {
-    mismatches: u32,
-    edits: Option<u32>,
-    edit_percent: Option<f64>,
-    degenerate: bool,
-    forward_only: bool,
-    circular: bool,
-    best: bool,
-    samples: Vec<Vec<u8>>,
-}
 
 /// An archive, and what its opener noted of where it came from.
 #[pyclass(frozen, module = "slpkit._native")]
@@ -160,23 +151,16 @@ impl Text {
         }
     }
 
-    /// Also returns what looks like a mistake, with the pattern's index.
-    fn search(
-        &self,
-        py: Python<'_>,
-        patterns: Vec<(Vec<u8>, Vec<u8>)>,
-        settings: SearchSettings,
-    ) -> PyResult<(Matches, Vec<(usize, String)>)> {
-        let patterns: Vec<Pattern> =
-            patterns.into_iter().map(|(name, letters)| Pattern::named(name, letters)).collect();
-        let options = SearchOptions::new().mismatches(settings.mismatches).degenerate(settings.degenerate);
-        let options = settings.edits.into_iter().fold(options, SearchOptions::edits);
-        let options = settings.edit_percent.into_iter().fold(options, SearchOptions::edit_percent);
-        let options = options.forward_only(settings.forward_only).circular(settings.circular).best(settings.best);
-        let (archive, options) = (self.0.clone(), options.samples(&slices(&settings.samples)));
-        let matches = long(py, move |_| Ok(slpkit::search(archive.slp()?, &patterns, &options)?))?;
-        let doubts = matches.doubts().iter().map(|(pattern, doubt)| (*pattern, doubt.to_string())).collect();
-        Ok((Matches { hits: matches.hits(), matches, archive: self.0.clone() }, doubts))
+    fn search(&self, py: Python<'_>, patterns: Queries, settings: SearchSettings, chosen: Chosen) -> Answer<Matches> {
+        Matches::find(py, self.0.clone(), patterns, settings, chosen)
+    }
+
+    fn align(&self, py: Python<'_>, queries: Queries, settings: AlignSettings, chosen: Chosen) -> Answer<Alignments> {
+        Alignments::find(py, self.0.clone(), queries, settings, chosen)
+    }
+
+    fn pcr(&self, py: Python<'_>, pairs: Pairs, settings: PcrSettings, chosen: Chosen) -> Answer<Products> {
+        Products::find(py, self.0.clone(), pairs, settings, chosen)
     }
 
     /// z, r, v, δ, and δ's k and number of substrings.
@@ -202,32 +186,6 @@ impl Text {
                 _ => slp.write(out),
             }?)
         })
-    }
-}
-
-#[pyclass(module = "slpkit._native")]
-struct Matches {
-    matches: slpkit::Matches,
-    hits: slpkit::Hits,
-    archive: Arc<Archive>,
-}
-
-type HitFields = (Option<usize>, u64, u64, usize, u32, bool, Option<Vec<u8>>);
-
-#[pymethods]
-impl Matches {
-    fn next_hits(&mut self, py: Python<'_>, most: usize, with_letters: bool) -> Result<Vec<HitFields>, Failure> {
-        let Self { hits, archive, .. } = self;
-        let fields = |hit: slpkit::Hit| {
-            let letters = with_letters.then(|| hit.letters(archive.slp()?)).transpose()?;
-            Ok((hit.record, hit.start, hit.end, hit.pattern, hit.mismatches, hit.reverse, letters))
-        };
-        py.detach(|| hits.take(most).map(fields).collect())
-    }
-
-    fn counts(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
-        let matches = self.matches.clone();
-        long(py, move |_| Ok(matches.counts()))
     }
 }
 
@@ -258,5 +216,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Text>()?;
     module.add_class::<Matches>()?;
+    module.add_class::<Alignments>()?;
+    module.add_class::<Products>()?;
     module.add_class::<Parse>()
 }

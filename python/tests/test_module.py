@@ -134,6 +134,28 @@ class Module(unittest.TestCase):
         facts = dict(rows("slp-stat --measures genomes.lz"))
         self.assertEqual(self.genomes.measures(), {key: float(facts[key]) for key in slpkit.Measures.__annotations__})
 
+    def test_genes_products_and_alleles_are_those_of_the_tools(self):
+        g = slpkit.from_fasta(SAMPLE)
+        g.save("g.slp")
+        gene = g.records[0][1000:2000]
+        Path("gene.fa").write_text(f">gene\n{gene}\n")
+        found = g.align({"gene": gene})
+        ours = [[hit.record, str(hit.start), str(hit.matches), f"cs:Z:{hit.cs}"] for hit in found]
+        self.assertEqual(ours, [[row[5], row[7], row[9], row[-1]] for row in rows("slp-align -f gene.fa g.slp")])
+        self.assertEqual((list(g.align(Path("gene.fa"))), found.carriers()), (list(found), {"gene": len(SAMPLE)}))
+        ours = [[str(len(one.carriers)), ",".join(one.changes) or ".", one.letters] for one in found.alleles()]
+        self.assertEqual(ours, rows("slp-align -f gene.fa --alleles g.slp | tail -n +2 | cut -f 3,7,13"))
+
+        reverse = gene[-20:][::-1].translate(str.maketrans("ACGT", "TGCA"))
+        products = g.pcr({"p": (gene[:20], reverse)}, 1)
+        theirs = rows(f"echo p,{gene[:20]},{reverse} | slp-pcr -m 1 -f - g.slp | cut -f 1-3")
+        self.assertEqual([[one.record, str(one.start), str(one.end)] for one in products], theirs)
+        self.assertEqual(products.alleles()[0].letters[:20], gene[:20])
+        guide = gene[100 + gene[121:].index("GG") :][:20]
+        self.assertEqual(g.alleles(guide, pam="NGG")[0].letters[21:], "GG")
+        self.assertEqual(g.carriers(gene[:20], per="record", samples=[g.records[0].name]), {gene[:20]: 1})
+        self.assertRaises(TypeError, g.search, "ACGT", circle=True)
+
     def test_the_parse_is_that_of_the_tools(self):
         parse = self.genomes.parse()
         self.assertEqual([list(map(str, phrase)) for phrase in parse], rows("slp-export --to tsv genomes.lz"))

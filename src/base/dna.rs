@@ -25,6 +25,18 @@ pub(crate) const fn bases(letter: u8) -> u8 {
     TABLE[letter as usize]
 }
 
+/// Whether a letter is A, C, G, T or U, in either case.
+#[inline]
+pub(crate) const fn is_base(letter: u8) -> bool {
+    bases(letter).is_power_of_two()
+}
+
+/// Whether an IUPAC code allows a letter of the text. No code allows another code.
+#[inline]
+pub(crate) fn allows(code: u8, letter: u8) -> bool {
+    is_base(letter) & (bases(code) & bases(letter) != 0)
+}
+
 pub(crate) fn reverse_complement(letters: &mut [u8]) {
     const COMPLEMENTS: [u8; 256] = {
         let (mut table, mut letter) = ([0; 256], 0);

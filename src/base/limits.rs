@@ -20,6 +20,8 @@ pub const MAX_SAMPLE_LEN: u64 = 4096;
 pub const MAX_PATTERNS: u64 = 2_000_000_000;
 /// Bytes in a pattern.
 pub const MAX_PATTERN_LEN: u64 = 4_000_000_000;
+/// Letters in all the queries of one alignment.
+pub const MAX_QUERY_LETTERS: u64 = 500_000_000;
 /// Rules in a Graphviz picture.
 pub const MAX_DOT_RULES: u64 = 10_000;
 

@@ -73,7 +73,11 @@ pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> + Clo
 /// commas or else semicolons. A field may be in double quotes, in which two stand for one.
 pub(crate) fn fields(line: &[u8]) -> Vec<Vec<u8>> {
     let is_unquoted = |separator: &u8| line.split(|&byte| byte == b'"').step_by(2).any(|part| part.contains(separator));
-    let separator = [b'\t', b',', b';'].into_iter().find(is_unquoted).unwrap_or(b'\t');
+    fields_by(line, [b'\t', b',', b';'].into_iter().find(is_unquoted).unwrap_or(b'\t'))
+}
+
+/// Like [`fields`], where the separator is known.
+pub(crate) fn fields_by(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
     let (mut fields, mut field, mut in_quotes, mut rest) = (Vec::new(), Vec::new(), false, line);
     while let Some(&byte) = rest.split_off_first() {
         match byte {

@@ -41,6 +41,33 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     }
 }
 
+/// How many bytes at the starts of the two agree.
+#[inline]
+pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let mut shared = 0;
+    while let (Some(ours), Some(theirs)) = (a[shared..].first_chunk(), b[shared..].first_chunk()) {
+        match u64::from_le_bytes(*ours) ^ u64::from_le_bytes(*theirs) {
+            0 => shared += 8,
+            difference => return shared + difference.trailing_zeros() as usize / 8,
+        }
+    }
+    shared + a[shared..].iter().zip(&b[shared..]).take_while(|(ours, theirs)| ours == theirs).count()
+}
+
+/// How many bytes at the ends of the two agree.
+#[inline]
+pub(crate) fn common_suffix(a: &[u8], b: &[u8]) -> usize {
+    let mut shared = 0;
+    while let (Some(ours), Some(theirs)) = (a[..a.len() - shared].last_chunk(), b[..b.len() - shared].last_chunk()) {
+        match u64::from_le_bytes(*ours) ^ u64::from_le_bytes(*theirs) {
+            0 => shared += 8,
+            difference => return shared + difference.leading_zeros() as usize / 8,
+        }
+    }
+    let rest = a.iter().rev().zip(b.iter().rev()).skip(shared);
+    shared + rest.take_while(|(ours, theirs)| ours == theirs).count()
+}
+
 /// A length on a scale with four steps to a doubling. It never decreases.
 #[inline]
 pub(crate) fn len_class(len: u64) -> u8 {

@@ -3,10 +3,10 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use clap::Parser;
-use slpkit::cli::{HitTables, InputArg, Tool, Usage, as_bytes, report, shown};
-use slpkit::{AnyFile, Pattern, SearchOptions};
+use slpkit::cli::{HitTables, InputArg, SampleArgs, Tool, borrowed, question_files, read_each, report, shown};
+use slpkit::{Pattern, SearchOptions};
 
 /// Find patterns in any kind of file, without unpacking it
 ///
@@ -27,6 +27,7 @@ use slpkit::{AnyFile, Pattern, SearchOptions};
   slp-grep GAATTC genomes.lz
   slp-grep -m 2 -f guides.fa genomes.slp > hits.bed
   slp-grep --edits 5% --best --letters -f guides.fa genomes.lz
+  slp-grep -m 3 --pam NGG -f guides.fa --alleles genomes.slp
   slp-grep --degenerate -f primers.fa --matrix genomes.lcg")]
 struct Args {
     /// What to find, letter for letter; left out with -f
@@ -47,7 +48,7 @@ struct Args {
     #[arg(long)]
     best: bool,
     /// Add a column with the letters that matched, on the pattern's strand
-    #[arg(long, conflicts_with_all = ["count", "matrix"])]
+    #[arg(long, conflicts_with_all = ["count", "matrix", "alleles", "carriers"])]
     letters: bool,
     /// Also find hits across the ends of each record; their end lies past its length
     #[arg(long)]
@@ -55,6 +56,12 @@ struct Args {
     /// Read IUPAC codes in the patterns, and I for inosine; they match A, C, G, T and U
     #[arg(short, long)]
     degenerate: bool,
+    /// Take the patterns for CRISPR guides, each followed by this PAM; it must match, and a hit's span includes it
+    #[arg(long, value_name = "CODES")]
+    pam: Option<String>,
+    /// Put the PAM before each guide, as in --pam TTTV --pam-first for Cas12a
+    #[arg(long, requires = "pam")]
+    pam_first: bool,
     /// Leave out the reverse strand
     #[arg(long)]
     forward_only: bool,
@@ -64,9 +71,14 @@ struct Args {
     /// Print a table of counts, with a row for each sample and a column for each pattern
     #[arg(long, conflicts_with = "count")]
     matrix: bool,
-    /// Search only this sample; may be given more than once
-    #[arg(long, value_name = "NAME")]
-    sample: Vec<OsString>,
+    /// Print each distinct sequence that matched, with its carriers and its differences; with --matrix, which sample has which
+    #[arg(long, conflicts_with = "count")]
+    alleles: bool,
+    /// Print each pattern, its number of hits, and the number of samples that have one
+    #[arg(long, conflicts_with_all = ["count", "matrix", "alleles"])]
+    carriers: bool,
+    #[command(flatten)]
+    samples: SampleArgs,
 }
 
 fn with_edits(text: &str) -> Result<SearchOptions, &'static str> {
@@ -82,49 +94,46 @@ fn with_edits(text: &str) -> Result<SearchOptions, &'static str> {
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let lists: Vec<InputArg> = args.pattern_file.into_iter().map(InputArg::from).collect();
-    let (typed, file) =
-        if lists.is_empty() { (args.pattern, args.file) } else { (None, args.pattern.map(PathBuf::from)) };
-    let (output, input) = (
-        tool.text_output(if args.count || args.matrix { &["tsv"] } else { &["bed", "tsv"] })?,
-        file.map(InputArg::from).unwrap_or_default(),
-    );
-    if lists.iter().chain([&input]).filter(|input| input.path().is_none()).count() > 1 {
-        bail!(Usage("the patterns and the text cannot both come from standard input".into()));
-    }
-    lists.iter().chain([&input]).try_for_each(|input| output.spare(input))?;
+    let (typed, file) = match args.pattern_file.is_empty() {
+        true => (args.pattern, args.file),
+        false => (None, args.pattern.map(PathBuf::from)),
+    };
+    let is_by_sample = args.matrix || args.alleles || args.carriers;
+    let output = tool.text_output(if args.count || is_by_sample { &["tsv"] } else { &["bed", "tsv"] })?;
+    let input = file.map(InputArg::from).unwrap_or_default();
+    let lists = question_files(args.pattern_file, "patterns", &input, &output)?;
     if let Some(name) = typed.as_ref().filter(|&name| Path::new(name).is_file()) {
         tool.warn(format_args!("the pattern '{}' is the name of a file; -f takes the patterns in it", shown(name)));
     }
-    lists.iter().try_for_each(InputArg::check_exists)?;
+    let has_edits = args.edits.is_some();
+    let options = args.edits.unwrap_or_else(|| SearchOptions::new().mismatches(args.mismatches));
+    let options = match args.pam {
+        Some(pam) if args.pam_first => options.pam_first(pam),
+        Some(pam) => options.pam(pam),
+        None => options,
+    };
+    let options = options.degenerate(args.degenerate).forward_only(args.forward_only).circular(args.circular);
+    let options = options.best(args.best).samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
 
-    let slp = input.read(|input| slpkit::balance(tool.slp_of(AnyFile::read(input)?)?))?;
+    let slp = tool.read_balanced(&input)?;
     if args.matrix || args.circular {
         report::records_of(slp.records()).context(input.name())?;
     }
+    args.samples.warn_if_lumped(tool, slp.records().filter(|_| is_by_sample || args.best));
     let mut patterns = Vec::from_iter(typed.map(|pattern| Pattern::new(pattern.as_encoded_bytes())));
-    for list in &lists {
-        patterns.extend(list.read(if slp.records().is_some() {
-            Pattern::read_sequences
-        } else {
-            Pattern::read_all
-        })?);
-    }
-    let has_edits = args.edits.is_some();
-    let options =
-        args.edits.unwrap_or_else(|| SearchOptions::new().mismatches(args.mismatches)).degenerate(args.degenerate);
-    let options = options
-        .forward_only(args.forward_only)
-        .circular(args.circular)
-        .best(args.best)
-        .samples(&as_bytes(&args.sample));
-    let matches = slpkit::search(&slp, &patterns, &options)?;
-    tool.warn_of_doubts(matches.doubts(), &patterns);
-    let tables = HitTables::new(matches, &patterns, &slp);
-    output.write(|out| match (args.count, args.matrix) {
-        (true, _) => tables.write_counts(out),
-        (_, true) => tables.write_matrix(args.best, out),
-        _ => tables.write_hits(has_edits, args.letters, out),
+    patterns
+        .extend(read_each(&lists, if slp.records().is_some() { Pattern::read_sequences } else { Pattern::read_all })?);
+    let found = slpkit::search(&slp, &patterns, &options)?;
+    let names: Vec<&[u8]> = patterns.iter().map(Pattern::name).collect();
+    tool.warn_of_doubts(found.doubts(), "pattern", &names);
+    let tables = HitTables::new(&names, &slp);
+    output.write(|out| match () {
+        () if args.alleles => tables.write_alleles(&found.alleles(&slp)?, args.matrix.then(|| found.samples()), out),
+        () if args.matrix && args.best => tables.write_distance_matrix(&found, out),
+        () if args.matrix => tables.write_count_matrix(found.counts_by_sample(), out),
+        () if args.carriers => tables.write_carriers(&found, out),
+        () if args.count => tables.write_counts(found.counts(), out),
+        () => tables.write_hits(&found, has_edits, args.letters, out),
     })
 }
 

@@ -20,6 +20,8 @@ use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
 pub use input::genomes::{Choice, Genomes};
 pub use input::list::{InputList, Listed, lines_of, regions_in};
+pub use input::question::{question_files, read_each, read_queries};
+pub use input::samples::{PerArg, SampleArgs, borrowed, named};
 pub use input::{Input, InputArg};
 pub use messages::warnings::FastaWarnings;
 pub use output::split::SplitOutput;

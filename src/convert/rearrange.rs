@@ -96,17 +96,24 @@ pub(crate) fn on_given_strands(slp: &Slp) -> Result<Cow<'_, Slp>> {
     }
 }
 
-/// The collection in which each record is followed by its own first `overhang` letters, or by all that it has.
-pub(crate) fn with_overhangs(slp: &Slp, overhang: u64) -> Result<Slp> {
-    let (records, mut pairs) = (slp.records().ok_or_else(Error::no_records)?, slp.pairs.clone());
-    let (mut table, mut cursor, mut symbols) = (Records::default(), Cursor::default(), Vec::new());
-    for (record, root) in records.iter().zip(slp.start().into_iter().cycle()) {
-        let more = overhang.min(record.len);
-        cursor.enter(&pairs, root);
-        pairs.cut_out(&mut cursor, record.text_range(), &mut symbols)?;
-        pairs.cut_out(&mut cursor, record.start..record.start + more, &mut symbols)?;
+/// The collection of some records, each followed by `overhang` more letters of itself, as if it were a circle.
+pub(crate) fn with_overhangs(slp: &Slp, indices: &[usize], overhang: u64) -> Result<Slp> {
+    let records = slp.records().ok_or_else(Error::no_records)?;
+    let mut pairs = slp.pairs.clone();
+    let mut table = Records::default();
+    let mut cursor = Cursor::default();
+    let mut symbols = Vec::new();
+    for (record, root) in indices.iter().map(|&index| records.at(index)).zip(slp.start().into_iter().cycle()) {
+        if record.len > 0 {
+            let mut parts = Vec::new();
+            cursor.enter(&pairs, root);
+            pairs.cut_out(&mut cursor, record.text_range(), &mut parts)?;
+            let whole = pairs.join(&parts)?.expect("the record has letters");
+            symbols.extend(pairs.repeat(whole, 1 + overhang / record.len)?);
+            pairs.cut_out(&mut cursor, record.start..record.start + overhang % record.len, &mut symbols)?;
+        }
         symbols.push(Symbol::byte(b'\n'));
-        table.push(Record::plain(&[], &[], record.len + more))?;
+        table.push(Record::plain(&[], &[], if record.len > 0 { record.len + overhang } else { 0 }))?;
     }
     let root = pairs.join(&symbols)?;
     balance(Slp::pruned(pairs, root, None)?.with_records(table)?)

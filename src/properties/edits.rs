@@ -25,7 +25,8 @@ fn distances(letters: &[u8], text: &[u8], degenerate: bool) -> Vec<u32> {
 
 /// Checks the hits of one needle in one record: true distances, no overlaps, and nothing missed.
 fn check(hits: &[Hit], letters: &[u8], sequence: &[u8], most: u32, degenerate: bool, circular: bool) {
-    let (len, text) = (sequence.len(), sequence.repeat(if circular { 2 } else { 1 }));
+    let (len, text) =
+        (sequence.len(), sequence.repeat(if circular { 2 + 2 * letters.len() / sequence.len().max(1) } else { 1 }));
     let mut owners = vec![None; len];
     for hit in hits {
         let stretch = &text[hit.start as usize..hit.end as usize];
@@ -35,7 +36,7 @@ fn check(hits: &[Hit], letters: &[u8], sequence: &[u8], most: u32, degenerate: b
             .for_each(|at| assert!(owners[at as usize % len].replace(hit.mismatches).is_none(), "{hits:?}"));
     }
     for start in 0..len {
-        let longest = (letters.len() + most as usize).min(len).min(text.len() - start);
+        let longest = (letters.len() + most as usize).min(text.len() - start);
         let mut best_overlapped = u32::MAX;
         for (at, &distance) in (start..).zip(&distances(letters, &text[start..start + longest], degenerate)[1..]) {
             best_overlapped = best_overlapped.min(owners[at % len].unwrap_or(u32::MAX));

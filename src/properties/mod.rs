@@ -3,9 +3,11 @@
 //! They live in the crate because they vary its private thresholds.
 
 mod edits;
+mod genes;
 mod grammars;
 mod huge;
 mod naive;
+mod products;
 mod queries;
 mod random;
 mod routes;

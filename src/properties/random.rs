@@ -172,3 +172,17 @@ pub fn lcg_options(rng: &mut StdRng) -> (u64, Variant, LcgOptions) {
     options.tuning = tuning(rng);
     (seed, variant, options)
 }
+
+pub fn dna(rng: &mut StdRng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| pick(rng, b"ACGT")).collect()
+}
+
+/// Some grammar of records, each given as its sample and its letters. They are named r0, r1 and so on.
+pub fn collection(rng: &mut StdRng, records: &[(Vec<u8>, Vec<u8>)]) -> Slp {
+    let mut collection = crate::fasta::Collection::new(Vec::new());
+    for (number, (sample, letters)) in records.iter().enumerate() {
+        collection.add(&[format!(">r{number}\n").as_bytes(), letters, b"\n"].concat()[..], sample).unwrap();
+    }
+    let (text, table) = collection.finish();
+    slp(rng, &text).with_records(table).unwrap()
+}

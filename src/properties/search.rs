@@ -88,7 +88,12 @@ fn collections_are_searched_by_record_strand_and_sample() {
             let sequence = &text[record.text_range().start as usize..record.text_range().end as usize];
             for (index, mut letters) in wanted.iter().cloned().enumerate() {
                 for reverse in [false, true].into_iter().take(if forward_only { 1 } else { 2 }) {
-                    let mut hits = naive(&sequence.repeat(1 + usize::from(circular)), &letters, most, degenerate);
+                    let mut hits = naive(
+                        &sequence.repeat(if circular { 2 + letters.len() / sequence.len().max(1) } else { 1 }),
+                        &letters,
+                        most,
+                        degenerate,
+                    );
                     hits.retain(|hit| hit.0 < record.len);
                     expected.extend(hits.into_iter().map(|hit| (Some(number), hit.0, index, reverse, hit.1)));
                     reverse_complement(&mut letters);

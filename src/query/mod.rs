@@ -1,14 +1,7 @@
-//! Questions about a text that may need a conversion first.
+//! What users ask of a stored text, one folder a question.
 
-mod any_file;
-pub(crate) mod archive;
-pub(crate) mod compare;
-pub(crate) mod concat;
+pub(crate) mod genes;
 pub(crate) mod measures;
-pub(crate) mod reference;
-pub(crate) mod salvage;
-pub(crate) mod search;
-pub(crate) mod select;
-mod slices;
-pub(crate) mod text_index;
-pub(crate) mod text_reader;
+pub(crate) mod patterns;
+pub(crate) mod products;
+pub(crate) mod shared;

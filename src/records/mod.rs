@@ -16,6 +16,17 @@ use std::sync::Arc;
 use crate::base::error;
 use crate::base::fingerprint::Fingerprint;
 
+/// What counts as one sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Per {
+    /// The records that came from one file, or that were given one sample's name.
+    #[default]
+    Sample,
+    /// Each record, under its own name. That suits a file that holds many genomes.
+    Record,
+}
+
 /// What a grammar or a parse knows about its text. It passes through every conversion.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct About {

@@ -148,3 +148,17 @@ pub(super) fn ambiguity(records: &Records, found: &[usize]) -> String {
     let more = if samples.len() > SHOWN { format!(" and {} more", samples.len() - SHOWN) } else { String::new() };
     format!("this name is in the samples {}{more}; choose one with name@sample", listed.join(", "))
 }
+
+/// Marks the records that `names` mean: each is a sample, or else a record.
+pub(crate) fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
+    let samples: hashbrown::HashMap<_, _> = records.by_sample(0..records.len()).into_iter().collect();
+    let (index, mut marks) = (Names::of_all(records), vec![false; records.len()]);
+    for &name in names {
+        let unknown = || Error::Lookup(format!("no sample or record is named '{}'", printable(name)));
+        match samples.get(name) {
+            Some(indices) => indices.iter().for_each(|&record| marks[record] = true),
+            None => marks[index.find(records, name)?.ok_or_else(unknown)?] = true,
+        }
+    }
+    Ok(marks)
+}

@@ -111,11 +111,11 @@ impl<'a> Record<'a> {
         start..start + (part.end - part.start)
     }
 
-    /// A part of a circular sequence, up to twice around, as parts that do not cross its end.
+    /// A part of a circular sequence, which may go around it many times, as parts that do not cross its end.
     pub(crate) fn unwrapped(&self, part: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
         let len = self.len;
-        [part.start..part.end.min(len), part.start.saturating_sub(len)..part.end.saturating_sub(len)]
-            .into_iter()
+        let laps = if len == 0 { 0..0 } else { part.start / len..part.end.div_ceil(len) };
+        laps.map(move |lap| part.start.saturating_sub(lap * len)..len.min(part.end - lap * len))
             .filter(|part| !part.is_empty())
     }
 

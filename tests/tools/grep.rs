@@ -46,7 +46,7 @@ fn senseless_searches_are_refused() {
     shell.refuses("slp-grep -d ACXT genomes.lz", "not an IUPAC code");
     shell.refuses("slp-grep 'site,ACGT' genomes.lz", "holds ','");
     shell.refuses("slp-grep -f /dev/null genomes.lz", "no pattern");
-    shell.refuses("slp-grep --sample c ACG genomes.lz", "no sample is named 'c'");
+    shell.refuses("slp-grep --sample c ACG genomes.lz", "no sample or record is named 'c'");
     shell.refuses("slp-grep --matrix ACG g.slp", "no record table");
     shell.run("slp-grep -f - < g.slp").code(2);
 }
@@ -93,6 +93,9 @@ fn patterns_as_people_keep_them() {
         "one\tGAATTC\ntwo\tgatc\n",
         "# sites\r\nName,Sequence\r\n\"one\",GAA TTC\r\ntwo,GATC,\r\n",
         "sequence\tTm\tid\nGAATTC\t50\tone\nGATC\t\ttwo\n",
+        "MN\t1\t7\tone\t1\t+\tGAATTC\nMN\t9\t13\ttwo\t2\t-\tGATC\n",
+        "sep=,\nname,sequence\none,GAATTC\ntwo,GATC\n",
+        "Our sites,\none,GAATTC\ntwo,GATC\n",
         "@one\nGAATTC\n+\n@IIIII\n@two\nGA\nTC\n+two\nII\nII\n",
     ] {
         shell.write("patterns", patterns);
@@ -154,4 +157,52 @@ fn candidates_that_fail_take_no_memory() {
             ""
         );
     }
+}
+
+#[test]
+fn an_array_of_hits_takes_no_memory() {
+    let shell = Shell::new();
+    shell.write("in.fa", format!(">x\n{}\n", "A".repeat(10_000_000)));
+    let (limit, pattern) = (LIMIT_MEMORY.replace("2000000", "150000"), "A".repeat(30));
+    let script = format!("fasta2slp in.fa > g.slp; {limit}; slp-grep -t 1 -e 2 --best {pattern} g.slp | cut -f 2,3,5");
+    assert_eq!(shell.ok(&script), "0\t30\t0\n");
+}
+
+#[test]
+fn a_silent_zero_gets_its_cause() {
+    let shell = Shell::with_files();
+    shell.warns("slp-grep MKLVEFQPLIEE genomes.lz", "looks like a protein");
+    shell.warns("slp-grep 'ACGT.*ACGT' genomes.lz", "looks like a regular expression");
+    shell.warns(r"printf '>x\nGAA--TTC\n' | fasta2slp | slp-grep GAATTC", "the text has '-' gaps");
+    shell.warns("slp-grep GAA-TTC genomes.lz", "holds '-' gaps");
+    shell.warns(r"printf '>p\nMKLVEFQPLIEE\n' | fasta2slp | slp-grep GATTACAGATTACA", "the text holds proteins");
+}
+
+#[test]
+fn a_pattern_may_go_around_a_circle_more_than_once() {
+    let shell = Shell::new();
+    for tolerance in ["-m 0", "-e 0"] {
+        let found = hits(&shell, ">a\nTCACGG\n>b\nACGGTC\n", &format!("--circular --letters {tolerance} TCACGGTCAC"));
+        assert_eq!(found, "a 0 10 0 + TCACGGTCAC\nb 4 14 0 + TCACGGTCAC\n");
+    }
+}
+
+#[test]
+fn pams_carriers_alleles_and_records_as_samples() {
+    let shell = Shell::new();
+    shell.write("in.fa", ">x\nTTTAGATTACATGGCC\n>y\nGATCACAAGGAGATTACATGA\n>z\nCCTTGTGATC\n");
+    let table =
+        |options: &str| shell.ok(&format!("fasta2slp in.fa | slp-grep -m 1 {options} GATTACA")).replace('\t', " ");
+    assert_eq!(table("--pam NGG"), "x 4 14 GATTACA 0 + in\ny 0 10 GATTACA 1 + in\nz 0 10 GATTACA 1 - in\n");
+    assert_eq!(table("--pam TTTV --pam-first --letters"), "x 0 11 GATTACA 0 + in TTTAGATTACA\n");
+    assert_eq!([table("--carriers"), table("--carriers --per record")], ["GATTACA 4 1\n", "GATTACA 4 3\n"]);
+    assert_eq!(table("--best --matrix --per record --sample z --sample x"), "sample GATTACA\nx 0\nz 1\n");
+    let alleles = table("--pam NGG --alleles --per record");
+    assert!(
+        alleles.ends_with(
+            "letters\nGATTACA 1 2 2 1 0 T4C y 0 10 + in GATCACAAGG\nGATTACA 2 1 1 0 0 . x 4 14 + in GATTACATGG\n"
+        ),
+        "{alleles}"
+    );
+    shell.refuses("fasta2slp in.fa | slp-grep --pam 'N-G' GATTACA", "is not made of IUPAC codes");
 }

@@ -8,6 +8,7 @@ mod damage;
 mod fasta;
 mod foreign;
 mod forged;
+mod genes;
 mod graph;
 mod grep;
 mod keeping;

@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Each tool, with arguments under which it reads the named file of [`Shell::with_files`].
-pub const TOOLS: [(&str, &str); 21] = [
+pub const TOOLS: [(&str, &str); 23] = [
     ("txt2slp", "text"),
     ("fasta2slp", "a.fa"),
     ("vcf2slp -q -f chr20.fa.gz", "calls.vcf.gz"),
@@ -30,6 +30,8 @@ pub const TOOLS: [(&str, &str); 21] = [
     ("bwt2slp", "t.rlbwt"),
     ("slp2lex", "g.slp"),
     ("slp-grep GATC", "genomes.lz"),
+    ("slp-align -f genes.fa", "genomes.lz"),
+    ("slp-pcr -f pairs.tsv", "genomes.lz"),
     ("slp-expand", "g.slp"),
     ("slp-stat", "t.lz"),
     ("slp-export --to tsv", "t.lz"),
@@ -67,6 +69,7 @@ impl Shell {
             slp-expand genomes.lz | tee text | txt2slp | tee g.slp | slp2lcg | tee g.lcg | lcg2lz > t.lz
             slp2bwt g.slp > t.rlbwt; lz2slp genomes.lz > genomes.slp
             printf '>g1\nGATTACAGATTACA\n' > guides.fa; printf '>p1\nGANTCR\n' > primers.fa
+            slp2fasta genomes.lz chr1@a:1001-2000 > genes.fa; printf 'dnaA\tTTATCTATGGAGGTGTTGGT\tTTCACGAATATTAGATTGAA\n' > pairs.tsv
             cp "$ROOT"/sample-cohort/*.gz .
             printf 'S\t1\tGATT\nS\t2\tACA\nP\ta#1#x\t1+,2+\t*\nW\ta\t2\tx\t0\t7\t>1<2\n' > graph.gfa
             slp-export --to tsv t.lz > t.tsv

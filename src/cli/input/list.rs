@@ -17,6 +17,17 @@ pub fn lines_of(file: &InputArg) -> Result<Vec<Vec<u8>>> {
     Ok(lines(&file.read(|mut input| read_text(&mut input))?).map(|(_, line)| line.to_vec()).collect())
 }
 
+/// The names in a file, one a line. Fails if it has none, since no name means all.
+pub fn names_in(file: &InputArg) -> Result<Vec<Vec<u8>>> {
+    let name = |line: &Vec<u8>| match &fields(line)[..] {
+        [only] => only.clone(),
+        _ => line.trim_ascii().to_vec(),
+    };
+    let names: Vec<Vec<u8>> = lines_of(file)?.iter().filter(|line| !line.starts_with(b"# ")).map(name).collect();
+    ensure!(!names.is_empty(), "{}: there is no name in it", file.name());
+    Ok(names)
+}
+
 /// The regions in a file: its lines, less the comments and track lines of BED.
 pub fn regions_in(file: &InputArg) -> Result<Vec<Vec<u8>>> {
     let mut lines: Vec<Vec<u8>> = lines_of(file)?.iter().map(|line| line.trim_ascii().to_vec()).collect();

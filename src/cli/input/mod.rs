@@ -2,6 +2,8 @@
 
 pub(super) mod genomes;
 pub(super) mod list;
+pub(super) mod question;
+pub(super) mod samples;
 
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};

@@ -3,7 +3,7 @@
 use crate::base::error::printable;
 use crate::cli::{InputArg, Tool};
 use crate::fasta::{Added, PassedOver};
-use crate::{Doubt, KnownSamples, Pattern};
+use crate::{Doubt, KnownSamples, Records};
 
 /// The first of some names, and how many more there are.
 fn first_of(names: &[String]) -> Option<String> {
@@ -110,16 +110,41 @@ impl Tool {
         }
     }
 
-    /// Warns once of each kind of doubt about the patterns.
-    pub fn warn_of_doubts(&self, doubts: &[(usize, Doubt)], patterns: &[Pattern]) {
-        for kind in [Doubt::RnaInDna, Doubt::DnaInRna, Doubt::Codes] {
-            let names: Vec<&[u8]> =
-                doubts.iter().filter(|doubt| doubt.1 == kind).map(|doubt| patterns[doubt.0].name()).collect();
-            if !names.is_empty() {
-                let remedy =
-                    if kind == Doubt::Codes { "-d reads them as codes" } else { "with -d, T and U are the same" };
-                self.warn(format_args!("the pattern {} {kind}; {remedy}", some_of(&names)));
-            }
+    /// Warns once of each kind of doubt about some patterns, queries or pairs. `what` says which.
+    pub fn warn_of_doubts(&self, doubts: &[(usize, Doubt)], what: &str, names: &[&[u8]]) {
+        let mut doubts = doubts.to_vec();
+        doubts.sort_by_key(|&(_, kind)| kind as u8);
+        for same in doubts.chunk_by(|a, b| a.1 == b.1) {
+            let names: Vec<&[u8]> = same.iter().map(|&(index, _)| names[index]).collect();
+            let remedy = match same[0].1 {
+                Doubt::Codes => "; -d reads them as codes",
+                Doubt::RnaInDna | Doubt::DnaInRna => "; with -d, T and U are the same",
+                Doubt::Expression => "; -d reads IUPAC codes, and slp-pcr finds two patterns near each other",
+                Doubt::NoSeed => "; slp-grep finds it exactly",
+                Doubt::LongProducts => "; raise --max-length",
+                _ => "",
+            };
+            self.warn(format_args!("the {what} {} {}{remedy}", some_of(&names), same[0].1));
+        }
+    }
+
+    /// Warns if a sample looks like many genomes: most of its records have about one length, which contigs do not.
+    pub fn warn_if_lumped(&self, records: &Records) {
+        let samples = records.by_sample(0..records.len());
+        let least_records = if samples.len() == 1 { 3 } else { 30 };
+        let is_lumped = |own: &[usize]| {
+            const SHORTEST_GENOME: u64 = 100;
+            let mut lens: Vec<u64> = own.iter().map(|&index| records.at(index).sequence_len()).collect();
+            let median = *lens.select_nth_unstable(own.len() / 2).1;
+            let alike = lens.iter().filter(|len| len.abs_diff(median) <= median / 10).count();
+            median >= SHORTEST_GENOME && 4 * alike >= 3 * own.len()
+        };
+        if let Some((name, own)) = samples.iter().find(|(_, own)| own.len() >= least_records && is_lumped(own)) {
+            self.warn(format_args!(
+                "the {} records of {} look like separate genomes, but count as one sample; --per record takes each apart, and --per sample keeps them together",
+                own.len(),
+                some_of(&[name])
+            ));
         }
     }
 }

@@ -13,6 +13,7 @@ const OTHERS: &[&str] = &[
     "gz", "bgz", "bz2", "xz", "lzma", "zst", "lz4", "br", "7z", "zip", "tar", "tgz", "rar", "agc", "mbgc", "2bit",
     "fq", "fastq", "gb", "gbk", "gff", "gff3", "gtf", "gfa", "vcf", "bcf", "sam", "bam", "cram", "bed", "tsv", "csv",
     "json", "xlsx", "html", "svg", "png", "pdf", "jpg", "jpeg", "gif", "tif", "tiff", "eps", "dot", "gv", "bre", "fmd",
+    "paf",
 ];
 
 /// The suffix of a name, if it promises a format.

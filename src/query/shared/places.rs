@@ -5,14 +5,22 @@ use std::collections::BinaryHeap;
 use std::fmt;
 use std::ops::Range;
 
-use super::Place;
-use super::needle::Needles;
-use super::scope::Scope;
+use super::scope::Stretches;
 use crate::base::dna::Alphabet;
-use crate::base::strings::Strings;
 use crate::grammar::{Rules, Symbol};
 use crate::records::text::Rooted;
 use crate::slp::Slp;
+
+/// A place in a rule for a *needle*, which is a pattern or a query on one of its strands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Place {
+    pub rule: u32,
+    /// From the rule's start; negative if the needle starts before it.
+    pub start: i64,
+    pub needle: u32,
+    /// What the search has to say of it: its mismatches, or the number of its letters or of its alignment.
+    pub detail: u32,
+}
 
 /// A node, and its offset in what refers to it.
 type ParentLink = Option<(u32, u64)>;
@@ -24,17 +32,15 @@ struct Holder {
     own: Range<usize>,
 }
 
-pub(super) struct Found {
+pub(crate) struct Places {
     nodes: Vec<Holder>,
     root: ParentLink,
     places: Vec<Place>,
-    pub needles: Needles,
-    pub site_texts: Strings,
-    pub scope: Scope,
 }
 
-impl Found {
-    pub fn new(slp: &Slp, needles: Needles, places: Vec<Place>, site_texts: Strings, scope: Scope) -> Self {
+impl Places {
+    /// The places lie inside their rules, and come in the order of those.
+    pub fn new(slp: &Slp, places: Vec<Place>) -> Self {
         // A rule with occurrences on one side alone stands for that side's node. 0 is no node.
         let (mut nodes, mut numbers, mut offsets) = (Vec::new(), vec![0u32; slp.symbols()], vec![0u64; slp.symbols()]);
         let link = |numbers: &[u32], offsets: &[u64], symbol: Symbol| -> ParentLink {
@@ -57,11 +63,7 @@ impl Found {
             }
         }
         let root = slp.start().and_then(|root| link(&numbers, &offsets, root));
-        Self { nodes, root, places, needles, site_texts, scope }
-    }
-
-    fn applies(&self, needle: u32, alphabet: Alphabet) -> bool {
-        self.needles.all[needle as usize].reverse_in.is_none_or(|own| own == alphabet)
+        Self { nodes, root, places }
     }
 
     /// Zeros for [`count`](Self::count).
@@ -69,19 +71,15 @@ impl Found {
         vec![0; self.nodes.len()]
     }
 
-    /// The occurrences of each pattern that start in the stretches. The copies of each node that lie in them
-    /// are counted, parents first. `copies` starts and ends as zeros.
-    pub fn count(&self, stretches: &[(Range<u64>, Alphabet)], copies: &mut [u64]) -> Vec<u64> {
-        let (mut counts, mut ready) = (vec![0; self.needles.patterns], BinaryHeap::new());
+    /// Tells `note` how often each place starts in the stretches of each alphabet, perhaps in several calls. The
+    /// copies of each node that lie in them are counted, parents first. `copies` starts and ends as zeros.
+    pub fn count(&self, stretches: &Stretches, copies: &mut [u64], mut note: impl FnMut(&Place, Alphabet, u64)) {
+        let mut ready = BinaryHeap::new();
         let add = |copies: &mut [u64], ready: &mut BinaryHeap<u32>, number: u32, times: u64| {
             ready.extend((copies[number as usize] == 0).then_some(number));
             copies[number as usize] += times;
         };
         for alphabet in [Alphabet::Dna, Alphabet::Rna, Alphabet::Protein] {
-            let mut note = |place: &Place, times: u64| {
-                counts[self.needles.all[place.needle as usize].pattern as usize] +=
-                    if self.applies(place.needle, alphabet) { times } else { 0 };
-            };
             for (stretch, _) in stretches.iter().filter(|stretch| stretch.1 == alphabet) {
                 let mut cut = Vec::from_iter(self.root);
                 while let Some((number, start)) = cut.pop() {
@@ -90,35 +88,34 @@ impl Found {
                         add(copies, &mut ready, number, 1);
                     } else if start < stretch.end && stretch.start < start + node.len {
                         let inside = |place: &&Place| stretch.contains(&(start + place.start as u64));
-                        self.places[node.own.clone()].iter().filter(inside).for_each(|place| note(place, 1));
+                        self.places[node.own.clone()].iter().filter(inside).for_each(|place| note(place, alphabet, 1));
                         cut.extend(node.children.iter().flatten().map(|&(child, offset)| (child, start + offset)));
                     }
                 }
             }
             while let Some(number) = ready.pop() {
-                let (node, times) = (&self.nodes[number as usize], std::mem::take(&mut copies[number as usize]));
-                self.places[node.own.clone()].iter().for_each(|place| note(place, times));
+                let node = &self.nodes[number as usize];
+                let times = std::mem::take(&mut copies[number as usize]);
+                self.places[node.own.clone()].iter().for_each(|place| note(place, alphabet, times));
                 node.children.iter().flatten().for_each(|&(child, _)| add(copies, &mut ready, child, times));
             }
         }
-        counts
     }
 }
 
-impl fmt::Debug for Found {
+impl fmt::Debug for Places {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} places in {} rules", self.places.len(), self.nodes.len())
     }
 }
 
-/// A [`Place`] in the text: in its record if there are records.
+/// A copy of a [`Place`] in the searched text.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Occurrence {
-    pub record: Option<usize>,
-    pub start: u64,
-    pub end: u64,
+pub(crate) struct Occurrence {
+    pub position: u64,
     pub needle: u32,
     pub detail: u32,
+    pub alphabet: Alphabet,
 }
 
 /// A node comes before the occurrences that start where it does.
@@ -128,48 +125,37 @@ enum Waiting {
     Place { needle: u32, detail: u32 },
 }
 
-/// Goes through the occurrences by position, and then by needle.
+/// Goes through the occurrences that start in some stretches, by position and then by needle.
 #[derive(Debug, Default)]
-pub(super) struct Listing {
+pub(crate) struct Listing {
     stretches_begun: usize,
     waiting: BinaryHeap<Reverse<(u64, Waiting)>>,
-    record: usize,
 }
 
 impl Listing {
-    pub fn next(&mut self, found: &Found) -> Option<Occurrence> {
+    /// Every call takes the same arguments.
+    pub fn next(&mut self, found: &Places, stretches: &Stretches) -> Option<Occurrence> {
         loop {
-            let Some(Reverse((start, item))) = self.waiting.pop() else {
-                let (root, offset) = found.root.filter(|_| self.stretches_begun < found.scope.stretches.len())?;
+            let Some(Reverse((position, item))) = self.waiting.pop() else {
+                let (root, offset) = found.root.filter(|_| self.stretches_begun < stretches.len())?;
                 self.stretches_begun += 1;
                 self.waiting.push(Reverse((offset, Waiting::Node(root))));
                 continue;
             };
-            let (stretch, alphabet) = &found.scope.stretches[self.stretches_begun - 1];
+            let (stretch, alphabet) = &stretches[self.stretches_begun - 1];
             match item {
-                _ if start >= stretch.end => self.waiting.clear(),
-                Waiting::Node(number) if start + found.nodes[number as usize].len > stretch.start => {
+                _ if position >= stretch.end => self.waiting.clear(),
+                Waiting::Node(number) if position + found.nodes[number as usize].len > stretch.start => {
                     let node = &found.nodes[number as usize];
                     for &(child, offset) in node.children.iter().flatten() {
-                        self.waiting.push(Reverse((start + offset, Waiting::Node(child))));
+                        self.waiting.push(Reverse((position + offset, Waiting::Node(child))));
                     }
-                    for &Place { start: offset, needle, detail, .. } in &found.places[node.own.clone()] {
-                        self.waiting.push(Reverse((start + offset as u64, Waiting::Place { needle, detail })));
+                    for &Place { start, needle, detail, .. } in &found.places[node.own.clone()] {
+                        self.waiting.push(Reverse((position + start as u64, Waiting::Place { needle, detail })));
                     }
                 }
-                Waiting::Place { needle, detail } if start >= stretch.start && found.applies(needle, *alphabet) => {
-                    let (record, start) = found.scope.records.as_ref().map_or((None, start), |[_, placed]| {
-                        while placed.at(self.record).text_range().end < start {
-                            self.record += 1;
-                        }
-                        (Some(self.record), start - placed.at(self.record).start)
-                    });
-                    let text = if found.needles.has_edits {
-                        found.site_texts.get(detail as usize)
-                    } else {
-                        &found.needles.all[needle as usize].letters
-                    };
-                    return Some(Occurrence { record, start, end: start + text.len() as u64, needle, detail });
+                Waiting::Place { needle, detail } if position >= stretch.start => {
+                    return Some(Occurrence { position, needle, detail, alphabet: *alphabet });
                 }
                 _ => {}
             }

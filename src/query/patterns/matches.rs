@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::found::{Found, Listing, Occurrence};
-use super::needle::Doubt;
+use super::found::{Found, Span};
+use super::needle::Needle;
 use super::sites::Chooser;
-use crate::base::dna::{Alphabet, reverse_complement};
-use crate::base::error::{Error, Result, check_range};
-use crate::grammar::expand::Reader;
-use crate::records::Record;
-use crate::records::text::Rooted;
+use super::wavefront::Problem;
+use crate::base::dna::{Alphabet, allows};
+use crate::base::error::Result;
+use crate::query::shared::alleles::{Allele, Differences, Locus, Tally};
+use crate::query::shared::changes::{Column, Columns};
+use crate::query::shared::doubts::Doubt;
+use crate::query::shared::places::Listing;
+use crate::query::shared::scope::Scope;
 use crate::slp::Slp;
 
 /// One occurrence of a pattern.
@@ -30,7 +33,7 @@ pub struct Hit {
     pub mismatches: u32,
     /// Whether it is the pattern's reverse complement that occurs.
     pub reverse: bool,
-    is_rna: bool,
+    pub(crate) is_rna: bool,
 }
 
 impl Hit {
@@ -44,24 +47,12 @@ impl Hit {
     /// # Ok::<(), slpkit::Error>(())
     /// ```
     pub fn letters(&self, slp: &Slp) -> Result<Vec<u8>> {
-        let record =
-            self.record.map_or(Some(Record::plain(&[], &[], slp.text_len())), |index| slp.records()?.get(index));
-        let (record, root) =
-            record.zip(slp.start()).ok_or_else(|| Error::Lookup("the hit is from another text".into()))?;
-        check_range(&(self.start..self.end), 2 * record.len)?;
-        let (mut letters, mut reader) = (Vec::new(), Reader::default());
-        for part in record.unwrapped(self.start..self.end) {
-            let done = letters.len();
-            reader.read(slp, root, record.in_text(part), &mut letters);
-            if record.is_reversed {
-                reverse_complement(&mut letters[done..]);
-            }
-        }
-        if self.reverse {
-            reverse_complement(&mut letters);
-            letters.iter_mut().filter(|letter| self.is_rna && **letter == b'T').for_each(|letter| *letter = b'U');
-        }
-        Ok(letters)
+        self.locus().letters(slp, self.is_rna)
+    }
+
+    /// Where it lies.
+    pub fn locus(&self) -> Locus {
+        Locus { record: self.record, start: self.start, end: self.end, reverse: self.reverse }
     }
 }
 
@@ -98,32 +89,21 @@ impl Matches {
 
     /// The hits, lazily: by position, then by pattern, the forward strand first.
     pub fn hits(&self) -> Hits {
-        Hits {
-            matches: self.clone(),
-            listing: Listing::default(),
-            given: 0,
-            chooser: Chooser::default(),
-            chosen: Vec::new(),
-            next_site: None,
-        }
+        Hits { matches: self.clone(), listing: Listing::default(), given: 0, chooser: Chooser::default() }
     }
 
-    fn sample_names(&self) -> impl Iterator<Item = &[u8]> {
-        let scope = &self.found.scope;
-        scope.samples.iter().filter_map(|(first, _)| Some(scope.records.as_ref()?[0].at(*first).sample()))
+    pub(crate) fn scope(&self) -> &Scope {
+        &self.found.scope
+    }
+
+    /// The names of the samples that were searched, in the collection's order. A text without a record table has none.
+    pub fn samples(&self) -> Vec<&[u8]> {
+        self.found.scope.sample_names().collect()
     }
 
     /// The hits, each with the number of its sample among those that were searched.
     fn hits_with_samples(&self) -> impl Iterator<Item = (usize, Hit)> {
-        let (numbers, mut last): (HashMap<&[u8], usize>, _) = (self.sample_names().zip(0..).collect(), (None, 0));
-        self.hits().map(move |hit| {
-            if let (Some(index), Some([records, _]), true) =
-                (hit.record, &self.found.scope.records, hit.record != last.0)
-            {
-                last = (hit.record, numbers[records.at(index).sample()]);
-            }
-            (last.1, hit)
-        })
+        self.hits().map(|hit| (self.found.scope.sample_of(hit.record), hit))
     }
 
     /// Whether hits can only be counted one by one.
@@ -134,7 +114,7 @@ impl Matches {
     /// The number of hits of each pattern. Without edits, that takes time that does not follow it.
     pub fn counts(&self) -> Vec<u64> {
         if !self.must_list() {
-            return self.found.count(&self.found.scope.stretches, &mut self.found.no_copies());
+            return self.found.count(&self.found.scope.stretches, &mut self.found.places.no_copies());
         }
         let mut counts = vec![0; self.found.needles.patterns];
         self.hits().for_each(|hit| counts[hit.pattern] += 1);
@@ -145,11 +125,11 @@ impl Matches {
     /// pattern. A text without a record table has none.
     pub fn counts_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<u64>)> {
         let (found, mut copies, mut listed) =
-            (&*self.found, self.found.no_copies(), HashMap::<(usize, usize), u64>::new());
+            (&*self.found, self.found.places.no_copies(), HashMap::<(usize, usize), u64>::new());
         if self.must_list() && found.scope.records.is_some() {
             self.hits_with_samples().for_each(|(sample, hit)| *listed.entry((sample, hit.pattern)).or_default() += 1);
         }
-        self.sample_names().enumerate().map(move |(sample, name)| match self.must_list() {
+        self.found.scope.sample_names().enumerate().map(move |(sample, name)| match self.must_list() {
             true => (
                 name,
                 (0..found.needles.patterns)
@@ -170,7 +150,64 @@ impl Matches {
         let row = move |sample: usize| {
             (0..self.found.needles.patterns).map(|pattern| fewest.get(&(sample, pattern)).copied()).collect()
         };
-        self.sample_names().zip((0..).map(row))
+        self.found.scope.sample_names().zip((0..).map(row))
+    }
+
+    /// For each pattern, the number of samples that have a hit. A text without a record table counts as one.
+    pub fn carriers(&self) -> Vec<u64> {
+        let mut carriers = vec![0; self.found.needles.patterns];
+        if self.must_list() {
+            let cells: HashSet<_> = self.hits_with_samples().map(|(sample, hit)| (sample, hit.pattern)).collect();
+            cells.into_iter().for_each(|(_, pattern)| carriers[pattern] += 1);
+        } else if self.found.scope.records.is_none() {
+            carriers = self.counts().into_iter().map(|count| count.min(1)).collect();
+        } else {
+            for (_, counts) in self.counts_by_sample() {
+                carriers.iter_mut().zip(counts).for_each(|(total, count)| *total += count.min(1));
+            }
+        }
+        carriers
+    }
+
+    /// The distinct sequences that each pattern matched, given the SLP that was searched.
+    ///
+    /// ```
+    /// let slp = slpkit::compress(&b"GATTACA GATCACA GATCACA"[..])?;
+    /// let options = slpkit::SearchOptions::new().mismatches(1);
+    /// let alleles = slpkit::search(&slp, &[slpkit::Pattern::new("GATTACA")], &options)?.alleles(&slp)?;
+    /// assert_eq!((alleles[1].hits, &alleles[1].changes[..]), (2, &["T4C".to_owned()][..]));
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    pub fn alleles(&self, slp: &Slp) -> Result<Vec<Allele>> {
+        let mut tally = Tally::new(&self.found.scope);
+        for hit in self.hits() {
+            tally.add(hit.pattern, hit.locus(), hit.letters(slp)?, |letters| self.differences(hit.pattern, letters));
+        }
+        Ok(tally.finish())
+    }
+
+    /// How the letters of a hit differ from its pattern.
+    pub(crate) fn differences(&self, pattern: usize, letters: &[u8]) -> Differences {
+        let needles = &self.found.needles;
+        let needle: &Needle = &needles.all[needles.all.partition_point(|needle| (needle.pattern as usize) < pattern)];
+        let [before, free, after] = needle.parts();
+        let text = &letters[before.len()..letters.len() - after.len()];
+        let degenerate = needles.degenerate;
+        let mut columns = Columns::default();
+        columns.push(Column::Same, before.len());
+        columns.append(&match needles.has_edits {
+            true => Problem { letters: free, text, degenerate }.columns().with_gaps_left(free, 0, text),
+            false => Columns::side_by_side(
+                free,
+                text,
+                |code, letter| if degenerate { allows(code, letter) } else { code == letter },
+            ),
+        });
+        Differences {
+            columns: columns.count(|column| column != Column::Same),
+            unknown: columns.unknown(&needle.letters, letters),
+            changes: columns.spelled(&needle.letters, 0, letters),
+        }
     }
 
     /// The indices of the patterns that look like mistakes for this text, each with the reason.
@@ -186,31 +223,7 @@ pub struct Hits {
     listing: Listing,
     /// How many of the best hits have been given.
     given: usize,
-    /// With edits: the hits that have been chosen, the next one last, and the first site after them.
     chooser: Chooser,
-    chosen: Vec<Occurrence>,
-    next_site: Option<Occurrence>,
-}
-
-impl Hits {
-    /// Chooses hits in the next sites: those that overlap one another, or in a circle all of a record's.
-    fn choose_more(&mut self) -> Option<()> {
-        let found = &*self.matches.found;
-        let first = self.next_site.take().or_else(|| self.listing.next(found))?;
-        let (records, mut end) = (found.scope.records.as_ref().filter(|_| found.scope.is_circular), first.end);
-        let circle_len = records.zip(first.record).map(|([records, _], index)| records.at(index).len);
-        self.chosen.push(first);
-        while let Some(site) = self.listing.next(found) {
-            if site.record != first.record || site.start >= end && circle_len.is_none() {
-                self.next_site = Some(site);
-                break;
-            }
-            end = end.max(site.end);
-            self.chosen.push(site);
-        }
-        self.chooser.choose(found, &mut self.chosen, circle_len);
-        Some(())
-    }
 }
 
 impl Iterator for Hits {
@@ -220,22 +233,20 @@ impl Iterator for Hits {
         if let Some(best) = &self.matches.best {
             return best.get(self.given).copied().inspect(|_| self.given += 1);
         }
-        while self.matches.found.needles.has_edits && self.chosen.is_empty() {
-            self.choose_more()?;
-        }
         let found = &*self.matches.found;
-        let Occurrence { record, start, end, needle, detail } =
-            self.chosen.pop().or_else(|| self.listing.next(found))?;
-        let (pattern, strand) =
-            (found.needles.all[needle as usize].pattern as usize, found.needles.all[needle as usize].reverse_in);
+        let Span { record, start, end, needle, detail } = match found.needles.has_edits {
+            true => self.chooser.next(found, &mut self.listing),
+            false => found.next(&mut self.listing),
+        }?;
+        let Needle { pattern, reverse_in, .. } = found.needles.all[needle as usize];
         Some(Hit {
             record,
             start,
             end,
-            pattern,
+            pattern: pattern as usize,
             mismatches: detail,
-            reverse: strand.is_some(),
-            is_rna: strand == Some(Alphabet::Rna),
+            reverse: reverse_in.is_some(),
+            is_rna: reverse_in == Some(Alphabet::Rna),
         })
     }
 }

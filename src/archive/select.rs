@@ -1,24 +1,9 @@
 //! Keeping some of a collection's records, without expanding any.
 
-use crate::base::error::{Error, Result, printable};
+use crate::base::error::{Error, Result};
 use crate::convert::rearrange::rearranged;
-use crate::records::Records;
-use crate::records::names::Names;
+use crate::records::names::marked;
 use crate::slp::Slp;
-
-/// Marks the records that `names` mean: each is a sample, or else a record.
-fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
-    let samples: hashbrown::HashMap<_, _> = records.by_sample(0..records.len()).into_iter().collect();
-    let (index, mut marks) = (Names::of_all(records), vec![false; records.len()]);
-    for &name in names {
-        let unknown = || Error::Lookup(format!("no sample or record is named '{}'", printable(name)));
-        match samples.get(name) {
-            Some(indices) => indices.iter().for_each(|&record| marks[record] = true),
-            None => marks[index.find(records, name)?.ok_or_else(unknown)?] = true,
-        }
-    }
-    Ok(marks)
-}
 
 /// The collection of the records named in `keep`, or of all if that is empty, less those named in
 /// `drop`. They stay in their order. O(g + k log n) time for k stretches of records.

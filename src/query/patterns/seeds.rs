@@ -6,13 +6,15 @@
 
 use hashbrown::HashMap;
 
-use super::needle::{Needle, Needles};
+use super::needle::{Finder, Needles};
 use crate::base::dna::bases;
 use crate::base::word::{GOLDEN, bit_len};
 
 const LENGTHS: [usize; 11] = [20, 16, 12, 10, 8, 6, 5, 4, 3, 2, 1];
 /// The most strings that a degenerate seed may stand for.
 const MOST_SPELLINGS: u64 = 256;
+/// The share of a random text that a needle's windows may cover. Past it, scanning all is quicker than aligning those.
+const MOST_COVERED: f64 = 0.25;
 /// The places in a part that are tried for its seed.
 const TRIES: usize = 32;
 
@@ -35,9 +37,14 @@ pub(super) struct Table {
     starts_shift: u32,
 }
 
+/// Whether two bits a letter tell enough of a needle's letters apart.
+pub(super) fn is_dna(letters: &[u8]) -> bool {
+    letters.iter().all(|letter| b"ACGTUN\0".contains(letter))
+}
+
 /// Adds a letter to a key. Two bits tell the bases apart; other letters get four.
 #[inline(always)]
-fn push(key: u64, letter: u8, is_dna: bool) -> u64 {
+pub(super) fn push(key: u64, letter: u8, is_dna: bool) -> u64 {
     if is_dna { key << 2 | u64::from(letter >> 1 & 3) } else { key << 4 | u64::from((letter ^ letter >> 4) & 15) }
 }
 
@@ -118,9 +125,8 @@ fn choose(part: &[u8], is_dna: bool, degenerate: bool, taken: &mut HashMap<u64, 
 const WORD_LEN: usize = 12;
 const CROWD: u32 = 8;
 
-/// Where each of a needle's k + 1 parts starts, and where the last ends. None is empty.
-fn part_ends(needle: &Needle, degenerate: bool, words: &HashMap<&[u8], u32>) -> Vec<usize> {
-    let (letters, parts) = (&needle.letters, needle.most as usize + 1);
+/// Where each of the parts of a needle's letters starts, and where the last ends. None is empty.
+fn part_ends(letters: &[u8], parts: usize, degenerate: bool, words: &HashMap<&[u8], u32>) -> Vec<usize> {
     if parts == 1 {
         return vec![0, letters.len()];
     }
@@ -153,7 +159,9 @@ fn part_ends(needle: &Needle, degenerate: bool, words: &HashMap<&[u8], u32>) -> 
     ends
 }
 
-pub(super) fn tables(needles: &Needles) -> Vec<Table> {
+/// The seeds of all needles. A needle with edits whose windows would cover much of any text gets none, and is scanned for.
+pub(super) fn tables(needles: &mut Needles) -> Vec<Table> {
+    let mut too_dense = Vec::new();
     let (mut groups, mut taken) = (HashMap::<(usize, bool), Vec<Seed>>::new(), HashMap::new());
     // Shared stretches are adapters and scaffolds, which lie near the ends.
     let mut words: HashMap<&[u8], u32> = HashMap::new();
@@ -167,19 +175,31 @@ pub(super) fn tables(needles: &Needles) -> Vec<Table> {
         near_ends.for_each(|(_, word)| *words.entry(word).or_default() += 1);
     }
     for (index, needle) in needles.all.iter().enumerate() {
-        let letters = &needle.letters;
-        let is_dna = needles.degenerate || letters.iter().all(|letter| b"ACGTUN\0".contains(letter));
-        for part in part_ends(needle, needles.degenerate, &words).windows(2) {
-            let (from, to) = (part[0], part[1]);
-            let (offset, len) = choose(&letters[from..to], is_dna, needles.degenerate, &mut taken);
+        let seeded = needles.seeded(needle);
+        let letters = &needle.letters[seeded.clone()];
+        let is_dna = needles.degenerate || is_dna(letters);
+        let mut own = Vec::new();
+        for part in part_ends(letters, needle.most as usize + 1, needles.degenerate, &words).windows(2) {
+            let (offset, len) = choose(&letters[part[0]..part[1]], is_dna, needles.degenerate, &mut taken);
+            let start = part[0] + offset;
             let seed = |key: u64| Seed {
                 hash: key.wrapping_mul(GOLDEN),
                 needle: index as u32,
-                offset: (from + offset) as u32,
+                offset: (seeded.start + start) as u32,
             };
-            let keys = keys(&letters[from + offset..][..len], is_dna, needles.degenerate);
-            groups.entry((len, is_dna)).or_default().extend(keys.into_iter().map(seed));
+            own.extend(
+                keys(&letters[start..start + len], is_dna, needles.degenerate).into_iter().map(|key| (len, seed(key))),
+            );
+        }
+        let letter_chance: f64 = if is_dna { 0.25 } else { 0.1 };
+        let seed_chance: f64 = own.iter().map(|(len, _)| letter_chance.powi(*len as i32)).sum();
+        if needles.has_edits && seed_chance * (letters.len() as f64 + 2.0 * f64::from(needle.most)) > MOST_COVERED {
+            too_dense.push(index);
+        } else {
+            own.into_iter().for_each(|(len, seed)| groups.entry((len, is_dna)).or_default().push(seed));
         }
     }
+    drop(words);
+    too_dense.into_iter().for_each(|index| needles.all[index].finder = Finder::Scan);
     groups.into_iter().map(|((len, is_dna), seeds)| Table::new(len, is_dna, seeds)).collect()
 }

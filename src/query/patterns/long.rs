@@ -1,16 +1,16 @@
 //! Exact needles that are too long for a joint.
 //!
-//! An anchor that matches its rule but hangs over an end is *open*: each
+//! A place that matches as far as it lies in its rule, but hangs over an end, is *open*. Each
 //! parent compares it with the other child, until it fails or lies inside the rule it belongs to.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Place;
 use super::needle::{Needle, Needles};
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
+use crate::query::shared::places::Place;
 use crate::slp::Slp;
 
 /// Compares needles with a stretch of a rule, which is read only as far as some needle matches.
@@ -49,13 +49,13 @@ impl LazyText {
     }
 }
 
-/// Adds the occurrences that `anchors`, in the order of their rules, lead to, and keeps `found` in order.
-pub(super) fn follow(slp: &Slp, needles: &Needles, anchors: &[Place], found: &mut Vec<Place>) {
-    if anchors.is_empty() {
+/// Adds the occurrences that the `partial` places, in the order of their rules, lead to, and keeps `found` in order.
+pub(super) fn follow(slp: &Slp, needles: &Needles, partial: &[Place], found: &mut Vec<Place>) {
+    if partial.is_empty() {
         return;
     }
     let (mut open, mut starts) = (Vec::<Place>::new(), vec![0]);
-    let (mut text, mut here, mut anchors) = (LazyText::default(), Vec::new(), anchors.iter().peekable());
+    let (mut text, mut here, mut partial) = (LazyText::default(), Vec::new(), partial.iter().peekable());
     for rule in (0..slp.symbols()).map(Symbol::at) {
         let len = slp.len_of(rule);
         if let &[left, right] = slp.body(rule).children() {
@@ -69,8 +69,8 @@ pub(super) fn follow(slp: &Slp, needles: &Needles, anchors: &[Place], found: &mu
                 }
             }
         }
-        while let Some(&anchor) = anchors.next_if(|anchor| anchor.rule == rule.0) {
-            here.push(anchor);
+        while let Some(&place) = partial.next_if(|place| place.rule == rule.0) {
+            here.push(place);
         }
         here.sort_unstable();
         here.dedup();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::archive::Archive;
+use super::in_place::Archive;
 use crate::base::error::Result;
 use crate::records::region::Region;
 use crate::slp::Slp;

@@ -2,12 +2,17 @@
 
 use std::io::Read;
 
+use super::table::{Row, Table, bare, column, is_bed, is_nucleotides};
 use crate::base::error::{Error, Result, printable};
-use crate::base::unicode::{fields, lines};
+use crate::base::unicode::lines;
 use crate::fasta::Collection;
 use crate::unpack::read_text;
 
-/// What to [`search`](crate::search) for, with a name for its hits.
+/// The words by which a header names its columns.
+const SEQUENCE: [&str; 9] = ["sequence", "seq", "pattern", "primer", "guide", "spacer", "oligo", "probe", "motif"];
+pub(crate) const NAME: [&str; 5] = ["name", "id", "gene", "label", "target"];
+
+/// What to [`search`](crate::search) for or to [`align`](crate::align), with a name for its hits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
     name: Vec<u8>,
@@ -48,7 +53,8 @@ impl Pattern {
     }
 
     /// Like [`read_all`](Self::read_all), for sequences: it also reads FASTQ, and lines of a name and a sequence
-    /// with a tab or a comma between. Such a table may have quotes, `#` lines, a header and more columns.
+    /// with a tab or a comma between. Such a table may have quotes, `#` lines, a title, a header and more columns, as
+    /// ARTIC's `primer.bed` has.
     ///
     /// ```
     /// let patterns = slpkit::Pattern::read_sequences(&b"name,sequence\n\"Eco, RI\",GAATTC\n"[..])?;
@@ -59,6 +65,13 @@ impl Pattern {
         Self::of_text(&read_text(&mut input)?, |text| {
             if text.trim_ascii_start().starts_with(b"@") { of_fastq(text) } else { of_table(text) }
         })
+    }
+
+    /// The error for a pattern that cannot be used. `what` is its kind, and `cause` follows its name.
+    pub(crate) fn refusal(&self, what: &str, cause: impl std::fmt::Display) -> Error {
+        const SHOWN: usize = 60;
+        let more = if self.name.len() > SHOWN { "..." } else { "" };
+        Error::Mismatch(format!("{what} '{}{more}' {cause}", printable(&self.name[..self.name.len().min(SHOWN)])))
     }
 
     /// The patterns of FASTA, or else those that `read_other` finds.
@@ -113,62 +126,57 @@ fn of_fastq(text: &[u8]) -> Result<Vec<Pattern>> {
     Ok(patterns)
 }
 
-/// Lines of a sequence, or of a name and a sequence. A header may say which columns those are.
+/// The columns of the sequences and of their names: those that the header names, or else the only one that holds DNA.
+fn columns_of(table: &Table) -> Option<(usize, usize)> {
+    if let Some(titles) = &table.header {
+        let sequence_at = column(titles, &SEQUENCE)?;
+        let name_at = column(titles, &NAME).filter(|&at| at != sequence_at);
+        return Some((sequence_at, name_at.unwrap_or(usize::from(sequence_at == 0))));
+    }
+    let first = &table.rows.first()?.1;
+    let name_at = if is_bed(first) { 3 } else { 0 };
+    let is_dna = |at: &usize| {
+        let mut fields = table.rows.iter().filter_map(|(_, row)| row.get(*at)).filter(|field| !field.is_empty());
+        fields.clone().next().is_some() && fields.all(|field| is_nucleotides(field))
+    };
+    match (name_at + 1..first.len()).filter(is_dna).collect::<Vec<_>>()[..] {
+        [sequence_at] if sequence_at > 1 => Some((sequence_at, name_at)),
+        _ => None,
+    }
+}
+
+/// Lines of a sequence, or of a name and a sequence, perhaps among other columns.
 fn of_table(text: &[u8]) -> Result<Vec<Pattern>> {
-    const SEQUENCE: [&str; 9] = ["sequence", "seq", "pattern", "primer", "guide", "spacer", "oligo", "probe", "motif"];
-    const NAME: [&str; 5] = ["name", "id", "gene", "label", "target"];
-    let rows = lines(text)
-        .filter(|(_, line)| !line.trim_ascii().starts_with(b"#"))
-        .map(|(number, line)| (number, fields(line)));
-    let mut rows = rows.filter(|(_, row)| row.iter().any(|field| !field.is_empty())).peekable();
-    let column = |row: &[Vec<u8>], words: &[&str]| {
-        let has = |field: &[u8], word: &str| {
-            field.split(|byte| !byte.is_ascii_alphabetic()).any(|own| own.eq_ignore_ascii_case(word.as_bytes()))
-        };
-        words.iter().find_map(|word| row.iter().rposition(|field| has(field, word)))
-    };
-    // A name such as primer_1 does not make a header of a line that has a sequence.
-    let is_nucleotides = |field: &Vec<u8>| {
-        field.len() > 2 && field.iter().all(|&letter| crate::base::dna::bases(letter) != 0 || letter == b'I')
-    };
-    let header = rows.next_if(|(_, row)| {
-        row.len() > 1
-            && !row.iter().any(is_nucleotides)
-            && column(&row[1..], &SEQUENCE).or(column(&row[..1], &SEQUENCE[..2])).is_some()
-    });
-    let sequence_at = header.as_ref().and_then(|(_, row)| column(row, &SEQUENCE));
-    let name_at = header
-        .and_then(|(_, row)| column(&row, &NAME))
-        .filter(|&at| Some(at) != sequence_at)
-        .unwrap_or(usize::from(sequence_at == Some(0)));
+    let table = Table::read(text, |row| column(&row[1..], &SEQUENCE).or(column(&row[..1], &SEQUENCE[..2])).is_some());
+    let columns = columns_of(&table);
     // Among lines with names, an empty second column is a missing sequence.
-    let columns = 1 + usize::from(rows.clone().any(|(_, row)| row.get(1).is_some_and(|field| !field.is_empty())));
-    let pattern = |(number, mut row): (u64, Vec<Vec<u8>>)| {
-        while sequence_at.is_none() && row.len() > columns && row.pop_if(|last| last.is_empty()).is_some() {}
-        let (name, letters) = match (&row[..], sequence_at) {
+    let width = 1 + usize::from(table.rows.iter().any(|(_, row)| row.get(1).is_some_and(|field| !field.is_empty())));
+    let pattern = |(number, mut row): Row| {
+        while columns.is_none() && row.len() > width && row.pop_if(|last| last.is_empty()).is_some() {}
+        let (name, letters) = match (&row[..], columns) {
+            (_, Some((sequence_at, name_at))) => (row.get(name_at), row.get(sequence_at)),
             ([letters], None) => return Ok(Pattern::new(letters)),
             ([_, second, rest @ ..], None)
-                if rest.iter().any(is_nucleotides) || !rest.is_empty() && !is_nucleotides(second) =>
+                if rest.iter().any(|field| is_nucleotides(field)) || !rest.is_empty() && !is_nucleotides(second) =>
             {
                 return Err(Error::syntax(
                     number,
                     "it is unclear which column is the sequence; keep two columns, or add a header that says 'sequence'",
                 ));
             }
-            ([first, second], None) if is_nucleotides(first) && !is_nucleotides(second) => {
+            ([first, second], None) if is_nucleotides(first) && !is_nucleotides(second) && !second.is_empty() => {
                 return Err(Error::syntax(
                     number,
                     format!("'{}' is not a sequence; the name comes first", printable(second)),
                 ));
             }
-            _ => (row.get(name_at), row.get(sequence_at.unwrap_or(1))),
+            _ => (row.first(), row.get(1)),
         };
-        // Catalogues write sequences in groups of three or ten.
-        let letters: Vec<u8> = letters.into_iter().flatten().copied().filter(|&byte| byte != b' ').collect();
+        let letters = letters.map(|letters| bare(letters)).unwrap_or_default();
         if letters.is_empty() {
-            return Err(Error::syntax(number, "the sequence is missing"));
+            return Err(Error::syntax(number, "the sequence is missing; if this line is a title, start it with #"));
         }
         Ok(Pattern::named(name.filter(|name| !name.is_empty()).unwrap_or(&letters), &letters))
     };
-    rows.map(pattern).collect()
+    table.rows.into_iter().map(pattern).collect()
 }

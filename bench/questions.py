@@ -1,0 +1,91 @@
+"""The benchmark's jobs on a lab's questions: genes beside BLAST, products beside seqkit, and edits beside edlib."""
+
+import random
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import blast
+import measure
+from jobs import COMPLEMENT, Bench
+
+FIRST_SAMPLES = 100
+# seqkit is timed on this many samples, and its time is scaled to all.
+AMPLICON_SAMPLES = 10
+# The length of a stretch of the first sample, the percentage of edits, and the samples that are searched.
+EDIT_JOBS = [(1750, 12, 1), (1750, 15, 1), (1750, 25, 1), (40_000, 5, 9), (100_000, 5, 9)]
+
+
+@dataclass(frozen=True)
+class Questions:
+    """Files of genes and of primer pairs, and a folder that keeps BLAST's results."""
+
+    genes: list[Path]
+    primers: Path | None
+    cache: Path
+
+
+def first_samples(archive: Path, count: int, target: Path) -> Path:
+    names = measure.output_of(["slp2fasta", "--list-samples", archive]).splitlines()[:count]
+    target.write_bytes(measure.output_of(["slp-select", "--sample-file", "-", archive], b"\n".join(names)))
+    return target
+
+
+def screen(bench: Bench, suffix: str, genes: Path, archive: Path, cache: Path) -> None:
+    """A peer's count is its good pairs of gene and sample, and its size is how many of those we find too."""
+    bench.lines("slp-align" + suffix, ["slp-align", "-q", "-f", genes, archive])
+    hits = (line.split("\t") for line in bench.other.read_text().splitlines())
+    ours = {(hit[0], hit[15].removeprefix("sm:Z:")) for hit in hits}
+    for task in ["blastn", "megablast"] if shutil.which("blastn") else []:
+        cost, theirs = blast.screen(task, genes, archive, cache)
+        bench.add(f"{task}, as in abricate{suffix}", cost, len(theirs), len(theirs & ours))
+
+
+def genes(bench: Bench, questions: Questions) -> None:
+    numbered = bench.folder / "numbered.fa"
+    numbered.write_bytes(blast.numbered_genes(questions.genes))
+    questions.cache.mkdir(parents=True, exist_ok=True)
+    screen(bench, "", numbered, bench.slp, questions.cache)
+    if bench.lz.exists():
+        bench.lines("slp-align, from .lz", ["slp-align", "-q", "-f", numbered, bench.lz])
+    if len(set(blast.samples_of_records(bench.slp))) > FIRST_SAMPLES:
+        part = first_samples(bench.slp, FIRST_SAMPLES, bench.folder / "part.slp")
+        screen(bench, f", {FIRST_SAMPLES} samples", numbered, part, questions.cache)
+
+
+def products(bench: Bench, primers: Path, files: list[Path]) -> None:
+    bench.lines("slp-pcr -m 1", ["slp-pcr", "-q", "-m", "1", "-f", primers, bench.slp])
+    if shutil.which("seqkit"):
+        pairs, some = bench.folder / "pairs.tsv", files[:AMPLICON_SAMPLES]
+        pairs.write_bytes(primers.read_bytes().removeprefix(b"name\tforward\treverse\n"))
+        cost = measure.run([["seqkit", "amplicon", "--quiet", "-j", "2", "-m", "1", "--bed", "-p", pairs, *some]], None)
+        bench.add("seqkit amplicon -m 1, scaled", measure.Cost(cost.seconds * len(files) / len(some), cost.peak))
+
+
+def edits(bench: Bench) -> None:
+    """edlib scans the records, joined into one, for each strand of a stretch in which 2% of the bases are changed."""
+    rng, pattern, text = random.Random(1), bench.folder / "pattern.fa", bench.folder / "joined.fa"
+    for length, percent, samples in EDIT_JOBS:
+        part = first_samples(bench.slp, samples, bench.folder / "part.slp")
+        records = measure.output_of(["slp-expand", part]).split()
+        longest = max(records, key=len)
+        if len(longest) < length:
+            continue
+        stretch = longest[rng.randrange(len(longest) - length + 1) :][:length]
+        stretch = bytes(rng.choice(b"ACGT") if rng.random() < 0.02 else base for base in stretch)
+        name = f"{percent}% of {length} in {samples}"
+        pattern.write_bytes(b">p\n%b\n" % stretch)
+        bench.lines(f"slp-grep --edits, {name}", ["slp-grep", "-q", "--edits", f"{percent}%", "-f", pattern, part])
+        if shutil.which("edlib-aligner"):
+            pattern.write_bytes(b">p\n%b\n>r\n%b\n" % (stretch, stretch.translate(COMPLEMENT)[::-1]))
+            text.write_bytes(b">t\n%b\n" % b"".join(records))
+            scan: measure.Command = ["edlib-aligner", "-s", "-m", "HW", "-k", str(length * percent // 100), pattern, text]
+            bench.add(f"edlib, {name}", measure.run([scan], None))
+
+
+def run(bench: Bench, files: list[Path], questions: Questions) -> None:
+    if questions.genes:
+        genes(bench, questions)
+    if questions.primers:
+        products(bench, questions.primers, files)
+    edits(bench)

@@ -1,0 +1,12 @@
+//! Keeping a stored text: reading, joining, selecting, comparing and salvage, each of which may need a conversion.
+
+mod any_file;
+pub(crate) mod compare;
+pub(crate) mod concat;
+pub(crate) mod in_place;
+pub(crate) mod reference;
+pub(crate) mod salvage;
+pub(crate) mod select;
+mod slices;
+pub(crate) mod text_index;
+pub(crate) mod text_reader;

@@ -1,0 +1,83 @@
+//! PCR without unpacking.
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use clap::Parser;
+use slpkit::cli::{HitTables, InputArg, SampleArgs, Tool, borrowed, question_files, read_each, report};
+use slpkit::{PcrOptions, PrimerPair};
+
+/// Find the products of primer pairs in a collection, without unpacking it
+///
+/// A product is a forward and a reverse primer on opposite strands of one record, which face each
+/// other and do not overlap. Every such combination is found. Primers are written from 5' to 3', and
+/// may hold IUPAC codes, and I for inosine. An N in a genome is a mismatch.
+///
+/// Each product is a line of BED6 with extra columns: record, start, end, pair, the mismatches of
+/// both primers, and the forward primer's strand; then the sample, and with --letters the letters.
+/// Its span includes the primers.
+///
+/// Finding nothing is success, with status 0.
+#[derive(Parser)]
+#[command(after_help = "Examples:
+  slp-pcr -f pairs.tsv genomes.lz > products.bed
+  slp-pcr -f pairs.tsv -m 2 --exact-end 3 --matrix genomes.slp
+  slp-pcr -f pairs.tsv --per record --alleles genomes.slp")]
+struct Args {
+    #[command(flatten)]
+    input: InputArg,
+    /// Take the pairs in FILE: lines of a name, a forward and a reverse primer, or ARTIC's primer.bed with sequences
+    #[arg(short = 'f', long, value_name = "FILE", required = true)]
+    pair_file: Vec<PathBuf>,
+    /// Allow K substitutions in each primer
+    #[arg(short, long, value_name = "K", default_value_t = 0)]
+    mismatches: u32,
+    /// Allow none in the last N bases of a primer, at its 3' end
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    exact_end: usize,
+    /// The greatest length of a product, primers included
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    max_length: u64,
+    /// Also find products across the ends of each record; their end lies past its length
+    #[arg(long)]
+    circular: bool,
+    /// Add a column with the product's letters, from the forward primer to the reverse one
+    #[arg(long, conflicts_with_all = ["matrix", "alleles", "carriers"])]
+    letters: bool,
+    /// Print a table of counts, with a row for each sample and a column for each pair
+    #[arg(long)]
+    matrix: bool,
+    /// Print each distinct product, with its carriers and its mismatches; with --matrix, which sample has which
+    #[arg(long)]
+    alleles: bool,
+    /// Print each pair, its number of products, and the number of samples that have one
+    #[arg(long, conflicts_with_all = ["matrix", "alleles"])]
+    carriers: bool,
+    #[command(flatten)]
+    samples: SampleArgs,
+}
+
+fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    let is_by_sample = args.matrix || args.alleles || args.carriers;
+    let output = tool.text_output(if is_by_sample { &["tsv"] } else { &["bed", "tsv"] })?;
+    let pairs = read_each(&question_files(args.pair_file, "primers", &args.input, &output)?, PrimerPair::read_all)?;
+    let options = PcrOptions::new().mismatches(args.mismatches).exact_end(args.exact_end).max_length(args.max_length);
+    let options =
+        options.circular(args.circular).samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+
+    let slp = tool.read_balanced(&args.input)?;
+    report::records_of(slp.records()).context(args.input.name())?;
+    args.samples.warn_if_lumped(tool, slp.records().filter(|_| is_by_sample));
+    let found = slpkit::pcr(&slp, &pairs, &options)?;
+    let names: Vec<&[u8]> = pairs.iter().map(PrimerPair::name).collect();
+    tool.warn_of_doubts(&found.doubts(), "pair", &names);
+    let tables = HitTables::new(&names, &slp);
+    output.write(|out| match () {
+        () if args.alleles => tables.write_alleles(&found.alleles(&slp)?, args.matrix.then(|| found.samples()), out),
+        () if args.matrix => tables.write_count_matrix(found.counts_by_sample(), out),
+        () if args.carriers => tables.write_carriers(&found, out),
+        () => tables.write_products(&found, args.letters, out),
+    })
+}
+
+slpkit::tool_main!(run);

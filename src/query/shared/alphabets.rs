@@ -1,0 +1,57 @@
+//! Whether each record is DNA, RNA or protein, which says what its other strand is.
+
+use rayon::prelude::*;
+
+use crate::base::dna::{Alphabet, bases};
+use crate::grammar::alphabet;
+use crate::grammar::expand::Reader;
+use crate::records::text::Rooted;
+use crate::slp::Slp;
+
+/// The letters by which a record is judged.
+const SNIFFED: u64 = 256;
+
+/// The kinds of sequence in a text.
+pub(crate) struct Alphabets {
+    /// The bytes that occur.
+    pub bytes: Vec<u8>,
+    /// That of each record, or none if `present` has only one.
+    of_records: Vec<Alphabet>,
+    pub present: Vec<Alphabet>,
+}
+
+impl Alphabets {
+    pub fn of(slp: &Slp) -> Self {
+        let bytes = alphabet(slp, slp.start());
+        let has_others = bytes.iter().any(|&byte| byte.is_ascii_alphabetic() && bases(byte) == 0 && byte != b'X');
+        let (has_t, has_u) = (bytes.contains(&b'T'), bytes.contains(&b'U'));
+        let usual = if has_u && !has_t { Alphabet::Rna } else { Alphabet::Dna };
+        let (Some(records), Some(root), true) = (slp.records(), slp.start(), has_others || has_t && has_u) else {
+            return Self {
+                bytes,
+                of_records: Vec::new(),
+                present: vec![if has_others { Alphabet::Protein } else { usual }],
+            };
+        };
+        let judge = |(reader, letters): &mut (Reader, Vec<u8>), index: usize| {
+            let range = records.at(index).text_range();
+            letters.clear();
+            reader.read(slp, root, range.start..range.end.min(range.start + SNIFFED), letters);
+            // Most amino acids' letters are nucleotide codes too, but rare ones.
+            let plain = letters.iter().filter(|letter| b"ACGTUNX-".contains(letter)).count();
+            match Alphabet::of(&*letters) {
+                _ if has_others && 2 * plain < letters.len() => Alphabet::Protein,
+                Some(Alphabet::Dna) if !letters.contains(&b'T') => usual,
+                found => found.unwrap_or(usual),
+            }
+        };
+        let of_records: Vec<Alphabet> = (0..records.len()).into_par_iter().map_init(Default::default, judge).collect();
+        let present =
+            [Alphabet::Dna, Alphabet::Rna, Alphabet::Protein].into_iter().filter(|kind| of_records.contains(kind));
+        Self { bytes, present: present.collect(), of_records }
+    }
+
+    pub fn of_record(&self, index: usize) -> Alphabet {
+        self.of_records.get(index).copied().unwrap_or(self.present[0])
+    }
+}

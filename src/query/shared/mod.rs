@@ -1,0 +1,20 @@
+//! What the questions share.
+//!
+//! A stretch of the text *belongs* to the lowest rule that holds it whole, so it crosses that rule's cut or lies in a
+//! leaf. Each search finds its hits once, in the rules that they belong to, and then hands them on to the copies.
+//!
+//! - [`pattern`] and [`table`] read what is asked, and [`doubts`] says what looks like a mistake in it.
+//! - [`scope`] makes the text that is searched, and knows its samples. [`alphabets`] tells DNA from RNA and protein.
+//! - [`joints`] shows every short stretch once, which is where seeds are found.
+//! - [`places`] lists and counts the copies of what was found.
+//! - [`alleles`] groups hits by their letters, and [`changes`] says how those differ from the query.
+
+pub(crate) mod alleles;
+pub(super) mod alphabets;
+pub(super) mod changes;
+pub(crate) mod doubts;
+pub(super) mod joints;
+pub(crate) mod pattern;
+pub(super) mod places;
+pub(crate) mod scope;
+pub(super) mod table;
