@@ -10,8 +10,8 @@
 //! The grammar needs more than an aligner usually tells: whether the extension *ran off* the text while it could
 //! still have gained, since then the rule is too short to decide.
 
-use crate::base::word::{common_prefix, common_suffix};
-use crate::query::shared::changes::{Column, Columns};
+use crate::base::word::{common_prefix, common_suffix, with_best_instructions};
+use crate::query::shared::changes::{Column, Columns, Run};
 
 const MISMATCH: usize = 5;
 const GAP_LETTER: usize = 3;
@@ -20,23 +20,13 @@ const DEAD: i32 = i32::MIN / 2;
 
 /// The score of some columns.
 pub(super) fn score(columns: &Columns) -> i64 {
-    let of_run = |run: crate::query::shared::changes::Run| match run.column {
+    let of_run = |run: Run| match run.column {
         Column::Same => 2 * run.len() as i64,
         Column::Changed => (2 - MISMATCH as i64) * run.len() as i64,
         _ => run.len() as i64 - (FIRST_GAP_LETTER + GAP_LETTER * (run.len() - 1)) as i64,
     };
     columns.runs(0).map(of_run).sum()
 }
-
-/// How far alignments get in the text: any of them, and those that end in each kind of gap.
-#[derive(Clone, Copy)]
-struct Cell {
-    any: i32,
-    extra: i32,
-    lacking: i32,
-}
-
-const NO_CELL: Cell = Cell { any: DEAD, extra: DEAD, lacking: DEAD };
 
 /// The cells of one penalty are `len` from `start` on, for the diagonals from `low` on.
 #[derive(Clone, Copy, Default)]
@@ -49,6 +39,7 @@ struct Front {
 pub(super) struct Extension {
     /// From the anchor outwards.
     pub columns: Columns,
+    pub score: i64,
     pub ran_off: bool,
 }
 
@@ -56,7 +47,28 @@ pub(super) struct Extension {
 #[derive(Default)]
 pub(super) struct Extender {
     fronts: Vec<Front>,
-    cells: Vec<Cell>,
+    /// For each cell, how far alignments get in the text: any of them, and those that end in each kind of gap.
+    any: Vec<i32>,
+    extra: Vec<i32>,
+    lacking: Vec<i32>,
+}
+
+impl Front {
+    fn get(self, cells: &[i32], diagonal: i32) -> i32 {
+        let index = diagonal.wrapping_sub(self.low) as u32 as usize;
+        if index < self.len { cells[self.start + index] } else { DEAD }
+    }
+
+    /// Raises each of `new`, whose diagonals start at `low`, to `gain` more than this front has `shift` diagonals before it.
+    #[inline(always)]
+    fn feed(self, cells: &[i32], shift: i32, gain: i32, new: &mut [i32], low: i32) {
+        let lead = self.low + shift - low;
+        let own = &cells[self.start..][..self.len];
+        let (own, new) = (own.get((-lead).max(0) as usize..), new.get_mut(lead.max(0) as usize..));
+        if let Some((own, new)) = own.zip(new) {
+            new.iter_mut().zip(own).for_each(|(new, own)| *new = (*new).max(own + gain));
+        }
+    }
 }
 
 impl Extender {
@@ -65,14 +77,39 @@ impl Extender {
         penalty.checked_sub(step).map_or_else(Front::default, |earlier| self.fronts[earlier])
     }
 
+    /// Adds the cells of a penalty, before their matches. None lies below the diagonal `lowest`.
     #[inline(always)]
-    fn cell(&self, front: Front, diagonal: i32) -> Cell {
-        let index = diagonal.wrapping_sub(front.low) as u32 as usize;
-        if index < front.len { self.cells[front.start + index] } else { NO_CELL }
+    fn open_front(&mut self, penalty: usize, lowest: i32) -> Front {
+        let sources = [MISMATCH, FIRST_GAP_LETTER, GAP_LETTER].map(|step| self.before(penalty, step));
+        let [changed, opened, lengthened] = sources;
+        let live = || sources.iter().filter(|front| front.len > 0);
+        let low = live().map(|front| front.low - 1).min().unwrap_or(1).max(lowest);
+        let high = live().map(|front| front.low + front.len as i32).max().unwrap_or(0);
+        let front = Front { low, start: self.any.len(), len: (high + 1 - low).max(0) as usize };
+        let [(any, new_any), (extra, new_extra), (lacking, new_lacking)] =
+            [&mut self.any, &mut self.extra, &mut self.lacking].map(|cells| {
+                cells.resize(front.start + front.len, DEAD);
+                cells.split_at_mut(front.start)
+            });
+        changed.feed(any, 0, 1, new_any, low);
+        opened.feed(any, 1, 1, new_extra, low);
+        lengthened.feed(extra, 1, 1, new_extra, low);
+        opened.feed(any, -1, 0, new_lacking, low);
+        lengthened.feed(lacking, -1, 0, new_lacking, low);
+        front
     }
 
-    /// Aligns the starts of the two, or their ends if not `FORWARD`. It gives up `drop` below its best score.
-    pub fn extend<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64) -> Extension {
+    /// Aligns the starts of the two, or their ends if not `FORWARD`. It gives up `drop` below its best score, and where
+    /// it has lost more than `credit`.
+    pub fn extend<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64, credit: i64) -> Extension {
+        with_best_instructions(
+            #[inline(always)]
+            || self.run::<FORWARD>(query, text, drop, credit),
+        )
+    }
+
+    #[inline(always)]
+    fn run<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64, credit: i64) -> Extension {
         let agreeing = |i: usize, j: usize| match FORWARD {
             true => common_prefix(&query[i..], &text[j..]),
             false => common_suffix(&query[..query.len() - i], &text[..text.len() - j]),
@@ -80,82 +117,76 @@ impl Extender {
         let (query_len, text_len) = (query.len() as i32, text.len() as i32);
         let last_on = |diagonal: i32| text_len.min(query_len + diagonal);
         let first = agreeing(0, 0);
-        self.cells.clear();
-        self.cells.push(Cell { any: first, ..NO_CELL });
+        for (cells, reach) in [(&mut self.any, first), (&mut self.extra, DEAD), (&mut self.lacking, DEAD)] {
+            cells.clear();
+            cells.push(reach);
+        }
         self.fronts.clear();
         self.fronts.push(Front { low: 0, start: 0, len: 1 });
-        let (mut best_score, mut best_end) = (2 * i64::from(first), (0, 0));
+        let (mut score, mut best_end) = (2 * i64::from(first), (0, 0));
         let (mut ran_off, mut last_alive) = (first == text_len && first < query_len, 0);
 
         while self.fronts.len() <= last_alive + FIRST_GAP_LETTER {
             let penalty = self.fronts.len();
-            let sources = [MISMATCH, FIRST_GAP_LETTER, GAP_LETTER].map(|step| self.before(penalty, step));
-            let [changed, opened, lengthened] = sources;
-            let live = || sources.iter().filter(|front| front.len > 0);
             // Below this diagonal, not even a perfect rest of the query would beat the best score.
-            let hopeful = (best_score + penalty as i64 + 1 - 2 * i64::from(query_len)).max(DEAD.into()) as i32;
-            let low = live().map(|front| front.low - 1).min().unwrap_or(1).max(hopeful);
-            let high = live().map(|front| front.low + front.len as i32).max().unwrap_or(0);
-            let mut front = Front { low, start: self.cells.len(), len: 0 };
-            for diagonal in low..=high {
-                let possible = |reach: i32| if reach > last_on(diagonal) { DEAD } else { reach };
-                let extra =
-                    possible(self.cell(opened, diagonal - 1).any.max(self.cell(lengthened, diagonal - 1).extra) + 1);
-                let lacking =
-                    possible(self.cell(opened, diagonal + 1).any.max(self.cell(lengthened, diagonal + 1).lacking));
-                let reach = possible(self.cell(changed, diagonal).any + 1).max(extra).max(lacking);
-                let score_at = |reach: i32| 2 * i64::from(reach) - i64::from(diagonal) - penalty as i64;
-                if reach < 0 || score_at(reach) < best_score - drop {
-                    if front.len == 0 {
-                        front.low += 1
-                    } else {
-                        self.cells.push(NO_CELL)
-                    }
-                    continue;
-                }
-                let any = reach + agreeing((reach - diagonal) as usize, reach as usize);
-                ran_off |= any == text_len && any - diagonal < query_len;
-                if score_at(any) > best_score {
-                    best_score = score_at(any);
+            let hopeful = (score + penalty as i64 + 1 - 2 * i64::from(query_len)).max(DEAD.into()) as i32;
+            let Front { low, start, .. } = self.open_front(penalty, hopeful);
+            // A cell scores 2 * reach - diagonal - penalty.
+            let least = ((score - drop).max(-credit) + penalty as i64) as i32;
+            let (any, extra, lacking) = (&mut self.any[start..], &mut self.extra[start..], &mut self.lacking[start..]);
+            for (at, ((any, extra), lacking)) in any.iter_mut().zip(extra).zip(lacking).enumerate() {
+                let diagonal = low + at as i32;
+                let (first, last) = (((least + diagonal + 1) >> 1).max(0), last_on(diagonal));
+                let possible = |reach: i32| if first <= reach && reach <= last { reach } else { DEAD };
+                *extra = possible(*extra);
+                *lacking = possible(*lacking);
+                *any = possible(*any).max(*extra).max(*lacking);
+            }
+            let skipped = any.iter().take_while(|&&reach| reach == DEAD).count();
+            let end = any.iter().rposition(|&reach| reach != DEAD).map_or(skipped, |last| last + 1);
+            for (diagonal, reach) in (low..).zip(&mut any[..end]).filter(|(_, reach)| **reach != DEAD) {
+                *reach += agreeing((*reach - diagonal) as usize, *reach as usize);
+                ran_off |= *reach == text_len && *reach - diagonal < query_len;
+                let own = i64::from(2 * *reach - diagonal) - penalty as i64;
+                if own > score {
+                    score = own;
                     best_end = (penalty, diagonal);
                 }
-                self.cells.push(Cell { any, extra, lacking });
-                front.len = self.cells.len() - front.start;
                 last_alive = penalty;
             }
-            self.cells.truncate(front.start + front.len);
-            self.fronts.push(front);
+            self.fronts.push(Front { low: low + skipped as i32, start: start + skipped, len: end - skipped });
         }
-        Extension { columns: self.trace_back(best_end, last_on), ran_off }
+        Extension { columns: self.trace_back(best_end, last_on), score, ran_off }
     }
 
     /// The columns that lead to a cell. `last_on` gives the greatest reach on a diagonal.
     fn trace_back(&self, (mut penalty, mut diagonal): (usize, i32), last_on: impl Fn(i32) -> i32) -> Columns {
         let mut columns = Columns::default();
         while penalty > 0 {
-            let cell = self.cell(self.fronts[penalty], diagonal);
-            let changed = self.cell(self.before(penalty, MISMATCH), diagonal).any + 1;
+            let [any, extra, lacking] =
+                [&self.any, &self.extra, &self.lacking].map(|cells| self.fronts[penalty].get(cells, diagonal));
+            let changed = self.before(penalty, MISMATCH).get(&self.any, diagonal) + 1;
             let changed = if changed > last_on(diagonal) { DEAD } else { changed };
-            let mut reach = changed.max(cell.extra).max(cell.lacking);
-            columns.push(Column::Same, (cell.any - reach) as usize);
+            let mut reach = changed.max(extra).max(lacking);
+            columns.push(Column::Same, (any - reach) as usize);
             if reach == changed {
                 columns.push(Column::Changed, 1);
                 penalty -= MISMATCH;
                 continue;
             }
-            let is_extra = reach == cell.extra;
+            let is_extra = reach == extra;
             loop {
                 columns.push(if is_extra { Column::Extra } else { Column::Lacking }, 1);
                 diagonal += if is_extra { -1 } else { 1 };
                 reach -= i32::from(is_extra);
-                if self.cell(self.before(penalty, FIRST_GAP_LETTER), diagonal).any == reach {
+                if self.before(penalty, FIRST_GAP_LETTER).get(&self.any, diagonal) == reach {
                     penalty -= FIRST_GAP_LETTER;
                     break;
                 }
                 penalty -= GAP_LETTER;
             }
         }
-        columns.push(Column::Same, self.cells[0].any as usize);
+        columns.push(Column::Same, self.any[0] as usize);
         columns.reversed()
     }
 }

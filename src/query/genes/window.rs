@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use hashbrown::{DefaultHashBuilder, HashMap};
 
 use super::aligned::Aligned;
-use super::extend::{Extender, score};
+use super::extend::{Extender, Extension, score};
 use super::options::reaches;
 use super::queries::{LINE_END, Query};
 use super::seeds::WORD;
@@ -79,6 +79,27 @@ impl Window {
         start..anchor.text.end + memchr::memchr(LINE_END, rest).unwrap_or(rest.len())
     }
 
+    /// Extends an anchor both ways. No side may lose more than the rest has gained, as in any local alignment, so a
+    /// weak hit is given up soon.
+    fn sides(
+        &self,
+        query: &Query,
+        anchor: &Area,
+        line: &Range<usize>,
+        drop: i64,
+        extender: &mut Extender,
+    ) -> [Extension; 2] {
+        let (head, before) = (&query.bases[..anchor.query.start], &self.letters[line.start..anchor.text.start]);
+        let (tail, after) = (&query.bases[anchor.query.end..], &self.letters[anchor.text.end..line.end]);
+        let own = 2 * anchor.text.len() as i64;
+        let mut left = extender.extend::<false>(head, before, drop, own);
+        let right = extender.extend::<true>(tail, after, drop, own + left.score);
+        if right.score > 0 && own + left.score < drop {
+            left = extender.extend::<false>(head, before, drop, own + right.score);
+        }
+        [left, right]
+    }
+
     fn align(&self, query: &Query, min_identity: f64, extender: &mut Extender) -> Outcome {
         let is_trial = margin_of(&self.segments) == TRIAL_MARGIN;
         let drop = if is_trial { TRIAL_DROP } else { DROP };
@@ -90,10 +111,7 @@ impl Window {
                 continue;
             }
             let line = self.line_of(&anchor);
-            let (before, after) =
-                (&self.letters[line.start..anchor.text.start], &self.letters[anchor.text.end..line.end]);
-            let left = extender.extend::<false>(&query.bases[..anchor.query.start], before, drop);
-            let right = extender.extend::<true>(&query.bases[anchor.query.end..], after, drop);
+            let [left, right] = self.sides(query, &anchor, &line, drop, extender);
             let around = |inner: &Range<usize>, absent: Column| {
                 let [before, after] = [&left, &right].map(|side| side.columns.count(|column| column != absent));
                 inner.start - before..inner.end + after
