@@ -77,14 +77,28 @@ impl Climber<'_> {
     }
 
     fn settle(&self, rule: Symbol, scratch: &mut Scratch) -> Settled {
-        let (segments, mut settled) = (self.segments_of(rule, scratch), Settled::default());
+        /// A gene family gives one rule hundreds of clusters. So many are worth a task.
+        const TASK_LEN: usize = 8;
+        let segments = self.segments_of(rule, scratch);
         let mut rest = &segments[..];
-        while let Some(first) = rest.first() {
-            let (cluster, later) = rest.split_at(cluster_len(rest, self.aligner.queries[first.query()].len()));
-            self.settle_cluster(rule, cluster, scratch, &mut settled);
-            rest = later;
+        let next = || rest.split_off(..cluster_len(rest, self.aligner.queries[rest.first()?.query()].len()));
+        let clusters: Vec<&[Segment]> = std::iter::from_fn(next).collect();
+        let settle_all = |scratch: &mut Scratch, clusters: &[&[Segment]]| {
+            let mut settled = Settled::default();
+            clusters.iter().for_each(|cluster| self.settle_cluster(rule, cluster, scratch, &mut settled));
+            settled
+        };
+        if clusters.len() <= TASK_LEN {
+            return settle_all(scratch, &clusters);
         }
-        settled
+        clusters.par_chunks(TASK_LEN).map_init(Scratch::default, settle_all).reduce(
+            Settled::default,
+            |mut all, more| {
+                all.open.extend(more.open);
+                all.hits.extend(more.hits);
+                all
+            },
+        )
     }
 
     fn settle_cluster(&self, rule: Symbol, cluster: &[Segment], scratch: &mut Scratch, settled: &mut Settled) {
@@ -170,7 +184,7 @@ pub(super) fn all_hits(slp: &Slp, queries: &[Query], min_identity: f64) -> (Plac
     for batch in levels.flat_map(|level| level.chunks(BATCH)) {
         let busy: Vec<Symbol> = batch.iter().copied().filter(|&rule| climber.has_work(rule)).collect();
         let settle = |scratch: &mut Scratch, &rule: &Symbol| climber.settle(rule, scratch);
-        let results: Vec<Settled> = busy.par_iter().map_init(Scratch::default, settle).collect();
+        let results: Vec<Settled> = busy.par_iter().with_max_len(16).map_init(Scratch::default, settle).collect();
         for (rule, Settled { open, hits }) in busy.into_iter().zip(results) {
             climber.open[rule.index()] = open.into();
             for (place, hit) in hits {

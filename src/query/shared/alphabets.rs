@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use crate::base::dna::{Alphabet, bases};
-use crate::grammar::alphabet;
 use crate::grammar::expand::Reader;
+use crate::grammar::{Rules, alphabet};
 use crate::records::text::Rooted;
 use crate::slp::Slp;
 
@@ -18,17 +18,31 @@ pub(crate) struct Alphabets {
     /// That of each record, or none if `present` has only one.
     of_records: Vec<Alphabet>,
     pub present: Vec<Alphabet>,
+    /// Whether `-` is common, as in the rows of a multiple alignment.
+    pub is_gapped: bool,
+}
+
+/// How often `-` occurs.
+fn gaps(slp: &Slp) -> u64 {
+    let mut counts: Vec<u64> = (0..=255).map(|byte| u64::from(byte == b'-')).collect();
+    for rule in slp.nonterminals() {
+        counts.push(slp.body(rule).children().iter().map(|child| counts[child.index()]).sum());
+    }
+    slp.start().map_or(0, |root| counts[root.index()])
 }
 
 impl Alphabets {
     pub fn of(slp: &Slp) -> Self {
         let bytes = alphabet(slp, slp.start());
+        let is_gapped =
+            bytes.contains(&b'-') && slp.records().is_some_and(|records| gaps(slp) >= records.len() as u64 / 10);
         let has_others = bytes.iter().any(|&byte| byte.is_ascii_alphabetic() && bases(byte) == 0 && byte != b'X');
         let (has_t, has_u) = (bytes.contains(&b'T'), bytes.contains(&b'U'));
         let usual = if has_u && !has_t { Alphabet::Rna } else { Alphabet::Dna };
         let (Some(records), Some(root), true) = (slp.records(), slp.start(), has_others || has_t && has_u) else {
             return Self {
                 bytes,
+                is_gapped,
                 of_records: Vec::new(),
                 present: vec![if has_others { Alphabet::Protein } else { usual }],
             };
@@ -48,7 +62,7 @@ impl Alphabets {
         let of_records: Vec<Alphabet> = (0..records.len()).into_par_iter().map_init(Default::default, judge).collect();
         let present =
             [Alphabet::Dna, Alphabet::Rna, Alphabet::Protein].into_iter().filter(|kind| of_records.contains(kind));
-        Self { bytes, present: present.collect(), of_records }
+        Self { bytes, is_gapped, present: present.collect(), of_records }
     }
 
     pub fn of_record(&self, index: usize) -> Alphabet {

@@ -80,7 +80,7 @@ pub(crate) fn of_kind(letters: &[u8], alphabets: &Alphabets, in_collection: bool
         Some(Doubt::DnaInProtein)
     } else {
         match (letters.contains(&b'-'), in_text(&b'-')) {
-            (false, true) => Some(Doubt::GapsInText),
+            (false, true) if alphabets.is_gapped => Some(Doubt::GapsInText),
             (true, false) => Some(Doubt::GapsInPattern),
             _ => None,
         }
