@@ -22,6 +22,13 @@ def guides(bench: Bench) -> None:
     bench.lines("slp-grep --count -m 3, guides", ["slp-grep", "--count", "-m", "3", "-f", patterns, bench.slp])
 
 
+def nearest(bench: Bench) -> None:
+    """The distances of the first haplotype from all."""
+    query, first = bench.folder / "query.fa", measure.output_of(["slp2fasta", "--list-samples", bench.slp]).split()[0]
+    query.write_bytes(measure.output_of(["slp2fasta", "--sample", first.decode(), bench.slp]))
+    bench.lines("slp-dist --query", ["slp-dist", "-q", "--query", query, bench.slp])
+
+
 def from_text(bench: Bench, release: Path | None) -> None:
     """The parse from a grammar that txt2slp made, on one thread and on two."""
     grammar = bench.folder / "text.slp"
@@ -43,6 +50,8 @@ def run(bench: Bench, calls: Path, reference: Path, release: Path | None, groups
             from_text(bench, release)
         if "search" in groups:
             guides(bench)
+        if "questions" in groups:
+            nearest(bench)
     elif "stages" in groups:
         bench.convert(PIPELINE, bench.slp, bench.other, bench.lz)
     if "bwt" in groups:

@@ -1,4 +1,4 @@
-"""The benchmark's jobs on a lab's questions: genes beside BLAST, products beside seqkit, and edits beside edlib."""
+"""The benchmark's jobs on a lab's questions, beside BLAST, seqkit, edlib and mash."""
 
 import random
 import shutil
@@ -83,9 +83,33 @@ def edits(bench: Bench) -> None:
             bench.add(f"edlib, {name}", measure.run([scan], None))
 
 
+def distances(bench: Bench, files: list[Path]) -> None:
+    """A lone file counts as a genome a record. The query is the middle genome."""
+    query, sketches, per = bench.folder / "query.fa", bench.folder / "sketches", len(files) == 1
+    samples = measure.output_of(["slp2fasta", "--list" if per else "--list-samples", bench.slp]).splitlines()
+    middle = samples[len(samples) // 2].split(b"\t")[per]
+    query.write_bytes(measure.output_of(["slp2fasta"], measure.output_of(["slp-select", "--sample-file", "-", bench.slp], middle)))
+    ours: measure.Command = ["slp-dist", "-q", "--per", "record" if per else "sample", bench.slp]
+    bench.lines("slp-dist --query", [*ours, "--nearest", "10", "--query", query])
+    bench.lines("slp-stat --duplicates", ["slp-stat", "--duplicates", bench.slp])
+    if not per:
+        bench.lines("slp-dist", ours)
+        tenfold = bench.folder / "tenfold.slp"
+        measure.run_once([["slp-cat", "-q", *[bench.slp] * 10]], None, tenfold)
+        bench.lines("slp-dist, joined ten times", ["slp-dist", "-q", tenfold])
+    if shutil.which("mash"):
+        quiet: measure.Command = ["sh", "-c", 'exec "$@" 2> /dev/null', "sh", "mash"]
+        bench.lines("mash sketch", [*quiet, "sketch", "-p", "2", "-o", sketches, *["-i"] * per, *files])
+        bench.lines("mash dist, from sketches", [*quiet, "dist", "-p", "2", sketches.with_suffix(".msh"), query])
+        if not per:
+            bench.lines("mash triangle", [*quiet, "triangle", "-p", "2", sketches.with_suffix(".msh")])
+
+
 def run(bench: Bench, files: list[Path], questions: Questions) -> None:
     if questions.genes:
         genes(bench, questions)
     if questions.primers:
         products(bench, questions.primers, files)
-    edits(bench)
+    if len(files) > 1:
+        edits(bench)
+    distances(bench, files)

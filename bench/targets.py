@@ -89,6 +89,17 @@ def question_targets(of: Measures) -> Iterator[Target]:
     yield "gono: percentage of blastn's pairs that slp-align finds", AT_LEAST, 99.5, found
     amplicon = of.speed("gono", "slp-pcr -m 1", "seqkit amplicon -m 1, scaled")
     yield "gono: speed of slp-pcr over seqkit's", AT_LEAST, 100, amplicon
+    yield (
+        "gono: speed of slp-dist over mash sketch and mash triangle",
+        AT_LEAST,
+        3,
+        lambda: of.seconds("gono", "mash sketch", "mash triangle") / of.seconds("gono", "slp-dist"),
+    )
+    yield "gono: GB of slp-dist", AT_MOST, 1, of.peak("gono", ["slp-dist"], 1e9)
+    for text, least in [("gono", 5), ("covid.fa", 1)]:
+        yield f"{text}: speed of one query over mash sketch", AT_LEAST, least, of.speed(text, "slp-dist --query", "mash sketch")
+    yield "covid.fa: GB of one query", AT_MOST, 1, of.peak("covid.fa", ["slp-dist --query"], 1e9)
+    yield "cohort: GB of one haplotype's distances", AT_MOST, 4, of.peak("cohort.vcf.gz", ["slp-dist --query"], 1e9)
     for text, job in of.found:
         if job.startswith("edlib, "):
             ours = job.replace("edlib", "slp-grep --edits")

@@ -30,6 +30,7 @@
 //! | SLP | lexicographic parse; z, r, v and δ | [`lex_parse`], [`measures`] |
 //! | SLP | occurrences of patterns | [`search`] |
 //! | SLP | genes; products of primer pairs | [`align`]; [`pcr`] |
+//! | SLP | distances between samples; new stretches; equal records | [`distances`], [`distances_from`]; [`novel`]; [`duplicates`] |
 //! | BWT | SLP | [`bwt_to_slp`] |
 //! | CDAWG | SLP | [`cdawg_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
@@ -107,6 +108,8 @@ pub use gfa::read_gfa;
 pub use grammar::{Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
+pub use query::distances::{DistOptions, Distance, Distances, Query, distances, distances_from, novel};
+pub use query::duplicates::duplicates;
 pub use query::genes::{AlignOptions, Alignment, Alignments, Likeness, align};
 pub use query::measures::{Measures, measures};
 pub use query::patterns::{Hit, Hits, Matches, SearchOptions, search};

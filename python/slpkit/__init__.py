@@ -4,6 +4,7 @@
 half-open.
 """
 
+from ._distances import Distance, Distances, Stretch
 from ._genes import Alignment, Alignments, Product, Products
 from ._native import VERSION
 from ._parse import Parse
@@ -16,6 +17,8 @@ __all__ = [
     "Alignment",
     "Alignments",
     "Allele",
+    "Distance",
+    "Distances",
     "Hit",
     "HitWithLetters",
     "Measures",
@@ -24,6 +27,7 @@ __all__ = [
     "Products",
     "Record",
     "RegionError",
+    "Stretch",
     "Text",
     "from_fasta",
     "from_gfa",

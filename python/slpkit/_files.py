@@ -1,13 +1,21 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Paths, and writing a file so that it appears whole or not at all."""
 
 import errno
 import os
 import secrets
 import stat
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 AnyPath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Paths = AnyPath | Iterable[AnyPath]
+
+
+def listed(paths: Paths, what: str) -> list[str]:
+    names = [os.fsdecode(path) for path in ([paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths)]
+    if not names:
+        raise ValueError(f"no {what} file is given")
+    return names
 
 
 def save(path: AnyPath, suffixes: Collection[str], write: Callable[[int, str], None]) -> None:

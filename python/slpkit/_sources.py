@@ -7,18 +7,9 @@ import warnings
 from collections.abc import Callable, Iterable
 
 from . import _native
-from ._files import AnyPath
+from ._files import AnyPath, Paths, listed
 from ._record import encoded
 from ._text import Text
-
-Paths = AnyPath | Iterable[AnyPath]
-
-
-def _listed(paths: Paths, what: str) -> list[str]:
-    names = [os.fsdecode(path) for path in ([paths] if isinstance(paths, (str, bytes, os.PathLike)) else paths)]
-    if not names:
-        raise ValueError(f"no {what} file is given")
-    return names
 
 
 def _several(names: str | Iterable[str]) -> list[str]:
@@ -57,7 +48,7 @@ def from_fasta(
     """Compresses FASTA files, archives or folders as fasta2slp does. Each file is a sample, named after it."""
     switches = {"lossless": bool(lossless), "pansn": bool(pansn), "orient": bool(orient)}
     settings = {**switches, "include": _several(include), "exclude": _several(exclude)}
-    return _warned(*_native.Text.from_fasta(_listed(paths, "FASTA"), settings))
+    return _warned(*_native.Text.from_fasta(listed(paths, "FASTA"), settings))
 
 
 def from_vcf(
@@ -78,7 +69,7 @@ def from_vcf(
         "with_reference": with_reference,
         "pass_only": pass_only,
     }
-    return _warned(*_native.Text.from_vcf(os.fsdecode(reference), _listed(paths, "VCF"), settings))
+    return _warned(*_native.Text.from_vcf(os.fsdecode(reference), listed(paths, "VCF"), settings))
 
 
 def from_gfa(path: AnyPath) -> Text:

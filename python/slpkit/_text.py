@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, SupportsIndex, TypedDict, TypeVar, overload
 
 from . import _files, _native
+from ._distances import Distances, Stretch
 from ._genes import Alignments, Pairs, Products, listed_pairs
 from ._parse import Parse
 from ._record import Name, Record, decoded, encoded, sliced
@@ -251,6 +252,38 @@ class Text:
         settings = {"mismatches": mismatches, "exact_end": exact_end, "max_length": max_length, "circular": circular}
         return Products(self._text, "pair", self._text.pcr(listed_pairs(pairs), settings, chosen(samples, per)))
 
+    def distances(
+        self,
+        query: Text | _files.Paths | None = None,
+        *,
+        k: int = 21,
+        nearest: int | None = None,
+        max_distance: float | None = None,
+        min_count: int = 2,
+        samples: Iterable[str] = (),
+        per: Per = "sample",
+    ) -> Distances:
+        """The exact k-mer distances between the samples, or from a query to each, as in slp-dist.
+
+        A query is another Text, the path of an assembly or of reads, or a list of the FASTQ files of one sample.
+        """
+        if min(k, min_count, nearest or 0) < 0:
+            raise ValueError("k, min_count and nearest cannot be negative")
+        settings = {"k": k, "min_count": min_count, "nearest": nearest, "max_distance": max_distance}
+        given = None if query is None else _query(query)
+        return Distances(*self._text.distances(given, settings, chosen(samples, per)))
+
+    def novel(self, query: Text | _files.AnyPath, *, k: int = 21, samples: Iterable[str] = ()) -> list[Stretch]:
+        """The stretches of an assembly that no k-mer of this collection covers."""
+        settings = {"k": k, "min_count": 1, "nearest": None, "max_distance": None}
+        found = self._text.novel(_query(query), settings, chosen(samples, "sample"))
+        return [Stretch(decoded(record), start, end, decoded(sample)) for record, start, end, sample in found]
+
+    def duplicates(self) -> list[list[Record]]:
+        """The groups of records that have the same sequence, but for its case."""
+        native = self._text
+        return [[Record(native, index) for index in group] for group in native.duplicates()]
+
     def measures(self) -> Measures:
         """The exact measures of repetitiveness."""
         z, r, v, delta, k, substrings = self._text.measures()
@@ -263,3 +296,7 @@ class Text:
     def save(self, path: _files.AnyPath) -> None:
         """Writes the kind of file that the name ends in (.slp, .lcg, .lz or .rlbwt), whole or not at all."""
         _files.save(path, [".slp", ".lcg", ".lz", ".rlbwt"], self._text.write)
+
+
+def _query(query: Text | _files.Paths) -> _native.Text | list[str]:
+    return query._text if isinstance(query, Text) else _files.listed(query, "query")

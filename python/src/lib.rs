@@ -1,6 +1,7 @@
 //! `slpkit._native`: the library's calls on bytes and indices. The package around it adds Python's habits.
 
 mod calls;
+mod distances;
 mod questions;
 mod sources;
 
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use calls::{Failure, long, reading};
+use distances::{DistSettings, Distances, Given, Stretch};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use questions::{
@@ -38,6 +40,22 @@ type RecordFields<'a> = (&'a [u8], &'a [u8], &'a [u8], u64);
 /// An archive, and what its opener noted of where it came from.
 #[pyclass(frozen, module = "slpkit._native")]
 struct Text(Arc<Archive>, Option<Py<PyAny>>);
+
+/// Another text, or the files of one query.
+#[derive(FromPyObject)]
+enum Other {
+    Open(Py<Text>),
+    Files(Vec<PathBuf>),
+}
+
+impl Other {
+    fn given(self) -> Given {
+        match self {
+            Self::Open(text) => Given::Open(text.get().0.clone()),
+            Self::Files(paths) => Given::Files(paths),
+        }
+    }
+}
 
 impl Text {
     fn of_slp(slp: Slp) -> slpkit::Result<Self> {
@@ -163,6 +181,26 @@ impl Text {
         Products::find(py, self.0.clone(), pairs, settings, chosen)
     }
 
+    /// Also returns whether the cover of some reads is too low.
+    fn distances(
+        &self,
+        py: Python<'_>,
+        query: Option<Other>,
+        settings: DistSettings,
+        chosen: Chosen,
+    ) -> PyResult<(Distances, bool)> {
+        Distances::find(py, self.0.clone(), query.map(Other::given), settings.options(&chosen))
+    }
+
+    fn novel(&self, py: Python<'_>, query: Other, settings: DistSettings, chosen: Chosen) -> PyResult<Vec<Stretch>> {
+        distances::novel(py, self.0.clone(), query.given(), settings.options(&chosen))
+    }
+
+    fn duplicates(&self, py: Python<'_>) -> PyResult<Vec<Vec<usize>>> {
+        let archive = self.0.clone();
+        long(py, move |_| Ok(slpkit::duplicates(archive.slp()?)?))
+    }
+
     /// z, r, v, δ, and δ's k and number of substrings.
     fn measures(&self, py: Python<'_>) -> PyResult<(u64, u64, u64, f64, u64, u64)> {
         let archive = self.0.clone();
@@ -218,5 +256,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Matches>()?;
     module.add_class::<Alignments>()?;
     module.add_class::<Products>()?;
+    module.add_class::<Distances>()?;
     module.add_class::<Parse>()
 }

@@ -156,6 +156,22 @@ class Module(unittest.TestCase):
         self.assertEqual(g.carriers(gene[:20], per="record", samples=[g.records[0].name]), {gene[:20]: 1})
         self.assertRaises(TypeError, g.search, "ACGT", circle=True)
 
+    def test_distances_are_those_of_the_tool(self):
+        g = slpkit.from_fasta(SAMPLE)
+        g.save("g.slp")
+        found = g.distances(k=15)
+        ours = [[pair.first, pair.second, str(pair.shared), str(pair.only_first)] for pair in found]
+        self.assertEqual(ours, rows("slp-dist -k 15 g.slp | tail -n +2 | cut -f 1,2,4,5"))
+        if HAS_NUMPY:
+            matrix = found.to_numpy()
+            self.assertEqual((matrix.shape, matrix[1, 0], matrix[2, 2]), ((9, 9), next(iter(found)).distance, 0))
+        for query in [SAMPLE[0], slpkit.from_fasta(SAMPLE[0])]:
+            self.assertEqual([pair[:3] for pair in g.distances(query, nearest=1)], [("COL", "COL", 0)])
+        ours = [list(map(str, stretch)) for stretch in g.novel(SAMPLE[0], samples=["N315"])]
+        self.assertEqual(ours, rows(f"slp-dist --novel --sample N315 --query {SAMPLE[0]} g.slp"))
+        Path("twice.fa").write_text(">a\nACGT\n>b\nAC\n>c\nacgt\n")
+        self.assertEqual([[one.name for one in group] for group in slpkit.from_fasta("twice.fa").duplicates()], [["a", "c"]])
+
     def test_the_parse_is_that_of_the_tools(self):
         parse = self.genomes.parse()
         self.assertEqual([list(map(str, phrase)) for phrase in parse], rows("slp-export --to tsv genomes.lz"))

@@ -22,6 +22,10 @@ pub const MAX_PATTERNS: u64 = 2_000_000_000;
 pub const MAX_PATTERN_LEN: u64 = 4_000_000_000;
 /// Letters in all the queries of one alignment.
 pub const MAX_QUERY_LETTERS: u64 = 500_000_000;
+/// Samples of which all pairs are compared and kept.
+pub const MAX_COMPARED_SAMPLES: u64 = 10_000;
+/// Pairs that are kept as the nearest, or as near enough.
+pub const MAX_KEPT_PAIRS: u64 = 200_000_000;
 /// Rules in a Graphviz picture.
 pub const MAX_DOT_RULES: u64 = 10_000;
 

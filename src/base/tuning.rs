@@ -32,6 +32,10 @@ pub(crate) struct Tuning {
     pub narrow_bits: u32,
     /// The bits of a hash that rule tables may look at. Tests shrink it to force collisions.
     pub hash_mask: u32,
+    /// The samples whose k-mers are compared at a time. At most 32,000.
+    pub batch_samples: usize,
+    /// The distinct sets of those samples are counted and forgotten when they take this many bytes.
+    pub class_bytes: usize,
 }
 
 impl Default for Tuning {
@@ -50,6 +54,8 @@ impl Default for Tuning {
             heavy: 3 << 20,
             narrow_bits: 32,
             hash_mask: u32::MAX,
+            batch_samples: 2048,
+            class_bytes: 256 << 20,
         }
     }
 }

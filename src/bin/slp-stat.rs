@@ -20,6 +20,7 @@ use slpkit::{AnyFile, LzOptions, Parse};
   slp-stat --check g.lcg
   slp-stat --measures --json g.slp
   slp-stat --plot genomes.lz -o growth.svg
+  slp-stat --duplicates genomes.slp
   # The genomes that add the most to a collection
   slp-stat --per-record genomes.lz | sort -k4,4nr | head")]
 struct Args {
@@ -40,6 +41,9 @@ struct Args {
     /// Write an SVG of the phrases that each sample adds and their running total, with outliers named; by records if there is one sample
     #[arg(long, conflicts_with_all = ["json", "measures", "per_record"])]
     plot: bool,
+    /// Print a row for each record that has the same sequence as another: its group's number, sample, name and length; case is ignored, and a reverse complement is another sequence
+    #[arg(long, conflicts_with_all = ["plot", "measures", "per_record"])]
+    duplicates: bool,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
@@ -65,6 +69,11 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         };
         let parse = parse.context(args.input.name())?;
         return output.write(|out| write_plot(&parse, out));
+    }
+    if args.duplicates {
+        let slp = tool.slp_of(file).context(args.input.name())?;
+        let groups = slpkit::duplicates(&slp).context(args.input.name())?;
+        return output.write(|out| report::write_groups(&groups, report::records_of(slp.records())?, args.json, out));
     }
     if !args.per_record {
         let mut summary = report::summary(&file, version);

@@ -21,6 +21,7 @@
 mod collection;
 mod entry;
 mod exact;
+pub(crate) mod fastq;
 mod folder;
 mod lines;
 pub(crate) mod members;

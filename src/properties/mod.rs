@@ -2,6 +2,7 @@
 //!
 //! They live in the crate because they vary its private thresholds.
 
+mod distances;
 mod edits;
 mod genes;
 mod grammars;

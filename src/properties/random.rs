@@ -161,6 +161,8 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         heavy: pick(rng, &[0, u64::MAX]),
         narrow_bits: pick(rng, &[3, 32]),
         hash_mask: pick(rng, &[0, 7 << 29, u32::MAX, u32::MAX]),
+        batch_samples: pick(rng, &[3, 70, 2048]),
+        class_bytes: pick(rng, &[0, 1 << 20]),
     }
 }
 

@@ -1,5 +1,7 @@
 //! What users ask of a stored text, one folder a question.
 
+pub(crate) mod distances;
+pub(crate) mod duplicates;
 pub(crate) mod genes;
 pub(crate) mod measures;
 pub(crate) mod patterns;

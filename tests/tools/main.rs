@@ -5,6 +5,7 @@ mod batch;
 mod bwt;
 mod cohort;
 mod damage;
+mod distances;
 mod fasta;
 mod foreign;
 mod forged;

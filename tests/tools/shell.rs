@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Each tool, with arguments under which it reads the named file of [`Shell::with_files`].
-pub const TOOLS: [(&str, &str); 23] = [
+pub const TOOLS: [(&str, &str); 24] = [
     ("txt2slp", "text"),
     ("fasta2slp", "a.fa"),
     ("vcf2slp -q -f chr20.fa.gz", "calls.vcf.gz"),
@@ -32,6 +32,7 @@ pub const TOOLS: [(&str, &str); 23] = [
     ("slp-grep GATC", "genomes.lz"),
     ("slp-align -f genes.fa", "genomes.lz"),
     ("slp-pcr -f pairs.tsv", "genomes.lz"),
+    ("slp-dist", "genomes.lz"),
     ("slp-expand", "g.slp"),
     ("slp-stat", "t.lz"),
     ("slp-export --to tsv", "t.lz"),

@@ -16,7 +16,7 @@ use crate::unpack::pack::Packing;
 
 // A doc comment here would replace the tool's own in its help.
 #[expect(missing_docs)]
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Choice {
     /// In folders and archives, take only the files whose name or path matches PATTERN, such as '*.fna.gz'; may be given more than once
     #[arg(long, value_name = "PATTERN")]

@@ -2,6 +2,7 @@
 
 pub(super) mod genomes;
 pub(super) mod list;
+pub(super) mod queries;
 pub(super) mod question;
 pub(super) mod samples;
 

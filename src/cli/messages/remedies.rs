@@ -3,7 +3,9 @@
 use crate::Error;
 
 /// What a message holds, and what then follows it.
-const REMEDIES: [(&str, &str); 6] = [
+const REMEDIES: [(&str, &str); 8] = [
+    ("are near enough, which is too many", "; lower --max-distance or --nearest"),
+    ("too many pairs to keep", "; --nearest or --max-distance keeps fewer"),
     ("no record has this name", "; slp2fasta --list shows them"),
     ("no sample or record is named", "; slp2fasta --list shows them"),
     ("no sample is named", "; slp2fasta --list-samples shows them"),

@@ -3,7 +3,7 @@
 use crate::base::error::printable;
 use crate::cli::{InputArg, Tool};
 use crate::fasta::{Added, PassedOver};
-use crate::{Doubt, KnownSamples, Records};
+use crate::{Distances, Doubt, KnownSamples, Records};
 
 /// The first of some names, and how many more there are.
 fn first_of(names: &[String]) -> Option<String> {
@@ -125,6 +125,37 @@ impl Tool {
                 _ => "",
             };
             self.warn(format_args!("the {what} {} {}{remedy}", some_of(&names), same[0].1));
+        }
+    }
+
+    /// Warns of samples or queries that no distance says anything of.
+    pub fn warn_of_strangers(&self, distances: &Distances, has_queries: bool) {
+        if !has_queries && distances.firsts().len() < 2 {
+            return self.warn("there is no pair of samples; --per record takes each record for one");
+        }
+        let (empty, others): (Vec<_>, Vec<_>) =
+            distances.strangers().into_iter().partition(|&first| distances.sizes()[first] == 0);
+        let (what, rest) = if has_queries { ("query", "the collection") } else { ("sample", "the others") };
+        for (firsts, cause) in [
+            (empty, "has no k-mer: that takes k letters of A, C, G and T in a row".into()),
+            (others, format!("shares no k-mer with {rest}; is it of another species?")),
+        ] {
+            let names: Vec<_> = firsts.into_iter().map(|first| &distances.firsts()[first]).collect();
+            if !names.is_empty() {
+                self.warn(format_args!("the {what} {} {cause}", some_of(&names)));
+            }
+        }
+    }
+
+    /// Says which of some samples a matrix has under other `names`.
+    pub fn note_renamed(&self, samples: &[Vec<u8>], names: &[String]) {
+        let renamed: Vec<_> =
+            samples.iter().zip(names).filter(|(old, new)| *old != new.as_bytes()).map(|own| own.0).collect();
+        if !renamed.is_empty() {
+            self.warn(format_args!(
+                "the name {} would break a tree, so the matrix has a plainer one",
+                some_of(&renamed)
+            ));
         }
     }
 

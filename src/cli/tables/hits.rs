@@ -1,19 +1,14 @@
 //! The tables that the three searches print.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
+use super::buffered;
 use super::report::text_field;
 use crate::{Alignments, Allele, Locus, Matches, Pattern, Products, Result, Slp};
 
 /// What stands for the record and the sample in a text that has none.
 const WHOLE_TEXT: &str = "text";
-
-fn buffered<W: Write>(out: W, write: impl FnOnce(&mut BufWriter<W>) -> Result<()>) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    write(&mut out)?;
-    Ok(out.flush()?)
-}
 
 fn strand(locus: &Locus) -> char {
     if locus.reverse { '-' } else { '+' }

@@ -64,7 +64,7 @@ fn with_commas(number: u64) -> String {
 }
 
 /// A name that fits a line, without the characters that XML cannot hold.
-fn label(name: &[u8]) -> String {
+pub(super) fn label(name: &[u8]) -> String {
     const MOST: usize = 60;
     let letters: Vec<char> = printable(name).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}").chars().collect();
     if letters.len() <= MOST {

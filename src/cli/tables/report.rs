@@ -136,16 +136,30 @@ pub fn write_records<'a>(
     json: bool,
     out: impl Write,
 ) -> Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
+    let with_phrases = |(record, phrases): (Record<'_>, Option<u64>)| {
+        record_fields(&record, json).into_iter().chain(phrases.map(|count| ("phrases", Number(count)))).collect()
+    };
+    write_rows(rows.map(with_phrases), json, out)
+}
+
+/// Writes a row for each record of some groups: the group's number from 1, and then as [`write_records`] does.
+pub fn write_groups(groups: &[Vec<usize>], records: &Records, json: bool, out: impl Write) -> Result<()> {
+    let members = (1..).zip(groups).flat_map(|(number, group)| group.iter().map(move |&index| (number, index)));
+    let row = |(number, index)| {
+        [("group", Number(number))].into_iter().chain(record_fields(&records.at(index), json)).collect()
+    };
+    write_rows(members.map(row), json, out)
+}
+
+fn record_fields(record: &Record<'_>, json: bool) -> [(&'static str, Value); 3] {
     let text = |bytes: &[u8]| Text(if json { json_text(bytes) } else { printable(bytes) });
+    [("sample", text(record.sample())), ("name", text(record.name())), ("length", Number(record.sequence_len()))]
+}
+
+fn write_rows(rows: impl Iterator<Item = Fields>, json: bool, out: impl Write) -> Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
     write!(out, "{}", if json { "[" } else { "" })?;
-    for (index, (record, phrases)) in rows.enumerate() {
-        let mut fields: Fields = vec![
-            ("sample", text(record.sample())),
-            ("name", text(record.name())),
-            ("length", Number(record.sequence_len())),
-        ];
-        fields.extend(phrases.map(|count| ("phrases", Number(count))));
+    for (index, fields) in rows.enumerate() {
         if json {
             write!(out, "{}\n  ", if index == 0 { "" } else { "," })?;
             write_object(&mut out, &fields)?;

@@ -6,6 +6,7 @@ use super::table::{Row, Table, bare, column, is_bed, is_nucleotides};
 use crate::base::error::{Error, Result, printable};
 use crate::base::unicode::lines;
 use crate::fasta::Collection;
+use crate::fasta::fastq::for_each_read;
 use crate::unpack::read_text;
 
 /// The words by which a header names its columns.
@@ -99,30 +100,9 @@ impl Pattern {
     }
 }
 
-/// The reads of FASTQ, whose sequences and qualities may be wrapped.
 fn of_fastq(text: &[u8]) -> Result<Vec<Pattern>> {
-    let (mut lines, mut patterns) = (lines(text).map(|(number, line)| (number, line.trim_ascii())), Vec::new());
-    while let Some((number, header)) = lines.next() {
-        let name =
-            header.strip_prefix(b"@").ok_or_else(|| Error::syntax(number, "a read of FASTQ must start with '@'"))?;
-        let (mut letters, mut qualities) = (Vec::new(), None::<usize>);
-        while qualities.is_none_or(|count| count < letters.len())
-            && let Some((_, line)) = lines.next()
-        {
-            match &mut qualities {
-                Some(count) => *count += line.len(),
-                None if line.starts_with(b"+") => qualities = Some(0),
-                None => letters.extend_from_slice(line),
-            }
-        }
-        if qualities != Some(letters.len()) {
-            return Err(Error::syntax(
-                number,
-                "this read of FASTQ does not have a quality for each letter; was the file cut short?",
-            ));
-        }
-        patterns.push(Pattern::named(name, letters));
-    }
+    let mut patterns = Vec::new();
+    for_each_read(text, |name, letters| patterns.push(Pattern::named(name, letters)))?;
     Ok(patterns)
 }
 

@@ -1,0 +1,113 @@
+//! Exact k-mer distances without unpacking.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+use clap::Parser;
+use slpkit::cli::{InputArg, SampleArgs, Tool, Usage, borrowed, distances, read_dist_queries, report, write_heat_map};
+use slpkit::{DistOptions, Query};
+
+/// Say how far apart samples are, or which are nearest to a new one, without unpacking them
+///
+/// A sample stands for the set of all its k-mers, where a k-mer and its reverse complement are the
+/// same. Those with any letter but A, C, G and T are left out, and none spans two records. Nothing
+/// is sampled, so the result is exact.
+///
+/// After a header, each line has two samples, their Mash distance, the k-mers that they share, those
+/// only in the first, and those only in the second. The Mash distance estimates the share of bases
+/// that differ. Pairs come in the collection's order. Past 10,000 samples, --nearest or
+/// --max-distance is needed.
+///
+/// With --query, the query comes first in each line, and is compared with each sample. Each sample
+/// of a query's file is one query, and with --per record each record is.
+#[derive(Parser)]
+#[command(after_help = "Examples:
+  slp-dist genomes.lz > pairs.tsv
+  slp-dist --phylip genomes.slp > matrix.phy
+  slp-dist --query a.fa --nearest 10 genomes.slp
+  slp-dist --query a.fa --novel --sample b genomes.slp > new.bed")]
+struct Args {
+    #[command(flatten)]
+    input: InputArg,
+    /// The length of a k-mer, from 11 to 32
+    #[arg(short, default_value_t = 21, value_parser = clap::value_parser!(u8).range(11..=32))]
+    k: u8,
+    /// Compare FILE with the collection: an assembly, a folder of them, FASTQ reads, or one of our files; R1.fq,R2.fq is one query; may be given more than once
+    #[arg(long, value_name = "FILE")]
+    query: Vec<PathBuf>,
+    /// In reads, leave out the k-mers that occur fewer than N times, which are likely errors
+    #[arg(long, value_name = "N", default_value_t = 2, requires = "query", value_parser = clap::value_parser!(u32).range(1..))]
+    min_count: u32,
+    /// Keep the N nearest of each sample or query, nearest first; reads go by the k-mers that they share
+    #[arg(long, value_name = "N")]
+    nearest: Option<std::num::NonZeroUsize>,
+    /// Keep the pairs that are at most D apart
+    #[arg(long, value_name = "D", value_parser = distance)]
+    max_distance: Option<f64>,
+    /// Print BED of the query's bases that no k-mer of the collection covers, with the query's sample
+    #[arg(long, requires = "query", conflicts_with_all = ["nearest", "max_distance"])]
+    novel: bool,
+    /// Print the square matrix for a tree builder; spaces, brackets and the like in names become _
+    #[arg(long, conflicts_with_all = ["query", "nearest", "max_distance"])]
+    phylip: bool,
+    /// Write an SVG of the matrix as a heat map, with like samples side by side
+    #[arg(long, conflicts_with_all = ["query", "nearest", "max_distance", "phylip"])]
+    plot: bool,
+    #[command(flatten)]
+    samples: SampleArgs,
+}
+
+fn distance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|distance| (0.0..=1.0).contains(distance)).ok_or("expected a number from 0 to 1")
+}
+
+fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+    let output = tool.text_output(if args.plot {
+        &["svg"]
+    } else if args.novel {
+        &["bed", "tsv"]
+    } else {
+        &["tsv"]
+    })?;
+    output.spare(&args.input)?;
+    args.input.check_exists()?;
+    let options = DistOptions::new().k(args.k.into()).min_count(args.min_count);
+    let options = options.samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = args.nearest.into_iter().fold(options, |options, nearest| options.nearest(nearest.get()));
+    let options = args.max_distance.into_iter().fold(options, DistOptions::max_distance);
+    let queries = read_dist_queries(&args.query, &args.input, &options, &output, tool)?;
+    if args.novel && queries.iter().any(|query| query.collection().is_none()) {
+        bail!(Usage("--novel needs an assembly, since reads have no places; assemble them first".into()));
+    }
+
+    let slp = tool.read_balanced(&args.input)?;
+    report::records_of(slp.records()).context(args.input.name())?;
+    if args.novel {
+        let found = queries
+            .iter()
+            .filter_map(Query::collection)
+            .map(|query| Ok((query, slpkit::novel(query, &slp, &options)?)));
+        let found = found.collect::<slpkit::Result<Vec<_>>>()?;
+        return output.write(|out| {
+            found.iter().try_for_each(|(query, new)| {
+                distances::write_stretches(new, report::records_of(query.records())?, &mut *out)
+            })
+        });
+    }
+    for collection in queries.iter().filter_map(Query::collection).chain([&slp]) {
+        args.samples.warn_if_lumped(tool, collection.records());
+    }
+    let found = match args.query.is_empty() {
+        true => slpkit::distances(&slp, &options),
+        false => slpkit::distances_from(&queries, &slp, &options),
+    }?;
+    tool.warn_of_strangers(&found, !queries.is_empty());
+    if args.phylip {
+        let names = distances::phylip_names(found.seconds());
+        tool.note_renamed(found.seconds(), &names);
+        return output.write(|out| distances::write_phylip(&found, &names, out));
+    }
+    output.write(|out| if args.plot { write_heat_map(&found, out) } else { distances::write_pairs(&found, out) })
+}
+
+slpkit::tool_main!(run);
