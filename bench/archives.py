@@ -11,6 +11,7 @@ import questions
 from jobs import Bench
 from results import EARLIER
 
+DAYS = 365
 GENES, GENE_LENGTH, EDITS = 100, 1000, 50
 # The sample that the genes are taken from, if it is there; otherwise the middle one.
 DONOR = "GCGS0500"
@@ -38,6 +39,20 @@ def store(bench: Bench, files: list[Path], tools: Path | None, with_parse: bool)
     for _, _, file in jobs:
         bench.add(f"{prefix}slp2fasta, from {file.suffix}", measure.run([[*unpack, file]], None))
         bench.add(f"{prefix}a region, from {file.suffix}", measure.run([[*unpack, file, region]], None))
+
+
+def a_year(bench: Bench, files: list[Path]) -> None:
+    """The last files are added one a day."""
+    days, part = min(DAYS, len(files) - 1), bench.folder / "part.slp"
+    for whole in [file for file in [bench.slp, bench.lz] if file.exists()]:
+        archive, costs = whole.with_stem("growing"), []
+        measure.run_once([["fasta2slp", "-q", *files[:-days]], ["slp2lz"] if whole == bench.lz else ["cat"]], None, archive)
+        for file in files[-days:]:
+            measure.run_once([["fasta2slp", "-q", file]], None, part)
+            costs.append(measure.run_once([["slp-cat", "-q", archive, part, "-o", archive]], None, bench.other))
+        mean = measure.Cost(sum(cost.seconds for cost in costs) / days, max(cost.peak for cost in costs))
+        bench.add(f"an addition to {whole.suffix}, on average", mean, days, archive.stat().st_size)
+        bench.add(f"the last addition to {whole.suffix}", costs[-1], days, archive.stat().st_size)
 
 
 def genes(sample: Path) -> bytes:
@@ -70,5 +85,7 @@ def run(bench: Bench, source: Path, release: Path | None, groups: list[str], ask
         store(bench, files, release, "stages" in groups)
     if "search" in groups:
         search_with_edits(bench, files)
+    if "year" in groups and len(files) > 1:
+        a_year(bench, files)
     if "questions" in groups:
         questions.run(bench, files, asked)

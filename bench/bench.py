@@ -14,7 +14,7 @@ from questions import Questions
 from results import Row, cost_table, save
 from targets import target_table
 
-GROUPS = ["stages", "routes", "bwt", "inverse", "search", "questions", "terabyte"]
+GROUPS = ["stages", "routes", "bwt", "inverse", "search", "questions", "year", "terabyte"]
 
 
 def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:

@@ -77,6 +77,9 @@ def archive_targets(of: Measures) -> Iterator[Target]:
         yield f"{text}: MB of the .slp", AT_MOST, most, of.value(text, "fasta2slp", lambda row: row.size / 1e6)
         job = "fasta2slp | slp2lz"
         yield f"{text}: size of the .lz over 0.1.1's", AT_MOST, 1, of.ratio("size", (text, job), (text, EARLIER + job))
+    added, built = ("gono", "an addition to .slp, on average"), ("gono", "fasta2slp")
+    yield "gono: an addition's time over a build's", AT_MOST, 1, of.ratio("seconds", added, built)
+    yield "gono: size after a year of additions over a build's", AT_MOST, 1.25, of.ratio("size", added, built)
     yield "gono: speed of slp-grep --edits over blastn's", AT_LEAST, 10, of.speed("gono", "slp-grep --edits", "blastn")
 
 

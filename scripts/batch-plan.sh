@@ -40,14 +40,26 @@ plan_join() {
 [[ $2 != *[!A-Za-z0-9_./+,@$'\x80'-$'\xff'-]* && $2 != -* ]] ||
     fail "make cannot handle the name $(printf %q "$2"); give OUT only letters, digits and _.+,@-"
 [[ -d $in ]] || fail "$in is not a folder"
+
+# Two runs on one OUT would mix their plans. A small process holds the lock for as long as make runs.
+mkdir -p "$work/0"
+: > "$2/.slpkit-work"
+if [[ -n ${MAKE_PID:-} ]] && hash flock 2> /dev/null; then
+    exec 9>> "$work/lock"
+    # Make may read its files twice.
+    if flock --nonblock 9 || { ! holds "$work/lock" "$HOSTNAME $MAKE_PID" && flock 9; }; then
+        printf '%s\n' "$HOSTNAME $MAKE_PID" > "$work/lock"
+        while kill -0 "$MAKE_PID"; do sleep 0.1; done < /dev/null > /dev/null 2>&1 &
+    fi
+    exec 9>&-
+fi
+
 if [[ -n $reference ]]; then
     files=$(vcf2slp -f "$reference" --scan="$in" ${patterns[@]+"${patterns[@]}"}) kind=slp
 else
     files=$(fasta2slp --scan="$in" ${patterns[@]+"${patterns[@]}"}) kind=lcg
 fi
 
-mkdir -p "$work/0"
-: > "$2/.slpkit-work"
 nodes=()
 while IFS=$'\t' read -r stamp line; do
     path=${line##*$'\t'}

@@ -8,7 +8,8 @@
 # tree. With a REFERENCE it takes the VCF and BCF files under IN, one for each chromosome.
 #
 # FASTA_OPTIONS, VCF_OPTIONS and LCG_OPTIONS go to fasta2slp, vcf2slp and slp2lcg. If samples leave
-# the collection, it says which, and keeps the earlier parse as collection.lz.1, then .2.
+# the collection, it says which, and keeps the earlier parse as collection.lz.1, then .2. A second run
+# on the same OUT waits for the first, where flock is installed.
 
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c
@@ -25,7 +26,7 @@ reference := $(call quote,$(call at_home,$(value REFERENCE)))
 plan := $(call quote,$(call at_home,$(value IN))) $(call quote,$(OUT)) $(reference)
 plan += $(call quote,$(LCG_OPTIONS) $(FASTA_OPTIONS)$(VCF_OPTIONS))
 plan += $(foreach pattern,$(value INCLUDE),$(call quote,--include=$(pattern))) $(foreach pattern,$(value EXCLUDE),$(call quote,--exclude=$(pattern)))
-outcome := $(shell bash $(call quote,$(here)/batch-plan.sh) $(plan) && echo planned)
+outcome := $(shell MAKE_PID=$$PPID bash $(call quote,$(here)/batch-plan.sh) $(plan) && echo planned)
 $(if $(filter planned,$(lastword $(outcome))),,$(error no plan could be made))
 
 # Each tool's -o appears whole or not at all, so an interruption leaves no half-written target.
@@ -33,9 +34,7 @@ $(OUT)/records.tsv: $(OUT)/collection.lz
 	slp-stat --per-record $< -o $@
 
 $(OUT)/collection.lz: $(OUT)/collection.lcg
-	@if [[ -e $@ && ! -e $(OUT)/work/earlier.lz ]]; then ln $@ $(OUT)/work/earlier.lz 2> /dev/null || cp -p $@ $(OUT)/work/earlier.lz; fi
-	lcg2lz $< -o $@
-	@bash $(call quote,$(here)/batch-keep.sh) $(OUT)/work/earlier.lz $@
+	lcg2lz --keep-earlier $< -o $@
 
 ifeq ($(value REFERENCE),)
 $(OUT)/collection.lcg: $(OUT)/work/root.list

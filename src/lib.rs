@@ -75,7 +75,8 @@ mod unpack;
 pub mod vcf;
 
 pub use archive::compare::{Verdict, compare};
-pub use archive::concat::{FileJoiner, KnownSamples};
+pub use archive::concat::FileJoiner;
+pub use archive::doubles::{JoinReport, KnownSamples};
 pub use archive::in_place::Archive;
 pub use archive::reference::read_reference;
 pub use archive::salvage::{Salvage, salvage};

@@ -6,17 +6,19 @@ half-open.
 
 from ._distances import Distance, Distances, Stretch
 from ._genes import Alignment, Alignments, Product, Products
+from ._joining import add, join
 from ._native import VERSION
 from ._parse import Parse
 from ._record import Record
 from ._search import Allele, Hit, HitWithLetters
 from ._sources import from_fasta, from_gfa, from_vcf, open
-from ._text import Measures, RegionError, Text
+from ._text import BwtRuns, Measures, RegionError, Text
 
 __all__ = [
     "Alignment",
     "Alignments",
     "Allele",
+    "BwtRuns",
     "Distance",
     "Distances",
     "Hit",
@@ -29,9 +31,11 @@ __all__ = [
     "RegionError",
     "Stretch",
     "Text",
+    "add",
     "from_fasta",
     "from_gfa",
     "from_vcf",
+    "join",
     "open",
 ]
 __version__: str = VERSION

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 class Parse:
     """A greedy parse with leftmost sources. A phrase is (source, length), and a literal is (byte, 0)."""
 
-    def __init__(self, native: _native.Parse) -> None:
-        self._native = native
+    def __init__(self, native: _native.Parse, read_from: _files.Versions | None = None) -> None:
+        self._native, self._read_from = native, read_from or {}
 
     def __len__(self) -> int:
         return self._native.phrase_count()
@@ -37,4 +37,4 @@ class Parse:
 
     def save(self, path: _files.AnyPath) -> None:
         """Writes a .lz file, whole or not at all."""
-        _files.save(path, [".lz"], lambda descriptor, _: self._native.write(descriptor))
+        _files.save(path, [".lz"], lambda descriptor, _: self._native.write(descriptor), self._read_from)

@@ -35,7 +35,10 @@ class Name(str):
 
 
 class Record:
-    """One sequence of a collection. A slice of it is a str, in the case and on the strand that it was given in."""
+    """One sequence of a collection. A slice of it is a str, in the case and on the strand that it was given in.
+
+    It equals the str of its letters. Its hash is not that str's, which would take reading them all.
+    """
 
     __slots__ = ("_length", "_text", "index")
 
@@ -74,6 +77,8 @@ class Record:
         return letters in self[:]
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, str):
+            return len(other) == self._length and self[:] == other
         return isinstance(other, Record) and other._text is self._text and other.index == self.index
 
     def __hash__(self) -> int:

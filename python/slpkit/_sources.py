@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable
 
-from . import _native
+from . import _files, _native
 from ._files import AnyPath, Paths, listed
 from ._record import encoded
 from ._text import Text
@@ -22,18 +22,11 @@ def _warned(native: _native.Text, messages: list[str]) -> Text:
     return Text(native)
 
 
-def _version(path: str) -> tuple[int, ...]:
-    """What changes when a regular file does; empty for anything else."""
-    if not os.path.isfile(path):
-        return ()
-    about = os.stat(path)
-    return about.st_size, about.st_mtime_ns
-
-
 def open(path: AnyPath) -> Text:
     """Opens a .slp, .lcg, .lz or .rlbwt file. An .slp file of DNA is read in place; of any other, a grammar is held."""
     name = os.fsdecode(path)
-    return Text(_native.Text.open(name, (os.path.realpath(name), _version(name))))
+    origin = (os.path.realpath(name), _files.version(name))
+    return Text(_native.Text.open(name, origin), dict([origin]))
 
 
 def from_fasta(
@@ -80,7 +73,7 @@ def from_gfa(path: AnyPath) -> Text:
 # A pool of processes sends the same text with every task.
 @functools.lru_cache(maxsize=1)
 def _reopened(path: str, version: tuple[int, ...]) -> _native.Text:
-    if _version(path) != version:
+    if _files.version(path) != version:
         raise ValueError(f"{path} has changed or gone since it was pickled")
     return _native.Text.open(path, (path, version))
 
@@ -92,7 +85,7 @@ def _loaded(file: bytes) -> _native.Text:
 def _reduced(native: _native.Text) -> tuple[Callable[..., _native.Text], tuple[object, ...]]:
     """A text goes by its path while its file is unchanged, and otherwise as its grammar."""
     origin = native.origin()
-    if origin and origin[1] and _version(origin[0]) == origin[1]:
+    if origin and origin[1] and _files.version(origin[0]) == origin[1]:
         return _reopened, origin
     return _loaded, (native.to_bytes(),)
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, SupportsIndex, TypedDict, TypeVar, overload
+from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsIndex, TypedDict, TypeVar, overload
 
 from . import _files, _native
 from ._distances import Distances, Stretch
@@ -15,6 +16,8 @@ from ._record import Name, Record, decoded, encoded, sliced
 from ._search import Allele, Hit, HitWithLetters, Letters, Patterns, Per, Search, SearchOptions, chosen, listed
 
 if TYPE_CHECKING:
+    import numpy
+    from numpy.typing import NDArray
     from typing_extensions import Unpack
 
 Default = TypeVar("Default")
@@ -35,6 +38,15 @@ class Measures(TypedDict):
     delta_substrings: int
 
 
+class BwtRuns(NamedTuple):
+    """For each run of a BWT: its byte or -1 for the sentinel, its length, and where its first and last suffixes start."""
+
+    symbols: NDArray[numpy.int64]
+    lengths: NDArray[numpy.int64]
+    firsts: NDArray[numpy.int64]
+    lasts: NDArray[numpy.int64]
+
+
 class Text:
     """A collection of records or, without a record table, a string of bytes. Threads may share it.
 
@@ -42,7 +54,11 @@ class Text:
     Without a table, `text[start:end]` gives bytes.
     """
 
-    def __init__(self, native: _native.Text) -> None:
+    # Pickles of earlier releases have none.
+    _read_from: _files.Versions = {}  # noqa: RUF012
+
+    def __init__(self, native: _native.Text, read_from: _files.Versions | None = None) -> None:
+        self._read_from = read_from or {}
         self._open: _native.Text | None = native
         self._records: tuple[Record, ...] | None = None
 
@@ -57,12 +73,22 @@ class Text:
         return self._text.record_count()
 
     def __getstate__(self) -> dict[str, object]:
-        return {"_open": self._open, "_records": None}
+        return {"_open": self._open, "_records": None, "_read_from": self._read_from}
 
     @property
     def closed(self) -> bool:
         """Whether `close` has been called."""
         return self._open is None
+
+    def is_open(self) -> bool:
+        """Whether `close` has not been called, as in pysam."""
+        return not self.closed
+
+    @property
+    def filename(self) -> bytes | None:
+        """The real path of the file that was opened, in bytes as in pysam."""
+        origin = self._text.origin()
+        return os.fsencode(origin[0]) if origin else None
 
     def close(self) -> None:
         """Gives up the grammar's memory, once no Record of it is left."""
@@ -289,13 +315,26 @@ class Text:
         z, r, v, delta, k, substrings = self._text.measures()
         return Measures(z=z, r=r, v=v, delta=delta, delta_k=k, delta_substrings=substrings)
 
+    def select(self, keep: str | Iterable[str] = (), *, drop: str | Iterable[str] = ()) -> Text:
+        """The samples or records in `keep`, or all if there is none, less those in `drop`; as in slp-select."""
+        return Text(self._text.select(chosen(keep, "sample")[0], chosen(drop, "sample")[0]), dict(self._read_from))
+
+    def bwt_runs(self) -> BwtRuns:
+        """The runs of the text's Burrows-Wheeler transform, as four arrays. Needs NumPy."""
+        import numpy
+
+        return BwtRuns(*numpy.frombuffer(self._text.bwt_columns(), dtype=numpy.int64).reshape(4, -1).copy())
+
     def parse(self, *, no_overlap: bool = False) -> Parse:
         """The exact Lempel-Ziv parse. With `no_overlap`, each source ends before its phrase starts."""
-        return Parse(self._text.parse(no_overlap))
+        return Parse(self._text.parse(no_overlap), self._read_from)
 
     def save(self, path: _files.AnyPath) -> None:
-        """Writes the kind of file that the name ends in (.slp, .lcg, .lz or .rlbwt), whole or not at all."""
-        _files.save(path, [".slp", ".lcg", ".lz", ".rlbwt"], self._text.write)
+        """Writes the kind of file that the name ends in (.slp, .lcg, .lz or .rlbwt), whole or not at all.
+
+        It refuses to replace a file that this text was read from, if something else has changed that since.
+        """
+        _files.save(path, [".slp", ".lcg", ".lz", ".rlbwt"], self._text.write, self._read_from)
 
 
 def _query(query: Text | _files.Paths) -> _native.Text | list[str]:

@@ -2,6 +2,7 @@
 
 mod calls;
 mod distances;
+mod joining;
 mod questions;
 mod sources;
 
@@ -12,13 +13,14 @@ use std::sync::Arc;
 
 use calls::{Failure, long, reading};
 use distances::{DistSettings, Distances, Given, Stretch};
+use joining::{JoinSettings, Remarks};
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use questions::{
     AlignSettings, Alignments, Answer, Chosen, Matches, Pairs, PcrSettings, Products, Queries, SearchSettings,
 };
 use slpkit::{AnyFile, Archive, LcgOptions, LzOptions, Records, Slp, Transform};
-use sources::{FastaSettings, VcfSettings};
+use sources::{FastaSettings, VcfSettings, slices};
 
 /// A shorter file is loaded whole, so that it may be overwritten while it is open.
 const SHORT_FILE: u64 = 1 << 20;
@@ -201,6 +203,31 @@ impl Text {
         long(py, move |_| Ok(slpkit::duplicates(archive.slp()?)?))
     }
 
+    fn join(&self, py: Python<'_>, more: Vec<Py<Self>>, settings: JoinSettings) -> PyResult<(Self, Remarks)> {
+        let (first, more) = (self.0.clone(), archives(&more));
+        long(py, move |_| {
+            let (slp, remarks) = joining::join(&first, &more, &settings)?;
+            Ok((Self::of_slp(slp)?, remarks))
+        })
+    }
+
+    fn select(&self, py: Python<'_>, keep: Vec<Vec<u8>>, drop: Vec<Vec<u8>>) -> PyResult<Self> {
+        let archive = self.0.clone();
+        long(py, move |_| Ok(Self::of_slp(slpkit::select(archive.slp()?.clone(), &slices(&keep), &slices(&drop))?)?))
+    }
+
+    /// The runs' symbols, then their lengths, their first positions and their last ones, as native 64-bit words.
+    fn bwt_columns(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let archive = self.0.clone();
+        long(py, move |_| {
+            let bwt = slpkit::slp_to_bwt(archive.slp()?, Transform::Text)?;
+            let column = |at: usize| {
+                bwt.runs().map(move |run| [run.symbol.map_or(u64::MAX, u64::from), run.len, run.first, run.last][at])
+            };
+            Ok((0..4).flat_map(column).flat_map(u64::to_ne_bytes).collect())
+        })
+    }
+
     /// z, r, v, δ, and δ's k and number of substrings.
     fn measures(&self, py: Python<'_>) -> PyResult<(u64, u64, u64, f64, u64, u64)> {
         let archive = self.0.clone();
@@ -249,9 +276,30 @@ impl Parse {
     }
 }
 
+fn archives(texts: &[Py<Text>]) -> Vec<Arc<Archive>> {
+    texts.iter().map(|text| text.get().0.clone()).collect()
+}
+
+/// Writes a stored file and some more texts to a descriptor.
+#[pyfunction]
+fn add(
+    py: Python<'_>,
+    path: PathBuf,
+    more: Vec<Py<Text>>,
+    settings: JoinSettings,
+    descriptor: RawFd,
+) -> PyResult<Remarks> {
+    let (more, out) = (archives(&more), own_file(descriptor)?);
+    long(py, move |interrupt| joining::add(reading(&path, interrupt, Ok)?, &more, &settings, out))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(add, module)?)?;
+    module.add_function(wrap_pyfunction!(joining::take_over, module)?)?;
+    module.add_function(wrap_pyfunction!(joining::keep_numbered, module)?)?;
+    module.add_class::<joining::Lock>()?;
     module.add_class::<Text>()?;
     module.add_class::<Matches>()?;
     module.add_class::<Alignments>()?;

@@ -172,6 +172,38 @@ class Module(unittest.TestCase):
         Path("twice.fa").write_text(">a\nACGT\n>b\nAC\n>c\nacgt\n")
         self.assertEqual([[one.name for one in group] for group in slpkit.from_fasta("twice.fa").duplicates()], [["a", "c"]])
 
+    def test_joining_selecting_and_the_bwt_are_those_of_the_tools(self):
+        joined = slpkit.join([slpkit.from_fasta(SAMPLE[:2]), slpkit.from_fasta(SAMPLE[1:3])], skip_known=True)
+        joined.select(drop="COL").save("ours.lz")
+        shell(f"fasta2slp {SAMPLE[1]} {SAMPLE[2]} | slp2lz | cmp - ours.lz")
+        with slpkit.open("ours.lz") as g:
+            self.assertTrue(g[0] == str(g[0]) != g[1] and g.is_open())
+            self.assertEqual(g.filename, os.fsencode(Path("ours.lz").resolve()))
+            if HAS_NUMPY:
+                ours = [list(map(str, run[1:])) for run in zip(*g.bwt_runs(), strict=True)]
+                self.assertEqual(ours, [row[1:] for row in rows("slp2bwt ours.lz | slp-export --to tsv")])
+        self.assertFalse(g.is_open())
+
+    def test_additions_take_turns_and_nothing_is_lost(self):
+        slpkit.from_fasta(SAMPLE[0]).save("A.lz")
+        stale = slpkit.open("A.lz")
+        stale.save("A.lz")
+        stale.save("A.lz")
+        jobs = [threading.Thread(target=slpkit.add, args=["A.lz", slpkit.from_fasta(file)]) for file in SAMPLE[1:5]]
+        jobs += [threading.Thread(target=shell, args=[f"fasta2slp {file} | slp-cat A.lz - -o A.lz"]) for file in SAMPLE[5:]]
+        for step in [threading.Thread.start, threading.Thread.join]:
+            list(map(step, jobs))
+        for text in [stale, stale.select("COL"), slpkit.join([stale]), stale.parse()]:
+            self.assertRaisesRegex(OSError, "something else has changed", text.save, "A.lz")
+        self.assertEqual(sorted(slpkit.open("A.lz").samples), sorted(file.stem for file in SAMPLE))
+        Path("COL.fa").write_text(">other\nACGT\n")
+        with self.assertWarnsRegex(UserWarning, "'COL' differs"):
+            slpkit.add("A.lz", slpkit.from_fasta("COL.fa"), skip_known=True)
+        before = Path("A.lz").read_bytes()
+        with self.assertWarnsRegex(UserWarning, "A.lz.1"):
+            slpkit.add("A.lz", slpkit.from_fasta("COL.fa"), replace=True)
+        self.assertEqual((Path("A.lz.1").read_bytes(), slpkit.open("A.lz")[0]), (before, "ACGT"))
+
     def test_the_parse_is_that_of_the_tools(self):
         parse = self.genomes.parse()
         self.assertEqual([list(map(str, phrase)) for phrase in parse], rows("slp-export --to tsv genomes.lz"))

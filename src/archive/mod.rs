@@ -3,10 +3,13 @@
 mod any_file;
 pub(crate) mod compare;
 pub(crate) mod concat;
+pub(crate) mod doubles;
+mod growth;
 pub(crate) mod in_place;
 pub(crate) mod reference;
 pub(crate) mod salvage;
 pub(crate) mod select;
+pub(crate) mod sequences;
 mod slices;
 pub(crate) mod text_index;
 pub(crate) mod text_reader;

@@ -99,3 +99,31 @@ fn sort_out(Remains { tables, body, fingerprint, is_unproved }: Remains) -> Resu
     rest.into_iter().try_for_each(|record| lost.push(record))?;
     Ok(Salvage { sound: with_records(start, sound.into_iter())?, lost, unnamed, damage: None })
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::prelude::*;
+
+    use super::*;
+    use crate::grammar::Symbol;
+    use crate::slp::Pairs;
+
+    /// Release 0.2.0 made such a comb of 1,500 additions.
+    #[test]
+    fn the_start_of_a_very_deep_file_is_kept() {
+        let (mut rng, mut pairs, mut records) = (StdRng::seed_from_u64(1), Pairs::default(), Records::default());
+        let (mut root, mut text) = (None, Vec::new());
+        for _ in 0..1500 {
+            let letters: Vec<u8> = (0..1000).map(|_| *b"ACGT".choose(&mut rng).unwrap()).collect();
+            let leaf = pairs.new_leaf(&letters).unwrap();
+            let line = pairs.pair(leaf, Symbol::byte(b'\n')).unwrap();
+            root = pairs.pair_optional(root, Some(line)).unwrap();
+            records.push(Record::plain(b"sample", b"r", 1000)).unwrap();
+            text.extend(letters.into_iter().chain([b'\n']));
+        }
+        let mut file = Vec::new();
+        Slp::pruned(pairs, root, None).unwrap().with_records(records).unwrap().write(&mut file).unwrap();
+        let sound = salvage(&file[..file.len() / 4]).unwrap().sound.to_vec().unwrap();
+        assert!(sound.len() > 240 * 1001 && text.starts_with(&sound), "{}", sound.len());
+    }
+}

@@ -39,7 +39,11 @@ impl Interrupt {
     pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         let switch = self.clone();
         let enrol = move |_| CURRENT.with(|current| drop(current.set(switch.clone())));
-        let pool = rayon::ThreadPoolBuilder::new().start_handler(enrol).build().map_err(io::Error::other)?;
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(super::threads::default_count())
+            .start_handler(enrol)
+            .build()
+            .map_err(io::Error::other)?;
         catch_unwind(AssertUnwindSafe(|| pool.install(work))).unwrap_or_else(|panic| {
             self.check()?;
             resume_unwind(panic)

@@ -11,6 +11,7 @@ pub(crate) mod progress;
 pub(crate) mod sorted;
 pub(crate) mod strings;
 pub(crate) mod table;
+pub(crate) mod threads;
 pub(crate) mod tuning;
 pub(crate) mod turns;
 pub(crate) mod unicode;

@@ -1,31 +1,37 @@
 //! Several files to one.
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use clap::Parser;
-use slpkit::cli::{InputList, Listed, Tool, suffixes};
-use slpkit::{AnyFile, FileJoiner, KnownSamples};
+use slpkit::cli::{InputList, Listed, PerArg, Tool, Usage, suffixes};
+use slpkit::{AnyFile, FileJoiner, KnownSamples, Per};
 
 /// Join SLPs, LCGs and LZ parses, without expanding them
 ///
 /// The result is of the first input's kind, with its seed, variant or kind of parse. Record
 /// tables are joined too. An LCG or a parse is byte for byte that of the joined text, so what the
-/// inputs have in common is stored once. Memory follows the result plus one input.
+/// inputs have in common is stored once. An SLP is built afresh now and then, so that it stays
+/// nearly as small as one build. Memory follows the result plus one input.
 ///
 /// Samples with one name become one sample, with a warning, unless an option says which to keep.
+///
+/// Several jobs may add to one file at once, with -o: each waits for its turn.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   slp-cat g.slp g.slp -o twice.slp
   # Add a genome to a stored collection
-  fasta2slp --sample c b.fa.gz | slp-cat --skip-known genomes.lz - -o genomes.lz")]
+  fasta2slp --sample c genes.fa | slp-cat --skip-known genomes.lz - -o genomes.lz")]
 struct Args {
     #[command(flatten)]
     inputs: InputList,
     /// Leave out each sample that an earlier input has
     #[arg(long)]
     skip_known: bool,
-    /// Put each sample that an earlier input has in the place of that one
+    /// Put each sample that an earlier input has in the place of that one; if -o then loses anything of an input, that is kept as FILE.1, then FILE.2
     #[arg(long, conflicts_with = "skip_known")]
     replace: bool,
+    /// What those two options go by: the names of samples, or those of records
+    #[arg(long, value_name = "WHAT", default_value = "sample")]
+    per: PerArg,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
@@ -38,13 +44,18 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         (_, true) => KnownSamples::Replace,
         _ => KnownSamples::Merge,
     };
-    let mut joiner = inputs[0].input.read(|input| FileJoiner::new(AnyFile::read(input)?, known))?;
+    let per = Per::from(args.per);
+    if per == Per::Record && known == KnownSamples::Merge {
+        bail!(Usage("--per record needs --skip-known or --replace".into()));
+    }
+    let mut joiner = inputs[0].input.read(|input| FileJoiner::with_unit(AnyFile::read(input)?, known, per))?;
     for Listed { input, .. } in &inputs[1..] {
         let samples =
             input.read(|file| joiner.push(AnyFile::read(file).inspect(|file| tool.warn_if_long_bwt(file))?))?;
-        tool.note_known(input, &samples, known);
+        tool.note_known(input, &samples, known, per);
     }
-    let joined = joiner.finish()?;
+    let (joined, report) = joiner.finish_with_report()?;
+    let output = tool.heed_join(&report, known, per, output);
     tool.of_kind(output, joined.kind()).write(|out| joined.write(out))
 }
 

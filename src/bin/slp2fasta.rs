@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Parser;
-use slpkit::cli::{InputArg, Output, SplitOutput, Tool, as_bytes, regions_in, report, shown_bytes, suffixes};
+use slpkit::cli::{InputArg, Output, SplitOutput, Tool, borrowed, lines_of, named, report, shown_bytes, suffixes};
 use slpkit::fasta::{Extractor, Region};
 use slpkit::{AnyFile, Archive, Records, Text};
 
@@ -19,7 +19,7 @@ use slpkit::{AnyFile, Archive, Records, Text};
 #[command(after_help = "Examples:
   slp2fasta genomes.lz -o all.fa.gz
   slp2fasta --list genomes.lz
-  slp2fasta --split unpacked genomes.lz
+  slp2fasta --split unpacked --suffix .fa.gz genomes.lz
   slp2fasta -i genomes.lz chr1@a:101-160 chr1@b")]
 struct Args {
     #[command(flatten)]
@@ -41,9 +41,18 @@ struct Args {
     /// Take only the records of this sample; may be given more than once
     #[arg(long, value_name = "NAME")]
     sample: Vec<OsString>,
+    /// Take only the records of the samples that FILE names, one a line
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["list_samples", "salvage"])]
+    sample_file: Vec<PathBuf>,
+    /// All those samples.
+    #[arg(skip)]
+    chosen: Vec<Vec<u8>>,
     /// Write each sample to DIR/SAMPLE.fa; a slash in its name becomes %2F
     #[arg(long, value_name = "DIR", conflicts_with_all = ["region", "region_file", "output"])]
     split: Option<PathBuf>,
+    /// End those files' names in SUFFIX; one such as .fa.gz or .fna.zst compresses them
+    #[arg(long, requires = "split", default_value = ".fa", value_parser = suffix)]
+    suffix: String,
     /// List the records: sample, name and length
     #[arg(long, conflicts_with_all = ["region", "region_file", "width", "split", "reverse_complement"])]
     list: bool,
@@ -56,6 +65,23 @@ struct Args {
     /// Wrap lines at N letters, or not at all for 0 [default: a record's own width; 60 for a region]
     #[arg(short = 'n', long, value_name = "N")]
     width: Option<u64>,
+}
+
+fn suffix(text: &str) -> Result<String, &'static str> {
+    let name = format!(".{}", text.strip_prefix('.').unwrap_or(text));
+    if text.contains('/') || !(2..=16).contains(&name.len()) {
+        Err("expected a short suffix such as .fa.gz")
+    } else {
+        Ok(name)
+    }
+}
+
+/// The lines of a file of regions, less the comments and track lines of BED. A record's name may look like those.
+fn without_notes(extractor: &Extractor<'_, impl Text>, lines: &[Vec<u8>]) -> slpkit::Result<Vec<Vec<u8>>> {
+    let may_be_note = |line: &[u8]| [&b"#"[..], b"track ", b"browser "].iter().any(|start| line.starts_with(start));
+    let doubtful = lines.iter().map(Vec::as_slice).filter(|line| may_be_note(line));
+    let mut found = extractor.resolve_or_empty(doubtful, drop)?.into_iter().map(|region| region.record() != usize::MAX);
+    Ok(lines.iter().filter(|line| !may_be_note(line) || found.next() == Some(true)).cloned().collect())
 }
 
 fn resolve(
@@ -76,10 +102,15 @@ fn resolve(
     Ok(regions)
 }
 
-/// Writes the regions with these `labels`.
-fn write_regions(text: &impl Text, labels: &[Vec<u8>], output: Output, args: &Args, tool: &Tool) -> anyhow::Result<()> {
+/// Writes the regions in the `lines` of a file, and then those that were typed.
+fn write_regions(text: &impl Text, lines: &[Vec<u8>], output: Output, args: &Args, tool: &Tool) -> anyhow::Result<()> {
     let extractor = extractor(text, args)?;
-    let regions = resolve(&extractor, labels, args, tool).context(args.input.name())?;
+    let mut labels = without_notes(&extractor, lines).context(args.input.name())?;
+    labels.extend(args.region.iter().map(|region| region.as_bytes().to_vec()));
+    if let Some(file) = args.region_file.clone().map(InputArg::from).filter(|_| labels.is_empty()) {
+        tool.warn(format_args!("{}: there is no region in it", file.name()));
+    }
+    let regions = resolve(&extractor, &labels, args, tool).context(args.input.name())?;
     output.write(|out| extractor.write(&regions, out))
 }
 
@@ -89,10 +120,10 @@ fn extractor<'a, T: Text>(text: &'a T, args: &Args) -> anyhow::Result<Extractor<
         .reverse_complement(args.reverse_complement)
         .circular(args.circular);
     let extractor = args.width.into_iter().fold(extractor, Extractor::line_width);
-    if args.sample.is_empty() {
+    if args.chosen.is_empty() {
         Ok(extractor)
     } else {
-        extractor.samples(&as_bytes(&args.sample)).context(args.input.name())
+        extractor.samples(&borrowed(&args.chosen)).context(args.input.name())
     }
 }
 
@@ -101,7 +132,7 @@ fn list(records: Option<&Records>, output: Output, args: &Args) -> anyhow::Resul
     if args.list_samples {
         return output.write(|out| report::write_samples(records.samples().into_iter().map(|name| (name, None)), out));
     }
-    let rows = report::select(records, &as_bytes(&args.sample)).context(args.input.name())?;
+    let rows = report::select(records, &borrowed(&args.chosen)).context(args.input.name())?;
     output.write(|out| report::write_records(rows.map(|record| (record, None)), false, out))
 }
 
@@ -116,18 +147,19 @@ fn write_records(
     if args.list || args.list_samples {
         return list(records, output, args);
     }
-    let (extractor, samples) = (extractor(text, args)?, as_bytes(&args.sample));
+    let (extractor, samples) = (extractor(text, args)?, borrowed(&args.chosen));
     let Some(folder) = &args.split else { return output.write(|out| extractor.write_records(None, out)) };
     let samples = if samples.is_empty() { records.map(Records::samples).unwrap_or_default() } else { samples };
-    let mut outputs = SplitOutput::new(tool, folder, &samples, &args.input)?;
+    let mut outputs = SplitOutput::new(tool, folder, &samples, &args.suffix, &args.input)?;
     Ok(extractor.write_samples(|_, write| {
         outputs.write(write).map_err(|error| slpkit::Error::Mismatch(format!("{error:#}")))
     })?)
 }
 
-fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
+fn run(mut args: Args, tool: &Tool) -> anyhow::Result<()> {
     let is_list = args.list || args.list_samples;
     let output = tool.text_output(if is_list { &["tsv"] } else { suffixes::FASTA })?;
+    args.chosen = named(&args.sample, &args.sample_file, &output)?;
     let (input, region_file) = (&args.input, args.region_file.clone().map(InputArg::from));
     region_file.iter().chain([input]).try_for_each(|input| output.spare(input))?;
     if args.salvage {
@@ -135,27 +167,28 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         write_records(&found.sound, found.sound.records(), output, &args, tool)?;
         return report::list_losses(&found).context(input.name());
     }
-    let mut labels = region_file.as_ref().map(regions_in).transpose()?.unwrap_or_default();
-    labels.extend(args.region.iter().map(|region| region.as_bytes().to_vec()));
-    if let Some(file) = region_file.as_ref().filter(|_| labels.is_empty()) {
-        tool.warn(format_args!("{}: there is no region in it", file.name()));
-    }
-    let wants_regions = !labels.is_empty() || region_file.is_some();
+    let lines = region_file.as_ref().map(lines_of).transpose()?.unwrap_or_default();
+    let lines: Vec<Vec<u8>> = lines.iter().map(|line| line.trim_ascii().to_vec()).collect();
+    let wants_regions = !args.region.is_empty() || region_file.is_some();
 
     let mut file = input.read(Ok)?;
-    if (wants_regions || is_list || !args.sample.is_empty())
+    if (wants_regions || is_list || !args.chosen.is_empty())
         && Archive::opens_in_place(&mut file).context(input.name())?
     {
         let archive = Archive::open(file).context(input.name())?;
-        return match (wants_regions, args.sample.is_empty()) {
+        return match (wants_regions, args.chosen.is_empty()) {
             (true, true) => write_regions(
-                &archive.for_regions(labels.iter().map(Vec::as_slice)).context(input.name())?,
-                &labels,
+                &archive
+                    .for_regions(
+                        lines.iter().map(Vec::as_slice).chain(args.region.iter().map(|region| region.as_bytes())),
+                    )
+                    .context(input.name())?,
+                &lines,
                 output,
                 &args,
                 tool,
             ),
-            (true, false) => write_regions(&archive, &labels, output, &args, tool),
+            (true, false) => write_regions(&archive, &lines, output, &args, tool),
             _ => write_records(&archive, archive.records().context(input.name())?, output, &args, tool),
         };
     }
@@ -164,7 +197,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         tool.warn_if_long_bwt(&file);
     }
     if wants_regions {
-        write_regions(&file, &labels, output, &args, tool)
+        write_regions(&file, &lines, output, &args, tool)
     } else {
         write_records(&file, file.records(), output, &args, tool)
     }

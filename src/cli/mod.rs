@@ -19,12 +19,15 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
 pub use input::genomes::{Choice, Genomes};
-pub use input::list::{InputList, Listed, lines_of, regions_in};
+pub use input::list::{InputList, Listed, lines_of};
 pub use input::queries::read_dist_queries;
 pub use input::question::{question_files, read_each, read_queries};
 pub use input::samples::{PerArg, SampleArgs, borrowed, named};
 pub use input::{Input, InputArg};
 pub use messages::warnings::FastaWarnings;
+pub use output::attributes::take_over;
+pub use output::claim::locked;
+pub use output::earlier::keep_numbered;
 pub use output::split::SplitOutput;
 pub use output::{Output, suffixes};
 pub use process::allocator::Allocator;
@@ -60,7 +63,7 @@ pub struct Tool {
     /// Write to FILE, which appears whole or not at all; text is compressed as a suffix such as .gz, .xz or .zst says [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Use N threads; the result does not depend on it [default: all cores]
+    /// Use N threads; the result does not depend on it [default: RAYON_NUM_THREADS, or SLURM_CPUS_PER_TASK, or all cores]
     #[arg(short, long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     /// Show no progress and no warnings
@@ -159,7 +162,7 @@ impl Tool {
 
     fn start_threads(&self) -> Result<()> {
         const MOST: usize = 1024;
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let threads = self.threads.map_or_else(crate::base::threads::default_count, NonZeroUsize::get);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST));
         // With one thread, the main thread is that thread.
         let pool = if threads == 1 { pool.use_current_thread() } else { pool };

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use super::balance::balance;
 use super::lcg_to_slp::import;
 use super::to_lcg::splice::Splicer;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::Tuning;
-use crate::grammar::Symbol;
+use crate::grammar::{Rules, Symbol};
 use crate::lcg::Lcg;
 use crate::records::About;
 use crate::records::text::Rooted;
@@ -44,10 +45,24 @@ impl SlpJoiner {
         Ok(())
     }
 
-    /// The SLP of the joined text.
+    /// The SLP of the joined text. Its height stays logarithmic however often it is added to.
     pub fn finish(mut self) -> Result<Slp> {
-        let root = self.pairs.join(&self.roots)?;
-        Slp::pruned(self.pairs.pairs, root, Some(self.about))
+        let Some((&first, rest)) = self.roots.split_first() else {
+            return Slp::pruned(self.pairs.pairs, None, Some(self.about));
+        };
+        // The right edge of a long first text is taken apart, so that what follows can pair up with its last parts.
+        let (pairs, mut parts) = (&self.pairs.pairs, vec![first]);
+        let added: u64 = rest.iter().map(|&root| pairs.len_of(root)).sum();
+        while let Some(&last) = parts.last().filter(|&&last| added > 0 && pairs.len_of(last) > added)
+            && let &[left, right] = pairs.body(last).children()
+        {
+            parts.pop();
+            parts.extend([left, right]);
+        }
+        parts.extend(rest);
+        let root = self.pairs.join(&parts)?;
+        let joined = Slp::pruned(self.pairs.pairs, root, Some(self.about))?;
+        if rest.is_empty() { Ok(joined) } else { balance(joined) }
     }
 }
 

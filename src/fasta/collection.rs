@@ -131,12 +131,9 @@ impl<W: Write> Collection<W> {
         self
     }
 
-    /// Like [`orient`](Self::orient), as if the records of `earlier` came first. It is read once, in O(n) time.
+    /// Like [`orient`](Self::orient), as if the records of `earlier` came first. That takes O(g) time.
     pub fn orient_like(mut self, earlier: &Slp) -> Result<Self> {
-        earlier.expand(
-            0..earlier.text_len(),
-            Orienter { strands: self.table.strands.get_or_insert_default(), out: None },
-        )?;
+        self.table.strands.get_or_insert_default().learn(earlier);
         Ok(self)
     }
 
@@ -290,7 +287,7 @@ impl Files {
         let before = self.records.len();
         let found = match &mut self.strands {
             Some(strands) => {
-                parse(contents, &mut Orienter { strands, out: Some(text) }, &mut self.records, &[], self.options)?
+                parse(contents, &mut Orienter { strands, out: text }, &mut self.records, &[], self.options)?
             }
             None => parse(contents, text, &mut self.records, &[], self.options)?,
         };

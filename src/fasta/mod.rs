@@ -23,6 +23,7 @@ mod entry;
 mod exact;
 pub(crate) mod fastq;
 mod folder;
+pub(crate) mod landmarks;
 mod lines;
 pub(crate) mod members;
 mod orient;

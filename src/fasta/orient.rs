@@ -1,40 +1,16 @@
 //! Choosing the strand of each record: the one that the collection already has.
 //!
-//! A *landmark* is a window of 32 bases around one of a few words that are their own reverse complements, so
-//! both strands have their landmarks in the same places. Each is kept on the strand on which it was first
-//! stored, and votes for that strand when it is met again. The vote only steers; either strand is exact.
+//! Each [landmark](super::landmarks) is kept on the strand on which it was first stored, and votes for that strand
+//! when it is met again. The vote only steers; either strand is exact.
 
 use std::io::{self, Write};
-use std::sync::LazyLock;
 
 use hashbrown::HashSet;
-use memchr::memmem::Finder;
 use rayon::prelude::*;
 
+use super::landmarks::{self, Keys};
 use crate::base::dna::reverse_complement;
-use crate::base::word::mix;
-
-const WINDOW: usize = 32;
-/// Together they are at one place in 64.
-static WORDS: LazyLock<[Finder<'static>; 4]> = LazyLock::new(|| [b"ACGT", b"AGCT", b"CATG", b"TGCA"].map(Finder::new));
-/// The bases in one thread's task.
-const TASK_LEN: usize = 1 << 15;
-
-/// The keys of the landmarks in `letters`, each as it is and on the other strand.
-fn landmarks(letters: &[u8]) -> Vec<[u64; 2]> {
-    let keys = |window: &[u8]| {
-        let forward = window.iter().fold(0u64, |key, letter| key << 2 | u64::from(letter >> 1 & 3));
-        // Reversing the bits swaps each letter's two as well. A complement differs in the higher one.
-        let (reversed, low_bits) = (forward.reverse_bits(), 0x5555_5555_5555_5555);
-        [forward, (reversed >> 1 & low_bits | (reversed & low_bits) << 1) ^ !low_bits].map(mix)
-    };
-    let in_task = |start: usize| {
-        let part = &letters[start..letters.len().min(start + TASK_LEN + WINDOW - 1)];
-        let words = WORDS.iter().flat_map(move |word| word.find_iter(part));
-        words.filter_map(move |at| part.get(at.checked_sub(WINDOW / 2 - 2)?..)?.get(..WINDOW)).map(keys)
-    };
-    (0..letters.len()).into_par_iter().step_by(TASK_LEN).flat_map_iter(in_task).collect()
-}
+use crate::slp::Slp;
 
 /// The landmarks so far, at about 12 bytes each, and the record that is being read.
 #[derive(Debug, Default)]
@@ -46,17 +22,36 @@ pub(super) struct Strands {
 }
 
 impl Strands {
-    /// Reverses the record if the votes say so and it `may_turn`, and learns its new landmarks.
-    fn settle(&mut self, may_turn: bool) -> bool {
-        let votes = |keys: &[u64; 2]| keys.map(|key| i64::from(self.known.contains(&key)));
-        let (mut new, mut lead) = (landmarks(&self.record), 0);
+    /// Learns the landmarks of stored records, each where it first occurs.
+    pub fn learn(&mut self, earlier: &Slp) {
+        let firsts = earlier.first_starts();
+        let ends: Option<Vec<u64>> =
+            earlier.records().map(|records| records.iter().map(|own| own.text_range().end).collect());
+        let in_record = |landmark: landmarks::Landmark| {
+            let start = firsts[landmark.rule.index()] + landmark.start;
+            (ends.as_ref().map_or(start, |ends| ends.partition_point(|&end| end < start) as u64), landmark.keys)
+        };
+        let mut all: Vec<(u64, Keys)> =
+            landmarks::of_grammar(earlier, |_| true).into_par_iter().map(in_record).collect();
+        all.par_sort_unstable_by_key(|&(record, _)| record);
+        for own in all.chunk_by(|a, b| a.0 == b.0) {
+            let new: Vec<u64> =
+                own.iter().filter(|(_, keys)| !self.known.contains(&keys[1])).map(|(_, keys)| keys[0]).collect();
+            self.known.extend(new);
+        }
+    }
+
+    /// Reverses the record if the votes say so, and learns its new landmarks.
+    fn settle(&mut self) -> bool {
+        let votes = |keys: &Keys| keys.map(|key| i64::from(self.known.contains(&key)));
+        let (mut new, mut lead) = (landmarks::of_record(&self.record), 0);
         new.retain(|keys| {
             let [forward, reverse] = votes(keys);
             lead += reverse - forward;
             forward + reverse == 0
         });
         // The complement of U's complement is T.
-        let is_reversed = may_turn && lead > 0 && memchr::memchr(b'U', &self.record).is_none();
+        let is_reversed = lead > 0 && memchr::memchr(b'U', &self.record).is_none();
         if is_reversed {
             reverse_complement(&mut self.record);
         }
@@ -65,10 +60,10 @@ impl Strands {
     }
 }
 
-/// Takes the text of records, and passes each on to `out` on its strand. With no `out`, it only learns them.
+/// Takes the text of records, and passes each on to `out` on its strand.
 pub(super) struct Orienter<'a> {
     pub strands: &'a mut Strands,
-    pub out: Option<&'a mut dyn Write>,
+    pub out: &'a mut dyn Write,
 }
 
 impl Write for Orienter<'_> {
@@ -76,12 +71,10 @@ impl Write for Orienter<'_> {
         let end = memchr::memchr(b'\n', bytes);
         self.strands.record.extend_from_slice(&bytes[..end.unwrap_or(bytes.len())]);
         let Some(end) = end else { return Ok(bytes.len()) };
-        let is_reversed = self.strands.settle(self.out.is_some());
-        if let Some(out) = &mut self.out {
-            self.strands.reversed.push(is_reversed);
-            self.strands.record.push(b'\n');
-            self.strands.record.chunks(1 << 16).try_for_each(|part| out.write_all(part))?;
-        }
+        let is_reversed = self.strands.settle();
+        self.strands.reversed.push(is_reversed);
+        self.strands.record.push(b'\n');
+        self.strands.record.chunks(1 << 16).try_for_each(|part| self.out.write_all(part))?;
         self.strands.record.clear();
         Ok(end + 1)
     }

@@ -32,8 +32,31 @@ pub(crate) struct SoundRules {
     prefixes: Vec<(Vec<(Symbol, u64)>, u64)>,
 }
 
+/// The roots that a file had before its additions, with their lengths.
+///
+/// Release 0.2.0 put each addition beside the old root, under a new one. After a thousand of them, the stored prefixes
+/// no longer reach down to the start. But rules come in post-order, so an old root uses every rule before it, and it is
+/// the left child of the next such rule. It also ends where a record does.
+fn early_roots(file: &InPlace, renamed: &[Symbol], record_ends: &[u64]) -> Vec<(Symbol, u64)> {
+    let (mut is_used, mut unused, mut roots) = (vec![true; BYTES], 0, Vec::new());
+    let mut latest = Symbol::NONE;
+    for symbol in (BYTES..renamed.len()).map(Symbol::at).take_while(|symbol| renamed[symbol.index()] != Symbol::NONE) {
+        is_used.push(false);
+        unused += 1;
+        let Ok(StoredRule::Pair(children)) = file.rule(symbol) else { continue };
+        unused -= children.iter().filter(|(child, _)| !std::mem::replace(&mut is_used[child.index()], true)).count();
+        let ends_a_record = |len: u64| record_ends.binary_search(&len).is_ok();
+        if unused == 1 && ends_a_record(children[0].1 + children[1].1) {
+            roots.extend((children[0].0 == latest).then_some(children[0]));
+            latest = symbol;
+        }
+    }
+    roots
+}
+
 impl SoundRules {
-    fn new(file: InPlace) -> Result<Self> {
+    /// `record_ends` are where the known records end in the text, after their newlines and in order.
+    fn new(file: InPlace, record_ends: &[u64]) -> Result<Self> {
         let (mut pairs, mut letters) = (Pairs::default(), Vec::new());
         let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
         // A block that cannot be read is not tried again for each of its rules.
@@ -66,7 +89,9 @@ impl SoundRules {
         let stored =
             file.frames.read_all(Section::Prefixes).map(|bytes| leafy::read_prefixes(&bytes)).unwrap_or_default();
         let mut prefixes: Vec<(Vec<(Symbol, u64)>, u64)> = Vec::new();
-        for prefix in stored.into_iter().chain([vec![file.root()]]) {
+        let is_too_deep = stored.iter().any(Vec::is_empty);
+        let early = is_too_deep.then(|| early_roots(&file, &renamed, record_ends)).unwrap_or_default();
+        for prefix in early.into_iter().map(|root| vec![root]).chain(stored).chain([vec![file.root()]]) {
             let len = prefix
                 .iter()
                 .try_fold(0u64, |sum, symbol| sum.checked_add(symbol.1))
@@ -184,10 +209,14 @@ impl Remains {
                 let _ends_where_the_damage_is = file.read_group(group, &mut records);
                 (group.text.start, records)
             };
-            let tables = file.groups()?.ok_or_else(Error::no_records)?.iter().map(read).collect();
+            let tables: Vec<_> = file.groups()?.ok_or_else(Error::no_records)?.iter().map(read).collect();
+            let ends = tables
+                .iter()
+                .flat_map(|(start, own)| own.iter().map(move |record| start + record.text_range().end + 1));
+            let ends: Vec<u64> = ends.collect();
             return Ok(Self {
                 tables,
-                body: Body::Rules(Box::new(SoundRules::new(file)?)),
+                body: Body::Rules(Box::new(SoundRules::new(file, &ends)?)),
                 fingerprint,
                 is_unproved: false,
             });

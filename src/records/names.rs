@@ -51,12 +51,14 @@ pub(crate) struct Names {
     indices: Vec<usize>,
     /// By name and by header, and then the same within samples. Each is built when it is first needed.
     rings: [OnceLock<Rings>; 4],
+    /// The samples of the whole table.
+    samples: OnceLock<hashbrown::HashSet<Vec<u8>>>,
 }
 
 impl Names {
     pub fn new(mut indices: Vec<usize>) -> Self {
         indices.sort_unstable();
-        Self { indices, rings: Default::default() }
+        Self { indices, rings: Default::default(), samples: OnceLock::new() }
     }
 
     pub fn of_all(records: &Records) -> Self {
@@ -118,14 +120,32 @@ impl Names {
         }
     }
 
+    pub(super) fn has_sample(&self, records: &Records, sample: &[u8]) -> bool {
+        self.samples.get_or_init(|| records.samples().into_iter().map(<[u8]>::to_vec).collect()).contains(sample)
+    }
+
+    /// The name that means a record beside its sample, as in a line of hits.
+    #[cfg(all(feature = "cli", unix))]
+    pub fn key_in_sample(&self, records: &Records, index: usize) -> Vec<u8> {
+        let (name, sample) = (records.at(index).name(), records.at(index).sample());
+        let is_alone = !name.is_empty() && self.ring(records, false, (name, Some(sample))).nth(1).is_none();
+        if is_alone { name.to_vec() } else { self.first_key(records, index, Vec::new()) }
+    }
+
     /// The shortest name for which [`find`](Self::find) gives this record.
     pub fn key(&self, records: &Records, index: usize) -> Vec<u8> {
         let (name, sample) = (records.at(index).name(), records.at(index).sample());
         let is_alone = |sample| self.ring(records, false, (name, sample)).nth(1).is_none();
         let plain = is_alone(None).then(|| name.to_vec());
         let in_sample = is_alone(Some(sample)).then(|| [name, b"@", sample].concat());
+        self.first_key(records, index, plain.into_iter().chain(in_sample).collect())
+    }
+
+    /// The first of some keys that means this record alone, or else its name and number.
+    fn first_key(&self, records: &Records, index: usize, keys: Vec<Vec<u8>>) -> Vec<u8> {
+        let name = records.at(index).name();
         let numbered = (1..).map(|tildes| [name, format!("{}{}", "~".repeat(tildes), index + 1).as_bytes()].concat());
-        let mut keys = plain.into_iter().chain(in_sample).chain(numbered);
+        let mut keys = keys.into_iter().chain(numbered);
         keys.find(|key| self.matches(records, key) == [index]).expect("the names are finite, and the tildes are not")
     }
 }

@@ -115,22 +115,24 @@ impl<'a> Bed<'a> {
     }
 }
 
-#[cfg(all(feature = "cli", unix))]
-pub(crate) fn is_bed(line: &[u8]) -> bool {
-    Bed::of(line).is_some()
-}
-
 impl Names {
     fn resolve_bed(&self, records: &Records, Bed { columns, range }: &Bed<'_>) -> std::result::Result<Region, String> {
-        // In other programs' BED, the seventh column is a position.
+        // In other programs' BED, the seventh column is anything but one of our samples.
         let sample = columns.get(6).copied().filter(|sample| !sample.is_empty());
-        let in_sample = sample.map(|sample| [columns[0], b"@", sample].concat());
-        let alone = sample
-            .is_none_or(|sample| sample.iter().all(u8::is_ascii_digit) || columns.len() > 8)
-            .then(|| columns[0].to_vec());
-        let mut names = in_sample.into_iter().chain(alone).flat_map(|name| [unescaped(&name), name]);
-        let known =
-            names.find_map(|name| Some((self.matches(records, &name), name)).filter(|known| !known.0.is_empty()));
+        let lookup = |name: Vec<u8>| {
+            let spellings = [unescaped(&name), name].into_iter();
+            spellings.map(|name| (self.matches(records, &name), name)).find(|known| !known.0.is_empty())
+        };
+        let fits = |(found, _): &(Vec<usize>, Vec<u8>)| {
+            let is_position = |sample: &[u8]| sample.iter().all(u8::is_ascii_digit) || columns.len() > 8;
+            let own = sample
+                .filter(|sample| !is_position(sample))
+                .map(unescaped)
+                .filter(|sample| self.has_sample(records, sample));
+            own.is_none_or(|sample| records.at(found[0]).sample() == sample)
+        };
+        let in_sample = sample.and_then(|sample| lookup([columns[0], b"@", sample].concat()));
+        let known = in_sample.or_else(|| lookup(columns[0].to_vec()).filter(fits));
         let (found, name) = known.ok_or("no record has this name")?;
         let [record] = found[..] else { return Err(ambiguity(records, &found)) };
         if range.start > range.end {
@@ -177,7 +179,10 @@ impl Names {
         }
         let (from, to) = checked_bounds(&range).map_err(|cause| failure(cause.into()))?;
         let len = records.at(record).sequence_len();
-        let range = from.saturating_sub(1).min(len)..if to == 0 { len } else { to.min(len) };
+        // To samtools, a range from 0 that has a dash is empty.
+        let is_empty = (from, to) == (0, 0) && range.contains(&b'-') && (range[0] != b'-' || range.len() == 1);
+        let range =
+            if is_empty { 0..0 } else { from.saturating_sub(1).min(len)..if to == 0 { len } else { to.min(len) } };
         Ok(Region {
             label: label.to_vec(),
             record,

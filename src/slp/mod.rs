@@ -2,6 +2,7 @@
 
 mod binary;
 mod builder;
+pub(crate) mod joints;
 mod leaves;
 mod pairs;
 mod spelling;
@@ -74,6 +75,20 @@ impl Slp {
             let (pairs, root) = binary::rules(&self.pairs, root);
             Arc::new(Self::from_parts(pairs, Some(root), About::plain(self.fingerprint())))
         })
+    }
+
+    /// Where each symbol first occurs in the text; `u64::MAX` for a byte that does not.
+    pub(crate) fn first_starts(&self) -> Vec<u64> {
+        let mut firsts = vec![u64::MAX; self.pairs.symbols()];
+        self.root.inspect(|root| firsts[root.index()] = 0);
+        for rule in self.pairs.nonterminals().rev() {
+            if let &[left, right] = self.pairs.body(rule).children() {
+                let first = firsts[rule.index()];
+                firsts[left.index()] = firsts[left.index()].min(first);
+                firsts[right.index()] = firsts[right.index()].min(first.saturating_add(self.pairs.len_of(left)));
+            }
+        }
+        firsts
     }
 
     grammar_methods!();

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
+use byteorder::{ByteOrder, LittleEndian};
 use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 
@@ -143,6 +144,16 @@ impl<R: BufRead> Read for Bgzip<R> {
     }
 }
 
+/// Whether a file starts like `.lzma`, which has no magic number: with valid properties, a likely window and length,
+/// and the zero that starts every range code.
+fn is_lzma(start: &[u8]) -> bool {
+    let [properties, a, b, c, d, ref length @ .., 0] = *start.get(..14).unwrap_or_default() else { return false };
+    let (window, length) = (u32::from_le_bytes([a, b, c, d]), LittleEndian::read_u64(length));
+    let is_round = window >= 1 << 12 && [1, 3].contains(&(window >> window.trailing_zeros()));
+    let are_valid = properties < 225 && properties % 9 + properties / 9 % 5 <= 4;
+    are_valid && (is_round || properties == 0x5d && [a, b] == [0, 0]) && (length == u64::MAX || length >> 48 == 0)
+}
+
 /// The contents of gzip, bgzip, bzip2, xz, lzma or zstd data; any other input as it is.
 pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn Read + 'a>> {
     for _ in 0..=MOST_LAYERS {
@@ -161,8 +172,7 @@ pub(crate) fn unpacked<'a>(mut input: Box<dyn Read + 'a>) -> io::Result<Box<dyn 
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 Box::new(Named("xz", liblzma::read::XzDecoder::new_multi_decoder(rest)))
             }
-            // The usual properties, and a window of whole 64 KiB. The format has no magic number.
-            [0x5d, 0, 0, _, _, 0xff, 0xff, 0xff, 0xff, ..] | [0x5d, 0, 0, _, _, _, _, _, _, _, _, 0, 0, ..] => {
+            _ if is_lzma(&start) => {
                 let stream = liblzma::stream::Stream::new_lzma_decoder(u64::MAX)?;
                 Box::new(Named("lzma", liblzma::read::XzDecoder::new_stream(rest, stream)))
             }

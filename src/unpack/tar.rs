@@ -12,11 +12,13 @@ const BLOCK: usize = 512;
 /// The most bytes in a long name, or in one member's pax records.
 const MOST_EXTENSION: u64 = 1 << 24;
 
-/// Whether a block is a tar header, by its checksum.
+/// Whether a block is a tar header, by its checksum. Some old writers added the bytes up as signed ones.
 pub(crate) fn is_tar(start: &[u8]) -> bool {
     start.get(..BLOCK).is_some_and(|block| {
-        let sum: u32 = block[..148].iter().chain(b"        ").chain(&block[156..]).map(|&byte| u32::from(byte)).sum();
-        tar::Header::from_byte_slice(block).cksum().is_ok_and(|stored| stored == sum)
+        let bytes = || block[..148].iter().chain(b"        ").chain(&block[156..]);
+        let sums: [i64; 2] =
+            [bytes().map(|&byte| i64::from(byte)).sum(), bytes().map(|&byte| i64::from(byte as i8)).sum()];
+        tar::Header::from_byte_slice(block).cksum().is_ok_and(|stored| sums.contains(&stored.into()))
     })
 }
 

@@ -89,6 +89,27 @@ fn samples_that_leave_are_named_and_the_earlier_file_is_kept() {
 }
 
 #[test]
+fn what_was_added_to_the_result_or_overwritten_in_the_folder_is_kept() {
+    let shell = with_genomes();
+    shell.ok(&format!(
+        "rm in/g[2-6]*; {MAKE}; fasta2slp \"$SAMPLE/JH1.fa\" | slp-cat out/collection.lz - -o out/collection.lz"
+    ));
+    shell.warns(&format!("cp in/g10.fa in/g99.fa; {MAKE}"), "collection.lz.1:\nJH1\n");
+    shell.warns(&format!("cp \"$SAMPLE/N315.fa\" in/g99.fa; {MAKE}"), "collection.lz.2:\ng99\n");
+}
+
+#[test]
+fn two_runs_at_once_both_land() {
+    let shell = with_genomes();
+    if shell.has("flock") {
+        shell.ok(&format!(
+            "{MAKE} & until test -e out/work/plan.mk; do sleep 0.01; done
+            cp \"$SAMPLE/JH1.fa\" in/g99.fa; {MAKE}; wait $!\n{COMPARE}"
+        ));
+    }
+}
+
+#[test]
 fn only_genomes_become_samples_unless_the_user_says() {
     let shell = Shell::new();
     shell.ok(r"mkdir -p in/old; cd in; printf '>x\nACGT\n' | tee a.fa a.fa.bak b.fa.part old/c.fa > d.fna
@@ -128,7 +149,7 @@ fn a_vcf_for_each_chromosome_gives_the_parse_of_one_run() {
             .filter(|line| !line.starts_with("slp-stat") && !line.contains("up to date"))
             .count()
     };
-    assert_eq!([steps(":"), steps(":"), steps("echo >> in/10.vcf"), steps("echo A >> ref.fa")], [5, 0, 3, 5]);
+    assert_eq!([steps(":"), steps(":"), steps("echo >> in/10.vcf"), steps("echo '>Z' >> ref.fa")], [5, 0, 3, 5]);
     shell.write("in/10.vcf", calls("10 2 . G A . . . GT 0|1 1|1").replace("\tA\n", "\tC\n"));
     shell.run(&run).code(2).stdout(contains("do not all have the same samples"));
 }

@@ -6,8 +6,8 @@ use crate::shell::Shell;
 fn with_sample() -> Shell {
     let shell = Shell::new();
     shell.ok(r#"fasta2slp "$SAMPLE"/*.fa > g.slp; cp "$SAMPLE/JH1.fa" new.fa"#);
-    shell.write("reads.sh", r#"fasta2slp "$1" | slp-expand | awk -v cover="$2" 'BEGIN { srand(1) } { for (n = 0; n < cover * length / 150; n++) {
-        read = substr($0, 1 + int(rand() * (length - 149)), 150); printf "@r%d\n", n
+    shell.write("reads.sh", r#"fasta2slp "$1" | slp-expand | awk -v cover="$2" 'BEGIN { srand(1) } { for (n = 0; n < cover * length($0) / 150; n++) {
+        read = substr($0, 1 + int(rand() * (length($0) - 149)), 150); printf "@r%d\n", n
         for (i = 1; i <= 150; i++) printf "%s", rand() < 0.0133 ? substr("ACGT", 1 + int(4 * rand()), 1) : substr(read, i, 1)
         print "\n+\n" read } }'"#);
     shell

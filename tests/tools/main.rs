@@ -12,6 +12,7 @@ mod forged;
 mod genes;
 mod graph;
 mod grep;
+mod growing;
 mod keeping;
 mod manners;
 mod manual;

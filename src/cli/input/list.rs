@@ -9,7 +9,6 @@ use clap::Args;
 
 use crate::base::unicode::{fields, lines};
 use crate::cli::{InputArg, shown};
-use crate::records::region::is_bed;
 use crate::unpack::read_text;
 
 /// The lines of a text file that are not blank, however it was packed and saved.
@@ -26,17 +25,6 @@ pub fn names_in(file: &InputArg) -> Result<Vec<Vec<u8>>> {
     let names: Vec<Vec<u8>> = lines_of(file)?.iter().filter(|line| !line.starts_with(b"# ")).map(name).collect();
     ensure!(!names.is_empty(), "{}: there is no name in it", file.name());
     Ok(names)
-}
-
-/// The regions in a file: its lines, less the comments and track lines of BED.
-pub fn regions_in(file: &InputArg) -> Result<Vec<Vec<u8>>> {
-    let mut lines: Vec<Vec<u8>> = lines_of(file)?.iter().map(|line| line.trim_ascii().to_vec()).collect();
-    let is_note =
-        |line: &[u8]| !is_bed(line) && [&b"#"[..], b"track ", b"browser "].iter().any(|start| line.starts_with(start));
-    if lines.iter().any(|line| is_bed(line)) {
-        lines.retain(|line| !is_note(line));
-    }
-    Ok(lines)
 }
 
 /// One input of many.

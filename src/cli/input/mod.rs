@@ -15,6 +15,7 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 use memmap2::{Advice, Mmap, UncheckedAdvice};
 
+use super::output::claim::open_input;
 use super::{Usage, say, shown};
 
 /// Mapped pages are given back in steps of this size, so that they do not count as our memory.
@@ -143,7 +144,10 @@ impl InputArg {
             }
             say("reading from the terminal; end with Ctrl-D");
         }
-        self.open().map_err(Into::into).and_then(|file| read(Input::new(file))).with_context(|| self.name())
+        open_input(self.path(), || self.open())
+            .map_err(Into::into)
+            .and_then(|file| read(Input::new(file)))
+            .with_context(|| self.name())
     }
 }
 

@@ -1,9 +1,9 @@
 //! What the tools say about FASTA files and samples. Each kind of warning comes once a run.
 
 use crate::base::error::printable;
-use crate::cli::{InputArg, Tool};
+use crate::cli::{InputArg, Output, Tool};
 use crate::fasta::{Added, PassedOver};
-use crate::{Distances, Doubt, KnownSamples, Records};
+use crate::{Distances, Doubt, JoinReport, KnownSamples, Per, Records};
 
 /// The first of some names, and how many more there are.
 fn first_of(names: &[String]) -> Option<String> {
@@ -96,10 +96,14 @@ fn some_of(names: &[impl AsRef<[u8]>]) -> String {
     names.iter().take(SHOWN).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ") + &more
 }
 
+fn unit(per: Per) -> &'static str {
+    if per == Per::Record { "record" } else { "sample" }
+}
+
 impl Tool {
-    /// Says what became of those of an input's `samples` that an earlier input has too.
-    pub fn note_known(&self, input: &InputArg, samples: &[Vec<u8>], known: KnownSamples) {
-        let start = format!("{}: an earlier input has the sample {} too", input.name(), some_of(samples));
+    /// Says what became of those of an input's `samples`, or records, that an earlier input has too.
+    pub fn note_known(&self, input: &InputArg, samples: &[Vec<u8>], known: KnownSamples, per: Per) {
+        let start = format!("{}: an earlier input has the {} {} too", input.name(), unit(per), some_of(samples));
         match known {
             _ if samples.is_empty() => {}
             KnownSamples::Skip => self.note(format_args!("{start}, so this one is left out")),
@@ -108,6 +112,28 @@ impl Tool {
                 "{start}, so their records are now one sample; --skip-known or --replace keeps one, and fasta2slp --sample gives another name"
             )),
         }
+    }
+
+    /// Says what a join dropped or has twice. Its output keeps an input that would otherwise be lost in part.
+    pub fn heed_join(&self, report: &JoinReport, known: KnownSamples, per: Per, output: Output) -> Output {
+        if !report.in_other_samples.is_empty() {
+            let remedy =
+                if per == Per::Sample { ", with the same sequence; --skip-known --per record keeps one" } else { "" };
+            self.warn(format_args!(
+                "the record {} comes again under another sample{remedy}",
+                some_of(&report.in_other_samples)
+            ));
+        }
+        let differs = format!("the {} {} differs from the stored one", unit(per), some_of(&report.differing));
+        match known {
+            _ if report.differing.is_empty() => {}
+            KnownSamples::Replace => return self.keeping_input(output, differs, String::new()),
+            _ if per == Per::Sample => self.warn(format_args!(
+                "{differs}, and is not added; fasta2slp --sample gives another name, and --per record goes by the records' names"
+            )),
+            _ => self.warn(format_args!("{differs}, and is not added")),
+        }
+        output
     }
 
     /// Warns once of each kind of doubt about some patterns, queries or pairs. `what` says which.

@@ -3,6 +3,9 @@
 //! A regular file appears whole or not at all. A symbolic link is followed. A FIFO, a device
 //! or an open descriptor is written directly.
 
+pub(super) mod attributes;
+pub(super) mod claim;
+pub(super) mod earlier;
 mod replace;
 pub(super) mod split;
 pub mod suffixes;
@@ -39,6 +42,8 @@ pub struct Output {
     is_guarded: bool,
     /// What to say of its name, once it is written.
     warning: Option<String>,
+    /// Whether the file that it replaces is to be kept, and what to say before and after its new name, if anything.
+    keeps_earlier: Option<Option<[String; 2]>>,
 }
 
 /// The descriptor that a path such as `/dev/fd/3` names, if it is open.
@@ -108,19 +113,28 @@ impl Tool {
             ),
         };
         let target = target.with_context(|| name.clone())?;
-        Ok(Output { name, target, force: self.force, packing: Packing::None, is_guarded: false, warning: None })
+        Ok(Output {
+            name,
+            target,
+            force: self.force,
+            packing: Packing::None,
+            is_guarded: false,
+            warning: None,
+            keeps_earlier: None,
+        })
     }
 
-    /// An output at exactly this path. A link there is replaced, not followed.
+    /// An output at exactly this path. A link there is replaced, not followed. It is compressed as its name says.
     pub(super) fn output_in_place_of(&self, path: &Path) -> Result<Output> {
         check_replaceable(path, self.force).with_context(|| shown(path))?;
         Ok(Output {
             name: shown(path),
             target: Target::Replace(path.to_owned()),
             force: self.force,
-            packing: Packing::None,
+            packing: Packing::of_name(path.as_os_str().as_encoded_bytes()).1,
             is_guarded: false,
             warning: None,
+            keeps_earlier: None,
         })
     }
 
@@ -138,12 +152,34 @@ impl Tool {
     /// The output, for data that has one of these suffixes and must not go to a terminal, or replace a genome, by accident.
     pub fn binary_output(&self, own: &[&str]) -> Result<Output> {
         let output = self.open(self.output.as_deref())?.for_binary_data()?;
+        if let Target::Replace(path) = &output.target {
+            claim::announce(path, self.quiet);
+        }
         Ok(Output { warning: self.suffix_warning(self.output_name(), own), ..output })
     }
 
     /// The same output, now that the kind of file that it gets is known.
     pub fn of_kind(&self, output: Output, kind: crate::Kind) -> Output {
         Output { warning: self.suffix_warning(self.output_name(), &[kind.extension()]), ..output }
+    }
+
+    /// The same output. If it replaces one of the inputs, that is kept under a numbered name, for this `cause`.
+    /// A `list` follows the warning.
+    pub fn keeping_input(&self, output: Output, cause: String, list: String) -> Output {
+        Output { keeps_earlier: claim::is_taken().then(|| (!self.quiet).then_some([cause, list])), ..output }
+    }
+
+    /// The same output, now that its records are known. If it replaces a file that has others, that is kept under a
+    /// numbered name. It waits for any job that is changing that file.
+    pub fn keeping_lost(&self, output: Output, records: Option<&crate::Records>) -> Output {
+        let Some(file) = claim::take() else { return output };
+        let Ok(old) = crate::AnyFile::read(io::BufReader::new(file)) else {
+            return self.keeping_input(output, "it could not be read".into(), String::new());
+        };
+        let gone = old.records().map(|old| earlier::samples_that_left(old, records)).unwrap_or_default();
+        let list: String = gone.iter().map(|name| format!("\n{}", super::shown_bytes(name))).collect();
+        let cause = "these samples have left it, whole or in part".into();
+        if gone.is_empty() { output } else { self.keeping_input(output, cause, format!(":{list}")) }
     }
 
     fn suffix_warning(&self, name: &[u8], own: &[&str]) -> Option<String> {
@@ -199,6 +235,19 @@ impl Output {
         Self { is_guarded: !self.force, ..self }
     }
 
+    fn keep_earlier(&self) -> io::Result<()> {
+        if let (Target::Replace(path), Some(cause)) = (&self.target, &self.keeps_earlier) {
+            let kept = shown(earlier::keep_numbered(path)?);
+            if let Some([cause, list]) = cause {
+                super::say(format_args!(
+                    "warning: {}: {cause}, so the earlier file is kept as {kept}{list}",
+                    self.name
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// Has `write` produce the output, and then puts it in place.
     pub fn write(self, write: impl FnOnce(&mut dyn Write) -> crate::Result<()>) -> Result<()> {
         let (packing, is_guarded, mut write) = (self.packing, self.is_guarded, Some(write));
@@ -229,7 +278,10 @@ impl Output {
             Err(Error::Io(error)) => return Err(error).with_context(names),
             other => other?,
         }
-        Temporary::commit(&mut temporary).with_context(names)?;
+        Temporary::commit(&mut temporary, || {
+            claim::check_unchanged().and_then(|()| outputs.iter().try_for_each(Self::keep_earlier))
+        })
+        .with_context(names)?;
         outputs.iter().flat_map(|output| &output.warning).for_each(super::say);
         Ok(())
     }

@@ -1,13 +1,14 @@
 //! Replacing a file whole or not at all: it is written under a temporary name beside its
 //! target, and then renamed.
 
-use std::fs::{self, File, Metadata, OpenOptions, Permissions};
+use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+use super::attributes::take_over;
 use crate::cli::process::fatal::TemporaryFiles;
 
 pub(in crate::cli) fn folder_of(path: &Path) -> &Path {
@@ -22,7 +23,7 @@ pub(in crate::cli) struct Temporary<'a> {
 }
 
 impl<'a> Temporary<'a> {
-    /// It takes the owner, group and permissions of a file at `target`, and at no time allows more.
+    /// It takes the owner, permissions and attributes of a file at `target`, and at no time allows more.
     pub fn beside(target: &'a Path) -> io::Result<Self> {
         let old = fs::symlink_metadata(target).ok().filter(Metadata::is_file);
         let mode = old.as_ref().map_or(0o666, |old| old.mode() & 0o600);
@@ -31,12 +32,7 @@ impl<'a> Temporary<'a> {
         let file = tempfile::Builder::new().prefix(".slpkit-").suffix(".tmp").make_in(folder_of(target), create)?;
         listed.add(file.path());
         if let Some(old) = old {
-            // Only root may give a file away, and some file systems have no owners or permissions.
-            let keeps_group =
-                fchown(&file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(&file, None, Some(old.gid())));
-            // Another group gets no more than everyone does.
-            let allowed = if keeps_group.is_ok() { 0o777 } else { 0o707 | (old.mode() & 0o7) << 3 };
-            let _ = file.as_file().set_permissions(Permissions::from_mode(old.mode() & allowed));
+            take_over(file.as_file(), target, &old);
         }
         Ok(Self { file: Some(file), target })
     }
@@ -45,9 +41,11 @@ impl<'a> Temporary<'a> {
         self.file.as_ref().expect("it is not yet in place").as_file()
     }
 
-    /// Puts files in place together. Their data is on disk before the old ones are given up.
-    pub fn commit(all: &mut [Self]) -> io::Result<()> {
+    /// Puts files in place together. Their data is on disk before the old ones are given up, and `last_check` can
+    /// still refuse then.
+    pub fn commit(all: &mut [Self], last_check: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
         all.iter().try_for_each(|temporary| sync(temporary.file()))?;
+        last_check()?;
         let mut listed = TemporaryFiles::lock();
         for temporary in all.iter_mut() {
             let file = temporary.file.take().expect("it is put in place once");

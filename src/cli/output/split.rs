@@ -13,9 +13,9 @@ use crate::Fingerprint;
 use crate::cli::{InputArg, Output, Tool, shown};
 use crate::fasta::WriteSample;
 
-/// `SAMPLE.fa`, as one name that any file system takes. Different samples get different names.
-fn file_name(sample: &[u8]) -> Vec<u8> {
-    const MOST: usize = 250;
+/// A sample and a suffix, as one name that any file system takes. Different samples get different names.
+fn file_name(sample: &[u8], suffix: &str) -> Vec<u8> {
+    let most = 253 - suffix.len();
     let mut name = Vec::new();
     for (at, &byte) in sample.iter().enumerate() {
         let looks_escaped =
@@ -26,11 +26,11 @@ fn file_name(sample: &[u8]) -> Vec<u8> {
             name.push(byte);
         }
     }
-    if name.len() > MOST {
-        name.truncate((0..MOST - 40).rfind(|&at| name[at] & 0xc0 != 0x80).unwrap_or(0));
+    if name.len() > most {
+        name.truncate((0..most - 40).rfind(|&at| name[at] & 0xc0 != 0x80).unwrap_or(0));
         name.extend(format!("-{:032x}", Fingerprint::of(sample).value()).bytes());
     }
-    [&name[..], b".fa"].concat()
+    [&name[..], suffix.as_bytes()].concat()
 }
 
 /// The outputs of `slp2fasta --split`.
@@ -42,10 +42,10 @@ pub struct SplitOutput {
 
 impl SplitOutput {
     /// Makes the folder, and checks that the files of all `samples` can be written.
-    pub fn new(tool: &Tool, folder: &Path, samples: &[&[u8]], input: &InputArg) -> Result<Self> {
+    pub fn new(tool: &Tool, folder: &Path, samples: &[&[u8]], suffix: &str, input: &InputArg) -> Result<Self> {
         fs::create_dir_all(folder).with_context(|| shown(folder))?;
         let open = |sample: &&[u8]| {
-            let path = folder.join(OsStr::from_bytes(&file_name(sample)));
+            let path = folder.join(OsStr::from_bytes(&file_name(sample, suffix)));
             let output = tool.output_in_place_of(&path)?;
             output.spare(input).map(|()| (path, output))
         };

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::buffered;
 use super::report::text_field;
+use crate::records::names::Names;
 use crate::{Alignments, Allele, Locus, Matches, Pattern, Products, Result, Slp};
 
 /// What stands for the record and the sample in a text that has none.
@@ -27,6 +28,7 @@ fn percent(value: f64) -> String {
 /// The fields that name the latest hit's record and sample.
 struct Labels<'a> {
     slp: &'a Slp,
+    names: Option<Names>,
     record: Option<usize>,
     name: String,
     sample: String,
@@ -35,13 +37,14 @@ struct Labels<'a> {
 
 impl<'a> Labels<'a> {
     fn new(slp: &'a Slp) -> Self {
-        Self { slp, record: None, name: WHOLE_TEXT.into(), sample: WHOLE_TEXT.into(), len: slp.text_len() }
+        Self { slp, names: None, record: None, name: WHOLE_TEXT.into(), sample: WHOLE_TEXT.into(), len: slp.text_len() }
     }
 
     fn of(&mut self, locus: &Locus) -> &Self {
         if let Some((records, index)) = self.slp.records().zip(locus.record).filter(|_| locus.record != self.record) {
             self.record = locus.record;
-            self.name = text_field(records.at(index).name());
+            self.name =
+                text_field(&self.names.get_or_insert_with(|| Names::of_all(records)).key_in_sample(records, index));
             self.sample = text_field(records.at(index).sample());
             self.len = records.at(index).sequence_len();
         }

@@ -22,10 +22,10 @@ use crate::base::dna::reverse_complement;
 use crate::base::progress::Phase;
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol, heights};
-use crate::query::shared::joints::{Joint, slide};
 use crate::query::shared::places::{Place, Places};
 use crate::records::text::Rooted;
 use crate::slp::Slp;
+use crate::slp::joints::{Joint, slide};
 
 #[derive(Default)]
 struct Scratch {

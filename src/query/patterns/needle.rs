@@ -10,9 +10,9 @@ use crate::base::error::{Error, Result, printable};
 use crate::base::limits;
 use crate::query::shared::alphabets::Alphabets;
 use crate::query::shared::doubts::{self, Doubt};
-use crate::query::shared::joints::LONGEST_IN_JOINT;
 use crate::query::shared::pattern::Pattern;
 use crate::slp::Slp;
+use crate::slp::joints::LONGEST_IN_JOINT;
 
 /// In a needle, a letter that the other strand cannot have, such as U in DNA. No sequence holds this byte.
 const NEVER: u8 = 0;

@@ -12,7 +12,6 @@ use rayon::prelude::*;
 
 use super::needle::{Needle, Needles};
 use crate::grammar::{Rules, Symbol};
-use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// The least range that covers some windows, counted from a rule's start.
@@ -96,18 +95,9 @@ pub(super) fn parts_around_cuts(slp: &Slp, shortest: u64, longest: u64) -> Vec<P
 /// Moves parts of rules to where those rules first occur, and sorts them. Parts of rules that lie in one another
 /// mostly overlap there, so no letter of the text need be read twice.
 fn in_text(slp: &Slp, parts: impl Iterator<Item = (Symbol, Range<u64>)>) -> Vec<Part> {
-    const UNUSED: u64 = u64::MAX;
-    let mut firsts = vec![UNUSED; slp.symbols()];
-    slp.start().inspect(|root| firsts[root.index()] = 0);
-    for rule in slp.nonterminals().rev() {
-        if let &[left, right] = slp.body(rule).children() {
-            let first = firsts[rule.index()];
-            firsts[left.index()] = firsts[left.index()].min(first);
-            firsts[right.index()] = firsts[right.index()].min(first.saturating_add(slp.len_of(left)));
-        }
-    }
+    let firsts = slp.first_starts();
     let moved = |(rule, part): (Symbol, Range<u64>)| {
-        let rule_start = Some(firsts[rule.index()]).filter(|&first| first != UNUSED)?;
+        let rule_start = Some(firsts[rule.index()]).filter(|&first| first != u64::MAX)?;
         Some(Part { rule, rule_start, range: rule_start + part.start..rule_start + part.end })
     };
     let mut parts: Vec<Part> = parts.filter_map(moved).collect();

@@ -6,9 +6,9 @@ use super::reach::{Reach, window};
 use super::seeds::Table;
 use crate::base::progress::Phase;
 use crate::grammar::{Rules, Symbol};
-use crate::query::shared::joints::{Joint, slide};
 use crate::query::shared::places::Place;
 use crate::slp::Slp;
+use crate::slp::joints::{Joint, slide};
 
 /// What the joints show, each in the order of the rules.
 #[derive(Default)]

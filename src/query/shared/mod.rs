@@ -5,7 +5,7 @@
 //!
 //! - [`pattern`] and [`table`] read what is asked, and [`doubts`] says what looks like a mistake in it.
 //! - [`scope`] makes the text that is searched, and knows its samples. [`alphabets`] tells DNA from RNA and protein.
-//! - [`joints`] shows every short stretch once, which is where seeds are found.
+//! - [`joints`](crate::slp::joints) shows every short stretch once, which is where seeds are found.
 //! - [`places`] lists and counts the copies of what was found.
 //! - [`alleles`] groups hits by their letters, and [`changes`] says how those differ from the query.
 
@@ -13,7 +13,6 @@ pub(crate) mod alleles;
 pub(super) mod alphabets;
 pub(super) mod changes;
 pub(crate) mod doubts;
-pub(super) mod joints;
 pub(crate) mod pattern;
 pub(super) mod places;
 pub(crate) mod scope;

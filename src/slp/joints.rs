@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
+use super::Slp;
 use crate::base::progress::Phase;
 use crate::grammar::{Rules, Symbol};
-use crate::slp::Slp;
 
 /// The letters that are kept of each end of a rule.
 const KEPT: usize = 32;
