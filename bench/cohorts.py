@@ -10,6 +10,7 @@ from results import EARLIER, PIPELINE, VCF_BASELINE
 # A longer text is never written out, even to a pipe.
 MOST_PIPED_BYTES = 5e10
 GUIDES, GUIDE_LENGTH = 1000, 20
+REGION_LENGTH = 2169
 
 
 def guides(bench: Bench) -> None:
@@ -29,6 +30,18 @@ def nearest(bench: Bench) -> None:
     bench.lines("slp-dist --query", ["slp-dist", "-q", "--query", query, bench.slp])
 
 
+def on_reference(bench: Bench, calls: Path, reference: Path, release: Path | None) -> None:
+    """A region in the middle of every haplotype; and the files of a release that kept no coordinates."""
+    _, name, length = measure.output_of(["slp2fasta", "--list", bench.slp]).split(b"\n", 1)[0].decode().split("\t")
+    region = f"{name.split('#', 2)[2]}:{int(length) // 2}-{int(length) // 2 + REGION_LENGTH - 1}"
+    bench.lines("slp2fasta --on-reference", ["slp2fasta", "--on-reference", bench.slp, region])
+    if release:
+        theirs = bench.folder / "earlier.slp"
+        bench.add(EARLIER + "vcf2slp", measure.run([[release / "vcf2slp", "-q", "-f", reference, calls]], None, theirs))
+        cost = measure.run([[release / "slp2lz"]], theirs, bench.other)
+        bench.add(EARLIER + "slp2lz", cost, size=bench.other.stat().st_size)
+
+
 def from_text(bench: Bench, release: Path | None) -> None:
     """The parse from a grammar that txt2slp made, on one thread and on two."""
     grammar = bench.folder / "text.slp"
@@ -45,6 +58,7 @@ def run(bench: Bench, calls: Path, reference: Path, release: Path | None, groups
     bench.add("vcf2slp", cost, measure.stat(bench.slp, "rules"), bench.slp.stat().st_size)
     bench.add(VCF_BASELINE, measure.run([[*VCF_BASELINE.split(), calls]], None))
     bench.convert("slp2lz", bench.slp, bench.lz)
+    on_reference(bench, calls, reference, release)
     if bench.length <= MOST_PIPED_BYTES:
         if "stages" in groups:
             from_text(bench, release)

@@ -41,11 +41,11 @@ $(OUT)/collection.lcg: $(OUT)/work/root.list
 	slp-cat --files-from $< -o $@
 else
 $(OUT)/collection.lcg: $(OUT)/work/root.list
-	vcf2slp -f $(reference) --join $$(< $<) | slp2lcg $(LCG_OPTIONS) -o $@
+	vcf2slp -f $(reference) --in-workflow $(VCF_OPTIONS) --join $$(< $<) | slp2lcg $(LCG_OPTIONS) -o $@
 endif
 
 $(OUT)/work/0/%.slp: $(OUT)/work/0/%.list
-	vcf2slp -f $(reference) $(VCF_OPTIONS) -o $@ -- "$$(< $<)"
+	vcf2slp -f $(reference) --in-workflow $(VCF_OPTIONS) -o $@ -- "$$(< $<)"
 
 $(OUT)/work/0/%.lcg: $(OUT)/work/0/%.list
 	fasta2slp $(FASTA_OPTIONS) --files-from $< | slp2lcg $(LCG_OPTIONS) -o $@

@@ -31,6 +31,7 @@
 //! | SLP | occurrences of patterns | [`search`] |
 //! | SLP | genes; products of primer pairs | [`align`]; [`pcr`] |
 //! | SLP | distances between samples; new stretches; equal records | [`distances`], [`distances_from`]; [`novel`]; [`duplicates`] |
+//! | hit in a haplotype | its place on the reference | [`Lifter`] |
 //! | BWT | SLP | [`bwt_to_slp`] |
 //! | CDAWG | SLP | [`cdawg_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
@@ -105,7 +106,7 @@ pub use convert::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 pub use convert::to_lex::lex_parse;
 pub use convert::to_lz::{LzAlgorithm, LzOptions, lcg_to_lz, slp_to_lz};
 pub use format::{AnyFile, FORMAT_VERSION, foreign};
-pub use gfa::read_gfa;
+pub use gfa::{read_gfa, read_gfa_segments};
 pub use grammar::{Rule, Symbol};
 pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
@@ -117,6 +118,7 @@ pub use query::patterns::{Hit, Hits, Matches, SearchOptions, search};
 pub use query::products::{PcrOptions, PrimerPair, Product, Products, pcr};
 pub use query::shared::alleles::{Allele, Locus};
 pub use query::shared::doubts::Doubt;
+pub use query::shared::lift::{Lifter, OnReference};
 pub use query::shared::pattern::Pattern;
 pub use records::text::Grammar;
 pub use records::text::Text;

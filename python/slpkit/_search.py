@@ -28,6 +28,7 @@ class SearchOptions(TypedDict, total=False):
     pam_first: bool
     samples: Iterable[str]
     per: Per
+    on_reference: bool
 
 
 class Hit(NamedTuple):
@@ -92,10 +93,11 @@ def listed(patterns: Patterns) -> list[tuple[bytes, bytes]] | os.PathLike[str]:
     return [(encoded(one),) * 2 for one in ([patterns] if isinstance(patterns, Letters) else patterns)]
 
 
-def chosen(samples: Iterable[str], per: Per) -> tuple[list[bytes], bool]:
+def chosen(samples: Iterable[str], per: Per, on_reference: bool = False) -> tuple[list[bytes], bool, bool]:
     if per not in ("sample", "record"):
         raise ValueError(f"per is 'sample' or 'record', not {per!r}")
-    return [encoded(name) for name in dict.fromkeys([samples] if isinstance(samples, str) else samples)], per == "record"
+    names = dict.fromkeys([samples] if isinstance(samples, str) else samples)
+    return [encoded(name) for name in names], per == "record", on_reference
 
 
 class Answer(Generic[Found]):
@@ -110,11 +112,13 @@ class Answer(Generic[Found]):
         for cause, index in {cause: index for index, cause in reversed(answer[2])}.items():
             warnings.warn(f"the {what} {self._names[index]!r} {cause}", stacklevel=depth)
 
-    def _place(self, locus: tuple[int | None, int, int, bool]) -> tuple[str | None, int, int, str, str | None]:
-        (index, start, end, reverse), latest = locus, self._latest
+    def _place(
+        self, locus: tuple[int | None, int, int, bool, bytes | None]
+    ) -> tuple[str | None, int, int, str, str | None]:
+        (index, start, end, reverse, contig), latest = locus, self._latest
         if index is not None and index != latest[0]:
             record = Record(self._text, index)
-            latest = self._latest = (index, record.name, record.sample)
+            latest = self._latest = (index, record.name if contig is None else decoded(contig), record.sample)
         return latest[1], start, end, "-" if reverse else "+", latest[2]
 
     def carriers(self) -> dict[str, int]:
@@ -150,7 +154,7 @@ class Search(Answer[_native.Matches]):
             raise ValueError("pam_first needs a pam")
         switches = {key: options.get(key, False) for key in ["degenerate", "forward_only", "circular", "best", "pam_first"]}
         settings = {**_distance(mismatches, options.get("edits")), **switches, "pam": options.get("pam")}
-        samples = chosen(options.get("samples", ()), options.get("per", "sample"))
+        samples = chosen(options.get("samples", ()), options.get("per", "sample"), options.get("on_reference", False))
         super().__init__(text, "pattern", text.search(listed(patterns), settings, samples), depth=4)
 
     def counts(self) -> dict[str, int]:

@@ -53,6 +53,10 @@ def from_vcf(
     exclude_samples: str | Iterable[str] = (),
     with_reference: bool = False,
     pass_only: bool = False,
+    all_contigs: bool = False,
+    missing: str | None = None,
+    mask: AnyPath | None = None,
+    iupac: bool = False,
 ) -> Text:
     """The haplotypes of a reference and its VCF or BCF files, as vcf2slp makes them."""
     settings = {
@@ -61,13 +65,18 @@ def from_vcf(
         "exclude_samples": [encoded(name) for name in _several(exclude_samples)],
         "with_reference": with_reference,
         "pass_only": pass_only,
+        "all_contigs": all_contigs,
+        "missing": None if missing is None else ord(encoded(missing)),
+        "mask": None if mask is None else os.fsdecode(mask),
+        "iupac": iupac,
     }
     return _warned(*_native.Text.from_vcf(os.fsdecode(reference), listed(paths, "VCF"), settings))
 
 
-def from_gfa(path: AnyPath) -> Text:
-    """The paths of a pangenome graph, as gfa2slp makes them."""
-    return Text(_native.Text.from_gfa(os.fsdecode(path)))
+def from_gfa(path: AnyPath, *, segments: bool = False) -> Text:
+    """The paths of a pangenome graph, or else its segments, as gfa2slp makes them."""
+    sample = os.path.basename(os.fsencode(path)).partition(b".gfa")[0] if segments else None
+    return Text(_native.Text.from_gfa(os.fsdecode(path), sample))
 
 
 # A pool of processes sends the same text with every task.

@@ -217,6 +217,12 @@ class Text:
             raise ValueError(f"{start} to {end} is not a range")
         return self[reference][start:end]
 
+    def fetch_on_reference(self, region: str, samples: str | Iterable[str] = ()) -> list[tuple[Record, str]]:
+        """Each haplotype of a cohort, with its letters for a region of the reference such as 20:101-160, from 1."""
+        native = self._text
+        found = native.find_on_reference(encoded(region), chosen(samples, "sample")[0])
+        return [(Record(native, index), native.read(index, start, end).decode("latin-1")) for index, start, end in found]
+
     @overload
     def search(
         self, patterns: Patterns, mismatches: int = 0, *, letters: Literal[False] = False, **options: Unpack[SearchOptions]
@@ -231,7 +237,8 @@ class Text:
         """The hits of a pattern, of several, of a dict of them by name, or of those in the file at a Path.
 
         They come lazily, as slp-grep lists them. The options are its own: edits (a number, or a share of each pattern's
-        length such as "5%"), degenerate, forward_only, circular, best, pam, pam_first, samples and per.
+        length such as "5%"), degenerate, forward_only, circular, best, pam, pam_first, samples, per and
+        on_reference.
         """
         return Search(self._text, patterns, mismatches, options).hits(letters)
 
@@ -256,10 +263,12 @@ class Text:
         best: bool = False,
         samples: Iterable[str] = (),
         per: Per = "sample",
+        on_reference: bool = False,
     ) -> Alignments:
         """Aligns DNA queries locally, as slp-align does. They are given as the patterns of `search` are."""
         settings = {"min_identity": min_identity, "min_cover": min_cover, "best": best}
-        return Alignments(self._text, "query", self._text.align(listed(queries), settings, chosen(samples, per)))
+        answer = self._text.align(listed(queries), settings, chosen(samples, per, on_reference))
+        return Alignments(self._text, "query", answer)
 
     def pcr(
         self,
@@ -271,12 +280,14 @@ class Text:
         circular: bool = False,
         samples: Iterable[str] = (),
         per: Per = "sample",
+        on_reference: bool = False,
     ) -> Products:
         """The products of a dict of (forward, reverse) primers by name, or of the file at a Path, as in slp-pcr."""
         if min(mismatches, exact_end, max_length) < 0:
             raise ValueError("mismatches, exact_end and max_length cannot be negative")
         settings = {"mismatches": mismatches, "exact_end": exact_end, "max_length": max_length, "circular": circular}
-        return Products(self._text, "pair", self._text.pcr(listed_pairs(pairs), settings, chosen(samples, per)))
+        answer = self._text.pcr(listed_pairs(pairs), settings, chosen(samples, per, on_reference))
+        return Products(self._text, "pair", answer)
 
     def distances(
         self,

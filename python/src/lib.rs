@@ -112,8 +112,12 @@ impl Text {
     }
 
     #[staticmethod]
-    fn from_gfa(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        long(py, move |interrupt| reading(&path, interrupt, |file| Self::of_slp(slpkit::read_gfa(file)?)))
+    fn from_gfa(py: Python<'_>, path: PathBuf, segments_of: Option<Vec<u8>>) -> PyResult<Self> {
+        let read = move |file| match segments_of {
+            Some(sample) => slpkit::read_gfa_segments(file, &sample),
+            None => slpkit::read_gfa(file),
+        };
+        long(py, move |interrupt| reading(&path, interrupt, |file| Self::of_slp(read(file)?)))
     }
 
     fn origin(&self) -> Option<&Py<PyAny>> {
@@ -158,6 +162,14 @@ impl Text {
     fn find_region(&self, region: &[u8]) -> Result<(usize, u64, u64), Failure> {
         let region = self.0.find_region(region)?;
         Ok((region.record(), region.range().start, region.range().end))
+    }
+
+    /// The records that have some of a region of the reference, each with its stretch.
+    fn find_on_reference(&self, region: &[u8], samples: Vec<Vec<u8>>) -> Result<Vec<(usize, u64, u64)>, Failure> {
+        let extractor = slpkit::fasta::Extractor::new(&*self.0)?;
+        let extractor = if samples.is_empty() { extractor } else { extractor.samples(&slices(&samples))? };
+        let regions = extractor.resolve_on_reference([region], Err)?;
+        Ok(regions.iter().map(|own| (own.record(), own.range().start, own.range().end)).collect())
     }
 
     fn read(&self, py: Python<'_>, record: Option<usize>, start: u64, end: u64) -> PyResult<Vec<u8>> {

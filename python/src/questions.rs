@@ -4,14 +4,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use slpkit::{AlignOptions, Allele, Archive, Doubt, Locus, Pattern, PcrOptions, Per, PrimerPair, SearchOptions};
+use slpkit::{
+    AlignOptions, Allele, Archive, Doubt, Lifter, Locus, Pattern, PcrOptions, Per, PrimerPair, SearchOptions,
+};
 
 use crate::calls::{Failure, long, reading};
 use crate::sources::slices;
 
-/// The chosen samples, and whether each record is one.
+/// The chosen samples, and whether each record is one; and whether places are to be the reference's.
 #[derive(FromPyObject)]
-pub struct Chosen(Vec<Vec<u8>>, bool);
+pub struct Chosen(Vec<Vec<u8>>, bool, bool);
 
 impl Chosen {
     pub fn names(&self) -> Vec<&[u8]> {
@@ -70,7 +72,8 @@ pub enum Pairs {
 
 /// A result, the names of what was asked, and what looks like a mistake in that, with its index.
 pub type Answer<T> = PyResult<(T, Vec<Vec<u8>>, Vec<(usize, String)>)>;
-type LocusFields = (Option<usize>, u64, u64, bool);
+/// The last is the reference's contig, if the positions are on that.
+type LocusFields = (Option<usize>, u64, u64, bool, Option<Vec<u8>>);
 type AlleleFields = (usize, Vec<usize>, u64, u64, u64, Vec<String>, LocusFields, Vec<u8>);
 /// The names of the samples, and the alleles.
 type Alleles = (Vec<Vec<u8>>, Vec<AlleleFields>);
@@ -96,11 +99,22 @@ fn worded(doubts: &[(usize, Doubt)]) -> Vec<(usize, String)> {
     doubts.iter().map(|(index, doubt)| (*index, format!("{doubt}{}", remedy(doubt)))).collect()
 }
 
-fn locus_fields(locus: Locus) -> LocusFields {
-    (locus.record, locus.start, locus.end, locus.reverse)
+/// The text that was searched, and whether places are to be the reference's.
+#[derive(Clone)]
+struct Searched(Arc<Archive>, bool);
+
+impl Searched {
+    fn placer(&self) -> Result<impl FnMut(Locus) -> LocusFields, Failure> {
+        let mut lifter = self.0.records()?.filter(|_| self.1).map(Lifter::new).transpose()?;
+        Ok(move |locus: Locus| match lifter.as_mut().and_then(|lifter| lifter.lift(&locus)) {
+            Some(site) => (locus.record, site.start, site.end, locus.reverse, Some(site.contig.to_vec())),
+            None => (locus.record, locus.start, locus.end, locus.reverse, None),
+        })
+    }
 }
 
-fn allele_fields(samples: Vec<&[u8]>, alleles: Vec<Allele>) -> Alleles {
+fn allele_fields(searched: &Searched, samples: Vec<&[u8]>, alleles: Vec<Allele>) -> Result<Alleles, Failure> {
+    let mut locus_fields = searched.placer()?;
     let fields = |own: Allele| {
         (
             own.query,
@@ -113,14 +127,14 @@ fn allele_fields(samples: Vec<&[u8]>, alleles: Vec<Allele>) -> Alleles {
             own.letters,
         )
     };
-    (samples.into_iter().map(<[u8]>::to_vec).collect(), alleles.into_iter().map(fields).collect())
+    Ok((samples.into_iter().map(<[u8]>::to_vec).collect(), alleles.into_iter().map(fields).collect()))
 }
 
 #[pyclass(module = "slpkit._native")]
 pub struct Matches {
     matches: slpkit::Matches,
     hits: slpkit::Hits,
-    archive: Arc<Archive>,
+    searched: Searched,
 }
 
 type HitFields = (LocusFields, usize, u32, Option<Vec<u8>>);
@@ -141,12 +155,13 @@ impl Matches {
             .into_iter()
             .fold(options, if how.pam_first { SearchOptions::pam_first } else { SearchOptions::pam });
         let options = options.forward_only(how.forward_only).circular(how.circular).best(how.best);
-        let options = options.samples(&chosen.names()).per(chosen.per());
+        let options = options.samples(&chosen.names()).per(chosen.per()).on_reference(chosen.2);
+        let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
             let patterns = queries.patterns(interrupt)?;
             let matches = slpkit::search(archive.slp()?, &patterns, &options)?;
             let doubts = worded(matches.doubts());
-            Ok((Self { hits: matches.hits(), matches, archive }, names_of(&patterns), doubts))
+            Ok((Self { hits: matches.hits(), matches, searched }, names_of(&patterns), doubts))
         })
     }
 }
@@ -154,9 +169,10 @@ impl Matches {
 #[pymethods]
 impl Matches {
     fn next_hits(&mut self, py: Python<'_>, most: usize, with_letters: bool) -> Result<Vec<HitFields>, Failure> {
-        let Self { hits, archive, .. } = self;
+        let Self { hits, searched, .. } = self;
+        let mut locus_fields = searched.placer()?;
         let fields = |hit: slpkit::Hit| {
-            let letters = with_letters.then(|| hit.letters(archive.slp()?)).transpose()?;
+            let letters = with_letters.then(|| hit.letters(searched.0.slp()?)).transpose()?;
             Ok((locus_fields(hit.locus()), hit.pattern, hit.mismatches, letters))
         };
         py.detach(|| hits.take(most).map(fields).collect())
@@ -173,13 +189,13 @@ impl Matches {
     }
 
     fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
-        let (matches, archive) = (self.matches.clone(), self.archive.clone());
-        long(py, move |_| Ok(allele_fields(matches.samples(), matches.alleles(archive.slp()?)?)))
+        let (matches, searched) = (self.matches.clone(), self.searched.clone());
+        long(py, move |_| allele_fields(&searched, matches.samples(), matches.alleles(searched.0.slp()?)?))
     }
 }
 
 #[pyclass(frozen, module = "slpkit._native")]
-pub struct Alignments(Arc<slpkit::Alignments>);
+pub struct Alignments(Arc<slpkit::Alignments>, Searched);
 
 type AlignmentFields = (LocusFields, usize, (u64, u64, u64, u64, u64, i64, usize, String, String));
 
@@ -192,12 +208,13 @@ impl Alignments {
         chosen: Chosen,
     ) -> Answer<Self> {
         let options = AlignOptions::new().min_identity(how.min_identity).min_cover(how.min_cover).best(how.best);
-        let options = options.samples(&chosen.names()).per(chosen.per());
+        let options = options.samples(&chosen.names()).per(chosen.per()).on_reference(chosen.2);
+        let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
             let queries = queries.patterns(interrupt)?;
             let found = slpkit::align(archive.slp()?, &queries, &options)?;
             let doubts = worded(found.doubts());
-            Ok((Self(Arc::new(found)), names_of(&queries), doubts))
+            Ok((Self(Arc::new(found), searched), names_of(&queries), doubts))
         })
     }
 }
@@ -205,13 +222,16 @@ impl Alignments {
 #[pymethods]
 impl Alignments {
     fn hits(&self, py: Python<'_>) -> PyResult<Vec<AlignmentFields>> {
-        let fields = |hit: slpkit::Alignment| {
+        let fields = |hit: slpkit::Alignment, locus: LocusFields| {
             let slpkit::Alignment { query_start, query_end, matches, columns, unknown, score, pieces, .. } = hit;
             let rest = (query_start, query_end, matches, columns, unknown, score, pieces, hit.cigar(), hit.cs());
-            (locus_fields(hit.locus), hit.query, rest)
+            (locus, hit.query, rest)
         };
-        let found = self.0.clone();
-        long(py, move |_| Ok(found.hits().map(fields).collect()))
+        let (found, searched) = (self.0.clone(), self.1.clone());
+        long(py, move |_| {
+            let mut place = searched.placer()?;
+            Ok(found.hits().map(|hit| (place(hit.locus), hit)).map(|(locus, hit)| fields(hit, locus)).collect())
+        })
     }
 
     fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
@@ -220,21 +240,22 @@ impl Alignments {
     }
 
     fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
-        let found = self.0.clone();
-        long(py, move |_| Ok(allele_fields(found.samples(), found.alleles())))
+        let (found, searched) = (self.0.clone(), self.1.clone());
+        long(py, move |_| allele_fields(&searched, found.samples(), found.alleles()))
     }
 }
 
 #[pyclass(frozen, module = "slpkit._native")]
 pub struct Products {
     products: slpkit::Products,
-    archive: Arc<Archive>,
+    searched: Searched,
 }
 
 impl Products {
     pub fn find(py: Python<'_>, archive: Arc<Archive>, pairs: Pairs, how: PcrSettings, chosen: Chosen) -> Answer<Self> {
         let options = PcrOptions::new().mismatches(how.mismatches).exact_end(how.exact_end).max_length(how.max_length);
-        let options = options.circular(how.circular).samples(&chosen.names()).per(chosen.per());
+        let options = options.circular(how.circular).samples(&chosen.names()).per(chosen.per()).on_reference(chosen.2);
+        let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
             let pairs = match pairs {
                 Pairs::Listed(all) => {
@@ -244,7 +265,7 @@ impl Products {
             };
             let products = slpkit::pcr(archive.slp()?, &pairs, &options)?;
             let doubts = worded(&products.doubts());
-            Ok((Self { products, archive }, pairs.iter().map(|pair| pair.name().to_vec()).collect(), doubts))
+            Ok((Self { products, searched }, pairs.iter().map(|pair| pair.name().to_vec()).collect(), doubts))
         })
     }
 }
@@ -252,8 +273,11 @@ impl Products {
 #[pymethods]
 impl Products {
     fn hits(&self, py: Python<'_>) -> PyResult<Vec<(LocusFields, usize, [u32; 2])>> {
-        let products = self.products.clone();
-        long(py, move |_| Ok(products.hits().map(|own| (locus_fields(own.locus), own.pair, own.mismatches)).collect()))
+        let (products, searched) = (self.products.clone(), self.searched.clone());
+        long(py, move |_| {
+            let mut place = searched.placer()?;
+            Ok(products.hits().map(|own| (place(own.locus), own.pair, own.mismatches)).collect())
+        })
     }
 
     fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
@@ -262,7 +286,7 @@ impl Products {
     }
 
     fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
-        let (products, archive) = (self.products.clone(), self.archive.clone());
-        long(py, move |_| Ok(allele_fields(products.samples(), products.alleles(archive.slp()?)?)))
+        let (products, searched) = (self.products.clone(), self.searched.clone());
+        long(py, move |_| allele_fields(&searched, products.samples(), products.alleles(searched.0.slp()?)?))
     }
 }

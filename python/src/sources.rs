@@ -80,6 +80,10 @@ pub struct VcfSettings {
     exclude_samples: Vec<Vec<u8>>,
     with_reference: bool,
     pass_only: bool,
+    all_contigs: bool,
+    iupac: bool,
+    missing: Option<u8>,
+    mask: Option<PathBuf>,
 }
 
 pub fn from_vcf(
@@ -91,6 +95,13 @@ pub fn from_vcf(
     let options = CohortOptions::new().with_reference(settings.with_reference).pass_only(settings.pass_only);
     let options = settings.region.iter().fold(options, |options, region| options.region(region));
     let options = settings.samples.iter().fold(options, |options, samples| options.samples(&slices(samples)));
+    let options = settings.missing.into_iter().fold(options, CohortOptions::missing);
+    let mask = settings
+        .mask
+        .as_ref()
+        .map(|path| reading(path, interrupt, |mut file| slpkit::cli::read_text(&mut file)))
+        .transpose()?;
+    let options = options.all_contigs(settings.all_contigs).iupac(settings.iupac).mask(&mask.unwrap_or_default());
     let options = options.without_samples(&slices(&settings.exclude_samples));
     let mut cohort = reading(reference, interrupt, |file| Cohort::new(slpkit::read_reference(file)?, &options))?;
     paths.iter().try_for_each(|path| reading(path, interrupt, |file| cohort.add(file)))?;
@@ -100,5 +111,8 @@ pub fn from_vcf(
     } else {
         (!counts.is_exact()).then(|| counts.to_string())
     };
-    Ok((cohort.finish()?, warning.into_iter().collect()))
+    let left_out = cohort.contigs_left_out().first().map(|name| {
+        format!("contigs without a record, such as '{}', are left out; all_contigs takes them", name.escape_ascii())
+    });
+    Ok((cohort.finish()?, warning.into_iter().chain(left_out).collect()))
 }

@@ -204,6 +204,18 @@ class Module(unittest.TestCase):
             slpkit.add("A.lz", slpkit.from_fasta("COL.fa"), replace=True)
         self.assertEqual((Path("A.lz.1").read_bytes(), slpkit.open("A.lz")[0]), (before, "ACGT"))
 
+    def test_places_on_the_reference_are_those_of_the_tools(self):
+        reference, calls = ROOT / "sample-cohort/chr20.fa.gz", ROOT / "sample-cohort/calls.vcf.gz"
+        cohort = slpkit.from_vcf(reference, calls, missing="N", all_contigs=True)
+        cohort.save("g.slp")
+        ours = [[letters] for _, letters in cohort.fetch_on_reference("20:9001-9300")]
+        self.assertEqual(ours, rows("slp2fasta -n 0 --on-reference g.slp 20:9001-9300 | grep -v '>'"))
+        gene = ours[0][0]
+        theirs = rows(f"slp-grep --on-reference -m 2 {gene[:30]} g.slp | cut -f 1-3,7")
+        hits = cohort.search(gene[:30], 2, on_reference=True)
+        self.assertEqual([[hit.record, str(hit.start), str(hit.end), hit.sample] for hit in hits], theirs)
+        self.assertEqual({(one.record, one.start) for one in cohort.align(gene, best=True, on_reference=True).alleles()}, {("20", 9000)})
+
     def test_the_parse_is_that_of_the_tools(self):
         parse = self.genomes.parse()
         self.assertEqual([list(map(str, phrase)) for phrase in parse], rows("slp-export --to tsv genomes.lz"))

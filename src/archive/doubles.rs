@@ -95,7 +95,14 @@ impl Doubles {
         let keys: HashMap<usize, _> = indices.iter().copied().zip(sequence_keys(slp, &indices)?).collect();
         let contents = |index: &usize| {
             let record = records.at(*index);
-            (keys[index], record.header, record.lower_case().collect::<Vec<_>>(), record.line_width, record.layout)
+            (
+                keys[index],
+                record.header,
+                record.lower_case().collect::<Vec<_>>(),
+                record.line_width,
+                record.layout,
+                record.placement,
+            )
         };
         let mut report = JoinReport::default();
         for [gone, own] in &self.dropped {

@@ -102,6 +102,7 @@ impl Archive {
             let Some(groups) = self.file().groups()? else { return Ok(None) };
             let mut records = Records::default();
             groups.iter().try_for_each(|group| self.file().read_group(group, &mut records))?;
+            self.file().read_coordinates(&mut records)?;
             Ok(Some(Arc::new(records)))
         };
         cached(&self.records, load).map(Option::as_deref)
@@ -172,7 +173,8 @@ impl Archive {
     /// A part of the collection in which these regions mean what they mean in all of it, for an
     /// [`Extractor`](crate::fasta::Extractor). Only the parts of the record table that may have them are read.
     pub fn for_regions<'a>(&self, regions: impl IntoIterator<Item = &'a [u8]>) -> Result<impl Text> {
-        let names: Option<Vec<_>> = regions.into_iter().map(names_in).collect();
+        let regions: Vec<&[u8]> = regions.into_iter().collect();
+        let names: Option<Vec<_>> = regions.iter().copied().map(names_in).collect();
         let (Some(file), Some(names)) = (&self.file, names) else { return Ok(Narrowed { archive: self, part: None }) };
         let groups = file.groups()?.ok_or_else(Error::no_records)?;
         let mut is_wanted = vec![false; groups.len()];
@@ -188,7 +190,11 @@ impl Archive {
         let mut seen = hashbrown::HashSet::new();
         let has_twins = !records.iter().all(|record| seen.insert((record.name(), record.sample())));
         drop(seen);
-        Ok(Narrowed { archive: self, part: (!has_twins).then_some((records, starts)) })
+        // A region that no record has may be one of a walk that starts at an offset.
+        let index = Names::of_all(&records);
+        let is_elsewhere = |label: &&[u8]| index.resolve(&records, label).map_or(true, |region| region.is_clipped());
+        let needs_all = has_twins || file.has_coordinates() && regions.iter().any(is_elsewhere);
+        Ok(Narrowed { archive: self, part: (!needs_all).then_some((records, starts)) })
     }
 }
 

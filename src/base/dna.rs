@@ -25,6 +25,11 @@ pub(crate) const fn bases(letter: u8) -> u8 {
     TABLE[letter as usize]
 }
 
+/// The code that allows these bases.
+pub(crate) const fn code_of(bases: u8) -> u8 {
+    CODES[bases as usize]
+}
+
 /// Whether a letter is A, C, G, T or U, in either case.
 #[inline]
 pub(crate) const fn is_base(letter: u8) -> bool {

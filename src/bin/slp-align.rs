@@ -50,6 +50,9 @@ struct Args {
     /// Print each query, its number of hits, and the number of samples that have it
     #[arg(long, conflicts_with_all = ["matrix", "alleles"])]
     carriers: bool,
+    /// Give the reference's contig and positions, in a file from vcf2slp; --alleles then goes site by site; the tags still compare the query with the haplotype
+    #[arg(long)]
+    on_reference: bool,
     #[command(flatten)]
     samples: SampleArgs,
 }
@@ -70,16 +73,18 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     }
     let options = AlignOptions::new().min_identity(args.min_identity).min_cover(args.min_cover).best(args.best);
     let options = options.samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = options.on_reference(args.on_reference);
 
     let slp = tool.read_balanced(&args.input)?;
     if args.matrix {
         report::records_of(slp.records()).context(args.input.name())?;
     }
+    tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
     args.samples.warn_if_lumped(tool, slp.records());
     let found = slpkit::align(&slp, &queries, &options)?;
     let names: Vec<&[u8]> = queries.iter().map(Pattern::name).collect();
     tool.warn_of_doubts(found.doubts(), "query", &names);
-    let tables = HitTables::new(&names, &slp);
+    let tables = HitTables::new(&names, &slp, args.on_reference);
     output.write(|out| match () {
         () if args.alleles => tables.write_alleles(&found.alleles(), args.matrix.then(|| found.samples()), out),
         () if args.matrix => tables.write_likeness_matrix(&found, out),

@@ -77,6 +77,9 @@ struct Args {
     /// Print each pattern, its number of hits, and the number of samples that have one
     #[arg(long, conflicts_with_all = ["count", "matrix", "alleles"])]
     carriers: bool,
+    /// Give the reference's contig and positions, in a file from vcf2slp; --alleles then goes site by site
+    #[arg(long)]
+    on_reference: bool,
     #[command(flatten)]
     samples: SampleArgs,
 }
@@ -114,11 +117,13 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     };
     let options = options.degenerate(args.degenerate).forward_only(args.forward_only).circular(args.circular);
     let options = options.best(args.best).samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = options.on_reference(args.on_reference);
 
     let slp = tool.read_balanced(&input)?;
     if args.matrix || args.circular {
         report::records_of(slp.records()).context(input.name())?;
     }
+    tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
     args.samples.warn_if_lumped(tool, slp.records().filter(|_| is_by_sample || args.best));
     let mut patterns = Vec::from_iter(typed.map(|pattern| Pattern::new(pattern.as_encoded_bytes())));
     patterns
@@ -126,7 +131,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let found = slpkit::search(&slp, &patterns, &options)?;
     let names: Vec<&[u8]> = patterns.iter().map(Pattern::name).collect();
     tool.warn_of_doubts(found.doubts(), "pattern", &names);
-    let tables = HitTables::new(&names, &slp);
+    let tables = HitTables::new(&names, &slp, args.on_reference);
     output.write(|out| match () {
         () if args.alleles => tables.write_alleles(&found.alleles(&slp)?, args.matrix.then(|| found.samples()), out),
         () if args.matrix && args.best => tables.write_distance_matrix(&found, out),

@@ -53,6 +53,9 @@ struct Args {
     /// Print each pair, its number of products, and the number of samples that have one
     #[arg(long, conflicts_with_all = ["matrix", "alleles"])]
     carriers: bool,
+    /// Give the reference's contig and positions, in a file from vcf2slp; --alleles then goes site by site
+    #[arg(long)]
+    on_reference: bool,
     #[command(flatten)]
     samples: SampleArgs,
 }
@@ -64,14 +67,16 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let options = PcrOptions::new().mismatches(args.mismatches).exact_end(args.exact_end).max_length(args.max_length);
     let options =
         options.circular(args.circular).samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = options.on_reference(args.on_reference);
 
     let slp = tool.read_balanced(&args.input)?;
     report::records_of(slp.records()).context(args.input.name())?;
+    tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
     args.samples.warn_if_lumped(tool, slp.records().filter(|_| is_by_sample));
     let found = slpkit::pcr(&slp, &pairs, &options)?;
     let names: Vec<&[u8]> = pairs.iter().map(PrimerPair::name).collect();
     tool.warn_of_doubts(&found.doubts(), "pair", &names);
-    let tables = HitTables::new(&names, &slp);
+    let tables = HitTables::new(&names, &slp, args.on_reference);
     output.write(|out| match () {
         () if args.alleles => tables.write_alleles(&found.alleles(&slp)?, args.matrix.then(|| found.samples()), out),
         () if args.matrix => tables.write_count_matrix(found.counts_by_sample(), out),

@@ -4,9 +4,11 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-use anyhow::Context;
+use anyhow::{Context, bail};
 use clap::Parser;
-use slpkit::cli::{InputArg, Output, SplitOutput, Tool, borrowed, lines_of, named, report, shown_bytes, suffixes};
+use slpkit::cli::{
+    InputArg, Output, SplitOutput, Tool, Usage, borrowed, lines_of, named, report, shown_bytes, suffixes,
+};
 use slpkit::fasta::{Extractor, Region};
 use slpkit::{AnyFile, Archive, Records, Text};
 
@@ -19,6 +21,7 @@ use slpkit::{AnyFile, Archive, Records, Text};
 #[command(after_help = "Examples:
   slp2fasta genomes.lz -o all.fa.gz
   slp2fasta --list genomes.lz
+  vcf2slp -q -f chr20.fa.gz calls.vcf.gz | slp2fasta --on-reference - 20:201-260
   slp2fasta --split unpacked --suffix .fa.gz genomes.lz
   slp2fasta -i genomes.lz chr1@a:101-160 chr1@b")]
 struct Args {
@@ -29,6 +32,9 @@ struct Args {
     /// First take the regions in FILE, one a line; or BED, with its strands and the samples of slp-grep; it may be compressed
     #[arg(short, long, value_name = "FILE")]
     region_file: Option<PathBuf>,
+    /// Take the regions in the reference's coordinates, and write that stretch of every haplotype; for a file from vcf2slp
+    #[arg(long, conflicts_with_all = ["circular", "split", "list", "list_samples", "salvage"])]
+    on_reference: bool,
     /// Write the reverse complement, with /rc after each name
     #[arg(short = 'i', long)]
     reverse_complement: bool,
@@ -91,12 +97,18 @@ fn resolve(
     tool: &Tool,
 ) -> slpkit::Result<Vec<Region>> {
     let labels = labels.iter().map(Vec::as_slice);
-    let regions = if args.go_on {
+    let regions = if args.on_reference {
+        extractor.resolve_on_reference(labels, |error| {
+            if args.go_on { Ok(()).inspect(|()| tool.warn(error)) } else { Err(error) }
+        })
+    } else if args.go_on {
         extractor.resolve_or_empty(labels, |error| tool.warn(error))
     } else {
         extractor.resolve(labels, None)
     }?;
-    for region in regions.iter().filter(|region| region.is_clipped()) {
+    for region in
+        regions.iter().filter(|region| region.is_clipped()).take(if args.on_reference { 1 } else { usize::MAX })
+    {
         tool.warn(format_args!("region '{}' runs past the end of its record", shown_bytes(region.label())));
     }
     Ok(regions)
@@ -171,12 +183,16 @@ fn run(mut args: Args, tool: &Tool) -> anyhow::Result<()> {
     let lines: Vec<Vec<u8>> = lines.iter().map(|line| line.trim_ascii().to_vec()).collect();
     let wants_regions = !args.region.is_empty() || region_file.is_some();
 
+    if args.on_reference && !wants_regions {
+        bail!(Usage("--on-reference needs a region".into()));
+    }
+
     let mut file = input.read(Ok)?;
     if (wants_regions || is_list || !args.chosen.is_empty())
         && Archive::opens_in_place(&mut file).context(input.name())?
     {
         let archive = Archive::open(file).context(input.name())?;
-        return match (wants_regions, args.chosen.is_empty()) {
+        return match (wants_regions, args.chosen.is_empty() && !args.on_reference) {
             (true, true) => write_regions(
                 &archive
                     .for_regions(

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use clap::Parser;
-use slpkit::cli::{Choice, Genomes, InputArg, Tool, Usage, lines_of};
-use slpkit::vcf::{Cohort, CohortOptions, in_cohort_order};
-use slpkit::{AnyFile, SlpJoiner};
+use slpkit::cli::{Choice, Genomes, InputArg, Tool, Usage, lines_of, text_of};
+use slpkit::vcf::{Cohort, CohortOptions, contigs_left_out, in_cohort_order, with_all_contigs};
+use slpkit::{AnyFile, Slp, SlpJoiner};
 
 /// Turn a reference and variant calls into a straight-line program of the haplotypes
 ///
@@ -19,7 +19,10 @@ use slpkit::{AnyFile, SlpJoiner};
 ///
 /// A haplotype is that of bcftools consensus -H. A variant that overlaps an applied one is
 /// skipped, symbolic alleles other than deletions are left out, and unphased genotypes are
-/// taken in the order written. One warning counts all three.
+/// taken in the order written. One warning counts these, and the missing calls.
+///
+/// The file keeps how each haplotype lies on the reference, for --on-reference in slp2fasta,
+/// slp-grep, slp-align and slp-pcr.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   vcf2slp -f chr20.fa.gz calls.vcf.gz | slp2lz -o cohort.lz
@@ -46,9 +49,24 @@ struct Args {
     /// Apply only the records whose FILTER is PASS or missing
     #[arg(long)]
     pass: bool,
+    /// Also take the contigs that have no record
+    #[arg(long)]
+    all_contigs: bool,
+    /// Write LETTER for a missing call, in place of the record's first base or of all its gVCF block [default: the reference]
+    #[arg(short = 'M', long, value_name = "LETTER", value_parser = letter)]
+    missing: Option<u8>,
+    /// Write N for the stretches in BED, and skip the records that touch them
+    #[arg(short, long, value_name = "BED")]
+    mask: Option<PathBuf>,
+    /// Make one sequence a sample, with IUPAC codes for its heterozygous SNPs
+    #[arg(short = 'I', long)]
+    iupac: bool,
     /// Take results of vcf2slp for different contigs in place of VCF files, and write what one run on all their calls would
-    #[arg(long, conflicts_with_all = ["region", "samples", "samples_file", "with_reference", "pass"])]
+    #[arg(long)]
     join: bool,
+    /// Convert one part of a cohort, or join the parts, with the options of the whole
+    #[arg(long, hide = true)]
+    in_workflow: bool,
     /// Only list the VCF and BCF files under DIR, for a workflow: a stamp of each file's version and the reference's, then its path
     #[arg(long, value_name = "DIR", conflicts_with_all = ["calls", "join"])]
     scan: Option<PathBuf>,
@@ -56,26 +74,54 @@ struct Args {
     choice: Choice,
 }
 
+fn letter(text: &str) -> Result<u8, &'static str> {
+    if let &[letter] = text.as_bytes() { Ok(letter) } else { Err("expected one letter, such as N") }
+}
+
+fn join(
+    args: &Args,
+    parts: &[InputArg],
+    reference: &InputArg,
+    options: &CohortOptions,
+    tool: &Tool,
+) -> anyhow::Result<Slp> {
+    let chooses = args.region.is_some() || args.samples.is_some() || args.samples_file.is_some();
+    if !args.in_workflow && (chooses || args.with_reference || args.pass || args.iupac || args.missing.is_some()) {
+        bail!(Usage("--join takes only --all-contigs and its --mask; give the other options to each part".into()));
+    }
+    let mut joiner = SlpJoiner::new();
+    parts.iter().try_for_each(|input| input.read(|file| joiner.push(&tool.slp_of(AnyFile::read(file)?)?)))?;
+    let (joined, reference) = (joiner.finish()?, reference.read(slpkit::read_reference)?);
+    if args.all_contigs && args.region.is_none() {
+        return Ok(with_all_contigs(joined, &reference, options)?);
+    }
+    if let Some((ours, contigs)) = joined.records().zip(reference.records()).filter(|_| args.region.is_none()) {
+        tool.warn_of_contigs(&contigs_left_out(ours, contigs));
+    }
+    Ok(in_cohort_order(joined, &reference)?)
+}
+
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     if let (Some(folder), Some(reference)) = (&args.scan, &args.fasta_ref) {
         return Genomes::new(&args.choice, tool)?.scan_calls(folder, reference);
     }
-    let (output, reference) = (tool.binary_output(&["slp"])?, InputArg::from(args.fasta_ref.unwrap_or_default()));
-    let mut calls: Vec<InputArg> = args.calls.into_iter().map(InputArg::from).collect();
+    let (output, reference) =
+        (tool.binary_output(&["slp"])?, InputArg::from(args.fasta_ref.clone().unwrap_or_default()));
+    let mut calls: Vec<InputArg> = args.calls.iter().cloned().map(InputArg::from).collect();
     calls.extend(calls.is_empty().then(InputArg::default));
     let choice = args.samples.as_ref().or(args.samples_file.as_ref()).map(|choice| choice.as_bytes());
     let listed = choice.map(|choice| choice.strip_prefix(b"^").unwrap_or(choice));
     let list =
         listed.filter(|_| args.samples.is_none()).map(|path| InputArg::from(PathBuf::from(OsStr::from_bytes(path))));
-    let inputs = || calls.iter().chain([&reference]).chain(&list);
+    let mask = args.mask.clone().map(InputArg::from);
+    let inputs = || calls.iter().chain([&reference]).chain(&list).chain(&mask);
     if inputs().filter(|input| input.path().is_none()).count() > 1 {
         bail!(Usage("only one input can come from standard input".into()));
     }
     inputs().try_for_each(|input| input.check_exists().and_then(|()| output.spare(input)))?;
+    let options = CohortOptions::new().mask(&mask.as_ref().map(text_of).transpose()?.unwrap_or_default());
     if args.join {
-        let mut joiner = SlpJoiner::new();
-        calls.iter().try_for_each(|input| input.read(|file| joiner.push(&tool.slp_of(AnyFile::read(file)?)?)))?;
-        let slp = in_cohort_order(joiner.finish()?, &reference.read(slpkit::read_reference)?)?;
+        let slp = join(&args, &calls, &reference, &options, tool)?;
         return output.write(|out| slp.write(out));
     }
 
@@ -84,7 +130,11 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         (None, Some(listed)) => listed.split(|&byte| byte == b',').collect(),
         _ => lines.iter().filter_map(|line| line.trim_ascii().split(|&byte| byte == b'\t').next()).collect(),
     };
-    let options = CohortOptions::new().with_reference(args.with_reference).pass_only(args.pass);
+    let options = options.with_reference(args.with_reference).pass_only(args.pass).iupac(args.iupac);
+    let options = args
+        .missing
+        .into_iter()
+        .fold(options.all_contigs(args.all_contigs && !args.in_workflow), CohortOptions::missing);
     let options = args.region.iter().fold(options, |options, region| options.region(region.as_bytes()));
     let options = match choice {
         Some([b'^', ..]) => options.without_samples(&names),
@@ -94,14 +144,25 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
 
     let mut cohort = Cohort::new(reference.read(slpkit::read_reference)?, &options).context(reference.name())?;
     calls.iter().try_for_each(|input| input.read(|file| cohort.add(file)))?;
+    if !args.in_workflow && cohort.counts() != Default::default() {
+        tool.warn_of_contigs(&cohort.contigs_left_out());
+    }
     let (counts, slp) = (cohort.counts(), cohort.finish()?);
     if slp.text_len() == 0 {
-        tool.warn("the calls have no records, so there are no haplotypes");
+        tool.warn(
+            "the calls have no records, so there are no haplotypes; --all-contigs gives each sample the reference",
+        );
     } else if counts.records == 0 {
-        let cause = if counts.filtered > 0 { "passed the filters" } else { "lies in the region" };
+        let cause = if counts.filtered > 0 {
+            "passed the filters"
+        } else if args.region.is_some() {
+            "lies in the region"
+        } else {
+            "is in the calls"
+        };
         tool.warn(format_args!("no record {cause}, so every haplotype is the reference"));
     } else if !counts.is_exact() {
-        tool.warn(counts);
+        tool.warn(format_args!("{counts}{}", if counts.missing > 0 { "; --missing N marks those" } else { "" }));
     }
     output.write(|out| slp.write(out))
 }

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
 pub use input::genomes::{Choice, Genomes};
-pub use input::list::{InputList, Listed, lines_of};
+pub use input::list::{InputList, Listed, lines_of, text_of};
 pub use input::queries::read_dist_queries;
 pub use input::question::{question_files, read_each, read_queries};
 pub use input::samples::{PerArg, SampleArgs, borrowed, named};
@@ -40,6 +40,7 @@ pub use tables::report;
 
 use crate::base::error::printable;
 pub use crate::convert::to_lz::lcg_into_lz;
+pub use crate::unpack::read_text;
 
 /// Defines a tool's `main`, which calls `$run(args, &Tool)`.
 #[macro_export]

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::Write;
 use std::marker::PhantomData;
+use std::sync::OnceLock;
 
 use super::entry::{Entry, write_entries};
 use crate::base::error::{Error, Result, printable};
@@ -10,6 +11,7 @@ use crate::base::progress::Phase;
 use crate::base::unicode::Encoding;
 use crate::records::Records;
 use crate::records::names::Names;
+use crate::records::on_reference::Contigs;
 use crate::records::region::Region;
 use crate::records::text::{RandomAccess, ReadRange, Reading, Text, volume};
 use crate::unpack::pack::Packing;
@@ -33,6 +35,8 @@ struct Job<'g> {
     records: &'g Records,
     /// The records of the chosen samples, if any were chosen.
     chosen: Option<Vec<usize>>,
+    /// Those by their contigs, once that is wanted.
+    contigs: OnceLock<Option<Contigs<'g>>>,
     line_width: Option<u64>,
     reverse: bool,
     circular: bool,
@@ -50,6 +54,7 @@ impl<'g, G: Text> Extractor<'g, G> {
             text: grammar,
             records,
             chosen: None,
+            contigs: OnceLock::new(),
             line_width: None,
             reverse: false,
             circular: false,
@@ -90,6 +95,7 @@ impl<'g, G: Text> Extractor<'g, G> {
     /// Keeps to the records of these samples, in this order. Fails if one is not there.
     pub fn samples(mut self, samples: &[&[u8]]) -> Result<Self> {
         self.job.chosen = Some(self.job.records.select(samples)?);
+        self.job.contigs = OnceLock::new();
         Ok(self)
     }
 
@@ -118,6 +124,37 @@ impl<'g, G: Text> Extractor<'g, G> {
             self.job.resolve(&names, label).map_err(&mut missing).unwrap_or_else(|()| Region::missing(label))
         };
         Ok(regions.into_iter().map(resolve).collect())
+    }
+
+    /// Finds regions of the reference in every record that lies on it, or in those of the chosen samples. A region is
+    /// `CONTIG`, `CONTIG:FROM-TO` or a line of BED. Each gives one stretch of each record, labelled with the record's
+    /// name and the reference's positions. An insertion goes with the base before it.
+    ///
+    /// A region that no record has goes to `missing`, which may pass the error on. Fails if no record
+    /// [has coordinates](Records::has_coordinates).
+    ///
+    /// ```
+    /// use slpkit::vcf::{Cohort, CohortOptions};
+    ///
+    /// let calls = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tA\n20\t3\t.\tT\tTGG\t.\t.\t.\tGT\t0|1\n";
+    /// let mut cohort = Cohort::new(slpkit::read_reference(&b">20\nGATTACA\n"[..])?, &CohortOptions::new())?;
+    /// cohort.add(calls.as_bytes())?;
+    /// let (slp, mut fasta) = (cohort.finish()?, Vec::new());
+    /// let extractor = slpkit::fasta::Extractor::new(&slp)?;
+    /// extractor.write(&extractor.resolve_on_reference([&b"20:3-5"[..]], Err)?, &mut fasta)?;
+    /// assert_eq!(fasta, b">A#1#20:3-5\nTTA\n>A#2#20:3-5\nTGGTA\n");
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    pub fn resolve_on_reference<'a>(
+        &self,
+        regions: impl IntoIterator<Item = &'a [u8]>,
+        mut missing: impl FnMut(Error) -> Result<()>,
+    ) -> Result<Vec<Region>> {
+        let (contigs, mut wanted) = (Contigs::new(self.job.records, &self.job.indices(None)?)?, Vec::new());
+        for label in regions {
+            contigs.find(label).map(|region| wanted.push(region)).or_else(&mut missing)?;
+        }
+        Ok(contigs.lift(&wanted))
     }
 
     /// Writes regions as `samtools faidx` does. They must come from this collection.
@@ -160,8 +197,17 @@ impl<'g, G: Text> Extractor<'g, G> {
 
 impl<'g> Job<'g> {
     fn resolve(&self, names: &Names, label: &[u8]) -> Result<Region> {
-        let region = names.resolve(self.records, label)?;
+        let region = match names.resolve(self.records, label) {
+            Ok(region) if !region.is_clipped() || !region.range.is_empty() => region,
+            outside => self.on_walk(label).map_or(outside, Ok)?,
+        };
         Ok(if self.circular { region.clone().around(self.records.at(region.record).len) } else { region })
+    }
+
+    /// A region of the one walk of a graph that has it, in the coordinates of that walk's contig.
+    fn on_walk(&self, label: &[u8]) -> Option<Region> {
+        let contigs = self.contigs.get_or_init(|| Contigs::new(self.records, &self.indices(None).ok()?).ok());
+        <[Region; 1]>::try_from(contigs.as_ref()?.of_walks(label)?).ok().map(|[region]| region)
     }
 
     /// The chosen records, or those of them in one sample.

@@ -47,6 +47,8 @@ pub(super) enum Section {
     Index = b'I' as isize,
     /// The rules, phrases or runs.
     Body = b'B' as isize,
+    /// How the records lie on a reference. Earlier releases skip it.
+    Coordinates = b'c' as isize,
 }
 
 /// A frame's entry in the directory.
@@ -233,6 +235,8 @@ pub(super) struct FileReader<R> {
     used: usize,
     /// What the directory must say of the frames so far, in a file that has one.
     directory: Option<Vec<u8>>,
+    /// That section so far, which may stand anywhere.
+    coordinates: Option<Vec<u8>>,
 }
 
 impl<R: Read> FileReader<R> {
@@ -245,7 +249,8 @@ impl<R: Read> FileReader<R> {
     /// Reads only the header.
     pub fn at_first_frame(input: R) -> Result<(Self, Header)> {
         let (payload, directory) = Default::default();
-        let mut file = Self { input, checksum: Hasher::new(), offset: 0, tag: 0, payload, used: 0, directory };
+        let mut file =
+            Self { input, checksum: Hasher::new(), offset: 0, tag: 0, payload, used: 0, directory, coordinates: None };
         file.read_up_to(HEADER_LEN + 4)?;
         match file.payload.len() {
             0 => return Err(Error::Empty),
@@ -300,6 +305,9 @@ impl<R: Read> FileReader<R> {
             {
                 directory.extend(directory_entry(tag, &self.payload));
             }
+            if tag == Section::Coordinates as u8 {
+                self.coordinates.get_or_insert_default().extend_from_slice(&self.payload);
+            }
             if !tag.is_ascii_lowercase() {
                 return Ok(());
             }
@@ -335,8 +343,9 @@ impl<R: Read> FileReader<R> {
         self.optional_section(section).ok_or(missing)
     }
 
-    /// Checks that the end mark comes next, and nothing after it, and that any `directory` was true.
-    pub fn finish(mut self, directory: Option<&[u8]>) -> Result<()> {
+    /// Checks that the end mark comes next, and nothing after it, and that any `directory` was true. Returns
+    /// the coordinates, if there were any.
+    pub fn finish(mut self, directory: Option<&[u8]>) -> Result<Option<Vec<u8>>> {
         if self.tag != END_TAG || !self.payload.is_empty() {
             return Err(self.unexpected());
         }
@@ -345,7 +354,7 @@ impl<R: Read> FileReader<R> {
         }
         self.read_up_to(MAGIC.len())?;
         match &self.payload[..] {
-            [] => Ok(()),
+            [] => Ok(self.coordinates),
             next if has_magic(next) => Err(Error::Concatenated),
             _ => Err(Error::Damaged(format!("trailing bytes follow its end at byte {}", self.offset))),
         }

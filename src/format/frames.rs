@@ -36,7 +36,7 @@ struct Frame {
 pub(crate) struct Directory {
     pub(super) header: Header,
     /// By tag, from `A` on.
-    sections: [Vec<Frame>; 26],
+    sections: Vec<Vec<Frame>>,
     /// Where the file starts in its input, and where it should end.
     extent: Range<u64>,
     /// The bytes that the input really has.
@@ -52,8 +52,8 @@ impl Directory {
             return Ok(None);
         }
         let (entries, directory_len) = file.directory_alone()?;
-        let (mut sections, mut offset): ([Vec<Frame>; 26], _) =
-            (Default::default(), start + (HEADER_LEN + CHECKSUM_LEN) as u64 + directory_len);
+        let (mut sections, mut offset): (Vec<Vec<Frame>>, _) =
+            ((b'A'..=b'z').map(|_| Vec::new()).collect(), start + (HEADER_LEN + CHECKSUM_LEN) as u64 + directory_len);
         for entry in entries.chunks(ENTRY_LEN) {
             let len = entry.get(1..ENTRY_LEN).map(Le::read_u32).filter(|&len| len as usize <= MAX_PAYLOAD);
             let len = u64::from(len.ok_or_else(|| Error::invalid("the directory does not fit the frames"))?);
@@ -69,7 +69,9 @@ impl Directory {
 
     /// Whether the file is as long as it should be, and has no section that a reader must know and we do not.
     pub fn is_whole(&self) -> bool {
-        let is_known = |(frames, tag): (&Vec<Frame>, u8)| frames.is_empty() || b"MGNRPIB".contains(&tag);
+        let is_known = |(frames, tag): (&Vec<Frame>, u8)| {
+            frames.is_empty() || tag.is_ascii_lowercase() || b"MGNRPIB".contains(&tag)
+        };
         self.input_len == self.extent.end && self.sections.iter().zip(b'A'..).all(is_known)
     }
 

@@ -126,6 +126,19 @@ impl InPlace {
         groups::groups(&self.frames.read_all(Section::Groups)?, code_len, self.fingerprint().text_len()).map(Some)
     }
 
+    pub fn has_coordinates(&self) -> bool {
+        self.frames.len_of(Section::Coordinates).is_some()
+    }
+
+    /// Gives all the file's records their coordinates, if it has any.
+    pub fn read_coordinates(&self, records: &mut Records) -> Result<()> {
+        if self.has_coordinates() {
+            super::coordinates::decode(&self.frames.read_all(Section::Coordinates)?, records)
+        } else {
+            Ok(())
+        }
+    }
+
     /// Adds a group's records. Those before an error are sound.
     pub fn read_group(&self, group: &Group, records: &mut Records) -> Result<()> {
         let (masks, pool_len) = (|range| self.frames.read(Section::Masks, range), self.frames.len_of(Section::Masks));

@@ -5,6 +5,7 @@
 mod bits;
 mod blocks;
 mod container;
+mod coordinates;
 pub mod foreign;
 pub(crate) mod frames;
 mod grammar;
@@ -100,9 +101,14 @@ fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u
         }
         read_body(file.section(Section::Body)?, &header)
     });
-    let (records, mut contents) = (records.transpose()?, contents?);
+    let (mut records, mut contents) = (records.transpose()?, contents?);
+    if let Some(bytes) = file.finish(directory.as_deref())? {
+        coordinates::decode(
+            &bytes,
+            records.as_mut().ok_or_else(|| Error::invalid("there are coordinates, but no records"))?,
+        )?;
+    }
     records.map(|records| contents.about_mut().set_records(records)).transpose()?;
-    file.finish(directory.as_deref())?;
     phase.finish(format!("{}, of {} bytes of text", header.kind, header.fingerprint.text_len()));
     Ok((contents, header.version))
 }
@@ -159,12 +165,16 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
     };
     let encode_table =
         || about.records.as_deref().map(|records| StoredTable::encode(records, header.is_leafy())).transpose();
+    let coordinates = about.records.as_deref().and_then(coordinates::encode);
+    let coordinates = coordinates.as_deref().map(|bytes| (Section::Coordinates, bytes));
     let mut file;
     if let (Contents::Slp(slp), true) = (&contents, header.is_leafy()) {
         let (table, rules) = rayon::join(encode_table, || leafy::encode(&slp.pairs));
         let (table, rules) = (table?, leafy::SECTIONS.into_iter().zip(rules.iter().map(Vec::as_slice)));
         file = FileWriter::new(out, &header);
-        file.put_with_directory(&table.iter().flat_map(StoredTable::sections).chain(rules).collect::<Vec<_>>());
+        file.put_with_directory(
+            &table.iter().flat_map(StoredTable::sections).chain(rules).chain(coordinates).collect::<Vec<_>>(),
+        );
     } else {
         let table = encode_table()?;
         file = FileWriter::new(
@@ -179,6 +189,7 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
             Contents::Parse(parse) => phrases::write(body, &parse.phrases),
             Contents::Bwt(bwt) => runs::write(body, bwt),
         }
+        coordinates.inspect(|&(section, bytes)| file.begin(section).put(bytes));
     }
     phase.finish(format!("{} bytes", file.finish()?));
     Ok(())

@@ -9,11 +9,32 @@ pub(super) enum GfaLine<'a> {
         name: &'a [u8],
         sequence: &'a [u8],
     },
+    /// Its overlap is given if it has one.
+    Link {
+        steps: [(&'a [u8], bool); 2],
+        overlap: Option<&'a [u8]>,
+    },
+    /// A Q line, which gives a name to some steps.
+    Rule {
+        name: &'a [u8],
+        steps: Steps<'a>,
+    },
     Path {
         name: Vec<u8>,
         steps: Steps<'a>,
+        /// Unless it leaves them to the links.
+        overlaps: Option<&'a [u8]>,
+        walk: Option<Walk>,
     },
     Other,
+}
+
+/// What a W or Z line says of its place.
+pub(super) struct Walk {
+    /// `SAMPLE#HAPLOTYPE#CONTIG`
+    pub contig: Vec<u8>,
+    pub start: u64,
+    pub end: Option<u64>,
 }
 
 /// `1+,2-` on a P line, or `>1<2` on a W line.
@@ -47,20 +68,25 @@ impl<'a> Steps<'a> {
     }
 }
 
-/// Fails unless each of a list of CIGAR strings is `*` or of length 0.
-fn check_no_overlap(overlaps: &[u8]) -> Parsed<()> {
-    match overlaps.split(|&byte| byte == b',').find(|cigar| cigar.iter().any(|byte| matches!(byte, b'1'..=b'9'))) {
-        Some(cigar) => {
-            Err(format!("segments overlap by {}; only a graph without overlaps can be stored", printable(cigar)))
-        }
-        None => Ok(()),
-    }
+pub(super) const CUT_SHORT: &str = "the file ends inside this line; was it cut short?";
+
+/// Whether a CIGAR string is more than `*` or a length of 0.
+pub(super) fn is_overlap(cigar: &[u8]) -> bool {
+    cigar.iter().any(|byte| matches!(byte, b'1'..=b'9'))
+}
+
+pub(super) fn overlap_cause(cigar: &[u8]) -> String {
+    format!("segments overlap by {}; only a graph without overlaps can be stored", printable(cigar))
+}
+
+pub(super) fn number(digits: &[u8]) -> Option<u64> {
+    str::from_utf8(digits).ok()?.parse().ok().filter(|&number: &u64| number >> 62 == 0)
 }
 
 impl<'a> GfaLine<'a> {
     pub fn parse(line: &'a [u8]) -> Parsed<Self> {
         // A last line with no line end may have been cut anywhere, which only a missing field shows.
-        let line = line.trim_ascii_end();
+        let (is_ended, line) = (line.ends_with(b"\n"), line.trim_ascii_end());
         if memchr::memchr(b'\r', line).is_some() {
             return Err(r"the lines end in CR alone; make that LF with tr '\r' '\n'".into());
         }
@@ -76,25 +102,30 @@ impl<'a> GfaLine<'a> {
                 }
                 Self::Segment { name, sequence }
             }
-            [b"L", _, _, _, _, ref overlap @ ..] => {
-                overlap.iter().take(1).try_for_each(|cigar| check_no_overlap(cigar)).map(|()| Self::Other)?
+            [b"L", from, from_strand, to, to_strand, ref overlap @ ..] => Self::Link {
+                steps: [(from, from_strand == b"-"), (to, to_strand == b"-")],
+                overlap: overlap.first().copied().filter(|cigar| !cigar.contains(&b':') && is_overlap(cigar)),
+            },
+            [b"Q", name, text @ [b'>' | b'<', ..], ..] => Self::Rule { name, steps: Steps { text, is_walk: true } },
+            [b"P", _, _] if !is_ended => return Err(CUT_SHORT.into()),
+            [b"P", name, text, ref rest @ ..] => {
+                let overlaps = rest.first().copied().filter(|field| !field.contains(&b':') && !field.contains(&b'*'));
+                Self::Path { name: name.to_vec(), steps: Steps { text, is_walk: false }, overlaps, walk: None }
             }
-            [b"P", name, text, ref overlaps @ ..] => {
-                let lists = overlaps.iter().take(1).filter(|field| !field.contains(&b':'));
-                lists.copied().try_for_each(check_no_overlap)?;
-                Self::Path { name: name.to_vec(), steps: Steps { text, is_walk: false } }
-            }
-            [b"W", sample, haplotype, contig, start, end, text, ..] => {
-                let mut name = [sample, haplotype, contig].join(&b'#');
+            [b"W" | b"Z", sample, haplotype, contig, start, end, text, ..] => {
+                let contig = [sample, haplotype, contig].join(&b'#');
+                let mut name = contig.clone();
                 if !matches!(start, b"0" | b"*") {
                     name.extend([b":", start, b"-", end].concat());
                 }
-                Self::Path { name, steps: Steps { text, is_walk: true } }
+                let walk =
+                    Some(Walk { contig, start: number(start).unwrap_or(0), end: number(start).and(number(end)) });
+                Self::Path { name, steps: Steps { text, is_walk: true }, overlaps: None, walk }
             }
             [b"H", ref tags @ ..] if tags.iter().any(|tag| tag.starts_with(b"VN:Z:2")) => {
                 return Err("this is GFA 2; only GFA 1 is read".into());
             }
-            [kind @ (b"S" | b"L" | b"P" | b"W"), ..] => {
+            [kind @ (b"S" | b"L" | b"P" | b"W" | b"Q" | b"Z"), ..] => {
                 return Err(format!("the {} line lacks some of its fields", printable(kind)));
             }
             [[] | [b'#', ..] | [b'A'..=b'Z' | b'a'..=b'z'], ..] => Self::Other,

@@ -4,6 +4,8 @@ pub(crate) mod layout;
 pub(crate) mod lower;
 pub(crate) mod methods;
 pub(crate) mod names;
+pub(crate) mod on_reference;
+pub(crate) mod placement;
 pub(crate) mod region;
 mod table;
 pub(crate) mod text;

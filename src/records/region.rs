@@ -30,6 +30,10 @@ impl Region {
         }
     }
 
+    pub(super) fn new(label: Vec<u8>, record: usize, range: Range<u64>, clipped: bool, is_reverse: bool) -> Self {
+        Self { label, record, wanted_end: range.end, range, clipped, is_reverse }
+    }
+
     pub(crate) fn is_missing(&self) -> bool {
         self.record == usize::MAX
     }
@@ -99,14 +103,27 @@ fn checked_bounds(text: &[u8]) -> std::result::Result<(u64, u64), &'static str> 
     }
 }
 
+/// Such bounds as a range from 0. Unlike in samtools, a comma may only set thousands apart, so a list is no number.
+pub(crate) fn strict_range(text: &[u8]) -> std::result::Result<Range<u64>, &'static str> {
+    let mut groups = text.split(|&byte| byte == b',').skip(1);
+    if groups.any(|group| group.iter().take_while(|byte| byte.is_ascii_digit()).count() != 3) {
+        return Err("a comma may only set thousands apart; give one region at a time");
+    }
+    checked_bounds(text).map(|(from, to)| from.saturating_sub(1)..if to == 0 { u64::MAX } else { to })
+}
+
 /// A line of BED. A seventh column may be the sample, as it is in the lines of `slp-grep`.
-struct Bed<'a> {
-    columns: Vec<&'a [u8]>,
-    range: Range<u64>,
+pub(crate) struct Bed<'a> {
+    pub columns: Vec<&'a [u8]>,
+    pub range: Range<u64>,
 }
 
 impl<'a> Bed<'a> {
-    fn of(line: &'a [u8]) -> Option<Self> {
+    pub fn is_reverse(&self) -> bool {
+        self.columns.get(5).is_some_and(|strand| strand.trim_ascii() == b"-")
+    }
+
+    pub fn of(line: &'a [u8]) -> Option<Self> {
         let has_tabs = line.contains(&b'\t');
         let parts = line.split(|&byte| if has_tabs { byte == b'\t' } else { byte == b' ' });
         let columns: Vec<&[u8]> = parts.filter(|column| has_tabs || !column.is_empty()).collect();
@@ -116,7 +133,8 @@ impl<'a> Bed<'a> {
 }
 
 impl Names {
-    fn resolve_bed(&self, records: &Records, Bed { columns, range }: &Bed<'_>) -> std::result::Result<Region, String> {
+    fn resolve_bed(&self, records: &Records, bed: &Bed<'_>) -> std::result::Result<Region, String> {
+        let Bed { columns, range } = bed;
         // In other programs' BED, the seventh column is anything but one of our samples.
         let sample = columns.get(6).copied().filter(|sample| !sample.is_empty());
         let lookup = |name: Vec<u8>| {
@@ -142,7 +160,7 @@ impl Names {
             records.at(record).sequence_len(),
             [&name[..], format!(":{}-{}", u128::from(range.start) + 1, range.end).as_bytes()].concat(),
         );
-        let (is_reverse, wanted_end) = (columns.get(5).is_some_and(|strand| strand.trim_ascii() == b"-"), range.end);
+        let (is_reverse, wanted_end) = (bed.is_reverse(), range.end);
         Ok(Region {
             label,
             record,

@@ -1,11 +1,13 @@
 //! The record table: what a FASTA file holds beyond its upper-case sequences.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
 use super::layout::Layout;
 use super::lower::{LowerCase, Pool};
+use super::placement::Placement;
 use crate::base::dna::reverse_complement;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
@@ -34,6 +36,8 @@ pub struct Records {
     layouts: Vec<u8>,
     /// One name for each stretch of records with the same sample.
     samples: Vec<Box<[u8]>>,
+    /// How each record lies on a reference, up to the last that does.
+    placements: Vec<Option<Arc<Placement>>>,
 }
 
 impl PartialEq for Records {
@@ -56,6 +60,7 @@ pub struct Record<'a> {
     pub(crate) lower: LowerCase<'a>,
     /// The bytes of a [`Layout`]; none if the record is to be written in the regular one.
     pub(crate) layout: &'a [u8],
+    pub(crate) placement: Option<&'a Arc<Placement>>,
 }
 
 pub(crate) fn first_word(header: &[u8]) -> &[u8] {
@@ -71,7 +76,17 @@ pub(crate) fn pansn_sample(name: &[u8]) -> Option<&[u8]> {
 impl<'a> Record<'a> {
     /// A record in upper case, to be written in lines of the usual width.
     pub(crate) fn plain(sample: &'a [u8], header: &'a [u8], len: u64) -> Self {
-        Self { sample, header, start: 0, len, line_width: 60, is_reversed: false, lower: LowerCase::NONE, layout: &[] }
+        Self {
+            sample,
+            header,
+            start: 0,
+            len,
+            line_width: 60,
+            is_reversed: false,
+            lower: LowerCase::NONE,
+            layout: &[],
+            placement: None,
+        }
     }
 
     /// The sample that the record belongs to.
@@ -184,6 +199,7 @@ impl Records {
             is_reversed: row.is_reversed,
             lower: self.lower.of_record(before.lower_end..row.lower_end),
             layout: &self.layouts[before.layout_end..row.layout_end],
+            placement: self.placements.get(index).and_then(Option::as_ref),
         }
     }
 
@@ -196,6 +212,20 @@ impl Records {
     /// Whether any record [is reversed](Record::is_reversed) in the text.
     pub fn has_reversed(&self) -> bool {
         self.rows.iter().any(|row| row.is_reversed)
+    }
+
+    /// Whether any record has coordinates on a reference, as the haplotypes of a [`Cohort`](crate::vcf::Cohort) have.
+    pub fn has_coordinates(&self) -> bool {
+        self.placements.iter().any(Option::is_some)
+    }
+
+    pub(crate) fn require_coordinates(&self) -> Result<()> {
+        let cause = "there are no reference coordinates; vcf2slp stores them since release 0.3.0, and gfa2slp for walks with offsets";
+        if self.has_coordinates() { Ok(()) } else { Err(Error::Mismatch(cause.into())) }
+    }
+
+    pub(crate) fn set_placements(&mut self, placements: Vec<Option<Arc<Placement>>>) {
+        self.placements = placements;
     }
 
     pub(crate) fn set_reversed(&mut self, index: usize, is_reversed: bool) {
@@ -258,6 +288,10 @@ impl Records {
         }
         if self.samples.last().is_none_or(|last| **last != *record.sample) {
             self.samples.push(record.sample.into());
+        }
+        if let Some(placement) = record.placement {
+            self.placements.resize(self.rows.len(), None);
+            self.placements.push(Some(placement.clone()));
         }
         self.headers.extend_from_slice(record.header);
         self.lower.push(&lower);

@@ -47,7 +47,7 @@ impl<R> Seek for Piped<R> {
 }
 
 /// A small text file in UTF-8, however it was packed and saved.
-pub(crate) fn read_text(input: &mut dyn Read) -> Result<Vec<u8>> {
+pub fn read_text(input: &mut dyn Read) -> Result<Vec<u8>> {
     let mut text = Vec::new();
     without_bom(unpacked(Box::new(input))?)?.read_to_end(&mut text)?;
     Ok(text)

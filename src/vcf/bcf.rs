@@ -3,8 +3,9 @@
 use crate::base::error::Parsed;
 use byteorder::{ByteOrder, LittleEndian as Le};
 
+use super::genotypes::{Call, Genotypes};
 use super::header::VcfHeader;
-use super::site::{Allele, Call, Genotypes, NO_GT, Selection, Site, Sites, reference_of, span};
+use super::site::{Extent, Selection, Site, Sites};
 
 pub(super) const MAGIC: &[u8] = b"BCF\x02";
 
@@ -106,23 +107,27 @@ fn parse_record(records: &mut &[u8], header: &VcfHeader, selection: &Selection, 
             _ => {}
         }
     }
-    let reference = reference_of(spellings.first().copied().unwrap_or_default())?;
-    let allele = |(index, alt): (usize, &&[u8])| {
-        Allele::new(&reference, alt, || span(position, end, sv_lens.get(index).or(sv_lens.last()).copied().flatten()))
-    };
-    let alleles = spellings[1..].iter().enumerate().map(allele).collect::<Parsed<_>>()?;
-    let site = Site { contig: contig.clone(), position, reference, alleles, ..Site::default() };
+    let (reference, alts) = spellings.split_first().ok_or("the record has no REF")?;
+    let site = Site::new(contig, position, reference, alts.iter().copied(), &Extent::new(position, end, sv_lens))?;
     sites.push(site, passes, selection, |alts| {
         if samples != selection.columns.len() {
             return Err(format!("the record has {samples} samples, but the header names {}", selection.columns.len()));
         }
+        let (mut found, mut lens) = (None, None);
         for _ in 0..formats {
             let (key, values) = (Values::take(&mut fields, 1)?.first(), Values::take(&mut fields, samples)?);
-            if is(key, b"GT") && values.integer_width.is_some() && !values.bytes.is_empty() {
-                return genotypes(values, alts, selection);
+            if values.integer_width.is_some() && !values.bytes.is_empty() {
+                lens = lens.or(is(key, b"LEN").then_some(values));
+                found = found.or(is(key, b"GT").then(|| genotypes(values, alts, selection)).transpose()?);
             }
         }
-        Err(NO_GT.into())
+        if let Some((found, all)) = found.as_mut().zip(lens) {
+            let own_len =
+                |(bytes, sample): (&[u8], &Option<u32>)| sample.zip(Values { bytes, ..all }.first()?.try_into().ok());
+            found.block_lens =
+                all.bytes.chunks_exact(all.bytes.len() / samples).zip(&selection.columns).filter_map(own_len).collect();
+        }
+        Ok(found)
     })
 }
 
@@ -132,11 +137,11 @@ fn genotypes(all: Values<'_>, alts: usize, selection: &Selection) -> Parsed<Geno
     for (bytes, column) in all.bytes.chunks_exact(all.bytes.len() / selection.columns.len()).zip(&selection.columns) {
         let Some(sample) = column.filter(|_| !matches!(bytes, [2 | 3, 2 | 3])) else { continue };
         calls.clear();
-        for stored in (Values { bytes, ..all }).integers() {
-            let stored = u32::try_from(stored.unwrap_or(0)).map_err(|_| "a genotype has an impossible allele")?;
-            calls.push(Call { allele: (stored >> 1).checked_sub(1), is_phased: stored & 1 == 1 });
+        // BCF 2.1 pads a short genotype with the missing value.
+        for stored in (Values { bytes, ..all }).integers().map_while(|stored| stored) {
+            let stored = u32::try_from(stored).map_err(|_| "a genotype has an impossible allele")?;
+            calls.push(Call { allele: (stored >> 1).checked_sub(1), is_phased: stored & 1 == 1 || calls.is_empty() });
         }
-        calls.extend(calls.is_empty().then_some(Call { allele: None, is_phased: true }));
         found.add((sample, selection.samples), alts, &calls)?;
     }
     Ok(found)

@@ -101,10 +101,10 @@ impl<'a> Calls<'a> {
 
         let last_sample = selection.columns.last().copied().flatten();
         let last_ploidy = |site: &Site| {
-            site.genotypes.ploidies.last().filter(|last| Some(last.0) == last_sample).map_or(2, |last| last.1)
+            site.genotypes.ploidies.last().filter(|last| Some(last.0) == last_sample).map_or(2, |last| last.1.max(1))
         };
-        for (index, Sites { sites, count, mut error }) in parsed.into_iter().enumerate() {
-            let ploidy = sites.last().map(last_ploidy);
+        for (index, Sites { sites, count, mut error, .. }) in parsed.into_iter().enumerate() {
+            let ploidy = sites.last().filter(|site| site.has_genotypes).map(last_ploidy);
             if unended.is_some_and(|(unended, _)| index == unended) {
                 let lost_alleles = ploidy.zip(self.last_ploidy).is_some_and(|(now, before)| now < before);
                 if error.is_some() || lost_alleles {

@@ -7,21 +7,17 @@ use std::io::Read;
 use hashbrown::{HashMap, HashSet};
 
 use super::calls::{Calls, Unit};
-use super::columns::Column;
-use super::contig::{Contig, Ploidies};
-use super::site::{Selection, Site, Unused};
+use super::contig::Contig;
+use super::genotypes::{MISSING, Ploidies};
+use super::haplotypes::{self, Finished, one_word_names};
+use super::reference::{Reference, stands_for};
+use super::site::{Allele, Place, Selection, Site};
 use super::{CallCounts, CohortOptions};
 use crate::base::error::{Error, Result, printable};
 use crate::base::progress::Phase;
-use crate::convert::balance::balance;
-use crate::convert::rearrange::as_given;
 use crate::grammar::expand::Reader;
-use crate::grammar::{Rules, Symbol};
-use crate::records::names::Names;
-use crate::records::region::Region;
-use crate::records::text::Rooted;
-use crate::records::{Record, Records};
-use crate::slp::{Joiner, Pairs, Slp};
+use crate::records::on_reference::other_spelling;
+use crate::slp::{Pairs, Slp};
 
 /// The sample of a file that has none.
 const ONLY_SAMPLE: &[u8] = b"consensus";
@@ -43,76 +39,47 @@ pub struct Cohort {
     options: CohortOptions,
     /// The reference's rules, and then those of the haplotypes.
     pairs: Pairs,
-    root: Symbol,
-    contigs: Records,
-    names: Names,
-    region: Option<Region>,
-    /// The samples of the first file, and those of them that are taken.
+    reference: Reference,
+    /// The samples of the first file, those of them that are taken, and what their records call those.
     known: Option<HashSet<Vec<u8>>>,
     samples: Vec<Vec<u8>>,
+    names: Vec<Vec<u8>>,
     current: Option<Current>,
-    /// The contigs that have had records, in order; and of those that are applied, the haplotypes.
-    seen: Vec<Vec<u8>>,
-    seen_set: HashSet<Vec<u8>>,
-    done: BTreeMap<usize, (Column, Ploidies)>,
+    /// The contigs that have had records; for each its ploidies; and for those that are applied, the haplotypes.
+    seen: HashSet<Vec<u8>>,
+    ploidies: Vec<(Option<usize>, Ploidies)>,
+    done: BTreeMap<usize, Finished>,
+    /// The greatest ploidy so far, and at least 2.
+    most_copies: u32,
     counts: CallCounts,
     reader: Reader,
     bases: Vec<u8>,
     has_failed: bool,
 }
 
-/// A name with `chr` taken off or put on.
-fn other_spelling(name: &[u8]) -> Vec<u8> {
-    match name {
-        b"chrM" => b"MT".to_vec(),
-        b"MT" => b"chrM".to_vec(),
-        _ => name.strip_prefix(b"chr").map_or_else(|| [b"chr", name].concat(), <[u8]>::to_vec),
-    }
-}
-
 impl Cohort {
     /// A cohort with no calls yet. The reference must have a record table, as one from
     /// [`read_reference`](crate::read_reference) has.
     pub fn new(reference: Slp, options: &CohortOptions) -> Result<Self> {
-        let reference = balance(as_given(reference)?)?;
-        let contigs = reference.records().ok_or_else(Error::no_records)?.clone();
-        let root = reference.start().ok_or_else(|| Error::Mismatch("the reference has no sequence".into()))?;
-        let names = Names::of_all(&contigs);
-        let resolve = |label: &Vec<u8>| {
-            let respelled = || names.resolve(&contigs, &other_spelling(label)).ok();
-            names.resolve(&contigs, label).map_err(|error| match respelled() {
-                Some(region) => {
-                    let name = printable(contigs.at(region.record()).name());
-                    Error::Lookup(format!("region '{}': the reference calls that contig '{name}'", printable(label)))
-                }
-                None => error,
-            })
-        };
-        let region = options.region.as_ref().map(resolve).transpose()?;
-        if let Some(region) = region.as_ref().filter(|region| region.range().is_empty()) {
-            return Err(Error::Lookup(format!(
-                "region '{}' lies past the end of its contig",
-                printable(region.label())
-            )));
+        if let Some(letter) = options.missing.filter(|letter| !letter.is_ascii_graphic() || *letter == b'>') {
+            return Err(Error::Mismatch(format!("'{}' cannot stand for a missing call", printable(&[letter]))));
         }
-        let (known, samples, current, seen, seen_set, done, counts, reader, bases) = Default::default();
-        let (options, pairs) = (options.clone(), reference.pairs);
+        let (reference, pairs) = Reference::new(reference, options)?;
         Ok(Self {
-            options,
+            options: options.clone(),
             pairs,
-            root,
-            contigs,
-            names,
-            region,
-            known,
-            samples,
-            current,
-            seen,
-            seen_set,
-            done,
-            counts,
-            reader,
-            bases,
+            reference,
+            known: None,
+            samples: Vec::new(),
+            names: Vec::new(),
+            current: None,
+            seen: HashSet::new(),
+            ploidies: Vec::new(),
+            done: BTreeMap::new(),
+            most_copies: 2,
+            counts: CallCounts::default(),
+            reader: Reader::default(),
+            bases: Vec::new(),
             has_failed: false,
         })
     }
@@ -129,6 +96,13 @@ impl Cohort {
         self.counts
     }
 
+    /// The contigs that are left out because they have had no record, in the reference's order.
+    pub fn contigs_left_out(&self) -> Vec<&[u8]> {
+        let names = self.reference.contigs.iter().map(|contig| contig.name());
+        let takes_all = self.options.all_contigs || self.reference.region.is_some();
+        names.filter(|&name| !takes_all && !self.seen.contains(name)).collect()
+    }
+
     fn check_usable(&self) -> Result<()> {
         if self.has_failed { Err(Error::invalid("the cohort has already failed")) } else { Ok(()) }
     }
@@ -136,15 +110,22 @@ impl Cohort {
     fn add_calls(&mut self, input: &mut dyn Read) -> Result<()> {
         let (phase, mut calls) = (Phase::start("read calls", 0), Calls::open(input)?);
         let (selection, unit) = (self.select(&calls.header.samples)?, calls.unit);
-        let mut batch = calls.next_batch(&selection)?;
-        while let Some((sites, len)) = batch {
+        let (mut batch, mut first, mut has_genotypes) = (calls.next_batch(&selection)?, None, false);
+        while let Some((mut sites, len)) = batch {
+            first = first.or(sites.first().map(|site| site.number));
+            has_genotypes |= sites.iter().any(|site| site.has_genotypes);
             let mut applied = Ok(());
             let next = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| applied = sites.iter().try_for_each(|site| self.apply(site, unit)));
+                scope.spawn(|_| applied = sites.iter_mut().try_for_each(|site| self.apply(site, unit)));
                 calls.next_batch(&selection)
             });
             batch = applied.and(next)?;
             phase.advance(len as u64);
+        }
+        if let Some(first) = first.filter(|_| !has_genotypes) {
+            return Err(
+                unit.error(first, "there is no GT field here or in any later record, so there are no haplotypes")
+            );
         }
         phase.finish(format!("{} records of {} samples", self.counts.records, self.samples.len()));
         Ok(())
@@ -170,6 +151,7 @@ impl Cohort {
                 } else if self.samples.is_empty() {
                     return Err(Error::Lookup("no sample is left".into()));
                 }
+                self.names = one_word_names(&self.samples, in_file);
                 self.known = Some(all);
             }
             Some(known) => {
@@ -186,139 +168,144 @@ impl Cohort {
             columns: in_file.iter().map(|name| numbers.get(name).copied()).collect(),
             samples: self.samples.len() as u32,
             region: self
+                .reference
                 .region
                 .as_ref()
-                .map(|region| (self.contigs.at(region.record()).name().to_vec(), region.range())),
+                .map(|region| (self.reference.name_of(region.record()).to_vec(), region.range())),
             pass_only: self.options.pass_only,
+            iupac: self.options.iupac,
         })
     }
 
     /// Ends the current contig, and begins that of `site`.
     fn begin_contig(&mut self, site: &Site, unit: Unit) -> Result<()> {
         self.end_contig()?;
-        let name = printable(&site.contig);
-        if !self.seen_set.insert(site.contig.clone()) {
+        if !self.seen.insert(site.contig.clone()) {
+            let name = printable(&site.contig);
             let cause = format!("the records are not sorted: those of {name} are not all together; use bcftools sort");
             return Err(unit.error(site.number, cause));
         }
-        self.seen.push(site.contig.clone());
-        let wanted = match &self.region {
-            Some(region) => Some((region.record(), region.range()))
-                .filter(|&(index, _)| self.contigs.at(index).name() == site.contig),
+        let index = match &self.reference.region {
+            Some(region) => Some(region.record()).filter(|&index| self.reference.name_of(index) == site.contig),
             None => {
-                let index = self.names.find(&self.contigs, &site.contig)?.ok_or_else(|| {
-                    let other = other_spelling(&site.contig);
-                    unit.error(site.number, match self.names.find(&self.contigs, &other) {
-                        Ok(None) => format!("the reference has no contig '{name}'"),
-                        _ => format!("the contig is '{name}' here, but '{}' in the reference; use bcftools annotate --rename-chrs", printable(&other)),
-                    })
-                })?;
-                Some((index, 0..self.contigs.at(index).sequence_len()))
+                let found = self.reference.find(&site.contig, "; use bcftools annotate --rename-chrs")?;
+                Some(found.map_err(|cause| unit.error(site.number, cause))?)
             }
         };
-        let applied = wanted.map(|(index, range)| {
-            let start = self.contigs.at(index).text_range().start;
-            (index, Contig::new(&self.pairs, self.root, start + range.start..start + range.end))
-        });
-        let mut ploidies = [Ploidies::default(), Ploidies::default()];
-        ploidies[1].note(&site.genotypes);
-        self.current = Some(Current { name: site.contig.clone(), position: 0, applied, ploidies });
+        let applied = index.map(|index| (index, Contig::new(&self.pairs, &self.reference, index)));
+        self.current = Some(Current { name: site.contig.clone(), position: 0, applied, ploidies: Default::default() });
         Ok(())
     }
 
     fn end_contig(&mut self) -> Result<()> {
-        if let Some(Current { applied: Some((index, contig)), ploidies: [inside, first], .. }) = self.current.take() {
-            self.done.insert(index, (contig.finish(&mut self.pairs)?, if inside.sites > 0 { inside } else { first }));
-        }
+        let Some(Current { applied, ploidies: [inside, outside], .. }) = self.current.take() else { return Ok(()) };
+        self.ploidies.push((applied.as_ref().map(|own| own.0), if inside.sites > 0 { inside } else { outside }));
+        applied.map_or(Ok(()), |(index, contig)| self.keep(index, contig))
+    }
+
+    fn keep(&mut self, index: usize, contig: Contig) -> Result<()> {
+        let (column, indels) = contig.finish(&mut self.pairs)?;
+        self.done.insert(index, Finished::new(column, indels, &self.reference, index));
         Ok(())
     }
 
-    fn apply(&mut self, site: &Site, unit: Unit) -> Result<()> {
+    fn apply(&mut self, site: &mut Site, unit: Unit) -> Result<()> {
         if self.current.as_ref().is_none_or(|current| current.name != site.contig) {
             self.begin_contig(site, unit)?;
         }
         let current = self.current.as_mut().expect("a contig has begun");
-        let failure = |cause: String| {
+        let failure = |site: &Site, cause: String| {
             Err(unit.error(site.number, format!("{}:{}: {cause}", printable(&site.contig), site.position)))
         };
         let before = std::mem::replace(&mut current.position, site.position);
         if site.position < before {
-            return failure(format!("the records are not sorted: this follows position {before}; use bcftools sort"));
+            return failure(
+                site,
+                format!("the records are not sorted: this follows position {before}; use bcftools sort"),
+            );
         }
-        let Some((index, contig)) = current.applied.as_mut().filter(|_| site.unused != Some(Unused::OutsideRegion))
-        else {
+        let is_inside = site.place == Place::Inside;
+        if site.has_genotypes && (is_inside || current.ploidies[1].sites == 0) {
+            current.ploidies[usize::from(!is_inside)].note(&site.genotypes);
+        }
+        let Some((index, contig)) = current.applied.as_mut().filter(|_| site.place != Place::Elsewhere) else {
             return Ok(());
         };
-        current.ploidies[0].note(&site.genotypes);
-        if site.unused.is_some() {
-            self.counts.filtered += 1;
+        // A record before the region counts for nothing, but may block one that reaches into it.
+        let mut uncounted = CallCounts::default();
+        let counts = if is_inside { &mut self.counts } else { &mut uncounted };
+        if site.is_filtered {
+            counts.filtered += 1;
             return Ok(());
         }
-        self.counts.records += 1;
-        self.counts.unphased += site.genotypes.unphased;
+        counts.records += 1;
+        counts.unphased += site.genotypes.unphased;
 
-        let (record, len) = (self.contigs.at(*index).text_range(), site.reference.len() as u64);
-        if site.position == 0 || site.position - 1 + len > record.end - record.start {
-            // A breakend may lie at a telomere, just off either end.
-            if site.is_only_symbolic() && site.position <= record.end - record.start + 1 {
-                self.counts.symbolic += site.genotypes.carriers.len() as u64;
+        let (record, len) = (self.reference.contigs.at(*index), site.reference.len() as u64);
+        if site.position == 0 || site.position - 1 + len > record.len {
+            // A telomere lies just off either end, and only a breakend says anything of it.
+            let carried =
+                site.genotypes.carriers.iter().filter(|own| own.1 != MISSING).map(|own| &site.alleles[own.1 as usize]);
+            let is_telomere = site.position == 0
+                || site.position == record.len + 1 && site.alleles.iter().all(Allele::changes_nothing);
+            if is_telomere && carried.clone().all(Allele::changes_nothing) || !is_inside {
+                counts.symbolic += carried.filter(|allele| **allele == Allele::LeftOut).count() as u64;
                 return Ok(());
             }
-            return failure(format!(
-                "REF lies outside the contig, which has {} bases; is this the right reference?",
-                record.end - record.start
-            ));
+            let cause =
+                format!("REF lies outside the contig, which has {} bases; is this the right reference?", record.len);
+            return failure(site, cause);
         }
         let start = record.start + site.position - 1;
         self.bases.clear();
-        self.reader.read(&self.pairs, self.root, start..start + len, &mut self.bases);
-        if self.bases != site.reference {
+        self.reader.read(&self.pairs, self.reference.root, start..start + len, &mut self.bases);
+        // Callers of structural variants write N for a base that they have not looked up.
+        let is_unstated = site.reference == b"N" && site.alleles.iter().all(|allele| allele.letters().is_none());
+        if is_inside
+            && !is_unstated
+            && !site.reference.iter().zip(&self.bases).all(|(&ours, &theirs)| stands_for(ours, theirs))
+        {
             let [ours, theirs] = [&site.reference, &self.bases].map(|bases| shortened(bases));
-            return failure(format!("REF is {ours}, but the reference has {theirs}; is this the right reference?"));
+            return failure(
+                site,
+                format!("REF is {ours}, but the reference has {theirs}; is this the right reference?"),
+            );
         }
-        contig.apply(&mut self.pairs, site, start, &mut self.counts)
+        if self.reference.is_masked(start..start.saturating_add(site.changed_len())) {
+            return Ok(());
+        }
+        let samples = self.samples.len() as u32;
+        self.most_copies = site.genotypes.ploidies.iter().fold(self.most_copies, |most, own| most.max(own.1));
+        let copies = if self.options.iupac { 1 } else { self.most_copies };
+        counts.missing += site.settle_missing(self.options.missing, samples, copies, record.len + 1 - site.position);
+        site.settle_blocks(samples);
+        contig.apply(&mut self.pairs, site, (start, self.bases[0]), counts)
     }
 
-    /// The grammar of all haplotypes, with their record table.
+    /// The grammar of all haplotypes, with their record table and their coordinates on the reference.
     pub fn finish(mut self) -> Result<Slp> {
         self.check_usable()?;
         self.end_contig()?;
-        if let (Some(region), Some(first), true) = (&self.region, self.seen.first(), self.done.is_empty()) {
-            let name = self.contigs.at(region.record()).name();
-            let other = self.seen.iter().find(|&seen| *seen == other_spelling(name)).unwrap_or(first);
-            let [name, other] = [name, other].map(printable);
-            return Err(Error::Mismatch(format!(
-                "the calls have no record on the reference's contig '{name}', but have some on '{other}'"
-            )));
+        let region = self.reference.region.as_ref().map(|region| region.record());
+        if let Some(name) = region.filter(|_| self.done.is_empty()).map(|index| self.reference.name_of(index)) {
+            // Calls on none of the reference's contigs have other names for them.
+            let is_known = |name: &Vec<u8>| matches!(self.reference.find(name, ""), Ok(Ok(_)));
+            let stranger = self.seen.iter().min().filter(|_| !self.seen.iter().any(is_known));
+            if let Some(other) = self.seen.get(&other_spelling(name)).or(stranger) {
+                let [name, other] = [name, other].map(printable);
+                return Err(Error::Mismatch(format!(
+                    "the calls have no record on the reference's contig '{name}', but have some on '{other}'"
+                )));
+            }
         }
         let phase = Phase::start("make rules", 0);
-        let (mut lines, mut records) = (Vec::new(), Records::default());
-        let mut add = |sample: &[u8], copy: u32, index: usize, symbol: Option<Symbol>| {
-            // A record's name is one word.
-            let sample: Vec<u8> =
-                sample.iter().map(|&byte| if byte.is_ascii_whitespace() { b'_' } else { byte }).collect();
-            let sample = [&sample[..], format!("#{copy}").as_bytes()].concat();
-            let header = [&sample[..], b"#", self.contigs.at(index).name()].concat();
-            lines.extend(symbol.into_iter().chain([Symbol::byte(b'\n')]));
-            records.push(Record::plain(&sample, &header, symbol.map_or(0, |symbol| self.pairs.len_of(symbol))))
-        };
-        for (&index, (column, _)) in self.done.iter_mut() {
-            column.members.sort_unstable();
-            if self.options.with_reference {
-                add(b"reference", 0, index, column.symbols[0])?;
+        for index in 0..self.reference.contigs.len() {
+            if region.map_or(self.options.all_contigs, |region| region == index) && !self.done.contains_key(&index) {
+                self.keep(index, Contig::new(&self.pairs, &self.reference, index))?;
             }
         }
-        for (number, sample) in self.samples.iter().enumerate() {
-            for copy in 0..self.done.values().map(|(_, ploidies)| ploidies.of(number)).max().unwrap_or(0) {
-                let haplotype = copy * self.samples.len() as u32 + number as u32;
-                for (&index, (column, _)) in self.done.iter().filter(|(_, (_, ploidies))| copy < ploidies.of(number)) {
-                    let member = column.members.binary_search_by_key(&haplotype, |member| member.0);
-                    add(sample, copy + 1, index, column.symbols[member.map_or(0, |at| column.members[at].1 as usize)])?;
-                }
-            }
-        }
-        let root = self.pairs.join(&lines)?;
-        let slp = Slp::pruned(self.pairs, root, None)?.with_records(records)?;
+        let slp =
+            haplotypes::cohort(self.pairs, &self.reference, &self.names, &self.done, &self.ploidies, &self.options)?;
         phase.finish(slp.sizes());
         Ok(slp)
     }

@@ -3,6 +3,9 @@
 //! The reference is cut at each position that has a site. A haplotype's text from one cut to the next is its
 //! *head*, the letters of the alleles that it gets at the cut, and then the reference from wherever it
 //! *resumes*. That makes one column. Only the haplotypes with a head, or inside a deletion, are looked at.
+//!
+//! An allele's letters stand for the bases of its REF from the left. Those left over are inserted after the last, and the
+//! bases left over are deleted. That says what a region has of a variant, and how the haplotype lies on the reference.
 
 use std::ops::Range;
 
@@ -10,10 +13,13 @@ use hashbrown::HashMap;
 
 use super::CallCounts;
 use super::columns::{Column, Columns};
-use super::site::{Allele, Genotypes, Site};
+use super::reference::Reference;
+use super::site::{Allele, Site};
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
+use crate::records::placement::Indel;
 use crate::slp::{Joiner, Pairs};
 
 /// Positions count from the start of the reference's text.
@@ -29,28 +35,18 @@ struct Haplotype {
     has_grown: bool,
 }
 
-/// How many haplotypes each sample has on a contig: the most that any of its genotypes has.
+/// The insertions and deletions so far, and the numbers of those that each haplotype has.
 #[derive(Default)]
-pub(super) struct Ploidies {
-    pub sites: u64,
-    /// For each sample, the sites at which it is not diploid, and its highest ploidy among those.
-    others: Vec<(u64, u32)>,
+pub(super) struct Indels {
+    pub all: Vec<Indel>,
+    pub of_haplotype: Vec<Vec<u32>>,
 }
 
-impl Ploidies {
-    pub fn note(&mut self, genotypes: &Genotypes) {
-        self.sites += 1;
-        for &(sample, ploidy) in &genotypes.ploidies {
-            self.others.resize(self.others.len().max(sample as usize + 1), (0, 0));
-            let (count, most) = &mut self.others[sample as usize];
-            (*count, *most) = (*count + 1, ploidy.max(*most));
-        }
-    }
-
-    pub fn of(&self, sample: usize) -> u32 {
-        let (count, most) = self.others.get(sample).copied().unwrap_or_default();
-        if count < self.sites { most.max(2) } else { most }
-    }
+/// What a haplotype gets at a cut: some letters, and then a run of one.
+#[derive(Clone, Default)]
+struct Head {
+    letters: Vec<u8>,
+    run: (u8, u64),
 }
 
 /// The haplotypes of a contig, as far as its sites have been applied.
@@ -58,47 +54,70 @@ pub(super) struct Contig {
     /// The part of the reference's text that is wanted, and the last cut.
     range: Range<u64>,
     cut: u64,
+    /// Where the contig lies in that text.
+    whole: Range<u64>,
+    indels: Indels,
     cursor: Cursor,
     haplotypes: Vec<Haplotype>,
     listed: Vec<u32>,
-    heads: Vec<Vec<u8>>,
+    heads: Vec<Head>,
     columns: Columns,
     parts: Vec<Symbol>,
 }
 
 impl Contig {
-    pub fn new(pairs: &Pairs, reference: Symbol, range: Range<u64>) -> Self {
-        let (mut cursor, haplotypes, listed, columns, parts): (Cursor, _, _, _, _) = Default::default();
-        cursor.reset(pairs, reference);
-        Self { cut: range.start, range, cursor, haplotypes, listed, heads: vec![Vec::new()], columns, parts }
+    pub fn new(pairs: &Pairs, reference: &Reference, contig: usize) -> Self {
+        let (whole, wanted) = (reference.contigs.at(contig).text_range(), reference.wanted(contig).unwrap_or_default());
+        let mut cursor = Cursor::default();
+        cursor.reset(pairs, reference.masked_root);
+        Self {
+            range: whole.start + wanted.start..whole.start + wanted.end,
+            cut: whole.start + wanted.start,
+            whole,
+            indels: Indels::default(),
+            cursor,
+            haplotypes: Vec::new(),
+            listed: Vec::new(),
+            heads: vec![Head::default()],
+            columns: Columns::default(),
+            parts: Vec::new(),
+        }
     }
 
-    /// Applies a site whose REF starts at `start`, no earlier than that of the site before.
-    pub fn apply(&mut self, pairs: &mut Pairs, site: &Site, start: u64, counts: &mut CallCounts) -> Result<()> {
+    /// The indel that the wanted range has, when `letters` letters take the place of `bases`.
+    fn indel_of(&self, bases: &Range<u64>, letters: u64) -> Option<Indel> {
+        let (Range { start, end }, paired_to) = (self.range.clone(), bases.end.min(bases.start + letters));
+        let deleted = bases.end.min(end).saturating_sub(paired_to.max(start));
+        let inserted = if start < bases.end && bases.end <= end { bases.start + letters - paired_to } else { 0 };
+        (deleted + inserted > 0).then(|| Indel { position: paired_to.max(start) - self.whole.start, deleted, inserted })
+    }
+
+    /// Applies a site whose REF starts at `start` with `first_base`, no earlier than that of the site before.
+    pub fn apply(
+        &mut self,
+        pairs: &mut Pairs,
+        site: &Site,
+        (start, first_base): (u64, u8),
+        counts: &mut CallCounts,
+    ) -> Result<()> {
         let Some(last) = site.genotypes.carriers.iter().map(|carrier| carrier.0 as usize).max() else { return Ok(()) };
         self.haplotypes.resize(self.haplotypes.len().max(last + 1), Haplotype::default());
+        self.indels.of_haplotype.resize(self.haplotypes.len(), Vec::new());
         if start > self.cut {
             self.cut_at(pairs, start.min(self.range.end))?;
         }
         // The head that an allele gives: on its own, by the allele; after another head, by both.
         let (mut first_heads, mut later_heads) = (vec![0; site.alleles.len()], HashMap::new());
+        let (mut indels, first_base) = (vec![None; site.alleles.len()], [first_base]);
         for &(number, place) in &site.genotypes.carriers {
-            let (haplotype, allele) = (&mut self.haplotypes[number as usize], &site.alleles[place as usize]);
-            let is_free = start >= haplotype.is_free_from.max(self.range.start);
-            let (len, letters) = match allele {
-                Allele::Replace { len, letters, .. } if is_free => (*len, letters),
-                // An indel may be anchored on the last base of the variant before, unless that is an insertion.
-                Allele::Replace { len, letters, is_anchored: true }
-                    if start + 1 == haplotype.is_free_from && !haplotype.has_grown =>
-                {
-                    (*len, letters)
-                }
-                Allele::Replace { .. } => {
-                    counts.overlapping += 1;
-                    continue;
-                }
+            let (haplotype, allele) = (self.haplotypes[number as usize], &site.alleles[place as usize]);
+            let is_free = start >= haplotype.is_free_from;
+            let (len, letters, run, is_anchored) = match allele {
+                Allele::Replace { len, letters, is_anchored } => (*len, &letters[..], (0, 0), *is_anchored),
+                Allele::Delete { len } => (*len, &first_base[..], (0, 0), true),
+                Allele::Fill { len, letter } => (*len, &[][..], (*letter, *len), false),
                 Allele::Block { len } if is_free => {
-                    haplotype.is_free_from = start.saturating_add(*len);
+                    self.haplotypes[number as usize].is_free_from = start.saturating_add(*len);
                     continue;
                 }
                 _ => {
@@ -106,24 +125,55 @@ impl Contig {
                     continue;
                 }
             };
-            // As in bcftools, a variant that runs past the region's end is cut to what is left of the region.
-            let room = self.range.end - start;
-            let letters = if len > room { &letters[..letters.len().min(room as usize)] } else { letters };
-            let (len, has_anchor) = (len.min(room), haplotype.resumes > start);
+            // An indel may be anchored on the last base of the variant before, unless that is an insertion.
+            if !(is_free || is_anchored && start + 1 == haplotype.is_free_from && !haplotype.has_grown) {
+                counts.overlapping += 1;
+                continue;
+            }
+            let (bases, spelled) = (start..start.saturating_add(len).min(self.whole.end), letters.len() as u64 + run.1);
+            let own = &mut self.haplotypes[number as usize];
+            *own = Haplotype { resumes: bases.end, is_free_from: bases.end, has_grown: spelled > len, ..haplotype };
+            if bases.end <= self.range.start {
+                continue;
+            }
+
+            let has_anchor = haplotype.resumes > start;
             let head = match (haplotype.head, has_anchor) {
                 (0, false) => &mut first_heads[place as usize],
                 (before, _) => later_heads.entry((before, place)).or_default(),
             };
             if *head == 0 {
+                // These of its letters are wanted, and not yet written.
+                let to = if bases.end > self.range.end { spelled.min(self.range.end - start) } else { spelled };
+                let from = self.range.start.saturating_sub(start).max(has_anchor.into()).min(to);
+                let before = &self.heads[haplotype.head as usize];
+                let mut all = before.letters.clone();
+                // Only a run of one letter can have another head after it.
+                all.extend(std::iter::repeat_n(before.run.0, before.run.1 as usize));
+                all.extend(letters.get(from as usize..to as usize).unwrap_or_default());
                 *head = self.heads.len() as u32;
-                self.heads.push([&self.heads[haplotype.head as usize], &letters[usize::from(has_anchor)..]].concat());
+                self.heads.push(Head { letters: all, run: (run.0, run.1.min(to - from)) });
             }
-            if !haplotype.is_listed {
+            own.head = *head;
+            if !std::mem::replace(&mut own.is_listed, true) {
                 self.listed.push(number);
             }
-            let (resumes, has_grown) = (start + len, letters.len() as u64 > len);
-            *haplotype = Haplotype { resumes, is_free_from: resumes, head: *head, is_listed: true, has_grown };
+            if spelled != bases.end - start {
+                self.note_indel(number, &mut indels[place as usize], &bases, spelled)?;
+            }
         }
+        Ok(())
+    }
+
+    /// Notes that a haplotype has `letters` letters for `bases`. `known` keeps the indel's number for other carriers.
+    fn note_indel(&mut self, haplotype: u32, known: &mut Option<u32>, bases: &Range<u64>, letters: u64) -> Result<()> {
+        if known.is_none() {
+            let Some(indel) = self.indel_of(bases, letters) else { return Ok(()) };
+            limits::check("the number of indels on a contig", self.indels.all.len() as u64 + 1, limits::MAX_RULES)?;
+            *known = Some(self.indels.all.len() as u32);
+            self.indels.all.push(indel);
+        }
+        self.indels.of_haplotype[haplotype as usize].extend(*known);
         Ok(())
     }
 
@@ -158,7 +208,9 @@ impl Contig {
             after = (start, *rest);
         }
         for (head, resumes) in classes {
-            let head = pairs.spell(&self.heads[head as usize])?;
+            let Head { letters, run: (letter, times) } = &self.heads[head as usize];
+            let (letters, run) = (pairs.spell(letters)?, pairs.repeat(Symbol::byte(*letter), *times)?);
+            let head = pairs.pair_optional(letters, run)?;
             column.symbols.push(pairs.pair_optional(head, rests[starts.partition_point(|&start| start < resumes)])?);
         }
         self.heads.truncate(1);
@@ -167,10 +219,10 @@ impl Contig {
     }
 
     /// The whole contig as one column.
-    pub fn finish(mut self, pairs: &mut Pairs) -> Result<Column> {
+    pub fn finish(mut self, pairs: &mut Pairs) -> Result<(Column, Indels)> {
         if self.cut < self.range.end {
             self.cut_at(pairs, self.range.end)?;
         }
-        self.columns.finish(pairs)
+        Ok((self.columns.finish(pairs)?, self.indels))
     }
 }

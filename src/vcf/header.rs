@@ -21,9 +21,14 @@ fn value<'a>(fields: &'a [u8], key: &[u8]) -> Option<&'a [u8]> {
     let ends_field = |&byte: &u8| {
         in_quotes ^= byte == b'"' && !is_escaped;
         is_escaped = byte == b'\\' && !is_escaped;
-        !in_quotes && b"<,>".contains(&byte)
+        !in_quotes && byte == b','
     };
-    fields.split(ends_field).find_map(|field| field.strip_prefix(key)?.strip_prefix(b"="))
+    let fields = fields.strip_prefix(b"<")?;
+    fields
+        .strip_suffix(b">")
+        .unwrap_or(fields)
+        .split(ends_field)
+        .find_map(|field| field.strip_prefix(key)?.strip_prefix(b"="))
 }
 
 impl VcfHeader {

@@ -1,11 +1,20 @@
 //! One cohort from several that were made apart, each of other contigs.
 
+use std::sync::Arc;
+
 use hashbrown::{HashMap, HashSet};
 
+use super::CohortOptions;
+use super::reference::Reference;
 use crate::base::error::{Error, Result, printable};
+use crate::convert::join::SlpJoiner;
 use crate::convert::rearrange::rearranged;
+use crate::grammar::Symbol;
+use crate::grammar::cursor::Cursor;
 use crate::records::names::Names;
-use crate::slp::Slp;
+use crate::records::placement::{Coder, Placement};
+use crate::records::{Record, Records};
+use crate::slp::{Joiner, Slp};
 
 /// Puts the records of `joined`, which is several cohorts in a row, in the order that one [`Cohort`](super::Cohort)
 /// of all their calls gives: by sample, then haplotype, then the order of the reference's contigs.
@@ -55,4 +64,40 @@ pub fn in_cohort_order(joined: Slp, reference: &Slp) -> Result<Slp> {
     drop(people);
     places.sort_unstable();
     rearranged(joined, places.into_iter().map(|place| place.1))
+}
+
+/// The contigs of the reference that no record of a cohort stands for, in order.
+pub fn contigs_left_out<'a>(cohort: &Records, reference: &'a Records) -> Vec<&'a [u8]> {
+    let contig_of =
+        |record: Record<'_>| Some(record.name().strip_prefix(record.sample())?.strip_prefix(b"#")?.to_vec());
+    let known: HashSet<Vec<u8>> = cohort.iter().filter_map(contig_of).collect();
+    reference.iter().map(|contig| contig.name()).filter(|&name| !known.contains(name)).collect()
+}
+
+/// Like [`in_cohort_order`], and gives every haplotype the contigs that no part has. Only the mask of `options` counts.
+pub fn with_all_contigs(joined: Slp, reference: &Slp, options: &CohortOptions) -> Result<Slp> {
+    let (masked, mut pairs) = Reference::new(reference.clone(), options)?;
+    let records = joined.records().ok_or_else(Error::no_records)?;
+    let left_out: HashSet<&[u8]> = contigs_left_out(records, &masked.contigs).into_iter().collect();
+    let (mut lines, mut more, mut cursor) = (Vec::new(), Records::default(), Cursor::default());
+    for contig in masked.contigs.iter().filter(|contig| left_out.contains(contig.name())) {
+        let mut line_in = |root: Symbol| {
+            let mut parts = Vec::new();
+            cursor.reset(&pairs, root);
+            pairs.cut_out(&mut cursor, contig.start..contig.start + contig.len + 1, &mut parts)?;
+            pairs.join(&parts)
+        };
+        let [plain, line] = [line_in(masked.root)?, line_in(masked.masked_root)?];
+        let track = Coder::new(contig.name(), contig.len, Vec::new()).finish();
+        let placement = Arc::new(Placement { track, span: 0..contig.len, code: Box::default() });
+        for sample in records.samples() {
+            lines.extend(if sample.ends_with(b"#0") { plain } else { line });
+            let header = [sample, b"#", contig.name()].concat();
+            more.push(Record { placement: Some(&placement), ..Record::plain(sample, &header, contig.len) })?;
+        }
+    }
+    let (root, mut joiner) = (pairs.join(&lines)?, SlpJoiner::new());
+    joiner.push(&joined)?;
+    joiner.push(&Slp::pruned(pairs, root, None)?.with_records(more)?)?;
+    in_cohort_order(joiner.finish()?, reference)
 }

@@ -1,6 +1,8 @@
 //! A record of a VCF or BCF file, reduced to what makes haplotypes.
 
-use crate::base::error::printable;
+use super::genotypes::Genotypes;
+use crate::base::dna::bases;
+use crate::base::error::{Parsed, printable};
 
 /// What an ALT allele does to a haplotype that carries it.
 #[derive(Debug, PartialEq)]
@@ -8,6 +10,10 @@ pub(super) enum Allele {
     /// Puts `letters` in place of `len` bases from the site's first. If it `is_anchored`, it is an indel
     /// that keeps that first base.
     Replace { len: u64, letters: Vec<u8>, is_anchored: bool },
+    /// Keeps only the first of `len` bases.
+    Delete { len: u64 },
+    /// Puts `letter` in place of each of `len` bases.
+    Fill { len: u64, letter: u8 },
     /// Says that `len` bases are the reference's, so no other variant applies there.
     Block { len: u64 },
     /// `*`: the base is deleted by another record.
@@ -16,42 +22,72 @@ pub(super) enum Allele {
     LeftOut,
 }
 
+/// What INFO says of a record's length.
+pub(super) struct Extent {
+    /// The bases from POS through END.
+    to_end: Option<u64>,
+    sv_lens: Vec<Option<i64>>,
+}
+
+impl Extent {
+    pub fn new(position: u64, end: Option<i64>, sv_lens: Vec<Option<i64>>) -> Self {
+        Self { to_end: end.and_then(|end| u64::try_from(end).ok()?.checked_sub(position)).map(|len| len + 1), sv_lens }
+    }
+
+    /// The bases of one allele, POS included. END is that of the longest, so several go by their own SVLEN.
+    fn of(&self, allele: usize) -> Option<u64> {
+        let own = self.sv_lens.get(allele).or(self.sv_lens.last()).copied().flatten().map(|len| len.unsigned_abs() + 1);
+        if self.sv_lens.len() > 1 { own.or(self.to_end) } else { self.to_end.or(own) }
+    }
+}
+
 impl Allele {
-    /// `reference` is REF in upper case, and `span` the bases up to END or by SVLEN, if either is given.
-    pub fn new(reference: &[u8], alt: &[u8], span: impl FnOnce() -> Option<u64>) -> Result<Self, String> {
-        let (letters, len) = (alt.to_ascii_uppercase(), reference.len() as u64);
+    /// `reference` is REF, and both are in upper case.
+    pub fn replacing(reference: &[u8], letters: Vec<u8>) -> Self {
+        let prefix = letters.iter().zip(reference).take_while(|(a, b)| a == b).count();
+        let suffix = letters.iter().rev().zip(reference.iter().rev()).take_while(|(a, b)| a == b).count();
+        let is_indel = letters.len() != reference.len() && prefix + suffix >= letters.len().min(reference.len());
+        Self::Replace { len: reference.len() as u64, letters, is_anchored: is_indel && prefix > 0 }
+    }
+
+    /// `span` is the bases that INFO gives it.
+    fn new(reference: &[u8], alt: &[u8], span: Option<u64>) -> Parsed<Self> {
+        let (letters, len) = (alt.to_ascii_uppercase(), span.unwrap_or(reference.len() as u64));
         Ok(match &letters[..] {
-            b"*" => Self::Nothing,
-            b"<*>" | b"<NON_REF>" => Self::Block { len: span().unwrap_or(len) },
-            b"<DEL>" | b"<CN0>" | [b'<', b'D', b'E', b'L', b':', ..] => match span().unwrap_or(len) {
-                ..2 => Self::LeftOut,
-                len => Self::Replace { len, letters: reference[..1].to_vec(), is_anchored: true },
-            },
-            [_, ..] if letters.iter().all(u8::is_ascii_alphabetic) => {
-                let prefix = letters.iter().zip(reference).take_while(|(a, b)| a == b).count();
-                let suffix = letters.iter().rev().zip(reference.iter().rev()).take_while(|(a, b)| a == b).count();
-                let is_indel =
-                    letters.len() != reference.len() && prefix + suffix >= letters.len().min(reference.len());
-                Self::Replace { len, letters, is_anchored: is_indel && prefix > 0 }
+            b"*" | b"." => Self::Nothing,
+            b"<*>" | b"<NON_REF>" => Self::Block { len },
+            b"<DEL>" | b"<CN0>" | [b'<', b'D', b'E', b'L', b':', ..] if len > 1 => Self::Delete { len },
+            b"I" | b"D" => {
+                return Err(format!(
+                    "ALT '{}' names an indel but not its bases, as genotyping arrays do",
+                    printable(alt)
+                ));
             }
+            [_, ..] if letters.iter().all(|&letter| bases(letter) != 0) => Self::replacing(reference, letters),
             [b'.', _, ..] | [_, .., b'.'] => Self::LeftOut,
             _ if letters.iter().any(|byte| b"<[]".contains(byte)) => Self::LeftOut,
             _ => return Err(format!("ALT '{}' is not an allele", printable(alt))),
         })
     }
+
+    /// Those that the file spells.
+    pub fn letters(&self) -> Option<&[u8]> {
+        if let Self::Replace { letters, .. } = self { Some(letters) } else { None }
+    }
+
+    pub fn changes_nothing(&self) -> bool {
+        matches!(self, Self::Block { .. } | Self::Nothing | Self::LeftOut)
+    }
 }
 
-/// The bases from POS through END, or else POS and those that SVLEN gives.
-pub(super) fn span(position: u64, end: Option<i64>, sv_len: Option<i64>) -> Option<u64> {
-    let to_end = end.and_then(|end| u64::try_from(end).ok()?.checked_sub(position)).map(|len| len + 1);
-    to_end.or(sv_len.map(|len| len.unsigned_abs() + 1))
-}
-
-/// Why a record is read and not applied.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Unused {
-    Filtered,
-    OutsideRegion,
+/// Where a record lies, as seen from the region.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Place {
+    #[default]
+    Inside,
+    /// Before it, on its contig.
+    Before,
+    Elsewhere,
 }
 
 #[derive(Default)]
@@ -63,61 +99,38 @@ pub(super) struct Site {
     pub position: u64,
     pub reference: Vec<u8>,
     pub alleles: Vec<Allele>,
-    pub unused: Option<Unused>,
+    /// If it is a block of the reference and no more, as in a gVCF, the bases that it has.
+    pub block_len: Option<u64>,
+    pub place: Place,
+    pub is_filtered: bool,
+    /// Whether it has GT, and that was read.
+    pub has_genotypes: bool,
     pub genotypes: Genotypes,
 }
 
 impl Site {
-    pub fn is_only_symbolic(&self) -> bool {
-        !self.alleles.is_empty() && self.alleles.iter().all(|allele| *allele == Allele::LeftOut)
-    }
-}
-
-/// The calls at one site. Haplotype h of sample s, of n samples, has the number h n + s.
-#[derive(Default)]
-pub(super) struct Genotypes {
-    /// The haplotypes with an ALT allele, and its place among those.
-    pub carriers: Vec<(u32, u32)>,
-    /// The samples that are not diploid here, and their ploidy.
-    pub ploidies: Vec<(u32, u32)>,
-    pub unphased: u64,
-}
-
-/// One allele of a genotype.
-#[derive(Clone, Copy)]
-pub(super) struct Call {
-    /// 0 for REF, and `None` if it is missing.
-    pub allele: Option<u32>,
-    /// Whether it is phased with the one before.
-    pub is_phased: bool,
-}
-
-impl Genotypes {
-    /// Adds the genotype of a `sample` among `samples`, at a site with this many ALT alleles.
-    pub fn add(&mut self, (sample, samples): (u32, u32), alts: usize, calls: &[Call]) -> Result<(), String> {
-        if (calls.len() as u64) * u64::from(samples) > u64::from(u32::MAX) {
-            return Err(format!("a ploidy of {} makes too many haplotypes", calls.len()));
+    pub fn new<'a>(
+        contig: &[u8],
+        position: u64,
+        reference: &[u8],
+        alts: impl Iterator<Item = &'a [u8]>,
+        extent: &Extent,
+    ) -> Parsed<Self> {
+        if reference.is_empty() || !reference.iter().all(u8::is_ascii_alphabetic) {
+            return Err(format!("REF '{}' is not a string of bases", printable(reference)));
         }
-        for (call, copy) in calls.iter().zip(0..) {
-            match call.allele {
-                Some(allele) if allele as usize > alts => {
-                    return Err(format!("a genotype has the allele {allele}, but ALT lists {alts}"));
-                }
-                Some(allele @ 1..) => self.carriers.push((copy * samples + sample, allele - 1)),
-                _ => {}
-            }
-        }
-        if calls.len() != 2 {
-            self.ploidies.push((sample, calls.len() as u32));
-        }
-        let differ = calls.iter().any(|call| call.allele != calls[0].allele);
-        self.unphased += u64::from(differ && calls[1..].iter().any(|call| !call.is_phased));
-        Ok(())
+        let reference = reference.to_ascii_uppercase();
+        let allele = |(index, alt): (usize, &[u8])| Allele::new(&reference, alt, extent.of(index));
+        let alleles: Vec<Allele> = alts.enumerate().map(allele).collect::<Parsed<_>>()?;
+        let is_block = alleles.iter().all(|allele| matches!(allele, Allele::Block { .. }));
+        let block_len = is_block.then(|| extent.to_end.unwrap_or(1));
+        Ok(Self { contig: contig.to_vec(), position, reference, alleles, block_len, ..Self::default() })
     }
 
-    /// For a file with no samples: one haplotype, which has the first ALT allele.
-    pub fn of_no_samples(alts: usize) -> Self {
-        Self { carriers: Vec::from_iter((alts > 0).then_some((0, 0))), ploidies: vec![(0, 1)], unphased: 0 }
+    /// The bases that its alleles can change, or those of REF.
+    pub fn changed_len(&self) -> u64 {
+        let deleted = self.alleles.iter().map(|allele| if let Allele::Delete { len } = allele { *len } else { 0 });
+        deleted.fold(self.reference.len() as u64, u64::max)
     }
 }
 
@@ -129,16 +142,16 @@ pub(super) struct Selection {
     /// A contig, and its bases counted from 0.
     pub region: Option<(Vec<u8>, std::ops::Range<u64>)>,
     pub pass_only: bool,
+    pub iupac: bool,
 }
 
 impl Selection {
-    /// Whether a site lies outside the region.
-    pub fn is_outside(&self, site: &Site) -> bool {
-        let len = |allele: &Allele| if let Allele::Replace { len, .. } = allele { *len } else { 1 };
-        self.region.as_ref().is_some_and(|(contig, range)| {
-            let last = site.position.saturating_add(site.alleles.iter().map(len).max().unwrap_or(1) - 1);
-            *contig != site.contig || site.position > range.end || last <= range.start
-        })
+    fn place_of(&self, site: &Site) -> Place {
+        match &self.region {
+            Some((contig, range)) if *contig != site.contig || site.position > range.end => Place::Elsewhere,
+            Some((_, range)) if site.position.saturating_add(site.changed_len() - 1) <= range.start => Place::Before,
+            _ => Place::Inside,
+        }
     }
 }
 
@@ -149,39 +162,41 @@ pub(super) struct Sites {
     /// The lines or records that were read.
     pub count: u64,
     pub error: Option<String>,
+    /// Whether the latest contig has had genotypes in this part.
+    has_genotypes: bool,
 }
 
 impl Sites {
-    /// Adds a site whose genotypes `read` gives. Outside the region, only a contig's first are read, which
-    /// give its ploidies if the region has no record.
+    /// Adds a site whose genotypes `read` gives, if it has GT. Of a contig that is not wanted, only the first are
+    /// read, for their ploidies.
     pub fn push(
         &mut self,
         mut site: Site,
         passes: bool,
         selection: &Selection,
-        read: impl FnOnce(usize) -> Result<Genotypes, String>,
-    ) -> Result<(), String> {
-        let is_outside = selection.is_outside(&site);
-        site.unused = if is_outside {
-            Some(Unused::OutsideRegion)
-        } else {
-            (selection.pass_only && !passes).then_some(Unused::Filtered)
-        };
-        if !is_outside || self.sites.last().is_none_or(|last| last.contig != site.contig) {
+        read: impl FnOnce(usize) -> Parsed<Option<Genotypes>>,
+    ) -> Parsed<()> {
+        site.number = self.count;
+        site.place = selection.place_of(&site);
+        site.is_filtered = selection.pass_only && !passes;
+        self.has_genotypes &= self.sites.last().is_some_and(|last| last.contig == site.contig);
+        if site.place != Place::Elsewhere || !self.has_genotypes {
             let alts = site.alleles.len();
-            site.genotypes = if selection.columns.is_empty() { Genotypes::of_no_samples(alts) } else { read(alts)? };
+            let found = match selection.columns.is_empty() {
+                true => Some(Genotypes::of_no_samples(alts)),
+                false => read(alts).or_else(|cause| if site.place == Place::Inside { Err(cause) } else { Ok(None) })?,
+            };
+            site.has_genotypes = found.is_some();
+            self.has_genotypes |= site.has_genotypes;
+            // A variant without GT has no calls, but a block needs none.
+            let is_variant = site.block_len.is_none();
+            site.genotypes =
+                found.or_else(|| is_variant.then(|| Genotypes::of_no_calls(selection.samples))).unwrap_or_default();
+            if selection.iupac {
+                site.merge_haplotypes(selection.samples);
+            }
         }
-        self.sites.push(Site { number: self.count, ..site });
+        self.sites.push(site);
         Ok(())
     }
-}
-
-pub(super) const NO_GT: &str = "the record has no GT field, so it gives no haplotypes";
-
-/// REF in upper case.
-pub(super) fn reference_of(field: &[u8]) -> Result<Vec<u8>, String> {
-    if field.is_empty() || !field.iter().all(u8::is_ascii_alphabetic) {
-        return Err(format!("REF '{}' is not a string of bases", printable(field)));
-    }
-    Ok(field.to_ascii_uppercase())
 }

@@ -3,7 +3,8 @@
 //! A large cohort's file is nearly all `0|0`, so genotypes are scanned where they lie, and a stretch of
 //! those that have only the reference is passed over 32 bytes at a time.
 
-use super::site::{Allele, Call, Genotypes, NO_GT, Selection, Site, Sites, reference_of, span};
+use super::genotypes::{Call, Genotypes};
+use super::site::{Extent, Selection, Site, Sites};
 use crate::base::error::Parsed;
 use crate::base::error::printable;
 
@@ -33,10 +34,10 @@ fn number<T: std::str::FromStr>(digits: &[u8]) -> Option<T> {
     str::from_utf8(digits).ok()?.parse().ok()
 }
 
-/// The value of a key of INFO for one ALT allele, or its only value.
-fn info_value(info: &[u8], key: &[u8], allele: usize) -> Option<i64> {
-    let values = info.split(|&byte| byte == b';').find_map(|entry| entry.strip_prefix(key)?.strip_prefix(b"="))?;
-    number(values.split(|&byte| byte == b',').take(allele + 1).last()?)
+/// The values of a key of INFO.
+fn info_values(info: &[u8], key: &[u8]) -> impl Iterator<Item = Option<i64>> {
+    let values = info.split(|&byte| byte == b';').find_map(|entry| entry.strip_prefix(key)?.strip_prefix(b"="));
+    values.into_iter().flat_map(|values| values.split(|&byte| byte == b',').map(number))
 }
 
 fn parse_line(line: &[u8], selection: &Selection, calls: &mut Vec<Call>, sites: &mut Sites) -> Parsed<()> {
@@ -50,20 +51,28 @@ fn parse_line(line: &[u8], selection: &Selection, calls: &mut Vec<Call>, sites: 
     let position = number::<u64>(position)
         .filter(|&position| position < 1 << 63)
         .ok_or_else(|| format!("POS '{}' is not a position", printable(position)))?;
-    let reference = reference_of(reference)?;
-    let allele = |(index, alt): (usize, &[u8])| {
-        Allele::new(&reference, alt, || span(position, info_value(info, b"END", 0), info_value(info, b"SVLEN", index)))
-    };
-    let alleles =
-        alts.split(|&byte| byte == b',').filter(|_| alts != b".").enumerate().map(allele).collect::<Parsed<_>>()?;
-    let site = Site { contig: contig.to_vec(), position, reference, alleles, ..Site::default() };
+    // Only a symbolic allele or a block needs its length.
+    let info = if alts == b"." || alts.contains(&b'<') { info } else { &[] };
+    let extent =
+        Extent::new(position, info_values(info, b"END").next().flatten(), info_values(info, b"SVLEN").collect());
+    let site =
+        Site::new(contig, position, reference, alts.split(|&byte| byte == b',').filter(|_| alts != b"."), &extent)?;
     if selection.columns.is_empty() && rest.len() == 2 {
         return Err("the line has genotypes, but the header names no samples".into());
     }
     sites.push(site, matches!(filter, b"PASS" | b"."), selection, |alts| {
         let &[format, samples] = rest else { return Err(wrong_count(0, selection)) };
-        let place = format.split(|&byte| byte == b':').position(|key| key == b"GT").ok_or(NO_GT)?;
-        genotypes(samples, place, alts, selection, calls)
+        let place_of = |wanted: &[u8]| format.split(|&byte| byte == b':').position(|key| key == wanted);
+        let Some(place) = place_of(b"GT") else { return Ok(None) };
+        let mut found = genotypes(samples, place, alts, selection, calls)?;
+        if let Some(place) = place_of(b"LEN") {
+            let columns = samples.split(|&byte| byte == b'\t').zip(&selection.columns);
+            let own_len = |(field, sample): (&[u8], &Option<u32>)| {
+                sample.zip(number(field.split(|&byte| byte == b':').nth(place)?))
+            };
+            found.block_lens = columns.filter_map(own_len).collect();
+        }
+        Ok(Some(found))
     })
 }
 
@@ -123,8 +132,10 @@ fn genotypes(
 /// Reads a genotype such as `0|1`, `./.`, `2`, or `|0|1` as VCF 4.4 allows.
 fn read_calls(genotype: &[u8], calls: &mut Vec<Call>) -> Parsed<()> {
     let is_mark = |byte: &u8| matches!(byte, b'|' | b'/');
-    let (mut rest, mut is_phased) =
-        (genotype.split_first().filter(|(first, _)| is_mark(first)).map_or(genotype, |split| split.1), true);
+    let (mut rest, mut is_phased) = (
+        genotype.split_first().filter(|(first, _)| is_mark(first)).map_or(genotype, |split| split.1),
+        !genotype.starts_with(b"/"),
+    );
     calls.clear();
     loop {
         let (digits, after) = rest.split_at(rest.iter().position(is_mark).unwrap_or(rest.len()));

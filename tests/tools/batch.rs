@@ -149,7 +149,9 @@ fn a_vcf_for_each_chromosome_gives_the_parse_of_one_run() {
             .filter(|line| !line.starts_with("slp-stat") && !line.contains("up to date"))
             .count()
     };
-    assert_eq!([steps(":"), steps(":"), steps("echo >> in/10.vcf"), steps("echo '>Z' >> ref.fa")], [5, 0, 3, 5]);
+    assert_eq!([steps(":"), steps(":"), steps("echo >> in/10.vcf"), steps("echo >> ref.fa")], [5, 0, 3, 5]);
+    let with_a_plasmid = shell.ok(&format!("printf '>Z\\nAC\\n' >> ref.fa; {run} 2> /dev/null"));
+    assert_eq!(with_a_plasmid.matches("--all-contigs").count(), 1, "{with_a_plasmid}");
     shell.write("in/10.vcf", calls("10 2 . G A . . . GT 0|1 1|1").replace("\tA\n", "\tC\n"));
     shell.run(&run).code(2).stdout(contains("do not all have the same samples"));
 }

@@ -6,7 +6,7 @@ use rand::prelude::*;
 
 use crate::shell::Shell;
 
-const HEADER: &str = "##fileformat=VCFv4.2
+pub const HEADER: &str = "##fileformat=VCFv4.2
 ##contig=<ID=1>
 ##contig=<ID=Y>
 ##FILTER=<ID=low,Description=\"Low\">
@@ -67,6 +67,29 @@ fn record(rng: &mut StdRng, contig: &str, letters: &str, at: usize, ploidy: usiz
     lines.map(|line| line + "\n")
 }
 
+/// Writes a reference in upper and in mixed case, our calls and their twin. With `is_spelled`, the twin has no symbolic
+/// allele. Returns the ploidy of the first contig.
+pub fn random_calls(shell: &Shell, seed: u64, is_spelled: bool) -> usize {
+    let rng = &mut StdRng::seed_from_u64(seed);
+    let (mut reference, mut files, ploidy) = (String::new(), [HEADER, HEADER].map(String::from), 2 + seed as usize % 2);
+    for (contig, ploidy) in [("1", ploidy), ("Y", 1)] {
+        let (letters, mut at) = (bases(rng, 400), 0);
+        writeln!(reference, ">{contig}\n{letters}").unwrap();
+        while at < 390 {
+            let lines = record(rng, contig, &letters, at, ploidy);
+            if !(is_spelled && lines[1].contains('<')) {
+                files.iter_mut().zip(lines).for_each(|(file, line)| *file += &line);
+            }
+            at += [0, 0, 1, 1, 2, 3, 9].choose(rng).unwrap();
+        }
+    }
+    shell.write("upper.fa", &reference);
+    shell.write("mixed.fa", reference.replace('A', "a").replace('C', "c"));
+    shell.write("ours.vcf", &files[0]);
+    shell.write("theirs.vcf", &files[1]);
+    ploidy
+}
+
 #[test]
 fn haplotypes_are_those_of_bcftools() {
     let shell = Shell::new();
@@ -74,21 +97,7 @@ fn haplotypes_are_those_of_bcftools() {
         return;
     }
     for seed in 0..25 {
-        let rng = &mut StdRng::seed_from_u64(seed);
-        let (mut reference, mut files, ploidy) =
-            (String::new(), [HEADER, HEADER].map(String::from), 2 + seed as usize % 2);
-        for (contig, ploidy) in [("1", ploidy), ("Y", 1)] {
-            let (letters, mut at) = (bases(rng, 400), 0);
-            writeln!(reference, ">{contig}\n{letters}").unwrap();
-            while at < 390 {
-                files.iter_mut().zip(record(rng, contig, &letters, at, ploidy)).for_each(|(file, line)| *file += &line);
-                at += [0, 0, 1, 1, 2, 3, 9].choose(rng).unwrap();
-            }
-        }
-        shell.write("upper.fa", &reference);
-        shell.write("mixed.fa", reference.replace('A', "a").replace('C', "c"));
-        shell.write("ours.vcf", &files[0]);
-        shell.write("theirs.vcf", &files[1]);
+        let ploidy = random_calls(&shell, seed, false);
         shell.ok(&format!(
             r#": seed {seed}; rm -f *.fai; bcftools view -Ob -o theirs.bcf theirs.vcf; bcftools index -f theirs.bcf
             expected() {{
@@ -116,7 +125,7 @@ const RECORDS: &str = "1 2 . A G . PASS . GT 0|1 0|0 1|1
 1 2 . A ACC . low . GT 0|1 1/0 0|0
 1 5 . ACA A,<INS> . . . GT 1|0 2|0 0|0
 1 6 . C T . . . GT 1|0 0|0 0|0
-Y 1 . T C . . . GT 1 0 .
+Y 1 . T C . . . GT 1 0 0
 ";
 
 #[test]

@@ -4,6 +4,7 @@ mod archives;
 mod batch;
 mod bwt;
 mod cohort;
+mod coordinates;
 mod damage;
 mod distances;
 mod fasta;

@@ -11,9 +11,14 @@ use crate::base::unicode::{fields, lines};
 use crate::cli::{InputArg, shown};
 use crate::unpack::read_text;
 
-/// The lines of a text file that are not blank, however it was packed and saved.
+/// A small text file in UTF-8, however it was packed and saved.
+pub fn text_of(file: &InputArg) -> Result<Vec<u8>> {
+    file.read(|mut input| read_text(&mut input))
+}
+
+/// Its lines that are not blank.
 pub fn lines_of(file: &InputArg) -> Result<Vec<Vec<u8>>> {
-    Ok(lines(&file.read(|mut input| read_text(&mut input))?).map(|(_, line)| line.to_vec()).collect())
+    Ok(lines(&text_of(file)?).map(|(_, line)| line.to_vec()).collect())
 }
 
 /// The names in a file, one a line. Fails if it has none, since no name means all.
@@ -92,7 +97,7 @@ impl Listed {
 
 /// The files in a list: one a line, after any names. It may have a header, commas, quotes and `#` lines.
 fn read_list(list: &InputArg) -> Result<Vec<Listed>> {
-    let (text, mut inputs, mut columns) = (list.read(|mut input| read_text(&mut input))?, Vec::new(), None);
+    let (text, mut inputs, mut columns) = (text_of(list)?, Vec::new(), None);
     for (number, line) in lines(&text) {
         // A sample may be named #1, but "# a.fa" and "#a<TAB>a.fa" are comments far more often.
         let is_own_name = |listed: &Listed| {

@@ -3,7 +3,8 @@
 use crate::Error;
 
 /// What a message holds, and what then follows it.
-const REMEDIES: [(&str, &str); 8] = [
+const REMEDIES: [(&str, &str); 9] = [
+    ("so it has no paths to store", "; --segments stores the segments"),
     ("are near enough, which is too many", "; lower --max-distance or --nearest"),
     ("too many pairs to keep", "; --nearest or --max-distance keeps fewer"),
     ("no record has this name", "; slp2fasta --list shows them"),
@@ -23,6 +24,7 @@ pub(in crate::cli) fn remedy(error: &Error) -> String {
             Some((_, layout)) => format!(", so use --from {layout}"),
             None => remedy_for(message).into(),
         },
+        Error::Syntax { cause, .. } => remedy_for(cause).into(),
         _ => String::new(),
     }
 }

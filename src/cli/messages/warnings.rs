@@ -185,6 +185,29 @@ impl Tool {
         }
     }
 
+    /// Warns if only some records lie on a reference.
+    pub fn warn_if_unplaced(&self, records: Option<&Records>) {
+        let Some(records) = records.filter(|records| records.has_coordinates()) else { return };
+        let unplaced = records.by_sample((0..records.len()).filter(|&index| records.at(index).placement.is_none()));
+        let names: Vec<&[u8]> = unplaced.into_iter().map(|(name, _)| name).collect();
+        if !names.is_empty() {
+            self.warn(format_args!(
+                "the sample {} does not lie on the reference, so its hits keep their own coordinates",
+                some_of(&names)
+            ));
+        }
+    }
+
+    /// Warns of the reference's contigs that a cohort lacks.
+    pub fn warn_of_contigs(&self, left_out: &[&[u8]]) {
+        if !left_out.is_empty() {
+            self.warn(format_args!(
+                "the contig {} has no record, and is left out; --all-contigs takes it",
+                some_of(left_out)
+            ));
+        }
+    }
+
     /// Warns if a sample looks like many genomes: most of its records have about one length, which contigs do not.
     pub fn warn_if_lumped(&self, records: &Records) {
         let samples = records.by_sample(0..records.len());

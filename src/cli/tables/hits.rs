@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::buffered;
 use super::report::text_field;
 use crate::records::names::Names;
-use crate::{Alignments, Allele, Locus, Matches, Pattern, Products, Result, Slp};
+use crate::{Alignments, Allele, Lifter, Locus, Matches, Pattern, Products, Result, Slp};
 
 /// What stands for the record and the sample in a text that has none.
 const WHOLE_TEXT: &str = "text";
@@ -25,28 +26,30 @@ fn percent(value: f64) -> String {
     format!("{:.2}", (100.0 * value + 1e-7).floor() / 100.0)
 }
 
-/// The fields that name the latest hit's record and sample.
+/// The fields that say where the latest hit lies.
 struct Labels<'a> {
     slp: &'a Slp,
     names: Option<Names>,
+    lifter: Option<Lifter<'a>>,
     record: Option<usize>,
+    /// Those of its record, or else of the reference's contig.
     name: String,
-    sample: String,
     len: u64,
+    span: Range<u64>,
+    sample: String,
 }
 
-impl<'a> Labels<'a> {
-    fn new(slp: &'a Slp) -> Self {
-        Self { slp, names: None, record: None, name: WHOLE_TEXT.into(), sample: WHOLE_TEXT.into(), len: slp.text_len() }
-    }
-
+impl Labels<'_> {
     fn of(&mut self, locus: &Locus) -> &Self {
+        let lifted = self.lifter.as_mut().and_then(|lifter| lifter.lift(locus));
+        self.span = lifted.map_or(locus.start..locus.end, |site| site.start..site.end);
         if let Some((records, index)) = self.slp.records().zip(locus.record).filter(|_| locus.record != self.record) {
-            self.record = locus.record;
-            self.name =
-                text_field(&self.names.get_or_insert_with(|| Names::of_all(records)).key_in_sample(records, index));
+            let mut own_name =
+                || self.names.get_or_insert_with(|| Names::of_all(records)).key_in_sample(records, index);
+            self.name = text_field(&lifted.map_or_else(&mut own_name, |site| site.contig.to_vec()));
+            self.len = lifted.map_or(records.at(index).sequence_len(), |site| site.contig_len);
             self.sample = text_field(records.at(index).sample());
-            self.len = records.at(index).sequence_len();
+            self.record = locus.record;
         }
         self
     }
@@ -55,14 +58,21 @@ impl<'a> Labels<'a> {
 /// The names that the tables of a search need.
 pub struct HitTables<'a> {
     queries: Vec<String>,
+    on_reference: bool,
     slp: &'a Slp,
 }
 
 impl<'a> HitTables<'a> {
     /// For a search of the text of `slp`, given the names of its patterns, queries or pairs.
-    pub fn new(queries: &[&[u8]], slp: &'a Slp) -> Self {
+    pub fn new(queries: &[&[u8]], slp: &'a Slp, on_reference: bool) -> Self {
         let name = |name: &&[u8]| text_field(if slp.records().is_some() { name.trim_ascii() } else { name });
-        Self { queries: queries.iter().map(name).collect(), slp }
+        Self { queries: queries.iter().map(name).collect(), on_reference, slp }
+    }
+
+    fn labels(&self) -> Labels<'a> {
+        let lifter = self.slp.records().filter(|_| self.on_reference).and_then(|records| Lifter::new(records).ok());
+        let (name, len) = (WHOLE_TEXT.to_owned(), self.slp.text_len());
+        Labels { slp: self.slp, names: None, lifter, record: None, sample: name.clone(), name, len, span: 0..0 }
     }
 
     /// BED6 and the sample, without a line end.
@@ -74,12 +84,12 @@ impl<'a> HitTables<'a> {
         score: u32,
         out: &mut impl Write,
     ) -> io::Result<()> {
-        let Labels { name, sample, .. } = labels.of(locus);
+        let Labels { name, sample, span, .. } = labels.of(locus);
         write!(
             out,
             "{name}\t{}\t{}\t{}\t{score}\t{}\t{sample}",
-            locus.start,
-            locus.end,
+            span.start,
+            span.end,
             self.queries[query],
             strand(locus)
         )
@@ -87,7 +97,7 @@ impl<'a> HitTables<'a> {
 
     /// BED and the sample for a collection. Else the offset and the pattern, and `with_edits` the end and the distance.
     pub fn write_hits(&self, matches: &Matches, with_edits: bool, with_letters: bool, out: impl Write) -> Result<()> {
-        let mut labels = Labels::new(self.slp);
+        let mut labels = self.labels();
         buffered(out, |out| {
             for hit in matches.hits() {
                 let name = &self.queries[hit.pattern];
@@ -107,7 +117,7 @@ impl<'a> HitTables<'a> {
 
     /// BED and the sample. The score is the mismatches of both primers.
     pub fn write_products(&self, products: &Products, with_letters: bool, out: impl Write) -> Result<()> {
-        let mut labels = Labels::new(self.slp);
+        let mut labels = self.labels();
         buffered(out, |out| {
             for product in products.hits() {
                 self.write_bed(&mut labels, &product.locus, product.pair, product.mismatches.iter().sum(), out)?;
@@ -122,13 +132,13 @@ impl<'a> HitTables<'a> {
 
     /// PAF, with no mapping quality.
     pub fn write_paf(&self, alignments: &Alignments, queries: &[Pattern], out: impl Write) -> Result<()> {
-        let mut labels = Labels::new(self.slp);
+        let mut labels = self.labels();
         buffered(out, |out| {
             for hit in alignments.hits() {
-                let (Labels { name, sample, len, .. }, locus) = (labels.of(&hit.locus), &hit.locus);
+                let (Labels { name, sample, len, span, .. }, locus) = (labels.of(&hit.locus), &hit.locus);
                 let (query, query_len) = (&self.queries[hit.query], queries[hit.query].letters().trim_ascii().len());
                 write!(out, "{query}\t{query_len}\t{}\t{}\t{}\t", hit.query_start, hit.query_end, strand(locus))?;
-                write!(out, "{name}\t{len}\t{}\t{}\t{}\t{}\t255\t", locus.start, locus.end, hit.matches, hit.columns)?;
+                write!(out, "{name}\t{len}\t{}\t{}\t{}\t{}\t255\t", span.start, span.end, hit.matches, hit.columns)?;
                 write!(
                     out,
                     "NM:i:{}\tnn:i:{}\tAS:i:{}\tsm:Z:{sample}\t",
@@ -225,7 +235,7 @@ impl<'a> HitTables<'a> {
             };
             return self.write_matrix(&[""], samples.into_iter().zip(carried.into_iter().map(row)), out);
         }
-        let mut labels = Labels::new(self.slp);
+        let mut labels = self.labels();
         buffered(out, |out| {
             writeln!(
                 out,
@@ -239,12 +249,12 @@ impl<'a> HitTables<'a> {
                     self.queries[*query],
                     carriers.len()
                 )?;
-                let Labels { name, sample, .. } = labels.of(first);
+                let Labels { name, sample, span, .. } = labels.of(first);
                 writeln!(
                     out,
                     "{name}\t{}\t{}\t{}\t{sample}\t{}",
-                    first.start,
-                    first.end,
+                    span.start,
+                    span.end,
                     strand(first),
                     text_field(letters)
                 )?;

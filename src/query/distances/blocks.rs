@@ -47,7 +47,9 @@ impl<'a> Source<'a> {
 
     pub fn of_query(query: &'a Query, options: &DistOptions) -> Result<Self> {
         match &query.0 {
-            Contents::Grammar(slp) => Self::of_collection(slp, &Chosen { names: Vec::new(), per: options.chosen.per }),
+            Contents::Grammar(slp) => {
+                Self::of_collection(slp, &Chosen { per: options.chosen.per, ..Chosen::default() })
+            }
             Contents::Reads(name, solid) if solid.k == options.k => Ok(Self::Reads(name, solid)),
             Contents::Reads(_, solid) => {
                 Err(Error::Mismatch(format!("the reads were read with a k of {}, and not {}", solid.k, options.k)))

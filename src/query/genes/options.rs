@@ -1,7 +1,7 @@
 //! What an alignment must be like to count.
 
 use crate::base::error::{Error, Result};
-use crate::query::shared::scope::{Chosen, chosen_methods};
+use crate::query::shared::scope::{Chosen, search_methods};
 
 /// How to [`align`](crate::align).
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ impl AlignOptions {
         Self { best, ..self }
     }
 
-    chosen_methods!();
+    search_methods!();
 
     pub(super) fn check(&self) -> Result<()> {
         let percentages = [("identity", self.min_identity), ("cover", self.min_cover)];

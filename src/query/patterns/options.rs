@@ -2,7 +2,7 @@
 
 use crate::base::dna::bases;
 use crate::base::error::{Error, Result, printable};
-use crate::query::shared::scope::{Chosen, chosen_methods};
+use crate::query::shared::scope::{Chosen, search_methods};
 
 /// How far a hit may be from its pattern.
 #[derive(Clone, Copy, Debug)]
@@ -142,5 +142,5 @@ impl SearchOptions {
         Self { exact: Exact::PamBefore(pam.as_ref().to_vec()), ..self }
     }
 
-    chosen_methods!();
+    search_methods!();
 }

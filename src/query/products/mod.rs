@@ -8,7 +8,7 @@ pub use result::{Product, Products};
 
 use super::patterns::{Exact, SearchOptions, search};
 use super::shared::pattern::Pattern;
-use super::shared::scope::{Chosen, chosen_methods};
+use super::shared::scope::{Chosen, search_methods};
 use crate::base::error::{Error, Result};
 use crate::slp::Slp;
 
@@ -58,7 +58,7 @@ impl PcrOptions {
         Self { circular, ..self }
     }
 
-    chosen_methods!();
+    search_methods!();
 }
 
 /// Finds every product of the primer pairs: a forward and a reverse primer on opposite strands of one record, which

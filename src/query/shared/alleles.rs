@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use hashbrown::HashMap;
 
+use super::lift::{Lifter, OnReference};
 use super::scope::Scope;
 use crate::base::dna::reverse_complement;
 use crate::base::error::{Error, Result, check_range};
@@ -52,6 +53,7 @@ impl Locus {
 }
 
 /// One distinct sequence that a query matched. The alleles of a query come together, those with the most carriers first.
+/// If they are told apart by their sites on the reference, that is the order within each site.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Allele {
@@ -85,17 +87,25 @@ pub(crate) struct Differences {
 /// Collects alleles from hits.
 pub(crate) struct Tally<'a> {
     scope: &'a Scope,
-    by_letters: HashMap<(usize, Vec<u8>), Allele>,
+    /// If alleles at different sites of the reference count apart.
+    lifter: Option<Lifter<'a>>,
+    by_letters: HashMap<Key<'a>, Allele>,
 }
+
+/// A query, perhaps a site with its strand, and some letters.
+type Key<'a> = (usize, Option<(OnReference<'a>, bool)>, Vec<u8>);
 
 impl<'a> Tally<'a> {
     pub fn new(scope: &'a Scope) -> Self {
-        Self { scope, by_letters: HashMap::new() }
+        let lifter =
+            scope.records.as_deref().filter(|_| scope.is_by_site).and_then(|records| Lifter::new(records).ok());
+        Self { scope, lifter, by_letters: HashMap::new() }
     }
 
     /// Counts a hit. `compare` is called only for letters that are new.
     pub fn add(&mut self, query: usize, locus: Locus, letters: Vec<u8>, compare: impl FnOnce(&[u8]) -> Differences) {
-        let allele = self.by_letters.entry((query, letters)).or_insert_with_key(|(_, letters)| {
+        let site = self.lifter.as_mut().and_then(|lifter| Some((lifter.lift(&locus)?, locus.reverse)));
+        let allele = self.by_letters.entry((query, site, letters)).or_insert_with_key(|(_, _, letters)| {
             let Differences { columns, unknown, changes } = compare(letters);
             Allele {
                 query,
@@ -119,16 +129,16 @@ impl<'a> Tally<'a> {
     }
 
     pub fn finish(self) -> Vec<Allele> {
-        let complete = |((_, letters), mut allele): ((usize, Vec<u8>), Allele)| {
+        let complete = |((_, site, letters), mut allele): (Key<'a>, Allele)| {
             // The records of a sample need not be neighbours.
             allele.carriers.sort_unstable();
             allele.carriers.dedup();
-            Allele { letters, ..allele }
+            (site, Allele { letters, ..allele })
         };
-        let mut alleles: Vec<Allele> = self.by_letters.into_iter().map(complete).collect();
-        alleles.sort_unstable_by_key(|Allele { query, carriers, first, .. }| {
-            (*query, Reverse(carriers.len()), first.record, first.start, first.end, first.reverse)
+        let mut alleles: Vec<_> = self.by_letters.into_iter().map(complete).collect();
+        alleles.sort_unstable_by_key(|(site, Allele { query, carriers, first, .. })| {
+            (*query, *site, Reverse(carriers.len()), first.record, first.start, first.end, first.reverse)
         });
-        alleles
+        alleles.into_iter().map(|(_, allele)| allele).collect()
     }
 }

@@ -8,11 +8,13 @@
 //! - [`joints`](crate::slp::joints) shows every short stretch once, which is where seeds are found.
 //! - [`places`] lists and counts the copies of what was found.
 //! - [`alleles`] groups hits by their letters, and [`changes`] says how those differ from the query.
+//! - [`lift`] says where a hit lies on a reference.
 
 pub(crate) mod alleles;
 pub(super) mod alphabets;
 pub(super) mod changes;
 pub(crate) mod doubts;
+pub(crate) mod lift;
 pub(crate) mod pattern;
 pub(super) mod places;
 pub(crate) mod scope;

@@ -17,6 +17,7 @@ use crate::slp::Slp;
 pub(crate) struct Chosen {
     pub names: Vec<Vec<u8>>,
     pub per: Per,
+    pub is_by_site: bool,
 }
 
 /// Expands to the public methods of options that have a `chosen: Chosen` field.
@@ -38,7 +39,22 @@ macro_rules! chosen_methods {
     };
 }
 
-pub(crate) use chosen_methods;
+/// Expands to the same and one more, for the options of a search.
+macro_rules! search_methods {
+    () => {
+        $crate::query::shared::scope::chosen_methods!();
+
+        /// Tells alleles apart by where they lie on the reference, as well as by their letters. The search then fails
+        /// if no record has coordinates. A [`Lifter`](crate::Lifter) gives the places.
+        #[must_use]
+        pub fn on_reference(mut self, on_reference: bool) -> Self {
+            self.chosen.is_by_site = on_reference;
+            self
+        }
+    };
+}
+
+pub(crate) use {chosen_methods, search_methods};
 
 impl Chosen {
     /// The indices of the chosen records, in order.
@@ -73,6 +89,7 @@ pub(crate) struct Scope {
     /// For each chosen record, by its index, the number of its sample.
     sample_numbers: Vec<u32>,
     pub is_circular: bool,
+    pub is_by_site: bool,
 }
 
 impl Scope {
@@ -92,7 +109,11 @@ impl Scope {
             starts: Vec::new(),
             sample_numbers: Vec::new(),
             is_circular: overhang.is_some(),
+            is_by_site: chosen.is_by_site,
         };
+        if chosen.is_by_site {
+            scope.records.as_deref().unwrap_or(&Records::default()).require_coordinates()?;
+        }
         let Some(records) = given.about.records.clone() else {
             let needs_records = !chosen.names.is_empty() || chosen.per == Per::Record || scope.is_circular;
             return if needs_records { Err(Error::no_records()) } else { Ok((given, scope)) };
