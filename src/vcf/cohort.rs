@@ -246,10 +246,10 @@ impl Cohort {
             // A telomere lies just off either end, and only a breakend says anything of it.
             let carried =
                 site.genotypes.carriers.iter().filter(|own| own.1 != MISSING).map(|own| &site.alleles[own.1 as usize]);
-            let is_telomere = site.position == 0
-                || site.position == record.len + 1 && site.alleles.iter().all(Allele::changes_nothing);
-            if is_telomere && carried.clone().all(Allele::changes_nothing) || !is_inside {
-                counts.symbolic += carried.filter(|allele| **allele == Allele::LeftOut).count() as u64;
+            let is_after_the_end = site.position == record.len + 1 && site.alleles.iter().all(Allele::changes_nothing);
+            if site.position == 0 || is_after_the_end || !is_inside {
+                let is_left_out = |allele: &&Allele| **allele == Allele::LeftOut || !allele.changes_nothing();
+                counts.symbolic += carried.filter(is_left_out).count() as u64;
                 return Ok(());
             }
             let cause =

@@ -34,6 +34,7 @@ fn calls_as_callers_write_them() {
         (&[], "--all-contigs", "ACGTTGCAAGGC GGGGCCCCAT"),
         (&["c 4 T C . 0|1"], "--all-contigs", "ACGTTGCAAGGC GGGGCCCCAT ACGCTGCAAGGC GGGGCCCCAT"),
         (&["c 0 N . . 0/0", "c 1 A <*> END=3 DP 9", "c 4 T C . 1|0", "c 5 T . . 0/1"], "", "ACGCTGCAAGGC ACGTTGCAAGGC"),
+        (&["c 0 C T . 0|1", "c 4 T C . 1|0"], "", "ACGCTGCAAGGC ACGTTGCAAGGC"),
         (&["c 1 A <*> . GT:LEN 1:5", "c 4 T C . 1", "c 6 G T . 1"], "", "ACGTTTCAAGGC"),
         (&["c 1 A <*> . GT:LEN .:3", "c 4 T C . 1", "c 9 A <*> END=11 ."], "--missing n", "NNNCTGCANNNC"),
         (&["c 2 C T . 0/1", "c 4 T A,G . 1/2", "c 6 G A . 1/1"], "--iupac", "AYGRTACAAGGC"),
@@ -166,7 +167,7 @@ fn hits_lie_on_the_reference() {
             "6 1 9 18\n"
         );
     }
-    assert_eq!(table("slp-grep --on-reference CAAAAC g.slp | head -n 1"), "1 3 3 CAAAAC 0 + A#2\n");
+    assert_eq!(table("slp-grep --on-reference CAAAAC g.slp | sed -n 1p"), "1 3 3 CAAAAC 0 + A#2\n");
     assert_eq!(table("slp-grep --on-reference --sample B#2 ACCCCACTGG g.slp"), "1 3 10 ACCCCACTGG 0 + B#2\n");
     assert_eq!(
         table("slp-grep --on-reference --alleles -m 1 GATTACAGG g.slp | tail -n +2"),
