@@ -8,8 +8,8 @@ pub const MAX_TEXT_LEN: u64 = i64::MAX as u64;
 pub const MAX_RULES: u64 = 4_000_000_000;
 /// Symbols on the right-hand side of one LCG rule: more than any text or memory gives.
 pub const MAX_BLOCK_LEN: u64 = (1 << 48) - 1;
-/// Runs in a BWT, or in one level of its construction.
-pub const MAX_RUNS: u64 = 4_000_000_000;
+/// Runs in a BWT, or in one level of its construction: 2^40.
+pub const MAX_RUNS: u64 = 1 << 40;
 /// Records in a record table.
 pub const MAX_RECORDS: u64 = 4_000_000_000;
 /// Bytes in a FASTA header line: 16 MiB.

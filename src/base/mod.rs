@@ -1,11 +1,13 @@
 //! What every layer uses: errors, limits, fingerprints, progress and small data structures.
 
+pub(crate) mod ahead;
 pub(crate) mod dna;
 pub(crate) mod error;
 pub(crate) mod fingerprint;
 pub(crate) mod interrupt;
 pub mod limits;
 pub(crate) mod minima;
+pub(crate) mod numbers;
 pub(crate) mod ordered;
 pub(crate) mod progress;
 pub(crate) mod sorted;

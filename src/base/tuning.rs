@@ -14,6 +14,8 @@ pub(crate) struct Tuning {
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
     pub splice_len: u64,
+    /// A rule of an LCG up to this long is spelled out in the leaves of all its parents.
+    pub spelled_len: u64,
     /// How many sources or branches are tried one by one before a shortcut is. At least 1.
     pub hops: u32,
     /// The sources that may be followed for each symbol, before the grid takes over.
@@ -28,7 +30,7 @@ pub(crate) struct Tuning {
     pub task_len: usize,
     /// Searches take turns in a grammar of this weight or more. In a smaller one, few reads miss the cache.
     pub heavy: u64,
-    /// Offsets in the kernel take more than one narrow word past this many bits.
+    /// Offsets in the kernel, and the places of a BWT's runs, take more than one narrow word past this many bits.
     pub narrow_bits: u32,
     /// The bits of a hash that rule tables may look at. Tests shrink it to force collisions.
     pub hash_mask: u32,
@@ -45,6 +47,7 @@ impl Default for Tuning {
             crowd: 6,
             seed_len: 24,
             splice_len: 64,
+            spelled_len: 24,
             hops: 8,
             hops_per_symbol: 1024,
             grid_block: 256,

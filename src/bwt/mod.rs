@@ -4,7 +4,7 @@ mod runs;
 
 use std::fmt;
 
-pub(crate) use runs::{Run, Runs};
+pub(crate) use runs::{Run, Runs, Scout};
 
 use crate::records::{About, about_methods};
 
@@ -74,8 +74,8 @@ pub struct BwtRun {
 /// The runs of a Burrows-Wheeler transform, with the text positions of each one's first and last
 /// suffix.
 ///
-/// Neighbouring runs differ, and their lengths add up to the rows of the text. A run takes three
-/// positions and a byte: 13 bytes under 2^32 rows. Make one with [`slp_to_bwt`](crate::slp_to_bwt) or [`Bwt::read`].
+/// Neighbouring runs differ, and their lengths add up to the rows of the text. Under 2^32 rows, a run
+/// of one row takes at most 6 bytes, and a longer one 11 to 14. Make one with [`slp_to_bwt`](crate::slp_to_bwt) or [`Bwt::read`].
 ///
 /// ```
 /// let bwt = slpkit::slp_to_bwt(&slpkit::compress(&b"banana"[..])?, slpkit::Transform::Text)?;

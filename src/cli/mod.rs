@@ -167,7 +167,11 @@ impl Tool {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(MOST));
         // With one thread, the main thread is that thread.
         let pool = if threads == 1 { pool.use_current_thread() } else { pool };
-        pool.build_global().context("cannot start threads")
+        pool.build_global().context("cannot start threads")?;
+        if self.verbose {
+            process::cpu_time::follow_pool();
+        }
+        Ok(())
     }
 }
 

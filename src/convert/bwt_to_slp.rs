@@ -36,8 +36,22 @@ fn not_a_bwt() -> Error {
 struct Move {
     start: u64,
     target: u64,
-    target_run: u32,
-    symbol: u32,
+    /// The number of the run that holds the target, above the symbol.
+    run_and_symbol: u64,
+}
+
+impl Move {
+    const SYMBOL_BITS: u32 = 16;
+
+    #[inline]
+    fn target_run(&self) -> usize {
+        (self.run_and_symbol >> Self::SYMBOL_BITS) as usize
+    }
+
+    #[inline]
+    fn symbol(&self) -> u16 {
+        self.run_and_symbol as u16
+    }
 }
 
 /// The runs, and then one that starts after the last row.
@@ -47,17 +61,18 @@ impl Moves {
     fn new(runs: &Runs) -> Self {
         let (mut moves, mut rows, mut start) = (Vec::with_capacity(runs.len() + 1), [0; 258], 0);
         for run in runs.iter() {
-            moves.push(Move { start, target: 0, target_run: 0, symbol: run.symbol });
+            moves.push(Move { start, target: 0, run_and_symbol: run.symbol.into() });
             start += run.len;
             rows[run.symbol as usize + 1] += run.len;
         }
-        moves.push(Move { start, target: 0, target_run: 0, symbol: 0 });
+        moves.push(Move { start, target: 0, run_and_symbol: 0 });
         (1..rows.len()).for_each(|symbol| rows[symbol] += rows[symbol - 1]);
         let (mut moves, mut holders) = (Self(moves), [0; 258]);
         for (number, run) in runs.iter().enumerate() {
             let (row, holder) = (&mut rows[run.symbol as usize], &mut holders[run.symbol as usize]);
             *holder = moves.run_of(*row, *holder);
-            (moves.0[number].target, moves.0[number].target_run) = (*row, *holder as u32);
+            moves.0[number].target = *row;
+            moves.0[number].run_and_symbol |= (*holder as u64) << Move::SYMBOL_BITS;
             *row += run.len;
         }
         moves
@@ -97,12 +112,12 @@ impl BackwardWalk {
     #[inline]
     fn step(&mut self, moves: &Moves, alphabet: &[u8]) -> Result<()> {
         let run = moves.0[moves.run_of(self.row, self.run)];
-        let Some(letter) = run.symbol.checked_sub(1) else {
+        let Some(letter) = run.symbol().checked_sub(1) else {
             self.left = 0;
             return if self.goal.is_none() { Ok(()) } else { Err(not_a_bwt()) };
         };
         self.bytes.push(alphabet[letter as usize]);
-        (self.row, self.run, self.left) = (run.target + (self.row - run.start), run.target_run as usize, self.left - 1);
+        (self.row, self.run, self.left) = (run.target + (self.row - run.start), run.target_run(), self.left - 1);
         prefetch(&moves.0, self.run);
         prefetch(&moves.0, self.run + 2);
         Ok(())

@@ -39,7 +39,7 @@ impl SlpJoiner {
 
     /// Appends an SLP. Either all texts that are not empty have a record table, or none has.
     pub fn push(&mut self, slp: &Slp) -> Result<()> {
-        let root = import(&mut self.pairs, slp)?;
+        let root = import(&mut self.pairs, slp, slp.start())?;
         self.about.append(&slp.about)?;
         self.roots.extend(root);
         Ok(())

@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::progress::Phase;
-use crate::grammar::{Rule, Symbol};
+use crate::grammar::{Rule, Rules, Symbol};
 use crate::lcg::Lcg;
 use crate::records::text::Rooted;
 use crate::slp::{Joiner, SharedPairs, Slp};
@@ -17,14 +17,14 @@ use crate::slp::{Joiner, SharedPairs, Slp};
 pub fn lcg_to_slp(lcg: &Lcg) -> Result<Slp> {
     let phase = Phase::start("make binary", 0);
     let mut pairs = SharedPairs::default();
-    let root = import(&mut pairs, lcg)?;
+    let root = import(&mut pairs, lcg, lcg.start())?;
     let slp = Slp::pruned(pairs.pairs, root, Some(lcg.about().clone()))?;
     phase.finish(slp.sizes());
     Ok(slp)
 }
 
-/// Adds a grammar's rules to `pairs`, and returns the symbol for its text.
-pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rooted) -> Result<Option<Symbol>> {
+/// Adds a grammar's rules to `pairs`, and returns the symbol for its `root`.
+pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rules, root: Option<Symbol>) -> Result<Option<Symbol>> {
     let (mut renamed, mut buffer, mut letters) = (Vec::with_capacity(grammar.symbols()), Vec::new(), Vec::new());
     for symbol in (0..grammar.symbols()).map(Symbol::at) {
         let symbol = match (grammar.leaf(symbol), grammar.body(symbol).map(&mut buffer, |child| renamed[child.index()]))
@@ -40,5 +40,5 @@ pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rooted) -> Result<O
         };
         renamed.extend(symbol);
     }
-    Ok(grammar.start().map(|root| renamed[root.index()]))
+    Ok(root.map(|root| renamed[root.index()]))
 }

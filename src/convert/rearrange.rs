@@ -104,12 +104,12 @@ pub(crate) fn with_overhangs(slp: &Slp, indices: &[usize], overhang: u64) -> Res
     let mut cursor = Cursor::default();
     let mut symbols = Vec::new();
     for (record, root) in indices.iter().map(|&index| records.at(index)).zip(slp.start().into_iter().cycle()) {
-        if record.len > 0 {
+        if let Some(laps) = overhang.checked_div(record.len) {
             let mut parts = Vec::new();
             cursor.enter(&pairs, root);
             pairs.cut_out(&mut cursor, record.text_range(), &mut parts)?;
             let whole = pairs.join(&parts)?.expect("the record has letters");
-            symbols.extend(pairs.repeat(whole, 1 + overhang / record.len)?);
+            symbols.extend(pairs.repeat(whole, 1 + laps)?);
             pairs.cut_out(&mut cursor, record.start..record.start + overhang % record.len, &mut symbols)?;
         }
         symbols.push(Symbol::byte(b'\n'));

@@ -106,6 +106,7 @@ impl Traversal {
 /// Visits the suffixes from the largest to the empty one.
 fn traverse(neighbours: &Neighbours<'_>, text_len: u64) -> Result<Traversal> {
     const STRIDE: u64 = 1 << 16;
+    limits::check("the number of runs under a CDAWG", neighbours.starts.len() as u64, limits::MAX_RULES)?;
     let (starts, shared) = (&neighbours.starts, neighbours.shared_at_starts());
     // For each stretch of the text, about one for each start: the starts before it.
     let shift = bit_len(text_len).saturating_sub(bit_len(starts.len() as u64));

@@ -90,7 +90,7 @@ impl SoundRules {
             file.frames.read_all(Section::Prefixes).map(|bytes| leafy::read_prefixes(&bytes)).unwrap_or_default();
         let mut prefixes: Vec<(Vec<(Symbol, u64)>, u64)> = Vec::new();
         let is_too_deep = stored.iter().any(Vec::is_empty);
-        let early = is_too_deep.then(|| early_roots(&file, &renamed, record_ends)).unwrap_or_default();
+        let early = if is_too_deep { early_roots(&file, &renamed, record_ends) } else { Vec::new() };
         for prefix in early.into_iter().map(|root| vec![root]).chain(stored).chain([vec![file.root()]]) {
             let len = prefix
                 .iter()

@@ -242,8 +242,11 @@ impl Cursor {
             }
             let node = self.node;
             let copies = match self.repeats::<true>() {
-                1 => 1,
-                repeats => repeats.min((end - node.start) / node.len()),
+                // Only a leaf can stick out, and a part of one is a tile of its own.
+                repeats if repeats > 1 && node.start == start && node.end <= end => {
+                    repeats.min((end - start) / node.len())
+                }
+                _ => 1,
             };
             let reached = end.min(node.start + copies * node.len());
             visit(match rules.leaf(node.symbol) {

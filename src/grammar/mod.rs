@@ -12,6 +12,7 @@ use extent::Extent;
 use letters::{LetterPrints, Letters};
 use rayon::prelude::*;
 
+use crate::base::ahead::later;
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
 
 /// The number of symbols that stand for bytes. Rules are numbered from here on.
@@ -151,9 +152,8 @@ pub(crate) trait Rules: Sync {
     /// That serves any pass in order of number, and nearly any in order of the text.
     #[inline]
     fn look_ahead<T>(&self, symbol: Symbol, column: &[T]) {
-        const DISTANCE: usize = 24;
-        if symbol.index() + DISTANCE < self.symbols() {
-            for &child in self.body(Symbol::at(symbol.index() + DISTANCE)).children() {
+        if later(symbol.index(), 3) < self.symbols() {
+            for &child in self.body(Symbol::at(later(symbol.index(), 3))).children() {
                 self.prefetch(child);
                 crate::base::word::prefetch(column, child.index());
             }

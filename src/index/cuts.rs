@@ -7,13 +7,18 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use byteorder::{BigEndian, ByteOrder};
+use rayon::prelude::*;
 
 use super::compare::{Comparer, Span};
 use super::copies::FirstPositions;
 use super::grid::Grid;
+use super::keys::Keys;
+use crate::base::sorted::Sorted;
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
+
+/// Cuts are sorted by this many letters before the grammar is walked, if two keys hold them.
+const SORTED_LETTERS: usize = 24;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cut {
@@ -47,29 +52,51 @@ impl Cut {
     }
 }
 
-/// The numbers of `cuts` in the order of their strings on one side.
+/// The numbers of `cuts` in the order of their strings on one side, and the keys of those.
 ///
-/// Sorts on a packed prefix, and walks the grammar only to break ties.
-fn sort_side<const FORWARD: bool, R: Rules>(rules: &R, cuts: &[Cut], comparer: &mut Comparer<'_, R>) -> Vec<u32> {
-    const PREFIX: usize = 16;
+/// Sorts on two keys' worth of letters, and walks the grammar only to break ties.
+fn sort_side<'g, const FORWARD: bool, R: Rules>(
+    rules: &'g R,
+    cuts: &[Cut],
+    keys: &Keys,
+    comparer: impl Fn() -> Comparer<'g, R> + Sync + Send,
+) -> (Vec<u32>, Sorted) {
     let side = |number: u32| cuts[number as usize].side::<FORWARD>(rules);
-    let (mut reader, mut bytes) = (Reader::default(), Vec::new());
-    let key = |number: u32| {
+    let prefix_len = keys.len().max(SORTED_LETTERS).min(2 * keys.len()) as u64;
+    let keyed = |(reader, bytes): &mut (Reader, Vec<u8>), number: u32| {
         let span = side(number);
         bytes.clear();
-        reader.read(rules, span.root, span.first(span.len.min(PREFIX as u64)).range::<FORWARD>(), &mut bytes);
-        if !FORWARD {
-            bytes.reverse();
-        }
-        bytes.resize(PREFIX, 0);
-        ([BigEndian::read_u64(&bytes), BigEndian::read_u64(&bytes[8..])], span.len.min(PREFIX as u64) as u8, number)
+        reader.read(rules, span.root, span.first(span.len.min(prefix_len)).range::<FORWARD>(), bytes);
+        let more = bytes.len().saturating_sub(keys.len());
+        let rest = if FORWARD { &bytes[bytes.len() - more..] } else { &bytes[..more] };
+        ([keys.of::<FORWARD>(bytes), keys.of::<FORWARD>(rest)], span.len >= prefix_len, number)
     };
-    let mut keyed: Vec<([u64; 2], u8, u32)> = (0..cuts.len() as u32).map(key).collect();
-    keyed.sort_unstable();
-    for tied in keyed.chunk_by_mut(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|tied| usize::from(tied[0].1) == PREFIX) {
+    let mut keyed: Vec<([u64; 2], bool, u32)> =
+        (0..cuts.len() as u32).into_par_iter().map_init(Default::default, keyed).collect();
+    keyed.par_sort_unstable();
+    keyed.par_chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied[0].1).for_each_init(comparer, |comparer, tied| {
         tied.sort_by(|a, b| comparer.compare::<FORWARD>(side(a.2), side(b.2)).1);
+    });
+    (keyed.iter().map(|entry| entry.2).collect(), keyed.iter().map(|entry| entry.0[0]).collect())
+}
+
+/// The keys of a grid's left strings and of its right strings, by rank.
+pub(crate) struct KeyedSides {
+    pub(super) keys: Keys,
+    sorted: [Sorted; 2],
+}
+
+impl KeyedSides {
+    /// The ranks among `within` of the strings on one side that start with these bytes, as far as a key goes.
+    #[inline]
+    pub fn ranks<const FORWARD: bool>(&self, bytes: &[u8], within: Range<usize>) -> Range<usize> {
+        let (sorted, least) = (&self.sorted[usize::from(FORWARD)], self.keys.of::<FORWARD>(bytes));
+        let count_to = |bound: u64| match &sorted[within.clone()] {
+            some if some.len() < sorted.len() => within.start + some.partition_point(|&key| key <= bound),
+            _ => sorted.count_to(bound),
+        };
+        count_to(least - 1)..count_to(self.keys.last_with(least, bytes.len() as u64))
     }
-    keyed.into_iter().map(|(_, _, number)| number).collect()
 }
 
 /// Cuts in a grid. A cut's number is its rank by position, so the smallest is the leftmost.
@@ -87,14 +114,13 @@ impl CutGrid {
         mut cuts: Vec<Cut>,
         block: usize,
         comparer: impl Fn() -> Comparer<'g, R> + Sync,
-    ) -> Self {
-        cuts.sort_unstable_by_key(|cut| cut.position);
-        let (by_left, by_right) = rayon::join(
-            || sort_side::<false, _>(rules, &cuts, &mut comparer()),
-            || sort_side::<true, _>(rules, &cuts, &mut comparer()),
-        );
+    ) -> (Self, KeyedSides) {
+        cuts.par_sort_unstable_by_key(|cut| cut.position);
+        let keys = Keys::new(rules);
+        let (by_left, left_keys) = sort_side::<false, _>(rules, &cuts, &keys, &comparer);
+        let (by_right, right_keys) = sort_side::<true, _>(rules, &cuts, &keys, &comparer);
         let grid = Grid::new(&by_left, &by_right, block);
-        Self { cuts, by_left, by_right, grid }
+        (Self { cuts, by_left, by_right, grid }, KeyedSides { keys, sorted: [left_keys, right_keys] })
     }
 
     /// The string of the given rank on one side.
@@ -103,19 +129,20 @@ impl CutGrid {
         self.cuts[order[rank] as usize].side::<FORWARD>(rules)
     }
 
-    /// The ranks of the strings on one side that start with `pattern`, by binary search.
+    /// The ranks among `within` of the strings on one side that start with `pattern`, by binary search.
     pub fn ranks<const FORWARD: bool, R: Rules>(
         &self,
         rules: &R,
         comparer: &mut Comparer<'_, R>,
         pattern: Span,
+        within: Range<usize>,
     ) -> Range<usize> {
-        let order = if FORWARD { &self.by_right } else { &self.by_left };
+        let order = &if FORWARD { &self.by_right } else { &self.by_left }[..within.end];
         let mut compare = |number: &u32| {
             let string = self.cuts[*number as usize].side::<FORWARD>(rules);
             comparer.compare::<FORWARD>(string.first(string.len.min(pattern.len)), pattern).1
         };
-        let start = order.partition_point(|number| compare(number) == Ordering::Less);
+        let start = within.start + order[within].partition_point(|number| compare(number) == Ordering::Less);
         // Matches are usually few, so gallop to their end.
         let mut reach = 1;
         while order.get(start + reach - 1).is_some_and(|number| compare(number) == Ordering::Equal) {

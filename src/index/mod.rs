@@ -16,6 +16,7 @@ pub(crate) mod cuts;
 pub(crate) mod extend;
 mod grid;
 pub(crate) mod kernel;
+mod keys;
 pub(crate) mod long;
 pub(crate) mod scan;
 mod side;

@@ -91,8 +91,8 @@ impl fmt::Display for ParseKind {
 
 /// A Lempel-Ziv parse: literals and copies of earlier text, in order.
 ///
-/// Every source starts before its phrase. Takes 8 bytes a phrase. To read the text,
-/// convert it with [`lz_to_slp`](crate::lz_to_slp).
+/// Every source starts before its phrase. Takes 8 bytes a phrase. [`expand`](Self::expand) reads the text. For
+/// many reads, or for a search, make a grammar with [`lz_to_slp`](crate::lz_to_slp).
 ///
 /// ```
 /// use slpkit::{LzOptions, Phrase};

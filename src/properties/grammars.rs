@@ -145,6 +145,11 @@ fn only_the_true_lcg_passes_the_consistency_check() {
         });
         let is_true = lcg_file(&forged) == lcg_file(&naive::lcg(&text, seed, variant));
         assert_eq!(forged.require_consistent().is_ok(), is_true, "{}", text.escape_ascii());
+        // The sweep is right on any grammar.
+        let (mut options, expected) =
+            (crate::LzOptions::new(), crate::slp_to_lz(&crate::compress(&text[..]).unwrap(), &Default::default()));
+        options.tuning = random::tuning(rng);
+        assert!(crate::lcg_to_lz(&forged, &options).unwrap().phrases().eq(expected.unwrap().phrases()));
         forgeries.fetch_add(u32::from(!is_true), std::sync::atomic::Ordering::Relaxed);
     });
     assert!(forgeries.into_inner() > 1000);

@@ -38,7 +38,10 @@ fn the_bwt_of_a_text_and_back() {
     for_seeds(0..1500, |rng| {
         let most = random::pick(rng, &[100, 100, 1500]);
         let text = random::text(rng, most);
-        let bwt = stored(&crate::slp_to_bwt(&random::slp(rng, &text), Transform::Text).unwrap());
+        let bwt = stored(
+            &crate::convert::to_bwt::tuned_bwt(&random::slp(rng, &text), Transform::Text, &random::tuning(rng))
+                .unwrap(),
+        );
         assert_eq!(runs_of(&bwt), naive_runs(std::slice::from_ref(&text), usize::from), "{}", text.escape_ascii());
         assert_eq!(crate::bwt_to_slp(&bwt).unwrap().to_vec().unwrap(), text);
     });

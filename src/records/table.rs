@@ -129,7 +129,7 @@ impl<'a> Record<'a> {
     /// A part of a circular sequence, which may go around it many times, as parts that do not cross its end.
     pub(crate) fn unwrapped(&self, part: Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
         let len = self.len;
-        let laps = if len == 0 { 0..0 } else { part.start / len..part.end.div_ceil(len) };
+        let laps = part.start.checked_div(len).map_or(0..0, |first| first..part.end.div_ceil(len));
         laps.map(move |lap| part.start.saturating_sub(lap * len)..len.min(part.end - lap * len))
             .filter(|part| !part.is_empty())
     }

@@ -5,12 +5,9 @@
 
 use std::ops::Range;
 
-use super::pairs::{Joiner, Pairs};
+use super::pairs::{Joiner, Pairs, SHARED_LEN};
 use crate::grammar::letters::Letters;
 use crate::grammar::{BYTES, Rules, Symbol};
-
-/// The longest part that is shared.
-pub(super) const SHARED_LEN: u64 = 8;
 
 struct Speller<'a, F> {
     letters: &'a Letters,

@@ -5,6 +5,7 @@
 //! never repeats needs next to no rules.
 
 use super::pairs::{MAX_LEAF_LEN, Pair, Pairs};
+use crate::base::ahead::later;
 use crate::base::error::Result;
 use crate::base::word::prefetch;
 use crate::grammar::letters::is_letter;
@@ -19,11 +20,10 @@ const FLAT: Symbol = Symbol(Symbol::NONE.0 - 1);
 
 /// For each byte its number, and for each rule [`FLAT`] if it may become a leaf, or else none.
 fn flat_symbols(pairs: &Pairs, root: Symbol) -> Vec<Symbol> {
-    const AHEAD: usize = 24;
     let mut uses = vec![0u8; pairs.symbols()];
     uses[root.index()] = 1;
     for rule in pairs.nonterminals().rev() {
-        let earlier = pairs.body(Symbol::at(rule.index() - AHEAD));
+        let earlier = pairs.body(Symbol::at(rule.index() - later(0, 3)));
         earlier.children().iter().for_each(|child| prefetch(&uses, child.index()));
         if uses[rule.index()] > 0 {
             for child in pairs.body(rule).children() {

@@ -16,6 +16,8 @@ use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 /// The most letters in a leaf. It bounds the work that one rule can be, and is part of the file format.
 pub(crate) const MAX_LEAF_LEN: u64 = 1 << 12;
+/// When leaves are spelled out as pairs, their parts of up to this many letters are shared.
+pub(super) const SHARED_LEN: u64 = 8;
 /// A second child from here on marks a leaf. No rule has such a number.
 const LEAF: u32 = 0xffff_ff00;
 
@@ -66,8 +68,8 @@ impl Default for Pairs {
 /// Checks that so many entries and letters stay within the limit on rules when they are made binary.
 #[inline]
 pub(crate) fn check_weight(rules: u64, letters: u64) -> Result<()> {
-    let shared = if letters == 0 { 0 } else { 2 << (2 * super::binary::SHARED_LEN) };
-    limits::rule_count(rules.saturating_add(letters / super::binary::SHARED_LEN + shared))
+    let shared = if letters == 0 { 0 } else { 2 << (2 * SHARED_LEN) };
+    limits::rule_count(rules.saturating_add(letters / SHARED_LEN + shared))
 }
 
 impl Pairs {

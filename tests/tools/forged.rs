@@ -148,9 +148,12 @@ fn check_finds_what_reading_cannot() {
     }
     let mut reseeded = unsealed(r#"txt2slp "$SAMPLE/COL.fa" | slp2lcg"#);
     reseeded.header[36] = 1;
-    for tool in ["slp-stat --check", "lcg2lz", "slp-cat"] {
+    for tool in ["slp-stat --check", "lcg2lz --algorithm grid", "slp-cat"] {
         refused(&reseeded, tool, "not locally consistent");
     }
+    let shell = Shell::new();
+    shell.write("forged", seal(&reseeded));
+    shell.ok(r#"txt2slp "$SAMPLE/COL.fa" | slp2lz | cmp - <(lcg2lz forged)"#);
     let mut lazy = unsealed(r"printf '97\t0\n97\t0\n' | slp-import --from tsv");
     lazy.header[11] = 0;
     refused(&lazy, "slp-stat --check", "not the greedy");

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::cpu_time::CpuTimes;
 use super::fatal::tool_name;
 use crate::base::progress::{Watcher, watch_progress};
 use crate::cli::say;
@@ -23,7 +24,7 @@ struct Terminal {
     draws_from: Option<Instant>,
     bar: Mutex<Option<ProgressBar>>,
     /// The phases that have begun, each with the processor time before it.
-    running: Mutex<Vec<(&'static str, Duration)>>,
+    running: Mutex<Vec<(&'static str, CpuTimes)>>,
 }
 
 static TERMINAL: OnceLock<Terminal> = OnceLock::new();
@@ -33,16 +34,8 @@ pub(in crate::cli) fn erase() -> &'static str {
     if TERMINAL.get().is_some_and(|terminal| terminal.draws_from.is_some()) { ERASE_LINE } else { "" }
 }
 
-/// The processor time that all threads have used so far.
-fn cpu_time() -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the call writes only to `time`.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
-}
-
 impl Terminal {
-    fn running(&self) -> MutexGuard<'_, Vec<(&'static str, Duration)>> {
+    fn running(&self) -> MutexGuard<'_, Vec<(&'static str, CpuTimes)>> {
         self.running.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -53,7 +46,7 @@ impl Terminal {
 
 impl Watcher for Terminal {
     fn start(&self, phase: &'static str, total: u64) {
-        self.running().push((phase, cpu_time()));
+        self.running().push((phase, CpuTimes::now()));
         let template = if total == 0 { "{msg} {decimal_bytes}" } else { "{msg} [{bar:24}] {percent:>3}%" };
         if let (Some(_), Ok(style)) = (self.draws_from, ProgressStyle::with_template(template)) {
             let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
@@ -74,17 +67,13 @@ impl Watcher for Terminal {
     fn finish(&self, phase: &'static str, wall: Duration, sizes: &str) {
         let mut running = self.running();
         let began = running.iter().rposition(|&(name, _)| name == phase);
-        let cpu = began.map_or(Duration::ZERO, |at| cpu_time() - running.remove(at).1);
+        let before = began.map_or_else(CpuTimes::now, |at| running.remove(at).1);
         drop(running);
         // Phases may overlap, and only the latest has a bar.
         self.bar().take_if(|bar| bar.message().ends_with(phase)).inspect(|bar| bar.finish_and_clear());
         if self.verbose {
-            say(format_args!(
-                "{phase}: {:.3} s, CPU {:.3} s{}{sizes}",
-                wall.as_secs_f64(),
-                cpu.as_secs_f64(),
-                if sizes.is_empty() { "" } else { ", " }
-            ));
+            let comma = if sizes.is_empty() { "" } else { ", " };
+            say(format_args!("{phase}: {:.3} s, {}{comma}{sizes}", wall.as_secs_f64(), before.since()));
         }
     }
 }

@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use crate::base::ahead::later;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::InternTable;
@@ -20,7 +21,6 @@ const MAX_ROUNDS: usize = 40;
 const LEAST_GAIN: usize = 200;
 /// Symbols in one task.
 const PART_LEN: usize = 1 << 16;
-const LOOKAHEAD: usize = 16;
 
 /// Lists of symbols below `alphabet`, none empty, each followed by [`END`].
 pub(in crate::convert) struct Lists {
@@ -64,7 +64,7 @@ impl PairCounts {
 
     #[inline]
     fn prefetch(&self, symbols: &[u32], at: usize) {
-        if let Some(&[left, right]) = symbols.get(at + LOOKAHEAD..at + LOOKAHEAD + 2) {
+        if let Some(&[left, right]) = symbols.get(later(at, 2)..later(at, 2) + 2) {
             prefetch(&self.0, slot_of(mix(key(left, right)), self.0.len()));
         }
     }

@@ -14,6 +14,7 @@ use std::ops::Range;
 use row::Row;
 
 use super::compress::pairing::{END, Lists};
+use crate::base::ahead::later;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::sorted::Sorted;
@@ -164,12 +165,10 @@ impl Unpacker {
 /// Rules for all phrases, and the trees that make up the text. Some rules may be unused.
 fn unpack(phrases: &Phrases, packs: bool) -> Result<(Pairs, Vec<Symbol>)> {
     const REPORT_EVERY: usize = 1 << 12;
-    /// How many phrases ahead sources are fetched.
-    const AHEAD: usize = 12;
     let phase = Phase::start("unpack phrases", phrases.iter().len() as u64);
-    let (mut unpacker, mut later) = (Unpacker::default(), phrases.iter().skip(AHEAD));
+    let (mut unpacker, mut coming) = (Unpacker::default(), phrases.iter().skip(later(0, 2)));
     for (index, phrase) in phrases.iter().enumerate() {
-        if let Some(Phrase::Copy { source, len: ..=SHORT_LEN }) = later.next()
+        if let Some(Phrase::Copy { source, len: ..=SHORT_LEN }) = coming.next()
             && let Some(letters) = unpacker.letters_of(source, 1)
         {
             unpacker.pairs().letters.prefetch(letters.start);

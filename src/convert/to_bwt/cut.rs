@@ -22,6 +22,7 @@
 
 use super::level::{END, LevelRules, RuleLink};
 use super::phrases::{COUNT_MASK, PhraseDictionary, PhraseList, RunCounts, RunToken};
+use crate::base::ahead::later;
 use crate::base::error::Result;
 use crate::base::word::{GOLDEN, mix, prefetch};
 
@@ -153,17 +154,16 @@ impl Cutter {
 
     /// Reads on for a while, and returns the phrases met.
     fn next_batch(&mut self) -> Result<PhraseList> {
-        const AHEAD: usize = 12;
         let stop = self.link + self.symbol + BATCH;
         while let Some(&RuleLink { symbols_end, rule }) = self.level.links.get(self.link) {
             let is_root = self.ends.len() + 1 == self.level.rules as usize;
             if is_root && self.first_token.is_none() {
                 (self.first_token, self.head_len) = (Some(u64::from(self.level.symbols[self.symbol]) << 32), Some(0));
             }
-            let later =
-                |steps: usize| self.level.links.get(self.link + steps * AHEAD).map_or(0, |link| link.rule as usize);
-            prefetch(&self.ends, later(2));
-            if let Some(ends) = self.ends.get(later(1)) {
+            let rule_at =
+                |stages: usize| self.level.links.get(later(self.link, stages)).map_or(0, |link| link.rule as usize);
+            prefetch(&self.ends, rule_at(3));
+            if let Some(ends) = self.ends.get(rule_at(1)) {
                 [0, 8].into_iter().for_each(|offset| prefetch(&self.kept, ends.start + offset));
             }
             while self.symbol < symbols_end && self.link + self.symbol < stop {

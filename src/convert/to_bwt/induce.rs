@@ -7,9 +7,11 @@
 
 use rayon::prelude::*;
 
-use super::rows::{Groups, RowCursor, Tally, tally};
+use super::rows::{Groups, RowCursor, Tallies, Tally};
 use super::sort::{Suffix, Suffixes, WHOLE};
-use crate::base::word::prefetch;
+use crate::base::ahead::ahead;
+use crate::base::tuning::Tuning;
+use crate::base::word::bit_len;
 use crate::bwt::{Run, Runs};
 
 /// Suffixes in a task, unless that makes fewer than `LEAST_TASKS`.
@@ -18,67 +20,91 @@ const LEAST_TASKS: usize = 64;
 
 struct Above<'a> {
     runs: &'a Runs,
-    tallies: Vec<Tally>,
+    tallies: Tallies,
     by_phrase: Groups,
     suffixes: &'a Suffixes,
     rows: u64,
     letters: usize,
+    /// Whether the place of a run and a letter fit one word together.
+    is_narrow: bool,
 }
 
 impl Above<'_> {
     /// The runs of some whole classes of equal suffixes. `rows` stands at the next whole phrase.
     fn runs_of(&self, suffixes: &[Suffix], mut rows: RowCursor<'_>) -> Runs {
-        const AHEAD: usize = 16;
-        let (mut out, mut merged, mut done) = (Runs::new(self.rows, self.letters), Vec::new(), 0);
+        let (mut out, mut steps) = (Runs::new(self.rows, self.letters), ahead(suffixes.len()));
+        let (mut narrow, mut wide) = (Vec::<u64>::new(), Vec::<u128>::new());
         for class in suffixes.chunk_by(|_, next| next.is_tied()) {
-            for later in suffixes.iter().skip(done + AHEAD).take(class.len()) {
-                prefetch(&self.tallies, later.phrase as usize);
-                if later.is_tied() {
-                    self.by_phrase.prefetch(later.phrase);
-                }
+            for step in steps.by_ref().take(class.len()) {
+                let in_class = |later: &usize| suffixes[*later..].iter().take(2).any(|suffix| suffix.is_tied());
+                step.due(2).for_each(|later| self.tallies.prefetch(suffixes[later].phrase() as usize));
+                step.due(2).filter(in_class).for_each(|later| self.by_phrase.prefetch_start(suffixes[later].phrase()));
+                step.due(1).filter(in_class).for_each(|later| self.by_phrase.prefetch_places(suffixes[later].phrase()));
             }
-            done += class.len();
-            let (tally, width, symbol) = (self.tallies[class[0].phrase as usize], class[0].width(), class[0].before);
+            let (phrase, width, symbol) = (class[0].phrase() as usize, class[0].width(), class[0].before());
             if symbol == WHOLE {
-                let width = self.suffixes.widths[class[0].phrase as usize];
-                rows.take(tally.stepped_back(width, self.rows), &self.suffixes.last_letters, &mut out);
-            } else if class.iter().all(|suffix| suffix.before == symbol) {
-                let (mut first, mut last, mut len) = (&tally, &tally, tally.rows);
-                for other in class[1..].iter().map(|suffix| &self.tallies[suffix.phrase as usize]) {
-                    first = if other.first_run < first.first_run { other } else { first };
-                    last = if other.last_run > last.last_run { other } else { last };
-                    len += other.rows;
-                }
-                out.append(Run { len, first: first.first - width, last: last.last - width, symbol });
+                let wanted = self.tallies.get(phrase).stepped_back(self.suffixes.widths[phrase], self.rows);
+                rows.take(wanted, &self.suffixes.last_letters, &mut out);
+            } else if class.iter().all(|suffix| suffix.before() == symbol) {
+                let Tally { rows: len, first, last } = self.tally_of(class);
+                out.append(Run { len, first: first - width, last: last - width, symbol });
+            } else if self.is_narrow {
+                self.merge(class, &mut narrow, &mut out);
             } else {
-                merged.clear();
-                for suffix in class {
-                    let numbers = self.by_phrase.get(suffix.phrase).iter();
-                    merged.extend(numbers.map(|&number| u64::from(number) << 32 | u64::from(suffix.before)));
-                }
-                merged.iter().take(AHEAD).for_each(|entry| self.runs.prefetch((entry >> 32) as usize));
-                merged.sort_unstable();
-                for (index, &entry) in merged.iter().enumerate() {
-                    merged.get(index + AHEAD).inspect(|&later| self.runs.prefetch((later >> 32) as usize));
-                    let run = self.runs.get((entry >> 32) as usize);
-                    out.append(Run {
-                        len: run.len,
-                        first: run.first - width,
-                        last: run.last - width,
-                        symbol: entry as u32,
-                    });
-                }
+                self.merge(class, &mut wide, &mut out);
             }
         }
         out
     }
+
+    /// The rows above that have any phrase of a class.
+    #[inline]
+    fn tally_of(&self, class: &[Suffix]) -> Tally {
+        let tally = |suffix: &Suffix| self.tallies.get(suffix.phrase() as usize);
+        if let [only] = class {
+            return tally(only);
+        }
+        let places = |suffix: &Suffix| self.by_phrase.get(suffix.phrase());
+        let first = class.iter().min_by_key(|suffix| places(suffix).next()).unwrap_or(&class[0]);
+        let last = class.iter().max_by_key(|suffix| places(suffix).next_back()).unwrap_or(&class[0]);
+        Tally {
+            rows: class.iter().map(|suffix| tally(suffix).rows).sum(),
+            first: tally(first).first,
+            last: tally(last).last,
+        }
+    }
+
+    /// Appends the runs above of a class's phrases, in their order. They are sorted as a place above a letter.
+    fn merge<W: Copy + Ord + TryFrom<u128> + Into<u128>>(&self, class: &[Suffix], merged: &mut Vec<W>, out: &mut Runs) {
+        let (shift, width) = (bit_len(self.letters as u64) & 63, class[0].width());
+        merged.clear();
+        for suffix in class {
+            let entries = self
+                .by_phrase
+                .get(suffix.phrase())
+                .map(|place| u128::from(place) << shift | u128::from(suffix.before()));
+            merged.extend(
+                entries.map(|entry| W::try_from(entry).unwrap_or_else(|_| unreachable!("the width was chosen to fit"))),
+            );
+        }
+        merged.sort_unstable();
+        let place = |index: usize| (merged[index].into() >> shift) as usize;
+        for step in ahead(merged.len()) {
+            step.due(2).for_each(|later| self.runs.prefetch(place(later)));
+            let (run, symbol) =
+                (self.runs.get(place(step.at)).0, (merged[step.at].into() as u64 & ((1 << shift) - 1)) as u32);
+            out.append(Run { len: run.len, first: run.first - width, last: run.last - width, symbol });
+        }
+    }
 }
 
 /// `runs` are over the ranks of phrases, the result is over this many `letters`, and `rows` is the position of the level's start.
-pub(super) fn induce(runs: Runs, suffixes: Suffixes, letters: usize, rows: u64) -> Runs {
+pub(super) fn induce(runs: Runs, suffixes: Suffixes, letters: usize, rows: u64, tuning: &Tuning) -> Runs {
     let count = suffixes.widths.len();
-    let (tallies, by_phrase) = rayon::join(|| tally(&runs, count), || Groups::new(&runs, count));
-    let above = Above { runs: &runs, tallies, by_phrase, suffixes: &suffixes, rows, letters };
+    let (tallies, by_phrase) =
+        rayon::join(|| Tallies::new(&runs, count, rows, tuning), || Groups::new(&runs, count, tuning));
+    let is_narrow = bit_len(runs.end() as u64) + bit_len(letters as u64) <= 2 * tuning.narrow_bits;
+    let above = Above { runs: &runs, tallies, by_phrase, suffixes: &suffixes, rows, letters, is_narrow };
 
     let (mut rest, mut place, mut tasks) = (&suffixes.sorted[..], RowCursor::new(&runs), Vec::new());
     let task_len = TASK_LEN.min(rest.len().div_ceil(LEAST_TASKS));
@@ -88,8 +114,8 @@ pub(super) fn induce(runs: Runs, suffixes: Suffixes, letters: usize, rows: u64) 
         tasks.push((task, place));
         place.skip(
             task.iter()
-                .filter(|suffix| suffix.before == WHOLE)
-                .map(|suffix| above.tallies[suffix.phrase as usize].rows)
+                .filter(|suffix| suffix.before() == WHOLE)
+                .map(|suffix| above.tallies.get(suffix.phrase() as usize).rows)
                 .sum(),
         );
         rest = later;

@@ -9,6 +9,8 @@
 //!
 //! Comparing letters then gives the same answer as comparing the symbols one by one, however long the runs are.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::cut::DistinctPhrases;
@@ -41,14 +43,18 @@ pub(super) struct RunAlphabet {
     /// The longer runs, in order.
     pub long: Vec<RunLetter>,
     /// The bytes that each symbol stands for.
-    pub widths: Vec<u64>,
+    pub widths: Arc<Vec<u64>>,
     /// Each symbol's first letter, and the end of the last one's.
     pub starts: Vec<u32>,
 }
 
 impl RunAlphabet {
     /// `ranks` gives each symbol's rank, and `widths` the bytes that each rank stands for.
-    pub fn new(DistinctPhrases { phrases, counts }: &DistinctPhrases, ranks: &[u32], widths: &[u64]) -> Result<Self> {
+    pub fn new(
+        DistinctPhrases { phrases, counts }: &DistinctPhrases,
+        ranks: &[u32],
+        widths: Arc<Vec<u64>>,
+    ) -> Result<Self> {
         let rank = |token: RunToken| ranks[(token >> 32) as usize];
         let is_long = |two: &&[RunToken]| counts.of(two[0]) > 1;
         let long_run = |two: &[RunToken]| RunLetter::new(rank(two[0]), rank(two[0]) < rank(two[1]), counts.of(two[0]));
@@ -60,7 +66,7 @@ impl RunAlphabet {
         long.iter().for_each(|run| starts[run.symbol as usize + 1] += 1);
         starts[0] = 0;
         (1..starts.len()).for_each(|symbol| starts[symbol] += starts[symbol - 1]);
-        Ok(Self { long, widths: widths.to_vec(), starts })
+        Ok(Self { long, widths, starts })
     }
 
     pub fn count(&self) -> usize {

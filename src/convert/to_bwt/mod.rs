@@ -21,12 +21,16 @@ mod strings;
 mod unfold;
 
 use std::borrow::Cow;
+use std::sync::Arc;
+
+use rows::Sink;
 
 use super::balance::balanced;
 use super::rearrange::on_given_strands;
 use crate::base::error::Result;
 use crate::base::limits::{self, MAX_RUNS};
 use crate::base::progress::Phase;
+use crate::base::tuning::Tuning;
 use crate::bwt::{Bwt, Run, Runs, Transform};
 use crate::slp::Slp;
 
@@ -43,51 +47,81 @@ use crate::slp::Slp;
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn slp_to_bwt(slp: &Slp, transform: Transform) -> Result<Bwt> {
+    tuned_bwt(slp, transform, &Tuning::default())
+}
+
+pub(crate) fn tuned_bwt(slp: &Slp, transform: Transform, tuning: &Tuning) -> Result<Bwt> {
     let slp = if transform == Transform::Text { Cow::Borrowed(slp) } else { on_given_strands(slp)? };
-    let strings = strings::LowestLevel::new(&*balanced(&slp)?, transform)?;
-    let (sentinels, rows, about) = (strings.sentinels, strings.rows, strings.about);
+    let strings::LowestLevel { level, sentinels, rows, first_len, about } =
+        strings::LowestLevel::new(&*balanced(&slp)?, transform)?;
     if rows == 0 {
         return Ok(Bwt { runs: Runs::new(0, 0), transform, about });
     }
-    let rotated = rayon::scope(|_| runs_of(strings.level, sentinels as usize + transform.alphabet().len(), rows))?;
-
-    // The level starts at the first string's sentinel, and all sentinels are written alike.
-    let mut runs = Runs::new(rows, transform.alphabet().len() + 1);
-    let position = |shifted: u64| shifted.checked_sub(rows - strings.first_len).unwrap_or(shifted + strings.first_len);
-    for Run { len, first, last, symbol } in rotated.iter() {
-        let symbol = (symbol + 1).saturating_sub(sentinels);
-        runs.append(Run { len, first: position(first), last: position(last), symbol });
-    }
+    let letters = transform.alphabet().len();
+    let out = Unrotated { runs: Runs::new(rows, letters + 1), rows, first_len, sentinels };
+    let runs = rayon::scope(|_| runs_of(level, sentinels as usize + letters, out, tuning))?;
     Ok(Bwt { runs, transform, about })
 }
 
-/// Each level's runs are checked before the next numbers them in 32 bits, and the last level's before they are stored.
+/// Takes the runs of the lowest level, which starts at the first string's sentinel and tells the sentinels apart.
+struct Unrotated {
+    runs: Runs,
+    rows: u64,
+    first_len: u64,
+    sentinels: u32,
+}
+
+impl Sink for Unrotated {
+    #[inline(always)]
+    fn append(&mut self, Run { len, first, last, symbol }: Run) {
+        let Self { rows, first_len, sentinels, .. } = *self;
+        let position = |shifted: u64| shifted.checked_sub(rows - first_len).unwrap_or(shifted + first_len);
+        self.runs.append(Run {
+            len,
+            first: position(first),
+            last: position(last),
+            symbol: (symbol + 1).saturating_sub(sentinels),
+        });
+    }
+}
+
 fn within_limit(runs: Runs) -> Result<Runs> {
     limits::check("the number of runs", runs.len() as u64, MAX_RUNS).map(|_| runs)
 }
 
-/// The BWT of a level of `rows` symbols. The position of its start is given as `rows`, so that
+/// The BWT of the lowest level. The position of its start is given as the number of rows, so that
 /// stepping back from a row never wraps around.
-fn runs_of(mut level: level::LevelRules, symbols: usize, rows: u64) -> Result<Runs> {
-    let phase = Phase::start("cut levels", 0);
-    let (mut ranks, mut widths): (Vec<u32>, _) = ((0..symbols as u32).collect(), vec![1; symbols]);
+fn runs_of(mut level: level::LevelRules, symbols: usize, mut out: Unrotated, tuning: &Tuning) -> Result<Runs> {
+    let (phase, rows) = (Phase::start("cut levels", 0), out.rows);
+    let (mut ranks, mut widths): (Vec<u32>, _) = ((0..symbols as u32).collect(), Arc::new(vec![1; symbols]));
     let mut plans = Vec::new();
     while !level.is_one_symbol() {
         let (next, phrases) = cut::cut(level, plans.len() as u64)?;
-        let sorted = sort::sort(phrases, &ranks, &widths)?;
+        let sorted = sort::sort(phrases, ranks, widths)?;
         (level, ranks, widths) = (next, sorted.ranks, sorted.suffixes.widths.clone());
         plans.push((sorted.suffixes, sorted.letters));
     }
+    drop((level, ranks, widths));
     phase.finish(format!("{} levels", plans.len()));
 
     let phase = Phase::start("induce levels", plans.len() as u64);
     let mut runs = Runs::new(rows, 1);
-    runs.push(Run { len: 1, first: rows, last: rows, symbol: 0 });
+    let whole = Run { len: 1, first: rows, last: rows, symbol: 0 };
+    if plans.is_empty() {
+        out.append(whole)
+    } else {
+        runs.push(whole)
+    }
     while let Some((suffixes, letters)) = plans.pop() {
-        runs = within_limit(induce::induce(runs, suffixes, letters.count(), rows))?;
-        runs = within_limit(unfold::unfold(runs, &letters, rows))?;
+        let of_letters = within_limit(induce::induce(runs, suffixes, letters.count(), rows, tuning))?;
+        runs = Runs::new(rows, letters.widths.len());
+        if plans.is_empty() {
+            out = unfold::unfold(of_letters, &letters, rows, out, tuning);
+        } else {
+            runs = within_limit(unfold::unfold(of_letters, &letters, rows, runs, tuning))?;
+        }
         phase.advance(1);
     }
-    phase.finish(format!("{} runs", runs.len()));
-    Ok(runs)
+    phase.finish(format!("{} runs", out.runs.len()));
+    within_limit(out.runs)
 }

@@ -1,5 +1,6 @@
 //! The distinct phrases of one level of the BWT's construction.
 
+use crate::base::ahead::ahead;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::InternTable;
@@ -84,19 +85,17 @@ pub(super) struct PhraseDictionary {
 
 impl PhraseDictionary {
     pub fn add(&mut self, batch: &PhraseList) -> Result<()> {
-        /// A look-up is three cache misses, each started this many phrases before the next.
-        const AHEAD: usize = 8;
         let hash = |phrase: &[RunToken]| {
             mix(phrase.iter().fold(0, |state: u64, token| (state.rotate_left(29) ^ token).wrapping_mul(GOLDEN)))
         };
         let hashes: Vec<u64> = (0..batch.len()).map(|index| hash(batch.get(index))).collect();
-        for (index, &hash) in hashes.iter().enumerate() {
-            let likely = |steps: usize| self.table.find(*hashes.get(index + steps * AHEAD)?, |_| true).ok();
-            hashes.get(index + 3 * AHEAD).inspect(|&&later| self.table.prefetch(later));
-            likely(2).inspect(|&number| prefetch(&self.phrases.ends, number as usize));
-            likely(1).inspect(|&number| prefetch(&self.phrases.tokens, self.phrases.start(number as usize) + 2));
+        for (step, &hash) in ahead(hashes.len()).zip(&hashes) {
+            let likely = |stages: usize| step.due(stages).filter_map(|later| self.table.likely(hashes[later]));
+            step.due(3).for_each(|later| self.table.prefetch(hashes[later]));
+            likely(2).for_each(|number| prefetch(&self.phrases.ends, number as usize));
+            likely(1).for_each(|number| prefetch(&self.phrases.tokens, self.phrases.start(number as usize) + 2));
 
-            let phrase = batch.get(index);
+            let phrase = batch.get(step.at);
             let number = match self.table.find(hash, |number| self.phrases.get(number as usize) == phrase) {
                 Ok(number) => number,
                 Err(vacancy) => {

@@ -1,21 +1,17 @@
 //! Two ways to read a level's BWT: by the symbols that its rows have, and by those they start with.
 
-use std::ops::Range;
-
-use crate::base::word::prefetch;
-use crate::bwt::{Run, Runs};
-
-const AHEAD: usize = 16;
+use crate::base::numbers::Numbers;
+use crate::base::tuning::Tuning;
+use crate::base::word::{bit_len, prefetch};
+use crate::bwt::{Run, Runs, Scout};
 
 /// The rows that have one symbol before their suffixes.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Tally {
     pub rows: u64,
-    /// The first and the last row's suffix, and the numbers of their runs.
+    /// The first and the last row's suffix.
     pub first: u64,
     pub last: u64,
-    pub first_run: u32,
-    pub last_run: u32,
 }
 
 impl Tally {
@@ -28,55 +24,90 @@ impl Tally {
     }
 }
 
-pub(super) fn tally(runs: &Runs, symbols: usize) -> Vec<Tally> {
-    let mut tallies = vec![Tally::default(); symbols];
-    for (run, number) in runs.iter().zip(0..) {
-        prefetch(&tallies, runs.symbol_or_0(number as usize + AHEAD) as usize);
-        let tally = &mut tallies[run.symbol as usize];
-        let (first, first_run) = if tally.rows == 0 { (run.first, number) } else { (tally.first, tally.first_run) };
-        *tally = Tally { rows: tally.rows + run.len, first, last: run.last, first_run, last_run: number };
+/// A tally for each symbol.
+pub(super) struct Tallies(Numbers);
+
+impl Tallies {
+    /// The runs have at most this many `rows`.
+    pub fn new(runs: &Runs, symbols: usize, rows: u64, tuning: &Tuning) -> Self {
+        let (tallies, mut scout) = (Self(Numbers::new(3 * symbols, bit_len(rows), tuning)), runs.scout(0));
+        for run in runs.iter() {
+            scout.hint(|symbol| tallies.prefetch(symbol));
+            let (old, at) = (tallies.get(run.symbol as usize), 3 * run.symbol as usize);
+            tallies.0.set(at, old.rows + run.len);
+            tallies.0.set(at + 1, if old.rows == 0 { run.first } else { old.first });
+            tallies.0.set(at + 2, run.last);
+        }
+        tallies
     }
-    tallies
+
+    #[inline]
+    pub fn get(&self, symbol: usize) -> Tally {
+        Tally { rows: self.0.get(3 * symbol), first: self.0.get(3 * symbol + 1), last: self.0.get(3 * symbol + 2) }
+    }
+
+    #[inline]
+    pub fn prefetch(&self, symbol: usize) {
+        self.0.prefetch(3 * symbol + 1);
+    }
 }
 
-/// The numbers of the runs of each symbol, in order.
+/// The places of the runs of each symbol, in order.
 pub(super) struct Groups {
-    starts: Vec<u32>,
-    numbers: Vec<u32>,
+    /// Entry i counts the runs of the symbols below i.
+    starts: Numbers,
+    places: Numbers,
 }
 
 impl Groups {
-    pub fn new(runs: &Runs, symbols: usize) -> Self {
-        let symbol = |number: usize| runs.symbol_or_0(number) as usize;
-        // Counts become ends, and filling from the back turns those into starts.
-        let (mut starts, mut numbers) = (vec![0u32; symbols + 1], vec![0; runs.len()]);
-        for number in 0..runs.len() {
-            prefetch(&starts, symbol(number + AHEAD));
-            starts[symbol(number)] += 1;
+    pub fn new(runs: &Runs, symbols: usize, tuning: &Tuning) -> Self {
+        let starts = Numbers::new(symbols + 2, bit_len(runs.len() as u64), tuning);
+        let places = Numbers::new(runs.len(), bit_len(runs.end() as u64), tuning);
+        // A symbol is counted two entries on. The sums then put its start one entry on, where filling makes it its end.
+        let mut scout = runs.scout(0);
+        for run in runs.iter() {
+            scout.hint(|symbol| starts.prefetch(symbol + 2));
+            starts.set(run.symbol as usize + 2, starts.get(run.symbol as usize + 2) + 1);
         }
-        (1..=symbols).for_each(|group| starts[group] += starts[group - 1]);
-        for number in (0..runs.len()).rev() {
-            prefetch(&starts, symbol(number.wrapping_sub(AHEAD)));
-            let start = &mut starts[symbol(number)];
-            *start -= 1;
-            numbers[*start as usize] = number as u32;
+        (2..symbols + 2).for_each(|group| starts.set(group, starts.get(group) + starts.get(group - 1)));
+        let mut scout = runs.scout(0);
+        for (run, place) in runs.placed() {
+            scout.hint(|symbol| starts.prefetch(symbol + 1));
+            let next = starts.get(run.symbol as usize + 1);
+            places.set(next as usize, place as u64);
+            starts.set(run.symbol as usize + 1, next + 1);
         }
-        Self { starts, numbers }
+        Self { starts, places }
     }
 
     #[inline]
-    fn range(&self, group: u32) -> Range<usize> {
-        self.starts[group as usize] as usize..self.starts[group as usize + 1] as usize
+    pub fn get(&self, symbol: u32) -> impl DoubleEndedIterator<Item = u64> {
+        let [start, end] = [0, 1].map(|next| self.starts.get(symbol as usize + next) as usize);
+        (start..end).map(|index| self.places.get(index))
     }
 
+    /// The first of two hints that a symbol's runs are about to be listed.
     #[inline]
-    pub fn get(&self, group: u32) -> &[u32] {
-        &self.numbers[self.range(group)]
+    pub fn prefetch_start(&self, symbol: u32) {
+        self.starts.prefetch(symbol as usize);
     }
 
+    /// The second hint, some time after the first.
     #[inline]
-    pub fn prefetch(&self, group: u32) {
-        prefetch(&self.starts, group as usize);
+    pub fn prefetch_places(&self, symbol: u32) {
+        self.places.prefetch(self.starts.get(symbol as usize) as usize);
+    }
+}
+
+/// Where runs go, in order. Neighbours may have the same symbol.
+pub(super) trait Sink {
+    fn append(&mut self, run: Run);
+}
+
+impl Sink for Runs {
+    #[inline(always)]
+    fn append(&mut self, run: Run) {
+        Runs::append(self, run);
     }
 }
 
@@ -84,40 +115,41 @@ impl Groups {
 #[derive(Clone, Copy)]
 pub(super) struct RowCursor<'a> {
     runs: &'a Runs,
-    /// The run that it is in, and the rows of that which have been passed.
-    number: usize,
-    used: u64,
+    /// What is left of the run that it is in, and the place of the next.
+    rest: Run,
+    next: usize,
+    scout: Scout<'a>,
 }
 
 impl<'a> RowCursor<'a> {
     pub fn new(runs: &'a Runs) -> Self {
-        Self { runs, number: 0, used: 0 }
+        Self { runs, rest: Run::default(), next: 0, scout: runs.scout(0) }
     }
 
-    pub fn skip(&mut self, count: u64) {
-        self.used += count;
-        while self.number < self.runs.len()
-            && let Some(beyond) = self.used.checked_sub(self.runs.get(self.number).len)
-        {
-            (self.number, self.used) = (self.number + 1, beyond);
+    pub fn skip(&mut self, mut count: u64) {
+        while count > self.rest.len {
+            count -= self.rest.len;
+            (self.rest, self.next) = self.runs.get(self.next);
         }
+        self.rest.len -= count;
+        self.scout = self.runs.scout(self.next);
     }
 
     /// Appends the next `wanted.len` rows, with their symbols renamed. They may begin and end
     /// inside runs, so `wanted` gives their first and last suffix.
     #[inline]
-    pub fn take(&mut self, wanted: Run, rename: &[u32], out: &mut Runs) {
+    pub fn take(&mut self, wanted: Run, rename: &[u32], out: &mut impl Sink) {
         let mut left = wanted.len;
         while left > 0 {
-            prefetch(rename, self.runs.symbol_or_0(self.number + AHEAD) as usize);
-            let run = self.runs.get(self.number);
-            let len = left.min(run.len - self.used);
+            if self.rest.len == 0 {
+                self.scout.hint(|symbol| prefetch(rename, symbol));
+                (self.rest, self.next) = self.runs.get(self.next);
+            }
+            let (run, len) = (self.rest, left.min(self.rest.len));
             let first = if left == wanted.len { wanted.first } else { run.first };
             let last = if left == len { wanted.last } else { run.last };
             out.append(Run { len, first, last, symbol: rename[run.symbol as usize] });
-            let is_used_up = self.used + len == run.len;
-            self.number += usize::from(is_used_up);
-            (left, self.used) = (left - len, if is_used_up { 0 } else { self.used + len });
+            (left, self.rest.len) = (left - len, run.len - len);
         }
     }
 }

@@ -8,18 +8,19 @@
 //! for m runs of the BWT above and k lengths.
 
 use super::letters::RunAlphabet;
-use super::rows::{RowCursor, tally};
+use super::rows::{RowCursor, Sink, Tallies};
+use crate::base::tuning::Tuning;
 use crate::base::word::prefetch;
 use crate::bwt::{Run, Runs};
 
 /// In a list of rows, stands for any letter that is longer than those in question.
 const LONGER: u32 = 0;
 
-struct Unfolder<'a> {
+struct Unfolder<'a, S> {
     rows: RowCursor<'a>,
     /// Each letter's symbol.
     symbols: &'a [u32],
-    out: Runs,
+    out: S,
 }
 
 /// The runs of one symbol in one direction.
@@ -32,7 +33,7 @@ struct Family<'a> {
     counts: &'a [u64],
 }
 
-impl Unfolder<'_> {
+impl<S: Sink> Unfolder<'_, S> {
     /// Appends the rows for the lengths after `counts[low]`, up to `counts[high]`. `list` has the
     /// rows above that follow such runs or longer ones, with their places in `counts` for symbols.
     fn unfold(&mut self, family: &Family<'_>, list: Runs, low: u32, high: u32) {
@@ -69,8 +70,8 @@ impl Unfolder<'_> {
             let len = (count - below - 1) * list.iter().map(|run| run.len).sum::<u64>();
             Run {
                 len,
-                first: list.get(0).first - first_left * width,
-                last: list.get(list.len() - 1).last - last_left * width,
+                first: list.get(0).0.first - first_left * width,
+                last: list.last().unwrap_or_default().last - last_left * width,
                 symbol,
             }
         });
@@ -84,7 +85,7 @@ impl Unfolder<'_> {
 }
 
 /// `runs` are over `letters`, and `rows` is the position of the level's start.
-pub(super) fn unfold(runs: Runs, letters: &RunAlphabet, rows: u64) -> Runs {
+pub(super) fn unfold<S: Sink>(runs: Runs, letters: &RunAlphabet, rows: u64, out: S, tuning: &Tuning) -> S {
     let own_letters = |(ends, symbol): (&[u32], u32)| (ends[0]..ends[1]).map(move |_| symbol);
     let symbols: Vec<u32> = letters.starts.windows(2).zip(0..).flat_map(own_letters).collect();
     // For each family with longer runs: its first letter, and those runs.
@@ -99,8 +100,9 @@ pub(super) fn unfold(runs: Runs, letters: &RunAlphabet, rows: u64) -> Runs {
     // Each family's rows above, with the places of their lengths for symbols. A list is freed as it is used.
     let deal = || {
         let mut lists: Vec<Runs> = families.iter().map(|(_, long)| Runs::new(rows, long.len() + 2)).collect();
-        for (run, index) in runs.iter().zip(0..) {
-            prefetch(&family_of, runs.symbol_or_0(index + 16) as usize);
+        let mut scout = runs.scout(0);
+        for run in runs.iter() {
+            scout.hint(|letter| prefetch(&family_of, letter));
             if let Some(number) = family(run.symbol) {
                 let (first, long) = families[number as usize];
                 let place =
@@ -110,12 +112,12 @@ pub(super) fn unfold(runs: Runs, letters: &RunAlphabet, rows: u64) -> Runs {
         }
         lists
     };
-    let (tallies, lists) = rayon::join(|| tally(&runs, symbols.len()), deal);
+    let (tallies, lists) = rayon::join(|| Tallies::new(&runs, symbols.len(), rows, tuning), deal);
 
-    let (out, mut lists) = (Runs::new(rows, letters.widths.len()), lists.into_iter());
+    let mut lists = lists.into_iter();
     let mut unfolder = Unfolder { rows: RowCursor::new(&runs), symbols: &symbols, out };
-    for ((tally, &symbol), letter) in tallies.iter().zip(&symbols).zip(0..) {
-        let width = letters.widths[symbol as usize];
+    for (&symbol, letter) in symbols.iter().zip(0..) {
+        let (tally, width) = (tallies.get(letter as usize), letters.widths[symbol as usize]);
         match family(letter).map(|number| families[number as usize]) {
             None if tally.rows > 0 => unfolder.rows.take(tally.stepped_back(width, rows), &symbols, &mut unfolder.out),
             Some((first, long)) if letter == first => {

@@ -1,21 +1,31 @@
 //! Parsing a stretch from the middle of a text, one whole level at a time.
 //!
-//! The tokens are a linked list, and each waits in a queue for its level. A level first
-//! finds all its blocks and then looks them all up, so that the cache misses overlap.
+//! **Idea.** The tokens are a linked list, and each waits in a queue for its level, so a paused token costs nothing. A
+//! level first finds all its blocks and then looks them all up, so that the cache misses overlap.
 //!
-//! A token whose block may depend on the text outside the stretch is left *behind*: it stays
-//! at its level while the others go on. What remains in the end is O(log n) tokens.
+//! **Invariant.** A token's `level` is the first that has not dealt with it. A token whose block may depend on the text
+//! outside the stretch is not dealt with: it stays *behind*, at its level, while the others go on. Any run or block
+//! that touches a token behind stays behind too. What remains in the end is O(log n) tokens.
+//!
+//! **Example.** Let each digit be its own rank, and let the stretch be `4 7 2 8 5 1 6 3` at an even level. There are
+//! cuts after the local minima `2` and `1`.
+//!
+//! ```text
+//! outside | 4 7 2 | 8 5 1 | 6 3 | outside
+//!           behind  a rule  behind
+//! ```
+//!
+//! The block of `4 7 2` may start further left, and that of `6 3` may go on. Only `8 5 1` becomes a token of the next
+//! level, between neighbours that are behind. The machine of the whole text finishes them all.
 
 use std::ops::Range;
 
 use super::machine::{Store, Token};
 use super::store::Drafting;
+use crate::base::ahead::ahead;
 use crate::base::error::Result;
 use crate::grammar::{Rule, Symbol};
 use crate::lcg::levels::{Level, Levels, is_local_minimum};
-
-/// How many blocks ahead their rules are fetched.
-const AHEAD: usize = 16;
 
 #[derive(Clone, Copy)]
 struct ListedToken {
@@ -28,12 +38,16 @@ struct ListedToken {
     level: Level,
     /// Whether the current level cuts after it.
     ends_block: bool,
+    /// Whether a run has taken it out of the list.
+    is_absorbed: bool,
 }
 
 /// A block that is not yet looked up.
 struct PendingBlock {
     hash: u64,
     children: Range<u32>,
+    newest_child: Symbol,
+    /// The token that stands for it, and gets its symbol.
     item: u32,
 }
 
@@ -60,6 +74,7 @@ impl Rounds {
             after: 1,
             level: 0,
             ends_block: true,
+            is_absorbed: false,
         };
         let queues = vec![Vec::new(); usize::from(crate::lcg::levels::MAX_LEVEL) / 2 + 1];
         Self { levels, items: vec![outside], queues, block_ends: Vec::new(), blocks: Vec::new(), children: Vec::new() }
@@ -78,6 +93,7 @@ impl Rounds {
             after: at + 1,
             level,
             ends_block: false,
+            is_absorbed: false,
         });
         self.queues[usize::from(level - 1) / 2].push(at);
     }
@@ -116,8 +132,9 @@ impl Rounds {
             let (before, after) = (&self.items[item.before as usize], &self.items[item.after as usize]);
             let is_alone = (before.symbol != item.symbol) & (after.symbol != item.symbol) & (item.copies == 1);
             let is_certain = (before.level >= level) & (after.level >= level);
-            if is_alone | (item.level != level) {
-                self.at(at).level += Level::from(is_certain & (item.level == level));
+            let is_due = (item.level == level) & !item.is_absorbed;
+            if is_alone | !is_due {
+                self.at(at).level += Level::from(is_certain & is_due);
             } else if before.symbol != item.symbol || before.level != level {
                 self.join_run(store, level, at)?;
             }
@@ -131,15 +148,24 @@ impl Rounds {
         while let next = self.at(after)
             && (next.symbol, next.level) == (symbol, level)
         {
-            (copies, after, next.level) = (copies + next.copies, next.after, 0);
+            (copies, after, next.is_absorbed) = (copies + next.copies, next.after, true);
         }
         (self.at(first).copies, self.at(first).after, self.at(after).before) = (copies, after, first);
         if self.at(before).level >= level && self.at(after).level >= level {
             let (rule, len) = (Rule::Run(symbol, copies), len * copies);
             let hash = self.levels.hash(rule, |_, _| hash);
             let (symbol, active) = (store.intern(rule, hash, len, level)?, self.levels.active_from(level, len));
-            *self.at(first) =
-                ListedToken { hash, len, copies: 1, symbol, before, after, level: active, ends_block: false };
+            *self.at(first) = ListedToken {
+                hash,
+                len,
+                copies: 1,
+                symbol,
+                before,
+                after,
+                level: active,
+                ends_block: false,
+                is_absorbed: false,
+            };
             if active > level + 1 {
                 self.queues[usize::from(active - 1) / 2].push(first);
             }
@@ -185,28 +211,19 @@ impl Rounds {
                 }
                 let hash = crate::base::word::mix(state);
                 store.prefetch_parent_link(newest);
-                blocks.push(PendingBlock { hash, children: start..start + size, item: last });
+                blocks.push(PendingBlock { hash, children: start..start + size, newest_child: newest, item: last });
                 active = levels.active_from(level, len);
                 let item = &mut items[last as usize];
-                (item.hash, item.len, item.symbol, item.before) = (hash, len, newest, before);
+                (item.hash, item.len, item.before) = (hash, len, before);
                 items[before as usize].after = last;
             }
             items[last as usize].level = active;
             queues[usize::from(active - 1) / 2].push(last);
         }
 
-        // Until it is looked up, a block's item has the symbol of its newest child.
-        for (number, PendingBlock { hash, children: range, item }) in blocks.iter().enumerate() {
-            let later = |ahead: usize| {
-                let first = if number == 0 { 0 } else { number + ahead };
-                blocks
-                    .iter()
-                    .take(number + ahead + 1)
-                    .skip(first)
-                    .map(|block| (items[block.item as usize].symbol, block.hash))
-            };
-            later(2 * AHEAD).for_each(|(newest, hash)| store.prefetch_rule(newest, hash));
-            later(AHEAD).for_each(|(newest, hash)| store.prefetch_other_parent(newest, hash));
+        for (step, PendingBlock { hash, children: range, item, .. }) in ahead(blocks.len()).zip(&*blocks) {
+            step.due(4).for_each(|later| store.prefetch_rule(blocks[later].newest_child, blocks[later].hash));
+            step.due(2).for_each(|later| store.prefetch_other_parent(blocks[later].newest_child, blocks[later].hash));
             let (item, rule) =
                 (&mut items[*item as usize], Rule::Block(&children[range.start as usize..range.end as usize]));
             item.symbol = store.intern(rule, *hash, item.len, level)?;

@@ -2,6 +2,7 @@
 
 use super::check_size;
 use super::machine::{Store, Token};
+use crate::base::ahead::ahead;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::InternTable;
@@ -63,22 +64,19 @@ impl SpliceStore {
 
     /// Adds a draft's rules, and gives `tokens` from that draft their symbols here.
     pub fn adopt(&mut self, draft: &Draft, tokens: &mut [Token]) -> Result<()> {
-        const LOOKAHEAD: usize = 24;
         let (mut names, mut buffer) = (Vec::with_capacity(draft.hashes.len()), Vec::new());
         let name =
             |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(draft.base).map_or(symbol, |new| names[new]);
-        for (new, local) in draft.blocks.nonterminals().enumerate() {
-            if let Some(&hash) = draft.hashes.get(new + LOOKAHEAD) {
-                let newest = newest_child(draft.blocks.body(Symbol::at(local.index() + LOOKAHEAD)));
-                if newest < draft.base {
-                    prefetch(&self.extras, newest);
-                    self.table.prefetch(hash);
-                }
-                let newest = newest_child(draft.blocks.body(Symbol::at(local.index() + LOOKAHEAD / 2)));
-                if newest < draft.base {
-                    self.blocks.prefetch(self.extras[newest].parent);
-                }
+        let old_child = |new: usize| {
+            Some(newest_child(draft.blocks.body(Symbol::at(BYTES + new)))).filter(|&child| child < draft.base)
+        };
+        for step in ahead(draft.hashes.len()) {
+            for (later, newest) in step.due(3).filter_map(|later| Some((later, old_child(later)?))) {
+                prefetch(&self.extras, newest);
+                self.table.prefetch(draft.hashes[later]);
             }
+            step.due(1).filter_map(old_child).for_each(|newest| self.blocks.prefetch(self.extras[newest].parent));
+            let (new, local) = (step.at, Symbol::at(BYTES + step.at));
             let rule = draft.blocks.body(local).map(&mut buffer, |child| name(&names, child));
             names.push(self.intern(rule, draft.hashes[new], draft.blocks.len_of(local), draft.blocks.level(local))?);
         }

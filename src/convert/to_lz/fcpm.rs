@@ -51,7 +51,7 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
         let mut oracle = MatchingOracle { rules, root, comparer, cursor: Cursor::default() };
         move |start| {
             let byte = oracle.cursor.entered(rules, root).byte_at(rules, start);
-            phrase_from_byte(&mut oracle, goal, start, byte, first)
+            phrase_from_byte(&mut oracle, goal, start, byte, (first, 1))
         }
     })
     .map(joined)

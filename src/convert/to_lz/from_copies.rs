@@ -16,8 +16,8 @@ use crate::grammar::cursor::Cursor;
 use crate::grammar::{Rules, Symbol};
 use crate::index::compare::{Comparer, Span};
 use crate::index::extend::Ending;
-use crate::index::kernel::Kernel;
 use crate::index::kernel::short::{Lengths, Sources, Wanted};
+use crate::index::kernel::{Kernel, Offset};
 use crate::index::long::MaximalCopies;
 use crate::lz::{Phrase, Phrases};
 
@@ -39,7 +39,7 @@ pub(super) fn parse<R: Rules>(
     // The work follows the kernel and the copies, not the text.
     let (kernel, tasks) = (&lengths.kernel, 64 * rayon::current_num_threads());
     let parts = (kernel.len() as usize).div_ceil(tuning.task_len).min(tasks);
-    let position = |offset: u64| kernel.segments.position(offset).min(goal.text_len);
+    let position = |offset: u64| kernel.segments.position(Offset(offset)).min(goal.text_len);
     let mut starts: Vec<u64> = even_starts(kernel.len(), parts).into_iter().map(position).collect();
     starts.extend(copies.starts().step_by(tuning.task_len.max(copies.len() / tasks)));
     starts.sort_unstable();
@@ -65,8 +65,17 @@ impl PendingParse {
     }
 }
 
+/// A pending phrase's window and length; `None` for a phrase that is settled.
+#[inline]
+fn as_pending(phrase: Phrase, kernel: &Kernel) -> Option<(Offset, u64)> {
+    match phrase {
+        Phrase::Copy { source, len } if len < kernel.window() => Some((Offset(source), len)),
+        _ => None,
+    }
+}
+
 /// The windows of the kernel that start less than `len` before the position `start`, with how far before.
-fn windows_before(kernel: &Kernel, start: u64, len: u64) -> impl Iterator<Item = (u64, u64)> {
+fn windows_before(kernel: &Kernel, start: u64, len: u64) -> impl Iterator<Item = (Offset, u64)> {
     (1..len.min(start + 1)).filter_map(move |back| Some((kernel.segments.offset(start - back)?, back)))
 }
 
@@ -74,9 +83,7 @@ fn windows_before(kernel: &Kernel, start: u64, len: u64) -> impl Iterator<Item =
 fn want_sources(part: &ParsedPart, lengths: &Lengths, wanted: &Wanted) {
     let (kernel, mut start) = (&lengths.kernel, part.start);
     for phrase in part.phrases.iter() {
-        if let Phrase::Copy { source: own, len } = phrase
-            && len < kernel.window()
-        {
+        if let Some((own, len)) = as_pending(phrase, kernel) {
             wanted.insert(own);
             // It was cut short because the first occurrences of its longer prefixes overlap it.
             if len < lengths.len(own) || kernel.segments.position(own) != start {
@@ -90,8 +97,8 @@ fn want_sources(part: &ParsedPart, lengths: &Lengths, wanted: &Wanted) {
 /// The same phrases, none of them pending.
 fn with_sources(phrases: &Phrases, sources: &Sources, goal: Goal) -> Phrases {
     let kernel = &sources.kernel;
-    let settle = |phrase: Phrase| match phrase {
-        Phrase::Copy { source: mut offset, len } if len < kernel.window() => {
+    let settle = |phrase: Phrase| match as_pending(phrase, kernel) {
+        Some((mut offset, len)) => {
             // Each source is the leftmost occurrence of a shorter prefix. With overlaps, one step is all.
             while let Some(source) = sources.source(offset).filter(|&source| source < offset)
                 && (!goal.no_overlap || kernel.common(offset, source) >= len)
@@ -103,7 +110,7 @@ fn with_sources(phrases: &Phrases, sources: &Sources, goal: Goal) -> Phrases {
             }
             Phrase::Copy { source: kernel.segments.position(offset), len }
         }
-        settled => settled,
+        None => phrase,
     };
     let mut settled = Phrases::default();
     settled.extend(phrases.iter().map(settle));
@@ -147,7 +154,7 @@ impl<R: Rules> PhraseFinder<'_, R> {
                 let first = self.leftmost(start, kernel.window())?;
                 if goal.room(first, start) >= kernel.window() {
                     let len = extend(self, goal, start, first, kernel.window())?;
-                    return longest_phrase(self, goal, start, first, len);
+                    return longest_phrase(self, goal, start, (first, len), u64::MAX);
                 }
                 let offset = kernel.segments.offset(first).expect("the kernel has a window's first occurrence");
                 (offset, kernel.window() - 1)
@@ -157,11 +164,11 @@ impl<R: Rules> PhraseFinder<'_, R> {
             len = self.len_without_overlap(start, own, len);
         }
         Path::Short.note();
-        Some(if len == 0 { Phrase::Literal(kernel.byte(own)) } else { Phrase::Copy { source: own, len } })
+        Some(if len == 0 { Phrase::Literal(kernel.byte(own)) } else { Phrase::Copy { source: own.0, len } })
     }
 
     /// The most bytes at `start`, up to `len`, whose first occurrence ends before `start`.
-    fn len_without_overlap(&self, start: u64, own: u64, len: u64) -> u64 {
+    fn len_without_overlap(&self, start: u64, own: Offset, len: u64) -> u64 {
         let up_to = |len: u64| (2u64 << len) - 1;
         let mut allowed = up_to(len);
         for (offset, back) in windows_before(&self.lengths.kernel, start, len) {

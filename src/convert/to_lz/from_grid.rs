@@ -14,6 +14,9 @@ use crate::index::long::splits::{SplitIndex, SplitSearcher};
 use crate::lcg::blocks::Blocks;
 use crate::lz::Phrases;
 
+/// A longer phrase is a true repeat, which its first few bytes mostly lead to.
+const LONGEST_GUESS: u64 = 20;
+
 struct GridOracle<'a> {
     searcher: SplitSearcher<'a>,
     root: Symbol,
@@ -36,8 +39,13 @@ pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) 
     let index = SplitIndex::new(blocks, root, first, tuning)?;
     let phrases = parse_in_parts(goal.text_len, even_starts(goal.text_len, 64 * rayon::current_num_threads()), || {
         let (mut oracle, mut cursor) = (GridOracle { searcher: index.searcher(), root }, Cursor::default());
+        // Phrases that match by chance are all about as long. This follows the median of the recent ones, in eighths.
+        let mut usual = 0u64;
         move |start| {
-            phrase_from_byte(&mut oracle, goal, start, cursor.entered(blocks, root).byte_at(blocks, start), first)
+            let byte = cursor.entered(blocks, root).byte_at(blocks, start);
+            let phrase = phrase_from_byte(&mut oracle, goal, start, byte, (first, usual / 8))?;
+            usual = if phrase.text_len() > usual / 8 { (usual + 1).min(8 * LONGEST_GUESS) } else { usual - 1 };
+            Some(phrase)
         }
     });
     Ok(joined(phrases.expect("the grid has no budget")))

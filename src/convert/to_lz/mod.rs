@@ -11,16 +11,18 @@ use std::borrow::Borrow;
 use std::fmt;
 
 use super::balance::balanced;
+use super::lcg_to_slp::import;
 use super::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 use crate::base::error::Result;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::Rules;
 use crate::index::long::sweep;
 use crate::lcg::Lcg;
+use crate::lcg::flattened::Flattened;
 use crate::lz::{Parse, ParseKind, Phrases};
 use crate::records::About;
 use crate::records::text::Rooted;
-use crate::slp::Slp;
+use crate::slp::{SharedPairs, Slp};
 
 /// How [`slp_to_lz`] and [`lcg_to_lz`] work. All give the same parse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -115,7 +117,7 @@ impl LzOptions {
 /// The greedy LZ parse of an LCG's text, with leftmost sources.
 ///
 /// Time and space follow the grammar and the number of phrases. No fingerprint decides
-/// anything here. Fails if the grammar is not locally consistent.
+/// anything here. Only [`LzAlgorithm::Grid`] relies on local consistency, and fails if the grammar lacks it.
 ///
 /// ```
 /// let lcg = slpkit::slp_to_lcg(&slpkit::compress(&b"abababab"[..])?, &Default::default())?;
@@ -126,21 +128,35 @@ pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
     lcg_into_lz(lcg, options)
 }
 
-/// Like [`lcg_to_lz`]. An LCG that is given away is freed before the last phases, which need the most memory.
+/// Like [`lcg_to_lz`]. An LCG that is given away is freed before the phases that need the most memory.
 pub fn lcg_into_lz(given: impl Borrow<Lcg>, options: &LzOptions) -> Result<Parse> {
     let lcg = given.borrow();
     let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
-    let (blocks, goal, tuning) = (&lcg.blocks, options.goal(lcg.text_len()), &options.tuning);
-    lcg.require_consistent()?;
+    let (goal, tuning, empty) = (options.goal(lcg.text_len()), &options.tuning, options.parse(None, lcg.about()));
+    if options.algorithm == LzAlgorithm::Grid {
+        lcg.require_consistent()?;
+        return Ok(Parse { phrases: from_grid::parse(&lcg.blocks, root, goal, tuning)?, ..empty });
+    }
+    let (flat, root) = Flattened::new(&lcg.blocks, root, tuning)?;
+    drop(given);
     // The budget for walks is set for an SLP, which can turn to an LCG. Here the next resort is far slower.
     let patient = Tuning { walk_steps: tuning.walk_steps.saturating_mul(16), ..*tuning };
-    let by_copies = || from_copies::parse(blocks, root, sweep(blocks, root, &patient)?, goal, tuning);
-    let Some(pending) = (options.algorithm != LzAlgorithm::Grid).then(by_copies).flatten() else {
-        return Ok(options.parse(Some(from_grid::parse(blocks, root, goal, tuning)?), lcg.about()));
+    let pending = sweep(&flat, root, &patient).and_then(|swept| from_copies::parse(&flat, root, swept, goal, tuning));
+    let Some(pending) = pending else {
+        let mut pairs = SharedPairs::default();
+        let root = import(&mut pairs, &flat, Some(root))?;
+        drop(flat);
+        let lcg = lcg_of(&Slp::pruned(pairs.pairs, root, Some(empty.about))?, tuning)?;
+        return lcg_into_lz(lcg, &options.clone().algorithm(LzAlgorithm::Grid));
     };
-    let empty = options.parse(None, lcg.about());
-    drop(given);
+    drop(flat);
     Ok(Parse { phrases: pending.settle(goal, tuning), ..empty })
+}
+
+fn lcg_of(slp: &Slp, tuning: &Tuning) -> Result<Lcg> {
+    let mut options = LcgOptions::new();
+    options.tuning = *tuning;
+    slp_to_lcg(slp, &options)
 }
 
 /// The greedy LZ parse of an SLP's text, with leftmost sources. The SLP need not be balanced.
@@ -171,7 +187,5 @@ pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
         return Ok(options.parse(phrases, about));
     }
     Path::ThroughLcg.note();
-    let mut lcg_options = LcgOptions::new();
-    lcg_options.tuning = options.tuning;
-    lcg_into_lz(slp_to_lcg(slp, &lcg_options)?, options)
+    lcg_into_lz(lcg_of(slp, tuning)?, options)
 }

@@ -40,15 +40,15 @@ pub(super) fn extend(oracle: &mut impl Oracle, goal: Goal, start: u64, source: u
     Some(len + oracle.common(source + len, start + len, goal.room(source, start) - len)?)
 }
 
-/// The phrase at `start`, given that `source` is the leftmost source of its first `len` bytes.
+/// The phrase at `start`, given that `source` is the leftmost source of its first `len` bytes, and that it is shorter
+/// than `too_long`.
 pub(super) fn longest_phrase(
     oracle: &mut impl Oracle,
     goal: Goal,
     start: u64,
-    mut source: u64,
-    mut len: u64,
+    (mut source, mut len): (u64, u64),
+    mut too_long: u64,
 ) -> Option<Phrase> {
-    let mut too_long = u64::MAX;
     for query in 0.. {
         // A longer phrase has no source further left, so it has no more room either.
         too_long = too_long.min(goal.room(source, start) + 1);
@@ -67,18 +67,29 @@ pub(super) fn longest_phrase(
     Some(Phrase::Copy { source, len })
 }
 
-/// The phrase at `start`, where the text has `byte`.
+/// The phrase at `start`, where the text has `byte`. The search begins at a `guess` of its length, if that is over 1.
 pub(super) fn phrase_from_byte(
     oracle: &mut impl Oracle,
     goal: Goal,
     start: u64,
     byte: u8,
-    first: &FirstPositions,
+    (first, guess): (&FirstPositions, u64),
 ) -> Option<Phrase> {
     let source = first.of(Symbol::byte(byte));
     if source == start {
         return Some(Phrase::Literal(byte));
     }
-    let len = extend(oracle, goal, start, source, 1)?;
-    longest_phrase(oracle, goal, start, source, len)
+    let (mut wanted, mut too_long, mut step) = (guess.min(goal.text_len - start), u64::MAX, 1);
+    let (source, len) = loop {
+        if wanted <= 1 {
+            break (source, 1);
+        }
+        let found = oracle.leftmost(start, wanted)?;
+        if goal.room(found, start) >= wanted {
+            break (found, wanted);
+        }
+        (too_long, wanted, step) = (wanted, wanted.saturating_sub(step), 2 * step);
+    };
+    let len = extend(oracle, goal, start, source, len)?;
+    longest_phrase(oracle, goal, start, (source, len), too_long)
 }

@@ -1,6 +1,6 @@
 //! Grammars, parses and transforms as text, and other tools' files.
 //!
-//! `docs/formats.md` describes each layout. The binary ones have no magic number, so a
+//! `docs/text-formats.md` describes each layout. The binary ones have no magic number, so a
 //! reader that fails says which other layout fits the file, if one does.
 //!
 //! ```

@@ -23,6 +23,18 @@ const fn anchor_len(window: u64) -> u64 {
     3 * window / 5
 }
 
+/// A window of some [`Stretches`], by where it starts in their letters.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct WindowNumber(pub u64);
+
+impl WindowNumber {
+    /// The windows of a range, in order.
+    #[inline]
+    pub fn all_of(range: &Range<Self>) -> impl Iterator<Item = Self> + use<> {
+        (range.start.0..range.end.0).map(Self)
+    }
+}
+
 /// The windows of a stretch from `start` up to `end`, which share the anchor at `anchor`.
 #[derive(Clone, Copy)]
 pub(super) struct AnchorRun {
@@ -41,9 +53,30 @@ pub(crate) struct Stretch {
     pub windows: Range<u64>,
     /// If the window after them is known to be old, where it first occurs.
     pub then: Option<u64>,
-    /// Where its letters and runs lie in their [`Stretches`].
-    pub(super) offset: u64,
+    /// Its first window and its runs, in their [`Stretches`].
+    first: WindowNumber,
     pub(super) runs: Range<usize>,
+}
+
+impl Stretch {
+    /// The window that starts at a position of the text.
+    #[inline]
+    pub(super) fn number_at(&self, position: u64) -> WindowNumber {
+        WindowNumber(self.first.0 + (position - self.windows.start))
+    }
+
+    #[inline]
+    pub(super) fn position_of(&self, window: WindowNumber) -> u64 {
+        self.windows.start + (window.0 - self.first.0)
+    }
+
+    /// The windows of one of its runs, and the one that starts with their anchor.
+    #[inline]
+    pub(super) fn numbers_of(&self, run: &AnchorRun) -> (Range<WindowNumber>, WindowNumber) {
+        let [start, end, anchor] =
+            [run.start, run.end, run.anchor].map(|place| WindowNumber(self.first.0 + u64::from(place)));
+        (start..end, anchor)
+    }
 }
 
 /// The letters and runs of some stretches. One serves one thread.
@@ -67,13 +100,13 @@ impl Stretches {
     /// Hints that a stretch is about to be added.
     #[inline]
     pub fn prefetch(&self, stretch: &Stretch) {
-        self.letters.prefetch(stretch.offset);
+        self.letters.prefetch(stretch.first.0);
         [0, 4].into_iter().for_each(|more| prefetch(&self.runs, stretch.runs.start + more));
     }
 
     /// Takes back the latest stretch.
     pub fn discard(&mut self, stretch: &Stretch) {
-        self.letters.truncate(stretch.offset);
+        self.letters.truncate(stretch.first.0);
         self.runs.truncate(stretch.runs.start);
     }
 }
@@ -121,7 +154,7 @@ impl Anchors {
             start = end;
         }
         let windows = position..position + u64::from(start);
-        Stretch { windows, then: None, offset, runs: first_run..store.runs.len() }
+        Stretch { windows, then: None, first: WindowNumber(offset), runs: first_run..store.runs.len() }
     }
 
     /// For each window, the least key of its substrings. A key is a hash above a place.

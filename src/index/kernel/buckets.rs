@@ -6,6 +6,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 use rayon::prelude::*;
 
+use crate::base::ahead::ahead;
 use crate::base::word::{bit_len, prefetch, slot_of};
 
 const OFFSET_BYTES: usize = 48;
@@ -131,7 +132,6 @@ impl Buckets {
 
     /// Inserts hashes with their offsets, for which there must be room. Each thread has a range of the buckets.
     pub fn insert_all(&mut self, entries: &[(u64, u64)], task_len: usize) {
-        const AHEAD: usize = 16;
         let (count, shape) = (self.buckets.len(), (self.width, self.slots));
         let share = count.div_ceil((entries.len() / task_len).clamp(1, rayon::current_num_threads()));
         let fill = |(task, buckets): (usize, &mut [Bucket])| {
@@ -142,8 +142,8 @@ impl Buckets {
                 kept += usize::from(home(hash) < buckets.len());
             }
             let mut overflow = Vec::new();
-            for (place, &number) in own[..kept].iter().enumerate() {
-                prefetch(buckets, home(entries[own[(place + AHEAD).min(kept - 1)]].0));
+            for (step, &number) in ahead(kept).zip(&own) {
+                step.due(2).for_each(|later| prefetch(buckets, home(entries[own[later]].0)));
                 let (hash, offset) = entries[number];
                 if !buckets[home(hash)..].iter_mut().any(|bucket| bucket.take(hash, offset, shape)) {
                     overflow.push((hash, offset));

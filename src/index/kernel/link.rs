@@ -8,10 +8,8 @@ use std::hint::select_unpredictable as select;
 
 use super::Kernel;
 use super::packed::WORD_BITS;
+use crate::base::ahead::later;
 use crate::base::word::{bit_len, with_best_instructions};
-
-/// How many windows ahead letters are fetched.
-const AHEAD: usize = 16;
 
 /// The window at `offset` shares `len` bytes with that at `source`.
 #[derive(Clone, Copy, Default)]
@@ -144,7 +142,7 @@ impl<'a> Linker<'a> {
         let (mut next, mut fetched) = (base, base);
         while next < end {
             let count = 1 + self.ties[next..end].windows(2).take_while(|two| two[0] + 1 == two[1]).count();
-            for &at in &self.ties[fetched..end.min(next + count + AHEAD)] {
+            for &at in &self.ties[fetched..end.min(later(next + count, 2))] {
                 group[at - 1..=at]
                     .iter()
                     .for_each(|item| kernel.letters.prefetch((item & offset_mask) + u64::from(depth)));
@@ -162,7 +160,7 @@ impl<'a> Linker<'a> {
                 self.link(tied, depth);
                 tied.fill(first);
             }
-            (fetched, next) = (end.min(next + count + AHEAD), next + count);
+            (fetched, next) = (end.min(later(next + count, 2)), next + count);
         }
         self.ties.truncate(base);
         let (mut kept, mut before) = (1, group[0]);

@@ -3,12 +3,20 @@
 //! A *window* is the `w` bytes from some position on. The first occurrence of a string of up
 //! to `w` bytes starts the first occurrence of a window, so only those windows matter. They
 //! come in *segments* of consecutive starts, whose bytes are stored one after another. That
-//! is O(z w) bytes. An *offset* is a position in those bytes.
+//! is O(z w) bytes. Three kinds of number point at a window:
+//!
+//! | Type | Counts in |
+//! |---|---|
+//! | `u64`, named a *position* | the text |
+//! | [`Offset`] | the kernel's bytes |
+//! | [`WindowNumber`](anchors::WindowNumber) | the stretches that one thread has read, and that are not added yet |
+//!
+//! The sort and the tables pack offsets into words with other things, and take them out of their type to do so.
 
 pub(crate) mod anchors;
 mod buckets;
 mod link;
-mod numbers;
+mod marks;
 mod offsets;
 mod packed;
 mod passes;
@@ -17,7 +25,7 @@ pub(crate) mod short;
 pub(crate) mod windows;
 
 use packed::{ByteCodes, Packed};
-pub(crate) use segments::Segments;
+pub(crate) use segments::{Offset, Segments};
 
 /// The segments and their letters. [`windows::NewWindows`] makes it.
 pub(crate) struct Kernel {
@@ -37,13 +45,13 @@ impl Kernel {
         self.segments.window
     }
 
-    pub fn byte(&self, offset: u64) -> u8 {
-        self.alphabet.byte(self.letters.word(offset) >> (64 - self.letters.letter_bits))
+    pub fn byte(&self, offset: Offset) -> u8 {
+        self.alphabet.byte(self.letters.word(offset.0) >> (64 - self.letters.letter_bits))
     }
 
     /// How many bytes the windows at two offsets share.
     #[inline]
-    pub fn common(&self, a: u64, b: u64) -> u64 {
-        self.letters.common(a, &self.letters, b, self.window())
+    pub fn common(&self, a: Offset, b: Offset) -> u64 {
+        self.letters.common(a.0, &self.letters, b.0, self.window())
     }
 }

@@ -4,8 +4,10 @@
 //! batch, new ones are *held back* in a small table. That thread then needs only the small one, since the others
 //! have searched the large one already. All threads settle what was held back.
 
+use super::Offset;
 use super::buckets::Buckets;
 use super::packed::Packed;
+use crate::base::ahead::ahead;
 use crate::base::table::InternTable;
 use crate::base::tuning::Path;
 
@@ -36,30 +38,34 @@ impl Offsets {
 
     /// Visits every offset that was stored with this hash, and a few others; or only those that are held back.
     #[inline(always)]
-    pub fn candidates(&self, hash: u64, with_settled: bool, mut visit: impl FnMut(u64)) {
+    pub fn candidates(&self, hash: u64, with_settled: bool, mut visit: impl FnMut(Offset)) {
         if with_settled {
-            self.settled.candidates(hash, &mut visit);
+            self.settled_candidates(hash, &mut visit);
         }
         if self.holds_back {
-            self.by_hash.visit(hash >> 32, |number| visit(self.held[number as usize].1));
+            self.by_hash.visit(hash >> 32, |number| visit(Offset(self.held[number as usize].1)));
         }
+    }
+
+    #[inline(always)]
+    pub fn settled_candidates(&self, hash: u64, mut visit: impl FnMut(Offset)) {
+        self.settled.candidates(hash, |offset| visit(Offset(offset)));
     }
 
     /// Makes room for `more` offsets in `letters`. Each is stored by the hash of the `len` letters there.
     #[inline]
     pub fn reserve(&mut self, more: usize, letters: &Packed, (len, seed): (u64, u64)) {
-        const AHEAD: usize = 24;
         self.settled.reserve(self.held.len() + more, letters.len(), |entries| {
-            for number in 0..entries.len() {
-                letters.prefetch(entries.get(number + AHEAD).map_or(0, |later| later.1));
-                entries[number].0 = letters.hash(entries[number].1, len, seed);
+            for step in ahead(entries.len()) {
+                step.due(3).for_each(|later| letters.prefetch(entries[later].1));
+                entries[step.at].0 = letters.hash(entries[step.at].1, len, seed);
             }
         });
     }
 
     /// There must be room.
     #[inline(always)]
-    pub fn insert(&mut self, hash: u64, offset: u64) {
+    pub fn insert(&mut self, hash: u64, Offset(offset): Offset) {
         if self.holds_back {
             Path::HeldBack.note();
             self.by_hash.insert(self.by_hash.visit(hash >> 32, drop), self.held.len() as u32);

@@ -1,51 +1,34 @@
 //! Sorts the windows of the kernel in passes, so that only a small part of them is held at a time.
 //!
 //! A window's *bucket* is its first few letters. The buckets are counted and dealt out into passes of
-//! about equal size, however uneven the letters are. Each window has a byte, its *label*, which names its
+//! about equal size, however uneven the letters are. Each window has a byte, its mark, which names its
 //! pass, so a pass finds its windows 64 at a time. Within a pass, threads take one bucket each.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU64};
 
 use rayon::prelude::*;
 
 use super::Kernel;
 use super::link::{Items, Linker, SourceLink};
+use super::marks::{BLOCK, Mark, SharedMarks, equal_bits};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::base::word::{bit_len, with_best_instructions};
 
-/// The label of a window that is to be sorted, before it has a pass. A label below this is left alone.
-pub(super) const CHOSEN: u8 = 64;
-/// Labels come in blocks of this many.
-pub(super) const BLOCK: usize = 64;
 /// A pass takes 8 bytes a window, so this makes a third of a byte for each letter of the kernel.
 const MOST_PASSES: usize = 24;
-/// The labels that are searched at a time.
+/// The marks that are searched at a time.
 const BATCH: usize = 32 * BLOCK;
 
-/// A bit for each label of a block that is `label`.
+/// Replaces `places` with those of the `marks` that are `mark`. They are at most [`BATCH`].
 #[inline(always)]
-fn equal_bits(block: &[u8; BLOCK], label: u8) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE2 is part of x86-64, and each load is of 16 bytes of the block.
-    return block.chunks_exact(16).rev().fold(0, |found, sixteen| unsafe {
-        use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
-        let equal = _mm_cmpeq_epi8(_mm_loadu_si128(sixteen.as_ptr().cast()), _mm_set1_epi8(label as i8));
-        found << 16 | _mm_movemask_epi8(equal) as u64
-    });
-    #[cfg(not(target_arch = "x86_64"))]
-    block.iter().rev().fold(0, |found, &other| found << 1 | u64::from(other == label))
-}
-
-/// Replaces `places` with those of the `labels` that are `label`. They are at most [`BATCH`].
-#[inline(always)]
-fn find_labelled<'a>(labels: &[u8], label: u8, places: &'a mut [u16; BATCH + BLOCK]) -> &'a [u16] {
+fn find_marked<'a>(marks: &[Mark], mark: Mark, places: &'a mut [u16; BATCH + BLOCK]) -> &'a [u16] {
     const AT_ONCE: usize = 6;
     let mut count = 0;
-    for (block, start) in labels.as_chunks::<BLOCK>().0.iter().zip((0u16..).step_by(BLOCK)) {
-        let mut found = equal_bits(block, label);
+    for (block, start) in marks.as_chunks::<BLOCK>().0.iter().zip((0u16..).step_by(BLOCK)) {
+        let mut found = equal_bits(block, mark);
         let end = count + found.count_ones() as usize;
         // Writing a few too many saves branches.
         loop {
@@ -63,15 +46,15 @@ fn find_labelled<'a>(labels: &[u8], label: u8, places: &'a mut [u16; BATCH + BLO
     &places[..count]
 }
 
-/// Visits the offsets of all `labels` that are `label`. The first is at `offset`.
+/// Visits the offsets of all `marks` that are `mark`. The first is at `offset`.
 #[inline(always)]
-fn for_labelled(labels: &[u8], offset: u64, label: u8, mut visit: impl FnMut(u64)) {
+fn for_marked(marks: &[Mark], offset: u64, mark: Mark, mut visit: impl FnMut(u64)) {
     let mut places = [0; BATCH + BLOCK];
     with_best_instructions(
         #[inline(always)]
         || {
-            for (batch, offset) in labels.chunks(BATCH).zip((offset..).step_by(BATCH)) {
-                for &place in find_labelled(batch, label, &mut places) {
+            for (batch, offset) in marks.chunks(BATCH).zip((offset..).step_by(BATCH)) {
+                for &place in find_marked(batch, mark, &mut places) {
                     visit(offset + u64::from(place));
                 }
             }
@@ -84,7 +67,7 @@ struct Passes<'a> {
     /// The letters in a bucket's name, and their bits.
     depth: u32,
     bits: u32,
-    /// The labels in one task's share.
+    /// The marks in one task's share.
     share: usize,
     /// The buckets that have windows, and how many each task has in them.
     buckets: Vec<u32>,
@@ -92,18 +75,18 @@ struct Passes<'a> {
 }
 
 impl<'a> Passes<'a> {
-    fn count(kernel: &'a Kernel, labels: &[u8]) -> Self {
+    fn count(kernel: &'a Kernel, marks: &[Mark]) -> Self {
         let letter_bits = kernel.letters.letter_bits;
         let depth = (bit_len(kernel.len()).saturating_sub(5).min(18) / letter_bits).clamp(1, kernel.window() as u32);
-        let share = labels.len().div_ceil(2 * rayon::current_num_threads()).next_multiple_of(BLOCK);
+        let share = marks.len().div_ceil(2 * rayon::current_num_threads()).next_multiple_of(BLOCK);
         let mut passes =
             Self { kernel, depth, bits: depth * letter_bits, share, buckets: Vec::new(), counts: Vec::new() };
-        let count = |(task, labels): (usize, &[u8])| {
+        let count = |(task, marks): (usize, &[Mark])| {
             let mut counts = vec![0usize; 1 << passes.bits];
-            for_labelled(labels, (task * share) as u64, CHOSEN, |offset| counts[passes.bucket(offset)] += 1);
+            for_marked(marks, (task * share) as u64, Mark::CHOSEN, |offset| counts[passes.bucket(offset)] += 1);
             counts
         };
-        let all: Vec<Vec<usize>> = labels.par_chunks(share).enumerate().map(count).collect();
+        let all: Vec<Vec<usize>> = marks.par_chunks(share).enumerate().map(count).collect();
         passes.buckets = (0..1 << passes.bits).filter(|&at| all.iter().any(|counts| counts[at as usize] > 0)).collect();
         passes.counts = all.iter().map(|all| passes.buckets.iter().map(|&at| all[at as usize]).collect()).collect();
         passes
@@ -131,19 +114,19 @@ impl<'a> Passes<'a> {
         passes
     }
 
-    /// Gives each chosen window the label of its pass.
-    fn label(&self, passes: &[Range<usize>], labels: &mut [u8]) {
-        let mut of_bucket = vec![CHOSEN; 1 << self.bits];
-        for (pass, label) in passes.iter().zip(CHOSEN..) {
-            self.buckets[pass.clone()].iter().for_each(|&bucket| of_bucket[bucket as usize] = label);
+    /// Gives each chosen window the mark of its pass.
+    fn mark(&self, passes: &[Range<usize>], marks: &mut [Mark]) {
+        let mut of_bucket = vec![Mark::CHOSEN; 1 << self.bits];
+        for (pass, mark) in passes.iter().zip((0..).map(Mark::waiting_for)) {
+            self.buckets[pass.clone()].iter().for_each(|&bucket| of_bucket[bucket as usize] = mark);
         }
-        labels.par_chunks_mut(self.share).enumerate().for_each(|(task, labels)| {
+        marks.par_chunks_mut(self.share).enumerate().for_each(|(task, marks)| {
             let (mut places, offsets) = ([0; BATCH + BLOCK], ((task * self.share) as u64..).step_by(BATCH));
             with_best_instructions(
                 #[inline(always)]
                 || {
-                    for (batch, offset) in labels.chunks_mut(BATCH).zip(offsets) {
-                        for &place in find_labelled(batch, CHOSEN, &mut places) {
+                    for (batch, offset) in marks.chunks_mut(BATCH).zip(offsets) {
+                        for &place in find_marked(batch, Mark::CHOSEN, &mut places) {
                             batch[usize::from(place)] = of_bucket[self.bucket(offset + u64::from(place))];
                         }
                     }
@@ -153,7 +136,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Fills `items` with the windows of one pass, by bucket.
-    fn gather(&self, pass: Range<usize>, label: u8, labels: &[u8], items: &mut Vec<u64>) {
+    fn gather(&self, pass: Range<usize>, mark: Mark, marks: &[Mark], items: &mut Vec<u64>) {
         let (lowest, highest) = (self.buckets[pass.start] as usize, self.buckets[pass.end - 1] as usize);
         let (mut places, mut total) = (vec![vec![0; highest - lowest + 1]; self.counts.len()], 0);
         for number in pass {
@@ -167,8 +150,8 @@ impl<'a> Passes<'a> {
         let ([], items, []) = (unsafe { items.align_to_mut::<AtomicU64>() }) else { unreachable!("words are aligned") };
         let (items, maker) = (&*items, Items::of(self.kernel));
         let key_mask = maker.key_mask(self.depth);
-        labels.par_chunks(self.share).zip(places).enumerate().for_each(|(task, (labels, mut places))| {
-            for_labelled(labels, (task * self.share) as u64, label, |offset| {
+        marks.par_chunks(self.share).zip(places).enumerate().for_each(|(task, (marks, mut places))| {
+            for_marked(marks, (task * self.share) as u64, mark, |offset| {
                 let place = &mut places[self.bucket(offset) - lowest];
                 items[*place].store(maker.item(offset, self.depth, key_mask), Relaxed);
                 *place += 1;
@@ -177,38 +160,34 @@ impl<'a> Passes<'a> {
     }
 }
 
-/// Links the windows that are labelled [`CHOSEN`] among themselves. `store` gets the links in batches, and
-/// may set the labels of their windows to less than that. The first window is linked to itself.
+/// Links the windows that are marked [`Mark::CHOSEN`] among themselves. `store` gets the links in batches, and
+/// may mark their windows as measured. The first window is linked to itself.
 pub(super) fn link_chosen(
     kernel: &Kernel,
-    labels: &mut [u8],
+    marks: &mut [Mark],
     (phase, tuning): (&Phase, &Tuning),
-    store: impl Fn(&mut [SourceLink], &[AtomicU8]) + Sync,
+    store: impl Fn(&mut [SourceLink], SharedMarks<'_>) + Sync,
 ) -> usize {
-    fn shared(labels: &mut [u8]) -> &[AtomicU8] {
-        // SAFETY: `AtomicU8` is laid out as `u8`, and the borrow is exclusive.
-        unsafe { labels.align_to_mut().1 }
-    }
-    let counted = Passes::count(kernel, labels);
+    let counted = Passes::count(kernel, marks);
     let all = (0..counted.buckets.len()).map(|number| counted.size(number)).sum();
     let passes = counted.deal(all, tuning);
-    counted.label(&passes, labels);
+    counted.mark(&passes, marks);
     let (mut items, mut firsts, new_linker) = (Vec::new(), Vec::new(), || Linker::new(Items::of(kernel)));
-    for (pass, label) in passes.iter().zip(CHOSEN..) {
-        if label > CHOSEN {
+    for (pass, mark) in passes.iter().zip((0..).map(Mark::waiting_for)) {
+        if mark != Mark::CHOSEN {
             Path::LaterPass.note();
         }
-        counted.gather(pass.clone(), label, labels, &mut items);
+        counted.gather(pass.clone(), mark, marks, &mut items);
         let mut rest = &mut items[..];
         let split = |number: usize| {
             let name = u64::from(counted.buckets[number]) << (64 - counted.bits);
             (name, rest.split_off_mut(..counted.size(number)).expect("the buckets were counted"))
         };
-        let (groups, labels) = (pass.clone().map(split).collect::<Vec<_>>(), shared(labels));
+        let (groups, marks) = (pass.clone().map(split).collect::<Vec<_>>(), SharedMarks::new(marks));
         firsts.par_extend(groups.into_par_iter().with_max_len(16).map_init(new_linker, |linker, (name, group)| {
             linker.links.clear();
             let first = linker.link(group, counted.depth);
-            store(&mut linker.links, labels);
+            store(&mut linker.links, marks);
             (name, first)
         }));
         phase.advance(kernel.len() / passes.len() as u64);
@@ -217,6 +196,6 @@ pub(super) fn link_chosen(
     linker.link_firsts(&firsts);
     let first = firsts.iter().map(|&(_, first)| first).min();
     linker.links.extend(first.map(|first| SourceLink { offset: first, source: first, len: 0 }));
-    store(&mut linker.links, shared(labels));
+    store(&mut linker.links, SharedMarks::new(marks));
     all
 }

@@ -5,6 +5,10 @@ use std::ops::Range;
 use crate::base::sorted::Sorted;
 use crate::base::word::prefetch;
 
+/// A place in the kernel's bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Offset(pub u64);
+
 /// Each segment has the bytes of one or more windows with consecutive starts.
 pub(crate) struct Segments {
     pub window: u64,
@@ -42,34 +46,34 @@ impl Segments {
 
     /// The first of two hints that an offset is about to be looked up.
     #[inline]
-    pub(super) fn prefetch_bucket(&self, offset: u64) {
+    pub(super) fn prefetch_bucket(&self, Offset(offset): Offset) {
         self.offsets.prefetch_bucket(offset);
     }
 
     /// The second hint, some time after the first.
     #[inline]
-    pub(super) fn prefetch_segment(&self, offset: u64) {
+    pub(super) fn prefetch_segment(&self, Offset(offset): Offset) {
         let near = self.offsets.prefetch_values(offset);
         [near.saturating_sub(1), near + 4].into_iter().for_each(|segment| prefetch(&self.positions, segment));
     }
 
     /// Whether a window starts at this offset.
     #[inline]
-    pub(super) fn has_window(&self, offset: u64) -> bool {
+    pub(super) fn has_window(&self, Offset(offset): Offset) -> bool {
         self.windows_of(self.offsets.count_to(offset) - 1).contains(&offset)
     }
 
     /// The offset of the window at a text position, unless that window has occurred before.
     #[inline]
-    pub fn offset(&self, position: u64) -> Option<u64> {
+    pub fn offset(&self, position: u64) -> Option<Offset> {
         let segment = self.positions.count_to(position) - 1;
         let windows = self.windows_of(segment);
-        Some(windows.start + (position - self.positions[segment])).filter(|&offset| offset < windows.end)
+        Some(windows.start + (position - self.positions[segment])).filter(|&offset| offset < windows.end).map(Offset)
     }
 
     /// The text position of an offset.
     #[inline]
-    pub fn position(&self, offset: u64) -> u64 {
+    pub fn position(&self, Offset(offset): Offset) -> u64 {
         let segment = self.offsets.count_to(offset) - 1;
         self.positions[segment] + (offset - self.offsets[segment])
     }

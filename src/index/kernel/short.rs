@@ -1,30 +1,40 @@
 //! The index of short phrases: for a window of the kernel, the leftmost earlier window that shares the
 //! most with it.
 //!
-//! A source for every window would take 4 bytes a letter, and only one window in fourteen starts a
+//! **Idea.** A source for every window would take 4 bytes a letter, and only one window in fourteen starts a
 //! phrase. So the windows are sorted twice. The first round keeps each one's *length*, what it shares with
 //! its source, in a byte. That settles where the phrases start. The second round finds the sources of
 //! those windows alone, and sorts only the windows that may be such a source.
+//!
+//! **Invariant.** A window is the first occurrence of just those of its prefixes that are longer than its length. So a
+//! window of length l can be the source of a phrase only if its first l + 1 bytes start that phrase.
+//!
+//! **Example.** With windows of 3 bytes, `GATGAC` parses as `G A T GA C`, and `GA` is the one phrase with a source.
+//!
+//! | Offset | Window | Length | In the second round |
+//! |---|---|---|---|
+//! | 0 | `GAT` | 0 | sorted, since `G` starts the wanted phrase |
+//! | 1 | `ATG` | 0 | skipped, since `A` does not |
+//! | 2 | `TGA` | 0 | skipped |
+//! | 3 | `GAC` | 2 | wanted, and linked to offset 0 |
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::Kernel;
 use super::link::to_leftmost;
-use super::numbers::Numbers;
+use super::marks::{BLOCK, Mark};
 use super::packed::WORD_BITS;
-use super::passes::{BLOCK, CHOSEN, link_chosen};
+use super::passes::link_chosen;
+use super::{Kernel, Offset};
+use crate::base::ahead::ahead;
+use crate::base::numbers::Numbers;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::base::word::{GOLDEN, bit_len, prefetch, slot_of, with_best_instructions};
 
-/// The label of an offset at which no window starts.
-const NO_WINDOW: u8 = CHOSEN - 1;
-/// The labels in one task.
+/// The marks in one task.
 const TASK_LEN: usize = 256 * BLOCK;
-/// How many items ahead memory is fetched.
-const AHEAD: usize = 24;
 
 /// Bits that threads set.
 struct Bits(Vec<AtomicU64>);
@@ -51,7 +61,7 @@ impl Bits {
 /// The first round: the length of every window.
 pub(crate) struct Lengths {
     pub kernel: Kernel,
-    lens: Vec<u8>,
+    marks: Vec<Mark>,
 }
 
 /// The windows whose sources are wanted.
@@ -59,7 +69,7 @@ pub(crate) struct Wanted(Bits);
 
 impl Wanted {
     #[inline]
-    pub fn insert(&self, offset: u64) {
+    pub fn insert(&self, Offset(offset): Offset) {
         self.0.set(offset as usize / 64, 1 << (offset % 64));
     }
 
@@ -72,32 +82,31 @@ impl Wanted {
 impl Lengths {
     pub fn new(kernel: Kernel, tuning: &Tuning) -> Self {
         let phase = Phase::start("measure short phrases", kernel.len());
-        let mut lens = vec![0; (kernel.len() as usize).next_multiple_of(BLOCK)];
-        lens.par_chunks_mut(TASK_LEN).enumerate().for_each(|(task, labels)| {
+        let mut marks = vec![Mark::SKIPPED; (kernel.len() as usize).next_multiple_of(BLOCK)];
+        marks.par_chunks_mut(TASK_LEN).enumerate().for_each(|(task, marks)| {
             let start = (task * TASK_LEN) as u64;
-            labels.fill(NO_WINDOW);
-            for windows in kernel.segments.windows_in(start..start + labels.len() as u64) {
-                windows.for_each(|offset| labels[(offset - start) as usize] = CHOSEN);
+            for windows in kernel.segments.windows_in(start..start + marks.len() as u64) {
+                windows.for_each(|offset| marks[(offset - start) as usize] = Mark::CHOSEN);
             }
         });
-        let windows = link_chosen(&kernel, &mut lens, (&phase, tuning), |links, lens| {
-            for (number, link) in links.iter().enumerate() {
-                prefetch(lens, links.get(number + AHEAD).map_or(0, |later| later.offset as usize));
-                lens[link.offset as usize].store(link.len, Relaxed);
+        let windows = link_chosen(&kernel, &mut marks, (&phase, tuning), |links, marks| {
+            for (step, link) in ahead(links.len()).zip(&*links) {
+                step.due(3).for_each(|later| marks.prefetch(links[later].offset));
+                marks.set_measured(link.offset, link.len);
             }
         });
         phase.finish(format!("{windows} new windows, in a kernel of {} letters", kernel.len()));
-        Self { kernel, lens }
+        Self { kernel, marks }
     }
 
     /// How many bytes the window at `offset` shares with its source. That is less than a window.
     #[inline]
-    pub fn len(&self, offset: u64) -> u64 {
-        self.lens[offset as usize].into()
+    pub fn len(&self, offset: Offset) -> u64 {
+        self.marks[offset.0 as usize].shared().into()
     }
 
     pub fn none_wanted(&self) -> Wanted {
-        Wanted(Bits::new(self.lens.len()))
+        Wanted(Bits::new(self.marks.len()))
     }
 
     /// The second round.
@@ -114,18 +123,15 @@ impl Lengths {
             count += within as usize;
         }
         self.choose_candidates(&wanted, count);
-        let Self { kernel, mut lens } = self;
+        let Self { kernel, mut marks } = self;
         let sources = Sources { sources: Numbers::new(count, bit_len(kernel.len()), tuning), kernel, wanted, before };
-        let sorted = link_chosen(&sources.kernel, &mut lens, (&phase, tuning), |links, _| {
+        let sorted = link_chosen(&sources.kernel, &mut marks, (&phase, tuning), |links, _| {
             to_leftmost(links);
             with_best_instructions(
                 #[inline(always)]
                 || {
-                    for (number, link) in links.iter().enumerate() {
-                        prefetch(
-                            &sources.wanted.0.0,
-                            links.get(number + AHEAD).map_or(0, |later| later.offset as usize / 64),
-                        );
+                    for (step, link) in ahead(links.len()).zip(&*links) {
+                        step.due(3).for_each(|later| prefetch(&sources.wanted.0.0, links[later].offset as usize / 64));
                         if let Some(rank) = sources.rank(link.offset) {
                             sources.sources.set(rank, link.source);
                         }
@@ -137,12 +143,10 @@ impl Lengths {
         sources
     }
 
-    /// Labels the wanted windows as chosen, and any window that may be the source of one.
-    ///
-    /// A window is the first occurrence of just those of its prefixes that are longer than its length. So
-    /// the shortest of these must be a prefix of a wanted phrase. A Bloom filter of such prefixes says so.
+    /// Chooses the wanted windows, and any that may be the source of one. A Bloom filter of the wanted phrases'
+    /// prefixes says which may.
     fn choose_candidates(&mut self, wanted: &Wanted, count: usize) {
-        let Self { kernel, lens } = self;
+        let Self { kernel, marks } = self;
         // Nearly every string this short starts a wanted phrase, and few windows are the first of one.
         let always = (bit_len(count as u64) / bit_len(kernel.alphabet.len() as u64).min(2)).saturating_sub(2);
         let filter = Bits::new(24 * count + 1);
@@ -154,37 +158,39 @@ impl Lengths {
             let hash = (kernel.letters.word(offset) >> shifts[usize::from(len % 128)]).wrapping_mul(GOLDEN);
             (slot_of(hash, filter.0.len()), 1u64 << (hash >> 26 & 63) | 1 << (hash >> 32 & 63))
         };
-        lens.par_chunks(TASK_LEN).enumerate().for_each_init(Vec::new, |places, (task, labels)| {
-            let blocks = task * TASK_LEN / BLOCK..(task * TASK_LEN + labels.len()) / BLOCK;
+        marks.par_chunks(TASK_LEN).enumerate().for_each_init(Vec::new, |places, (task, own)| {
+            let blocks = task * TASK_LEN / BLOCK..(task * TASK_LEN + own.len()) / BLOCK;
             places.clear();
             for offset in blocks.flat_map(|block| wanted.in_block(block)) {
                 places.extend(
-                    ((always as u8 + 1).min(longest)..=lens[offset as usize].min(longest))
+                    ((always as u8 + 1).min(longest)..=marks[offset as usize].shared().min(longest))
                         .map(|len| place(offset, len)),
                 );
             }
-            for (number, &(word, mask)) in places.iter().enumerate() {
-                prefetch(&filter.0, places.get(number + AHEAD).map_or(0, |later| later.0));
+            for (step, &(word, mask)) in ahead(places.len()).zip(&*places) {
+                step.due(3).for_each(|later| prefetch(&filter.0, places[later].0));
                 filter.set(word, mask);
             }
         });
-        lens.par_chunks_mut(TASK_LEN).enumerate().for_each(|(task, labels)| {
+        marks.par_chunks_mut(TASK_LEN).enumerate().for_each(|(task, marks)| {
             let (start, mut places) = (task * TASK_LEN, [(0, 0); BLOCK]);
             // The filter is fetched one block ahead.
-            for at in 0..labels.len() + BLOCK {
+            for at in 0..marks.len() + BLOCK {
                 let (word, mask) = places[at % BLOCK];
-                if let Some(&len) = labels.get(at) {
-                    places[at % BLOCK] = place(kernel.len().min((start + at) as u64), len + 1);
+                if let Some(mark) = marks.get(at) {
+                    places[at % BLOCK] = place(kernel.len().min((start + at) as u64), mark.shared() + 1);
                     prefetch(&filter.0, places[at % BLOCK].0);
                 }
-                if let Some(label) = labels.get_mut(at.wrapping_sub(BLOCK)) {
-                    let may_be =
-                        (u32::from(*label) < always) | (filter.word(word) & mask == mask) & (*label != NO_WINDOW);
-                    *label = CHOSEN * u8::from(may_be);
+                if let Some(mark) = marks.get_mut(at.wrapping_sub(BLOCK)) {
+                    let may_be = (u32::from(mark.shared()) < always)
+                        | (filter.word(word) & mask == mask) & (*mark != Mark::SKIPPED);
+                    *mark = std::hint::select_unpredictable(may_be, Mark::CHOSEN, Mark::SKIPPED);
                 }
             }
-            let blocks = start / BLOCK..(start + labels.len()) / BLOCK;
-            blocks.flat_map(|block| wanted.in_block(block)).for_each(|offset| labels[offset as usize - start] = CHOSEN);
+            let blocks = start / BLOCK..(start + marks.len()) / BLOCK;
+            blocks
+                .flat_map(|block| wanted.in_block(block))
+                .for_each(|offset| marks[offset as usize - start] = Mark::CHOSEN);
         });
     }
 }
@@ -214,7 +220,7 @@ impl Sources {
 
     /// The source of a window, if that was wanted. The first window is its own.
     #[inline]
-    pub fn source(&self, offset: u64) -> Option<u64> {
-        self.rank(offset).map(|rank| self.sources.get(rank))
+    pub fn source(&self, offset: Offset) -> Option<Offset> {
+        self.rank(offset.0).map(|rank| Offset(self.sources.get(rank)))
     }
 }

@@ -1,25 +1,35 @@
 //! The kernel while it grows, with a table that says whether a window is in it.
 //!
-//! The table holds anchors, not windows. To look a window up, each equal anchor is laid over its own, and
-//! the letters around the two are compared. An anchor that has been stored a few times is *crowded*, as
-//! in a repeat family, and the later windows that have it go one by one into a second table.
+//! **Idea.** The table holds anchors, not windows, and so a seventh as many entries. To look a window up, each equal
+//! anchor is laid over its own, and the letters around the two are compared. An anchor that has been stored a few times
+//! is *crowded*, as in a repeat family, and the later windows that have it go one by one into a second table.
 //!
-//! Threads look stretches up side by side. One thread then adds them, and compares them only with what
-//! has been added since.
+//! **Invariant.** No window is in the kernel twice. For each one that is, either its anchor is in `by_anchor` at that
+//! very offset, or the window itself is in `by_window` and its anchor is crowded.
+//!
+//! **Example.** Take windows of 5 bytes and anchors of 3. The kernel has `GATTAC`, whose two windows share the anchor
+//! `ATT` at offset 1. The text now has `CATTAC`, with the same anchor:
+//!
+//! ```text
+//! kernel   G A T T A C
+//! text     C A T T A C      CATTA differs at its first byte, and is new
+//!            ^^^^^          ATTAC agrees, and is old: its source is at offset 1
+//! ```
+//!
+//! Threads look stretches up side by side (`look_up`). One thread then adds them (`add`), and compares them only with
+//! what has been added since.
 
 use std::ops::Range;
 
-use super::anchors::{AnchorRun, Anchors, MOST_CHOICES, Stretch, Stretches};
+use super::anchors::{AnchorRun, Anchors, MOST_CHOICES, Stretch, Stretches, WindowNumber};
 use super::offsets::Offsets;
 use super::packed::{ByteCodes, Packed};
-use super::{Kernel, Segments};
+use super::{Kernel, Offset, Segments};
+use crate::base::ahead::{ahead, later};
 use crate::base::tuning::{Path, Tuning};
 use crate::base::turns::pause;
 use crate::grammar::expand::Reader;
 use crate::grammar::{self, Rules, Symbol};
-
-/// How many runs ahead buckets are fetched.
-const AHEAD: usize = 12;
 
 /// About how many distinct windows a text has: its packed letters, and the bytes that its rules of half a
 /// window or more have in their shorter children. A changed byte adds about a window to both.
@@ -32,11 +42,11 @@ fn estimate(rules: &impl Rules, window: u64) -> u64 {
     low_rules.map(short_bytes).sum::<u64>() + rules.letters().len()
 }
 
-/// An old window among some that were looked up: its offset in their letters, and that in the kernel.
+/// An old window among some that were looked up, and where the kernel has it.
 #[derive(Clone, Copy)]
 struct Match {
-    ours: u64,
-    theirs: u64,
+    ours: WindowNumber,
+    theirs: Offset,
 }
 
 /// The first occurrence of each distinct window so far.
@@ -97,18 +107,25 @@ impl NewWindows {
         self.anchors.prepare(&self.kernel.alphabet, position, text, store)
     }
 
-    /// The first of a run's `windows` that the kernel has around its anchor at `theirs`.
-    fn first_around(&self, letters: &Packed, windows: Range<u64>, anchor: u64, theirs: u64) -> Option<Match> {
-        let mut ours = windows.start.max(anchor.saturating_sub(theirs));
+    /// How many letters from one of ours on are those from an offset on, up to `most`.
+    #[inline]
+    fn common(&self, letters: &Packed, ours: WindowNumber, theirs: Offset, most: u64) -> u64 {
+        letters.common(ours.0, &self.kernel.letters, theirs.0, most)
+    }
+
+    /// The first of a run's `windows` that the kernel has, if its `anchor` is laid over that one of the kernel.
+    fn first_around(&self, letters: &Packed, windows: Range<WindowNumber>, anchor: Match) -> Option<Match> {
+        let mut ours = windows.start.max(WindowNumber(anchor.ours.0.saturating_sub(anchor.theirs.0)));
         while ours < windows.end {
-            let theirs = theirs - (anchor - ours);
-            let shared = letters.common(ours, &self.kernel.letters, theirs, self.anchors.window);
+            let theirs = Offset(anchor.theirs.0 - (anchor.ours.0 - ours.0));
+            let shared = self.common(letters, ours, theirs, self.anchors.window);
             if shared < self.anchors.window {
-                ours += shared;
+                // No window that holds the mismatch can agree.
+                ours.0 += shared;
             } else if self.kernel.segments.has_window(theirs) {
                 return Some(Match { ours, theirs });
             }
-            ours += 1;
+            ours.0 += 1;
         }
         None
     }
@@ -119,14 +136,14 @@ impl NewWindows {
     fn search_anchors(
         &self,
         (letters, stretch, run): (&Packed, &Stretch, &AnchorRun),
-        mut windows: Range<u64>,
-        mut count: impl FnMut(u64),
+        mut windows: Range<WindowNumber>,
+        mut count: impl FnMut(Offset),
     ) -> Option<Match> {
-        let (anchor, len, mut first) = (stretch.offset + u64::from(run.anchor), self.anchors.anchor_len, None);
+        let (ours, len, mut first) = (stretch.numbers_of(run).1, self.anchors.anchor_len, None);
         self.by_anchor.candidates(run.hash, run.checked.is_none(), |theirs| {
-            if letters.common(anchor, &self.kernel.letters, theirs, len) == len {
+            if self.common(letters, ours, theirs, len) == len {
                 count(theirs);
-                first = self.first_around(letters, windows.clone(), anchor, theirs).or(first);
+                first = self.first_around(letters, windows.clone(), Match { ours, theirs }).or(first);
                 windows.end = first.map_or(windows.end, |first: Match| first.ours);
             }
         });
@@ -134,20 +151,16 @@ impl NewWindows {
     }
 
     #[inline]
-    fn window_hash(&self, letters: &Packed, offset: u64) -> u64 {
-        letters.hash(offset, self.anchors.window, self.anchors.seed)
-    }
-
-    fn prefetch_crowded(&self, letters: &Packed, windows: Range<u64>, with_settled: bool) {
-        windows.for_each(|ours| self.by_window.prefetch(self.window_hash(letters, ours), with_settled));
+    fn window_hash(&self, letters: &Packed, ours: WindowNumber) -> u64 {
+        letters.hash(ours.0, self.anchors.window, self.anchors.seed)
     }
 
     /// Looks one window of a crowded anchor up.
     #[inline]
-    fn search_crowded(&self, letters: &Packed, ours: u64, hash: u64, with_settled: bool) -> Option<Match> {
+    fn search_crowded(&self, letters: &Packed, ours: WindowNumber, hash: u64, with_settled: bool) -> Option<Match> {
         let (window, mut found) = (self.anchors.window, None);
         self.by_window.candidates(hash, with_settled, |theirs| {
-            if letters.common(ours, &self.kernel.letters, theirs, window) == window {
+            if self.common(letters, ours, theirs, window) == window {
                 found = Some(Match { ours, theirs });
             }
         });
@@ -155,10 +168,10 @@ impl NewWindows {
     }
 
     /// Fetches what it takes to compare with the offsets that `candidates` visits, and to find them in the text.
-    async fn fetch_around(&self, candidates: impl Fn(&mut dyn FnMut(u64))) {
-        let (Kernel { letters, segments, .. }, mut offsets, mut count) = (&self.kernel, [0; 8], 0);
+    async fn fetch_around(&self, candidates: impl Fn(&mut dyn FnMut(Offset))) {
+        let (Kernel { letters, segments, .. }, mut offsets, mut count) = (&self.kernel, [Offset(0); 8], 0);
         candidates(&mut |theirs| {
-            letters.prefetch(theirs);
+            letters.prefetch(theirs.0);
             segments.prefetch_bucket(theirs);
             (offsets[count % 8], count) = (theirs, count + 1);
         });
@@ -169,55 +182,61 @@ impl NewWindows {
         }
     }
 
+    /// The first old one among some windows of a crowded anchor.
+    async fn look_up_crowded(&self, letters: &Packed, windows: Range<WindowNumber>) -> Option<Match> {
+        let (crowded, mut hashes) = (&self.by_window, [0; MOST_CHOICES]);
+        for (hash, ours) in hashes.iter_mut().zip(WindowNumber::all_of(&windows)) {
+            *hash = self.window_hash(letters, ours);
+            crowded.prefetch(*hash, true);
+        }
+        pause().await;
+        for (hash, ours) in hashes.into_iter().zip(WindowNumber::all_of(&windows)) {
+            let mut is_known = false;
+            crowded.candidates(hash, true, |_| is_known = true);
+            if is_known {
+                self.fetch_around(|visit| crowded.candidates(hash, true, visit)).await;
+                if let Some(found) = self.search_crowded(letters, ours, hash, true) {
+                    return Some(found);
+                }
+            }
+        }
+        None
+    }
+
     /// Ends a fresh stretch before its first window that the kernel has.
     pub async fn look_up(&self, stretch: &mut Stretch, store: &mut Stretches) {
         // The windows around any earlier anchor are all in the kernel by now.
-        let complete_below = self.kernel.len().saturating_sub(self.anchors.window);
-        let (letters, runs) = (&store.letters, &mut store.runs[stretch.runs.clone()]);
-        let settled = &self.by_anchor.settled;
-        runs.iter().take(AHEAD).for_each(|run| settled.prefetch(run.hash));
+        let complete_below = Offset(self.kernel.len().saturating_sub(self.anchors.window));
+        let (letters, runs, table) = (&store.letters, &mut store.runs[stretch.runs.clone()], &self.by_anchor);
+        // Most stretches are short, so the first runs wait for their memory while other jobs have their turns.
+        let first_runs = &runs[..runs.len().min(later(0, 1))];
+        first_runs.iter().for_each(|run| table.settled.prefetch(run.hash));
         pause().await;
         self.fetch_around(|visit| {
-            runs.iter().take(AHEAD / 3).for_each(|run| settled.candidates(run.hash, &mut *visit))
+            first_runs.iter().take(4).for_each(|run| table.settled_candidates(run.hash, &mut *visit))
         })
         .await;
-        for number in 0..runs.len() {
-            if let Some(later) = runs.get(number + AHEAD) {
-                settled.prefetch(later.hash);
+        for step in ahead(runs.len()) {
+            if step.at > 0 || runs.len() > later(0, 1) {
+                step.due(2).for_each(|later| table.settled.prefetch(runs[later].hash));
+                step.due(1).for_each(|later| {
+                    table.settled_candidates(runs[later].hash, |theirs| self.kernel.letters.prefetch(theirs.0))
+                });
             }
-            if let Some(soon) = runs.get(number + AHEAD / 3) {
-                settled.candidates(soon.hash, |theirs| self.kernel.letters.prefetch(theirs));
-            }
-            let (run, mut equal, mut is_complete) = (&mut runs[number], 0, true);
-            let mut windows = stretch.offset + u64::from(run.start)..stretch.offset + u64::from(run.end);
+            let (run, mut equal, mut is_complete) = (&mut runs[step.at], 0, true);
+            let (windows, _) = stretch.numbers_of(run);
             let mut first = self.search_anchors((letters, stretch, run), windows.clone(), |theirs| {
                 (equal, is_complete) = (equal + 1, is_complete & (theirs < complete_below));
             });
             run.checked = is_complete.then_some(equal);
             if equal >= self.crowd {
-                windows.end = first.map_or(windows.end, |first| first.ours);
-                let (crowded, mut hashes) = (&self.by_window, [0; MOST_CHOICES]);
-                for (hash, ours) in hashes.iter_mut().zip(windows.clone()) {
-                    *hash = self.window_hash(letters, ours);
-                    crowded.prefetch(*hash, true);
-                }
-                pause().await;
-                for (hash, ours) in hashes.into_iter().zip(windows) {
-                    let mut is_known = false;
-                    crowded.candidates(hash, true, |_| is_known = true);
-                    if is_known {
-                        self.fetch_around(|visit| crowded.candidates(hash, true, visit)).await;
-                        if let Some(found) = self.search_crowded(letters, ours, hash, true) {
-                            first = Some(found);
-                            break;
-                        }
-                    }
-                }
+                let before_it = windows.start..first.map_or(windows.end, |first| first.ours);
+                first = self.look_up_crowded(letters, before_it).await.or(first);
             }
             if let Some(Match { ours, theirs }) = first {
-                stretch.windows.end = stretch.windows.start + (ours - stretch.offset);
+                stretch.windows.end = stretch.position_of(ours);
                 stretch.then = Some(self.kernel.segments.position(theirs));
-                stretch.runs.end = stretch.runs.start + number + 1;
+                stretch.runs.end = stretch.runs.start + step.at + 1;
                 break;
             }
         }
@@ -227,30 +246,27 @@ impl NewWindows {
     /// Adds the windows of a stretch from the position `start` on, up to one that is old. Returns the
     /// position after the last that it added and, if the window there is old, where that first occurs.
     pub fn add(&mut self, stretch: &Stretch, store: &Stretches, start: u64) -> (u64, Option<u64>) {
-        let margin = self.anchors.window - 1;
-        let all = [start, stretch.windows.end].map(|position| stretch.offset + (position - stretch.windows.start));
-        let (all, kernel_len) = (all[0]..all[1], self.kernel.len());
+        let (all, margin) = (stretch.number_at(start)..stretch.number_at(stretch.windows.end), self.anchors.window - 1);
         if all.is_empty() {
             return (start, stretch.then);
         }
         // All the letters go in first, and those that are not needed come off again.
         let overlap = if self.next_start == start { margin } else { 0 };
-        self.kernel.letters.push_from(&store.letters, all.start + overlap, all.end - all.start + margin - overlap);
-        let in_kernel = |ours: u64| kernel_len - overlap + (ours - all.start);
+        self.kernel.letters.push_from(
+            &store.letters,
+            all.start.0 + overlap,
+            stretch.windows.end - start + margin - overlap,
+        );
+        let first_offset = self.kernel.len() - overlap;
+        let in_kernel = |ours: WindowNumber| Offset(first_offset + (ours.0 - all.start.0));
         let (runs, mut first) = (&store.runs[stretch.runs.clone()], None);
         let (letters, Anchors { anchor_len, seed, .. }) = (&self.kernel.letters, &self.anchors);
         self.by_anchor.reserve(runs.len(), letters, (*anchor_len, *seed));
 
-        runs.iter().take(AHEAD).for_each(|run| self.by_anchor.prefetch(run.hash, run.checked.is_none()));
-        for (number, run) in runs.iter().enumerate() {
-            let clipped = |run: &AnchorRun| {
-                let [start, end] = [run.start, run.end].map(|place| stretch.offset + u64::from(place));
-                start.max(all.start)..end.min(all.end)
-            };
-            if let Some(later) = runs.get(number + AHEAD) {
-                self.by_anchor.prefetch(later.hash, later.checked.is_none());
-            }
-            let (mut windows, mut equal) = (clipped(run), run.checked.unwrap_or(0));
+        for (step, run) in ahead(runs.len()).zip(runs) {
+            step.due(2).for_each(|later| self.by_anchor.prefetch(runs[later].hash, runs[later].checked.is_none()));
+            let ((windows, anchor), mut equal) = (stretch.numbers_of(run), run.checked.unwrap_or(0));
+            let mut windows = windows.start.max(all.start)..windows.end.min(all.end);
             if windows.is_empty() {
                 continue;
             }
@@ -259,18 +275,18 @@ impl NewWindows {
                 windows.end = first.map_or(windows.end, |first| first.ours);
             }
             if equal >= self.crowd {
-                first = self.add_crowded(&store.letters, run.checked.is_none(), windows.clone(), in_kernel).or(first);
+                first = self.add_crowded(&store.letters, run.checked.is_none(), &windows, in_kernel).or(first);
                 windows.end = first.map_or(windows.end, |first| first.ours);
             } else if !windows.is_empty() {
                 Path::Anchor.note();
-                self.by_anchor.insert(run.hash, in_kernel(stretch.offset + u64::from(run.anchor)));
+                self.by_anchor.insert(run.hash, in_kernel(anchor));
             }
             if !windows.is_empty() {
                 if windows.start == all.start && overlap == 0 {
                     self.kernel.segments.begin(start);
                 }
-                self.kernel.segments.len = in_kernel(windows.end) + margin;
-                self.next_start = start + (windows.end - all.start);
+                self.kernel.segments.len = in_kernel(windows.end).0 + margin;
+                self.next_start = stretch.position_of(windows.end);
             }
             if first.is_some() {
                 break;
@@ -278,7 +294,7 @@ impl NewWindows {
         }
         self.kernel.letters.truncate(self.kernel.len());
         match first {
-            Some(Match { ours, theirs }) => (start + (ours - all.start), Some(self.kernel.segments.position(theirs))),
+            Some(Match { ours, theirs }) => (stretch.position_of(ours), Some(self.kernel.segments.position(theirs))),
             None => (stretch.windows.end, stretch.then),
         }
     }
@@ -288,14 +304,15 @@ impl NewWindows {
         &mut self,
         letters: &Packed,
         with_settled: bool,
-        windows: Range<u64>,
-        in_kernel: impl Fn(u64) -> u64,
+        windows: &Range<WindowNumber>,
+        in_kernel: impl Fn(WindowNumber) -> Offset,
     ) -> Option<Match> {
         Path::CrowdedAnchor.note();
         let (kernel, Anchors { window, seed, .. }) = (&self.kernel.letters, &self.anchors);
         self.by_window.reserve(*window as usize, kernel, (*window, *seed));
-        self.prefetch_crowded(letters, windows.clone(), with_settled);
-        for ours in windows {
+        WindowNumber::all_of(windows)
+            .for_each(|ours| self.by_window.prefetch(self.window_hash(letters, ours), with_settled));
+        for ours in WindowNumber::all_of(windows) {
             let hash = self.window_hash(letters, ours);
             if let Some(found) = self.search_crowded(letters, ours, hash, with_settled) {
                 return Some(found);

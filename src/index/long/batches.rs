@@ -1,18 +1,31 @@
 //! The sweep on all threads.
 //!
-//! A *batch* is some parts of the text ahead of the front. The steps through each are planned by one job,
+//! **Idea.** A *batch* is some parts of the text ahead of the front. The steps through each are planned by one job,
 //! which knows only the text before the batch. It starts from nothing, and falls in step with the true sweep
-//! once its front has left its first position.
+//! once its front has left its first position. One thread then takes the planned steps in order.
 //!
-//! One thread then takes the planned steps in order. A step is wrong only if the text within the batch
-//! holds a better match. That match has then put a window or a branch just where the step wants to put
-//! its own, so one look-up finds out, and the step is planned again.
+//! **Invariant.** A planned step is taken only from the very front that it was planned from, so the sweep finds what
+//! one thread alone would. Such a step is wrong only if the text within the batch holds a better match. That match has
+//! then put a window or a branch just where the step wants to put its own, so one look-up finds out, and the step is
+//! planned again.
+//!
+//! **Example.** The front is at 100, and two parts start at 100 and 200. The true copy around 200 runs from 150 to 260.
+//!
+//! | Part | Planned step | When it is taken |
+//! |---|---|---|
+//! | first | the steps up to the copy 150..260, cut back to 240 | they hold, and leave the front at 240 |
+//! | second | the copy 200..260, cut back to 240 | it lies behind the front, and is dropped |
+//! | second | the copy from 240, and all after it | they hold, unless they repeat something from 100..240 |
+//!
+//! [`Pace`] makes batches smaller when many steps are wrong, and leaves them out for a while when they do not pay.
 
 use std::cmp::Ordering;
 
 use super::MaximalCopies;
-use super::plan::{Budget, COMPARISON_COST, CopyEnding, Followed, Plan, Planner, SweepStep};
-use super::sweep::{AHEAD, Front, Sweep};
+use super::front::{Front, Sweep};
+use super::plan::{Budget, COMPARISON_COST, Planner};
+use super::steps::{CopyEnding, Followed, Plan, SweepStep};
+use crate::base::ahead::{ahead, later};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::base::turns::all_in_turns;
@@ -191,7 +204,7 @@ impl<R: Rules> Driver<'_, '_, R> {
 /// Takes the steps of a plan that hold, and plans the others again. Returns the work of those that held.
 fn take_plan<R: Rules>(sweep: &mut Sweep<'_, R>, plan: &Plan, own: &mut Lane<'_, R>) -> Option<u64> {
     // Another core has written it.
-    (0..plan.steps.len().min(8 * AHEAD)).for_each(|number| prefetch(&plan.steps, number));
+    (0..plan.steps.len().min(later(0, 8))).for_each(|number| prefetch(&plan.steps, number));
     sweep.take_shortcuts(plan)?;
     let mut taken = 0;
     let branch = |number: usize| match &plan.steps.get(number)?.0 {
@@ -200,15 +213,10 @@ fn take_plan<R: Rules>(sweep: &mut Sweep<'_, R>, plan: &Plan, own: &mut Lane<'_,
         }
         _ => None,
     };
-    (0..AHEAD).filter_map(branch).for_each(|(search, mismatch)| sweep.branches.prefetch(search, mismatch));
-    for (number, (step, work)) in plan.steps.iter().enumerate() {
-        if let Some((search, mismatch)) = branch(number + AHEAD) {
-            sweep.branches.prefetch(search, mismatch);
-        }
-        if let Some((_, mismatch)) = branch(number + AHEAD / 2) {
-            sweep.branches.prefetch_shortcut(mismatch);
-        }
-        if let Some((SweepStep::Read(stretch), _)) = plan.steps.get(number + 2) {
+    for (turn, (step, work)) in ahead(plan.steps.len()).zip(&plan.steps) {
+        turn.due(2).filter_map(branch).for_each(|(search, mismatch)| sweep.branches.prefetch(search, mismatch));
+        turn.due(1).filter_map(branch).for_each(|(_, mismatch)| sweep.branches.prefetch_shortcut(mismatch));
+        if let Some((SweepStep::Read(stretch), _)) = plan.steps.get(turn.at + 2) {
             plan.stretches.prefetch(stretch);
         }
         while place_of(step, sweep.front) == Ordering::Greater && !sweep.is_end(sweep.front) {

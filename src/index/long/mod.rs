@@ -9,8 +9,10 @@
 
 mod batches;
 mod branches;
+mod front;
 mod plan;
 pub(crate) mod splits;
+mod steps;
 mod sweep;
 
 use std::sync::OnceLock;

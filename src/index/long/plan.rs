@@ -1,18 +1,31 @@
 //! Plans the steps of the sweep, from what it has found so far and without changing that.
 //!
-//! Where a copy meets a mismatch, it must be cut back to a suffix X that is followed somewhere by the
-//! mismatched byte a. The leftmost occurrence of Xa is of one of two kinds:
+//! **Idea.** A step that reads windows only looks them up. A step that follows a copy compares until it meets a
+//! mismatch, and must then cut the copy back to the longest suffix X that is followed somewhere by the mismatched
+//! byte a. The leftmost occurrence of Xa is of one of two kinds, and the longer of the two finds wins:
 //!
-//! - X occurred before it, never with a. Then a copy ended at that a, which is a branch.
-//! - It is the leftmost occurrence of X too. Then following X's sources leads to it.
+//! - X occurred before it, never with a. Then a copy ended at that a, which is a branch (`search`).
+//! - It is the leftmost occurrence of X too. Then following X's sources leads to it (`along_sources`).
 //!
 //! If X is the whole copy, that copy is not maximal yet, and goes on from this later source.
+//!
+//! **Invariant.** The copy that `follow` holds is a true copy, and cannot be extended to the left. Each turn of its loop
+//! makes it longer. Nothing that a planner does is seen by another, so any number may run at once.
+//!
+//! **Example.** With windows of 2 bytes, take `abcd bcx abcx abcy`, written here with spaces.
+//!
+//! | Copy | Mismatch | Best match that ends in it | Outcome |
+//! |---|---|---|---|
+//! | the second `abc`, from the first | `x` for `d` | `bcx`, the branch where the copy `bc` ended | cut back to `bcx` |
+//! | the third `abc`, from the first | `y` for `d` | none, since the window `cy` is new | windows are read from `cy` on |
+//!
+//! Had the text ended in `abcx` again, the match would have been the whole copy, and the second `abcx` its new source.
 
-use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::branches::{Mismatch, Search, Start, Trail};
-use super::sweep::{Front, Sweep, UNKNOWN};
+use super::front::{Front, Sweep, UNKNOWN};
+use super::steps::{CopyEnding, Followed, Plan, SweepStep};
 use crate::base::tuning::{Path, Tuning};
 use crate::base::turns::{fetch, pause};
 use crate::base::word::prefetch;
@@ -21,70 +34,11 @@ use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
 use crate::index::copies::Repeat;
 use crate::index::extend::{Ending, TextComparer};
-use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch, Stretches};
+use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch};
 use crate::index::tiles::Tiles;
 
 /// A comparison counts as this many hops, and a window that is read as half of one.
 pub(super) const COMPARISON_COST: u64 = 16;
-
-/// What comes after a maximal copy.
-pub(super) enum CopyEnding {
-    /// The end of the text.
-    Text,
-    /// A byte that makes a new window.
-    NewWindow,
-    /// A byte at which it is cut back to the `next` copy. `above` is a range of [`Plan::above`].
-    Branch { search: Search, mismatch: Mismatch, above: Range<usize>, next: Repeat },
-    /// The same, but the source lies in text that the sweep has not reached, so this is a guess.
-    Unsure(Repeat),
-}
-
-/// A copy that has been followed to its end.
-pub(super) struct Followed {
-    pub copy: Repeat,
-    /// The byte after its source.
-    pub source_byte: u8,
-    pub ending: CopyEnding,
-}
-
-impl Followed {
-    pub fn next(&self, window: u64) -> Front {
-        match self.ending {
-            CopyEnding::Text => Front::Window(self.copy.end),
-            CopyEnding::NewWindow => Front::Window(self.copy.end + 1 - window),
-            CopyEnding::Branch { next, .. } | CopyEnding::Unsure(next) => Front::Copy(next),
-        }
-    }
-}
-
-pub(super) enum SweepStep {
-    Read(Stretch),
-    Follow(Followed),
-}
-
-/// Some steps in a row.
-pub(super) struct Plan {
-    /// Each with the work that it took to plan, in hops.
-    pub steps: Vec<(SweepStep, u64)>,
-    pub stretches: Stretches,
-    /// The searches that found a whole copy with its mismatch.
-    pub shortcuts: Vec<(Search, Mismatch)>,
-    /// The branches above those that are to be added.
-    pub above: Vec<u32>,
-}
-
-impl Plan {
-    pub fn new(stretches: Stretches) -> Self {
-        Self { steps: Vec::new(), stretches, shortcuts: Vec::new(), above: Vec::new() }
-    }
-
-    pub fn clear(&mut self) {
-        self.steps.clear();
-        self.stretches.clear();
-        self.shortcuts.clear();
-        self.above.clear();
-    }
-}
 
 /// What the sweep may still spend. A call returns `None` once either part is used up.
 #[derive(Clone, Copy)]

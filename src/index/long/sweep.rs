@@ -21,89 +21,15 @@
 //! A step is first *planned*, which changes nothing (`plan.rs`), and then *taken*, which is a few stores.
 //! So threads can plan ahead of the front, and one thread takes their steps (`batches.rs`).
 
-use std::sync::atomic::AtomicU32;
-
-use super::MaximalCopies;
-use super::branches::Branches;
-use super::plan::{CopyEnding, Followed, Plan, Planner, SweepStep};
-use crate::base::tuning::Tuning;
+use super::front::{Front, Sweep, UNKNOWN};
+use super::plan::Planner;
+use super::steps::{CopyEnding, Followed, Plan, SweepStep};
+use crate::base::ahead::ahead;
 use crate::base::turns::alone;
-use crate::grammar::{Rules, Symbol};
-use crate::index::copies::Repeat;
+use crate::grammar::Rules;
 use crate::index::kernel::anchors::Stretch;
-use crate::index::kernel::windows::NewWindows;
 
-/// In place of a copy's number that has not been looked up. No copy has it.
-pub(super) const UNKNOWN: u32 = u32::MAX;
-
-/// How many steps ahead their places in the tables are fetched.
-pub(super) const AHEAD: usize = 8;
-
-/// Where the pass stands.
-#[derive(Clone, Copy)]
-pub(super) enum Front {
-    /// At a copy that is maximal to the left, and may go on to the right.
-    Copy(Repeat),
-    /// At the window that starts here, which may be new.
-    Window(u64),
-}
-
-impl Front {
-    /// The front at a window that is old if it has a `source`.
-    pub fn at(start: u64, source: Option<u64>, window: u64) -> Self {
-        source.map_or(Self::Window(start), |source| Self::Copy(Repeat { start, end: start + window, source }))
-    }
-
-    pub fn start(self) -> u64 {
-        match self {
-            Self::Copy(copy) => copy.start,
-            Self::Window(start) => start,
-        }
-    }
-}
-
-/// What the pass has found so far.
-pub(super) struct Sweep<'g, R> {
-    pub front: Front,
-    pub found: MaximalCopies<'g, R>,
-    /// For each copy, the byte after its source, and the first copy that reaches its source's end.
-    pub source_bytes: Vec<u8>,
-    pub source_copies: Vec<AtomicU32>,
-    pub windows: NewWindows,
-    pub branches: Branches,
-}
-
-impl<'g, R: Rules> Sweep<'g, R> {
-    pub fn new(rules: &'g R, root: Symbol, tuning: &Tuning) -> Self {
-        Self {
-            front: Front::Window(0),
-            found: MaximalCopies::new(rules, root, tuning),
-            source_bytes: Vec::new(),
-            source_copies: Vec::new(),
-            windows: NewWindows::new(rules, root, tuning),
-            branches: Branches::default(),
-        }
-    }
-
-    pub fn window(&self) -> u64 {
-        self.found.tuning.window
-    }
-
-    /// Whether no window starts at this front or after it.
-    pub fn is_end(&self, front: Front) -> bool {
-        front.start() + self.window() > self.found.rules.len_of(self.found.root)
-    }
-
-    /// Whether the last copy was ended by the window at `start`, because that seemed new.
-    pub fn ends_last_copy(&self, start: u64) -> bool {
-        self.found.ends.last().is_some_and(|&end| end + 1 == start + self.window())
-    }
-
-    /// The list has the first copy to hold any window that ends by here, if there is such a copy.
-    pub fn settled(&self) -> u64 {
-        (self.front.start() + self.window() - 1).max(self.found.ends.last().map_or(0, |&end| end))
-    }
-
+impl<R: Rules> Sweep<'_, R> {
     /// Plans one step from the front, and takes it. `None` if the budget is spent.
     pub fn step(&mut self, planner: &mut Planner<'_, R>, plan: &mut Plan) -> Option<()> {
         plan.clear();
@@ -116,14 +42,12 @@ impl<'g, R: Rules> Sweep<'g, R> {
 
     /// Stores the shortcuts that were found on the way. They hold whether or not any step does.
     pub fn take_shortcuts(&mut self, plan: &Plan) -> Option<()> {
-        plan.shortcuts.iter().take(AHEAD).for_each(|(search, mismatch)| self.branches.prefetch(search, *mismatch));
-        for (number, (search, mismatch)) in plan.shortcuts.iter().enumerate() {
-            if let Some((search, mismatch)) = plan.shortcuts.get(number + AHEAD) {
-                self.branches.prefetch(search, *mismatch);
-            }
-            if let Some((_, mismatch)) = plan.shortcuts.get(number + AHEAD / 2) {
-                self.branches.prefetch_shortcut(*mismatch);
-            }
+        for step in ahead(plan.shortcuts.len()) {
+            step.due(2)
+                .map(|later| &plan.shortcuts[later])
+                .for_each(|(search, mismatch)| self.branches.prefetch(search, *mismatch));
+            step.due(1).for_each(|later| self.branches.prefetch_shortcut(plan.shortcuts[later].1));
+            let (search, mismatch) = &plan.shortcuts[step.at];
             self.has_room().then_some(())?;
             let branch = self.branches.best_of(search);
             self.branches.add_shortcut(*mismatch, search.shared(), branch);

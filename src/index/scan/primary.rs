@@ -117,7 +117,7 @@ impl<'g> PrimaryIndex<'g> {
         let prints = Prints::random();
         let comparer = || Comparer::with_prints(rules, &prints, tuning.walk_steps);
         let cuts = rules.nonterminals().flat_map(|rule| Cut::all(rules, first, rule)).collect();
-        let grid = CutGrid::new(rules, cuts, tuning.grid_block, comparer);
+        let (grid, _) = CutGrid::new(rules, cuts, tuning.grid_block, comparer);
         let (left, right) = rayon::join(
             || ZFastTrie::new(SortedSide::<false> { rules, prints: &prints, grid: &grid, comparer: comparer() }),
             || ZFastTrie::new(SortedSide::<true> { rules, prints: &prints, grid: &grid, comparer: comparer() }),

@@ -8,6 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::buckets::{Pile, Spreader, code};
+use crate::base::ahead::later;
 use crate::base::word::prefetch;
 use crate::grammar::letters::is_letter;
 use crate::grammar::{Rules, Symbol};
@@ -157,7 +158,6 @@ fn reached(slp: &Slp, [whole, cuts]: &[Marks; 2], k: usize) -> Vec<Symbol> {
 
 /// For each of the rules, the samples that have its k-mers.
 fn sets_of(slp: &Slp, rules: &[Symbol], [whole, cuts]: &[Marks; 2], words: usize) -> Vec<u64> {
-    const AHEAD: usize = 8;
     // 0 is a rule that is not among them.
     let mut numbers = vec![0u32; slp.symbols()];
     (1..).zip(rules).for_each(|(number, rule)| numbers[rule.index()] = number);
@@ -170,8 +170,8 @@ fn sets_of(slp: &Slp, rules: &[Symbol], [whole, cuts]: &[Marks; 2], words: usize
     };
     mark(&mut sets, whole);
     for (number, &rule) in rules.iter().enumerate() {
-        if let Some(&later) = rules.get(number + AHEAD) {
-            slp.body(later)
+        if let Some(&coming) = rules.get(later(number, 1)) {
+            slp.body(coming)
                 .children()
                 .iter()
                 .filter_map(|&child| start_of(child))

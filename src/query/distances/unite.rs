@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::carriers::Carried;
+use crate::base::ahead::later;
 use crate::base::word::{prefetch, with_best_instructions};
 
 /// Some k-mers, and the word of a united set at which their samples' bits start.
@@ -33,9 +34,8 @@ impl United {
 
     #[inline(always)]
     fn add(&mut self, bucket: usize, side: &Carried<'_>, first_word: usize, words: usize, k: usize) {
-        const AHEAD: usize = 6;
         let stretches = || side.piles().iter().flat_map(|pile| pile.bucket(bucket));
-        let mut ahead = stretches().skip(AHEAD);
+        let mut ahead = stretches().skip(later(0, 1));
         for stretch in stretches() {
             if let Some(later) = ahead.next() {
                 (0..=side.words).step_by(8).for_each(|word| prefetch(&side.sets, later.owner() * side.words + word));

@@ -1,11 +1,12 @@
-//! Arrays of offsets in the kernel, at 4 bytes each until it passes 2^32 letters.
+//! Arrays of offsets and counts, at 4 bytes each until they pass 2^32.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::base::tuning::Tuning;
+use super::tuning::Tuning;
+use super::word::prefetch;
 
 /// Numbers that threads write to distinct places. Each takes a second word only if needed.
-pub(super) struct Numbers {
+pub(crate) struct Numbers {
     low: Vec<AtomicU32>,
     high: Vec<AtomicU32>,
     low_bits: u32,
@@ -28,6 +29,11 @@ impl Numbers {
         if let Some(high) = self.high.get(index) {
             high.store((value >> self.low_bits) as u32, Relaxed);
         }
+    }
+
+    #[inline]
+    pub fn prefetch(&self, index: usize) {
+        prefetch(&self.low, index);
     }
 
     #[inline]
