@@ -60,10 +60,25 @@ expect "gono is no larger than MBGC's" "$(($(wc -c < "$work/gono.lz") <= 3718026
 region=$(slp2fasta --list "$work/gono.lz" | awk 'NR == 40000 { print $2 "@" $1 ":11-160" }')
 expect "a region of gono, in place" "$(slp2fasta "$work/gono.slp" "$region" | digest)" "$(slp2fasta "$work/gono.lz" "$region" | digest)"
 
+questions=$shared/questions
+slp-align -f "$questions/gono-genes.fa" --min-cover 10 "$work/gono.slp" > "$work/genes.paf"
+# aligned GENE SAMPLE: the stretches of the gene that the sample has
+aligned() { awk -v gene="$1" -v sample="sm:Z:$2" '$1 == gene && $16 == sample { print $3 "-" $4 }' "$work/genes.paf" | sort -nu | xargs; }
+carriers=$(slp-align -f "$questions/gono-genes.fa" --carriers "$work/gono.slp" | grep -Ew 'penA|gyrA' | cut -f 3 | xargs)
+expect "every gono sample has penA and gyrA" "$carriers" "1102 1102"
+expect "gyrA in two pieces" "$(aligned gyrA GCGS0992)" "0-335 584-2751"
+expect "a part of the 23S rRNA" "$(aligned 23S-part GCGS0343 | awk -F '[- ]' '{ print $2 - $1 }')" 932
+commonest=$(slp-align -f "$questions/spike-locus.fa" --per record --alleles "$shared/corpus/covid.fa.slp" | grep -v '^#' | sed -n 1p)
+expect "covid's commonest allele under a primer" "$(grep -c $'\t21849\t.*del129-134' <<< "$commonest")" 1
+slp2fasta --sample GCGS0500 "$work/gono.slp" > "$work/query.fa"
+expect "a genome's nearest" "$(slp-dist --query "$work/query.fa" --nearest 1 "$work/gono.slp" | tail -n 1 | cut -f 2,5,6 | xargs)" "GCGS0500 0 0"
+
 fasta2slp "$shared/corpus/chr20.fa.gz" | slp-balance | slp2lcg | lcg2lz > "$work/t.lz"
 expect "chr20" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer chr20 overlap 6)"
 vcf2slp -q -f "$shared/corpus/chr20.fa.gz" -r 20:1000000-4000000 "$shared/corpus/1000-genomes.vcf.gz" | slp2lz > "$work/t.lz"
 expect "600 haplotypes from a VCF" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer human overlap 6)"
+expect "a region of the reference in each of them" "$(slp2fasta --on-reference "$work/t.lz" 20:3063202-3065370 | grep -v '>' | digest)" \
+    "$(vcf2slp -q -f "$shared/corpus/chr20.fa.gz" -r 20:3063202-3065370 "$shared/corpus/1000-genomes.vcf.gz" | slp2fasta -n 60 | grep -v '>' | digest)"
 expect "a pangenome graph" "$(gfa2slp "$shared/interop/chr6.C4.gfa.xz" | slp-expand | digest)" \
     c66420b5cb8e06084bbfccd378caa8bb9041327b00002243ecab89afb680d973
 

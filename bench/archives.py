@@ -42,16 +42,18 @@ def store(bench: Bench, files: list[Path], tools: Path | None, with_parse: bool)
 
 
 def a_year(bench: Bench, files: list[Path]) -> None:
-    """The last files are added one a day."""
-    days, part = min(DAYS, len(files) - 1), bench.folder / "part.slp"
-    for whole in [file for file in [bench.slp, bench.lz] if file.exists()]:
+    """The last files are added one a day. A parse depends on its text alone, so only its last addition is made."""
+    part = bench.folder / "part.slp"
+    for whole, days in [(bench.slp, min(DAYS, len(files) - 1)), (bench.lz, 1)][: 1 + bench.lz.exists()]:
         archive, costs = whole.with_stem("growing"), []
-        measure.run_once([["fasta2slp", "-q", *files[:-days]], ["slp2lz"] if whole == bench.lz else ["cat"]], None, archive)
+        stages: list[measure.Command] = [["fasta2slp", "-q", *files[:-days]], ["slp2lz" if whole == bench.lz else "cat"]]
+        measure.run_once(stages, None, archive)
         for file in files[-days:]:
             measure.run_once([["fasta2slp", "-q", file]], None, part)
             costs.append(measure.run_once([["slp-cat", "-q", archive, part, "-o", archive]], None, bench.other))
-        mean = measure.Cost(sum(cost.seconds for cost in costs) / days, max(cost.peak for cost in costs))
-        bench.add(f"an addition to {whole.suffix}, on average", mean, days, archive.stat().st_size)
+        if whole == bench.slp:
+            mean = measure.Cost(sum(cost.seconds for cost in costs) / days, max(cost.peak for cost in costs))
+            bench.add("an addition to .slp, on average", mean, days, archive.stat().st_size)
         bench.add(f"the last addition to {whole.suffix}", costs[-1], days, archive.stat().st_size)
 
 

@@ -11,6 +11,12 @@ from results import EARLIER, PIPELINE, VCF_BASELINE
 MOST_PIPED_BYTES = 5e10
 GUIDES, GUIDE_LENGTH = 1000, 20
 REGION_LENGTH = 2169
+PANEL_REGION = "20:1000000-4000000"
+
+
+def options_for(calls: Path, reference: Path) -> list[str | Path]:
+    """The real panel covers only a stretch of its chromosome."""
+    return ["-q", "-f", reference, *(["-r", PANEL_REGION] if calls.name == "human.vcf.gz" else []), calls]
 
 
 def guides(bench: Bench) -> None:
@@ -37,7 +43,7 @@ def on_reference(bench: Bench, calls: Path, reference: Path, release: Path | Non
     bench.lines("slp2fasta --on-reference", ["slp2fasta", "--on-reference", bench.slp, region])
     if release:
         theirs = bench.folder / "earlier.slp"
-        bench.add(EARLIER + "vcf2slp", measure.run([[release / "vcf2slp", "-q", "-f", reference, calls]], None, theirs))
+        bench.add(EARLIER + "vcf2slp", measure.run([[release / "vcf2slp", *options_for(calls, reference)]], None, theirs))
         cost = measure.run([[release / "slp2lz"]], theirs, bench.other)
         bench.add(EARLIER + "slp2lz", cost, size=bench.other.stat().st_size)
 
@@ -54,7 +60,7 @@ def from_text(bench: Bench, release: Path | None) -> None:
 
 
 def run(bench: Bench, calls: Path, reference: Path, release: Path | None, groups: list[str]) -> None:
-    cost = measure.run([["vcf2slp", "-q", "-f", reference, calls]], None, bench.slp)
+    cost = measure.run([["vcf2slp", *options_for(calls, reference)]], None, bench.slp)
     bench.add("vcf2slp", cost, measure.stat(bench.slp, "rules"), bench.slp.stat().st_size)
     bench.add(VCF_BASELINE, measure.run([[*VCF_BASELINE.split(), calls]], None))
     bench.convert("slp2lz", bench.slp, bench.lz)

@@ -343,6 +343,34 @@ def table_3(sections):
     assert sections[b"N"] == b"".join(struct.pack("<I", entry) for entry in sorted(entries) if len(ends) > 2)
 
 
+def placed_lengths(section):
+    """The length of each record that has coordinates, as its indels give it."""
+    rest, tracks = iter(section), []
+    for _ in range(leb128(rest)):
+        _, contig_length = bytes(itertools.islice(rest, leb128(rest))), leb128(rest)
+        indels, blocks = [(leb128(rest), leb128(rest), leb128(rest)) for _ in range(leb128(rest))], []
+        for start in range(0, len(indels), 64):
+            blocks.append([])
+            for _ in range(leb128(rest)):
+                count = next(rest)
+                bits = bytes(itertools.islice(rest, count or 8))
+                places = bits if count else [bit for bit in range(64) if bits[bit // 8] >> bit % 8 & 1]
+                blocks[-1].append(sum(indels[start + bit][2] - indels[start + bit][1] for bit in places))
+        tracks.append((contig_length, blocks))
+    while rest.__length_hint__():
+        if not (track := leb128(rest)):
+            yield None
+            continue
+        length, blocks = tracks[track - 1]
+        length -= leb128(rest) + leb128(rest)
+        code, block = iter(bytes(itertools.islice(rest, leb128(rest)))), 0
+        while code.__length_hint__():
+            if pattern := leb128(code):
+                length += blocks[block][pattern - 1]
+            block += 1 if pattern else leb128(code)
+        yield length
+
+
 def fasta(table, text):
     start = 0
     for header, length, width, lower, layout, is_reversed in table:
@@ -382,6 +410,10 @@ def main():
     assert (len(text), fingerprint) == (length, int.from_bytes(data[44:60], "little"))
     if b"R" in sections:
         table = table_3(sections) if data[8] == 3 else (table_1 if data[8] == 1 else table_2)(sections[b"R"])
+        table = list(table)
+        if b"c" in sections:
+            lengths = zip(placed_lengths(sections[b"c"]), table, strict=True)
+            assert all(placed in (None, record[1]) for placed, record in lengths)
         text = b"".join(fasta(table, text))
     sys.stdout.buffer.write(text)
 

@@ -55,7 +55,8 @@ class Alignments(Answer[_native.Alignments]):
     """What `Text.align` found. Iterate over it for the hits."""
 
     def __iter__(self) -> Iterator[Alignment]:
-        return (Alignment(self._names[query], *self._place(locus), *rest) for locus, query, rest in self._found.hits())
+        for locus, query, rest in self._found.hits():
+            yield Alignment._make((self._names[query], *self._place(locus), *rest))
 
 
 class Products(Answer[_native.Products]):

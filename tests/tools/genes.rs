@@ -59,7 +59,7 @@ thrL 5 1 1 0 0 unaligned1-50 b 0 50 + split\n"
     );
     assert_eq!(table("--carriers --min-cover 50 --best --sample split --sample w"), "thrL 2 2\n");
     shell.ok("for kind in slp2lz slp2lcg slp2bwt 'slp2fasta | fasta2slp --orient'; do
-        same 'slp-align -f gene.fa g.slp | cut -f 1-15 | head -n 3' \"cat g.slp | $kind | slp-align -t 1 -f gene.fa | cut -f 1-15 | head -n 3\"; done");
+        same 'slp-align -f gene.fa g.slp | cut -f 1-15 | sed -n 1,3p' \"cat g.slp | $kind | slp-align -t 1 -f gene.fa | cut -f 1-15 | sed -n 1,3p\"; done");
     assert!(
         shell
             .ok("tr A-Z a-z < whole.fa | txt2slp | slp-align -f gene.fa")

@@ -48,7 +48,7 @@ fn a_sample_that_is_added_again_is_skipped_or_replaced() {
 fn oriented_records_are_shown_and_searched_as_they_were_given() {
     let shell = Shell::new();
     shell.ok(r#"cp "$SAMPLE"/COL.fa a.fa; sed '9,20y/ACGT/acgt/' "$SAMPLE"/N315.fa | fasta2slp | slp2fasta -i > b.fa
-        printf '>rna\n' > c.fa; tail -n +2 b.fa | head -n 40 | sed '1s/T/U/' >> c.fa
+        printf '>rna\n' > c.fa; sed -n 2,41p b.fa | sed '1s/T/U/' >> c.fa
         fasta2slp ?.fa > plain.slp; fasta2slp --orient ?.fa | tee o.slp | slp2lcg | tee o.lcg | lcg2lz > o.lz
         test $(wc -c < o.lz) -lt $(($(slp2lz plain.slp | wc -c) * 7 / 10))
         for file in o.slp o.lcg o.lz; do

@@ -45,14 +45,23 @@ fn the_examples_of_the_overview_run() {
 const NOT_RUN: [(&str, &str, &str); 7] = [
     ("README.md", "make run", ".ci/package.sh"),
     ("python.md", "pip install .", ".ci/package.sh"),
-    ("collections.md", "PATH=$PWD/target/venv", ".ci/slurm.sh"),
+    ("workflows.md", "PATH=$PWD/target/venv", ".ci/slurm.sh"),
     ("benchmarks.md", "python3 bench/texts.py", "takes hours; .ci/bench.sh runs the scripts on small texts"),
     ("benchmarks.md", "find consensus_sequences", "fetches public data"),
     ("CONTRIBUTING.md", "make test", "runs this test"),
     ("CONTRIBUTING.md", "make bench", ".ci/bench.sh"),
 ];
 
-/// A page's commands are its indented blocks, and those fenced as `sh PROGRAM` if the program is installed.
+/// A script that runs the first line of an example, and fails unless that prints the other lines. Status 141
+/// is that of a tool whose reader, such as `head`, has ended.
+fn compared(example: &str) -> String {
+    let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
+    let shown: String = shown.lines().flat_map(|line| [line, "\n"]).collect();
+    format!("{{ {command}\n}} > printed || [ $? = 141 ]; diff - printed >&2 <<'END OF OUTPUT'\n{shown}END OF OUTPUT\n")
+}
+
+/// A page's commands are its indented blocks, those fenced as `console`, which show their output too, and those
+/// fenced as `sh PROGRAM` if the program is installed.
 /// Rust blocks are doctests, and Python ones are run by the module's tests.
 #[test]
 fn the_commands_of_the_manual_run() {
@@ -75,6 +84,7 @@ fn the_commands_of_the_manual_run() {
                 Some(("sh", program)) => {
                     say(&format!("skipped in {name}, because {program} is not installed: {block}"))
                 }
+                _ if language == "console" => script.extend(format!("\n{block}").split("\n$ ").skip(1).map(compared)),
                 _ if ["text", "rust", "python"].contains(&language) => {}
                 _ => {
                     let excuse = NOT_RUN.iter().find(|excuse| excuse.0 == name && block.starts_with(excuse.1));

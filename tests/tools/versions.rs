@@ -43,6 +43,27 @@ fn files_of_version_3_open_whole_and_in_place() {
 }
 
 #[test]
+fn stored_coordinates_open() {
+    with_version(
+        3,
+        "for file in placed.slp placed.lz; do
+            slp-stat --check $file; slp2fasta --on-reference $file c:101-160 | cmp - placed-region.fa
+        done
+        vcf2slp -q -f placed-reference.fa placed.vcf | slp2lz | cmp - placed.lz",
+    );
+}
+
+#[test]
+fn a_file_that_grew_by_one_level_a_day_is_salvaged() {
+    with_version(
+        3,
+        r#"gzip -d grown.slp.gz; slp2fasta grown.slp > all.fa; head -c $(($(wc -c < grown.slp) / 4)) grown.slp > cut.slp
+        slp2fasta --salvage cut.slp > found.fa 2> lost || [ $? = 1 ]
+        [ $(grep -c '>' found.fa) -ge 200 ]; head -c $(wc -c < found.fa) all.fa | cmp - found.fa"#,
+    );
+}
+
+#[test]
 fn a_file_has_the_lowest_version_that_holds_it() {
     let shell = Shell::with_files();
     for (script, version) in [
@@ -110,6 +131,7 @@ fn a_reader_written_from_the_specification_agrees() {
         3,
         &format!(
             r"{check}; check genes.slp genes.fa; for file in strands.{{slp,lcg,lz}}; do check $file strands.fa; done
+        slp2fasta placed.lz > placed.fa; check placed.slp placed.fa; check placed.lz placed.fa
         printf '>r%s\nACGT\n' $(seq 2100) | tee many.fa | fasta2slp > many.slp; check many.slp many.fa"
         ),
     );
