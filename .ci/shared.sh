@@ -68,7 +68,8 @@ carriers=$(slp-align -f "$questions/gono-genes.fa" --carriers "$work/gono.slp" |
 expect "every gono sample has penA and gyrA" "$carriers" "1102 1102"
 expect "gyrA in two pieces" "$(aligned gyrA GCGS0992)" "0-335 584-2751"
 expect "a part of the 23S rRNA" "$(aligned 23S-part GCGS0343 | awk -F '[- ]' '{ print $2 - $1 }')" 932
-commonest=$(slp-align -f "$questions/spike-locus.fa" --per record --alleles "$shared/corpus/covid.fa.slp" | grep -v '^#' | sed -n 1p)
+slp-expand "$shared/corpus/covid.fa.slp" | fasta2slp -q > "$work/covid.slp"
+commonest=$(slp-align -f "$questions/spike-locus.fa" --per record --alleles "$work/covid.slp" | grep -v '^#' | sed -n 1p)
 expect "covid's commonest allele under a primer" "$(grep -c $'\t21849\t.*del129-134' <<< "$commonest")" 1
 slp2fasta --sample GCGS0500 "$work/gono.slp" > "$work/query.fa"
 expect "a genome's nearest" "$(slp-dist --query "$work/query.fa" --nearest 1 "$work/gono.slp" | tail -n 1 | cut -f 2,5,6 | xargs)" "GCGS0500 0 0"

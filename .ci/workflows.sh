@@ -42,7 +42,7 @@ touch "$work/before"
 "${snakemake[@]}"
 [ "$(find "$work/snakemake/tree/0" -type f -newer "$work/before" | wc -l)" = 1 ]
 cp "$work/snakemake/collection.lz" "$work/whole.lz"
-rm "$genomes/!first.fa" "$work"/snakemake/collection.lz.1
+rm "$genomes/!first.fa"
 "${snakemake[@]}" 2> "$work/log"
 grep -qx '!first' "$work/log"
 cmp "$work/whole.lz" "$work/snakemake/collection.lz.1"
