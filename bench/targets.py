@@ -45,17 +45,57 @@ def parse_targets(of: Measures) -> Iterator[Target]:
         yield f"{text}: pipeline's memory over 0.2.0's", AT_MOST, 1, of.ratio("peak", ours, earlier)
     grid = of.ratio("seconds", ("saureus", "lcg2lz --algorithm grid"), ("saureus", "lcg2lz"))
     yield "saureus: the grid's time over the default's", AT_MOST, 20, grid
-    for text in ["chr20", "genome1g"]:
-        yield f"{text}: speed of txt2slp, then slp2lz", AT_LEAST, 1, of.speed_of_all(text, ["txt2slp", "slp2lz"])
-        yield f"{text}: their bytes a base", AT_MOST, 3.5, of.peak(text, ["txt2slp", "slp2lz"])
+    both = ["txt2slp", "slp2lz"]
+    for text, least in [("chr20", 1), ("genome1g", 1.2)]:
+        yield f"{text}: speed of txt2slp, then slp2lz", AT_LEAST, least, of.speed_of_all(text, both)
+        yield f"{text}: their bytes a base", AT_MOST, 3.5, of.peak(text, both)
+    yield "genome: their GB", AT_MOST, 11, of.peak("genome", both, 1e9)
+    yield (
+        "genome: their time over genome1g's",
+        AT_MOST,
+        4,
+        lambda: of.seconds("genome", *both) / of.seconds("genome1g", *both),
+    )
+    yield "chr20: pipeline's bytes a base", AT_MOST, 5, of.peak("chr20", [PIPELINE])
     yield "chr20: slp2bwt's bytes a run", AT_MOST, 15, of.value("chr20", "slp2bwt", lambda row: row.peak / row.count)
+
+
+def text_targets(of: Measures) -> Iterator[Target]:
+    ratio, speed, value = of.ratio, of.speed, of.value
+    speeds = {"chr20": 0.5, "human1g": 60, "covid1g": 22, "gono1g": 16, "short-records-10x": 0.32, "saureus": 1.2}
+    for text, least in speeds.items():
+        yield f"{text}: pipeline's speed over the baseline's", AT_LEAST, least, speed(text, PIPELINE)
+    for text, least in {"covid1g": 100, "gono1g": 90, "saureus": 4}.items():
+        memory = ratio("peak", (text, BASELINE), (text, PIPELINE))
+        yield f"{text}: baseline's memory over the pipeline's", AT_LEAST, least, memory
     for text in ["covid1g", "gono1g"]:
-        yield f"{text}: slp2bwt's speed over the baseline's", AT_LEAST, 6, of.speed(text, "slp2bwt", BWT_BASELINE)
+        for job, most in [(PIPELINE, 1.5), ("slp2bwt", 2)] + [("slp-grep --count, 1000", 1.5)] * (text == "gono1g"):
+            growth = ratio("seconds", (f"{text} x 1000", job), (text, job))
+            yield f"{text}: time of {job} at a terabyte", AT_MOST, most, growth
+        yield f"{text}: slp2bwt's speed over the baseline's", AT_LEAST, 6, speed(text, "slp2bwt", BWT_BASELINE)
+        yield f"{text}: slp2bwt's MB", AT_MOST, 350, of.peak(text, ["slp2bwt"], 1e6)
+    yield "gono1g: bwt2slp's speed over the baseline's", AT_LEAST, 1, speed("gono1g", "bwt2slp", BWT_BASELINE)
+    for job, peer, least in [(", 1000", "rg", 8), (", 1", "rg", 2), (" -m 2, 10", "seqkit", 30)]:
+        ours = f"slp-grep{job}"
+        yield f"gono1g: speed of {ours} over {peer}'s", AT_LEAST, least, speed("gono1g", ours, peer + job)
+        yield f"gono1g: MB of {ours}", AT_MOST, 300, of.peak("gono1g", [ours], 1e6)
+    for text in ["covid1g", "gono1g", "saureus"]:
+        yield f"{text}: slp2lz's speed over the pipeline's", AT_LEAST, 1, speed(text, "slp2lz", PIPELINE)
+    scan = ratio("seconds", ("sars", "slp2lz --algorithm scan"), ("sars", BASELINE))
+    yield "sars: scan's time over the baseline's", AT_MOST, 20, scan
+    yield "saureus: lz2slp's rules as pairs", AT_MOST, 1_383_057, value("saureus", "lz2slp --pairs", lambda row: row.count)
+    for text in ["sars", "saureus"]:
+        yield f"{text}: .lz bytes a phrase", AT_MOST, 4.5, value(text, PIPELINE, lambda row: row.size / row.count)
 
 
 def cohort_targets(of: Measures) -> Iterator[Target]:
     cohort, large = "cohort.vcf.gz", "cohort2504.vcf.gz"
-    yield "cohort2504: speed of vcf2slp over bcftools's", AT_LEAST, 3, of.speed(large, "vcf2slp", VCF_BASELINE)
+    for tool in ["slp2lz", "slp2lcg"]:
+        yield f"cohort: {tool}, two threads over one", AT_LEAST, 1.6, of.speed(cohort, f"{tool} -t 2", f"{tool} -t 1")
+    for jobs, least, most in [(["vcf2slp"], 3, 2), (["vcf2slp", "slp2lz"], 1, 4)]:
+        name = ", then ".join(jobs)
+        yield f"cohort2504: speed of {name} over bcftools's", AT_LEAST, least, of.speed_of_all(large, jobs, VCF_BASELINE)
+        yield f"cohort2504: GB of {name}", AT_MOST, most, of.peak(large, jobs, 1e9)
     yield "cohort2504: MB of slp2lz", AT_MOST, 900, of.peak(large, ["slp2lz"], 1e6)
     for text in ["human.vcf.gz", cohort]:
         growth = of.ratio("size", (text, "slp2lz"), (text, EARLIER + "slp2lz"))
@@ -114,7 +154,7 @@ def regression_targets(of: Measures) -> Iterator[Target]:
 def verdicts(rows: Sequence[Row]) -> Iterator[list[str]]:
     """Each target, its bound, what these rows make of it, and MET, MISSED or NOT_RUN."""
     of = Measures(rows)
-    groups = [parse_targets, cohort_targets, archive_targets, question_targets, regression_targets]
+    groups = [parse_targets, text_targets, cohort_targets, archive_targets, question_targets, regression_targets]
     for what, side, bound, measure in (target for group in groups for target in group(of)):
         try:
             measured = measure()
