@@ -16,7 +16,7 @@ use crate::base::word::{bit_len, prefetch};
 use crate::bwt::{Bwt, DNA, Run, Runs, Transform};
 use crate::grammar::Rules;
 use crate::records::text::Rooted;
-use crate::slp::{Joiner, Pairs, Slp};
+use crate::slp::{Joiner, Pairs, Slp, SlpRule};
 
 /// Stretches that are walked at once.
 const LANES: usize = 32;
@@ -201,15 +201,16 @@ fn invert(runs: &Runs, transform: Transform) -> Result<Slp> {
     let _phase = Phase::start("mirror", 0);
     let (mut pairs, mut letters) = (Pairs::default(), Vec::new());
     for rule in backward.nonterminals() {
-        if let Some(offset) = backward.leaf(rule) {
-            letters.clear();
-            backward.letters().read(offset..offset + backward.len_of(rule), &mut letters);
-            letters.reverse();
-            pairs.new_leaf(&letters)?;
-        } else {
-            let [left, right] = backward.pairs.children(rule);
-            pairs.pair(right, left)?;
-        }
+        match backward.pairs.rule(rule) {
+            SlpRule::Byte(_) => continue,
+            SlpRule::Leaf(own) => {
+                letters.clear();
+                backward.letters().read(own, &mut letters);
+                letters.reverse();
+                pairs.new_leaf(&letters)?
+            }
+            SlpRule::Pair(left, right) => pairs.pair(right, left)?,
+        };
     }
     Slp::pruned(pairs, backward.start(), None)
 }

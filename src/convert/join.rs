@@ -11,7 +11,7 @@ use crate::grammar::{Rules, Symbol};
 use crate::lcg::Lcg;
 use crate::records::About;
 use crate::records::text::Rooted;
-use crate::slp::{Joiner, SharedPairs, Slp};
+use crate::slp::{Joiner, SharedPairs, Slp, SlpRule};
 
 /// Joins the texts and record tables of SLPs. Rules that are identical are stored once.
 ///
@@ -54,7 +54,7 @@ impl SlpJoiner {
         let (pairs, mut parts) = (&self.pairs.pairs, vec![first]);
         let added: u64 = rest.iter().map(|&root| pairs.len_of(root)).sum();
         while let Some(&last) = parts.last().filter(|&&last| added > 0 && pairs.len_of(last) > added)
-            && let &[left, right] = pairs.body(last).children()
+            && let SlpRule::Pair(left, right) = pairs.rule(last)
         {
             parts.pop();
             parts.extend([left, right]);

@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::base::progress::Phase;
-use crate::grammar::{Rule, Rules, Symbol};
+use crate::grammar::{Body, Rules, Symbol};
 use crate::lcg::Lcg;
 use crate::records::text::Rooted;
 use crate::slp::{Joiner, SharedPairs, Slp};
@@ -27,16 +27,19 @@ pub fn lcg_to_slp(lcg: &Lcg) -> Result<Slp> {
 pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rules, root: Option<Symbol>) -> Result<Option<Symbol>> {
     let (mut renamed, mut buffer, mut letters) = (Vec::with_capacity(grammar.symbols()), Vec::new(), Vec::new());
     for symbol in (0..grammar.symbols()).map(Symbol::at) {
-        let symbol = match (grammar.leaf(symbol), grammar.body(symbol).map(&mut buffer, |child| renamed[child.index()]))
-        {
-            (Some(offset), _) => {
+        let symbol = match grammar.body(symbol) {
+            Body::Byte(byte) => Some(Symbol::byte(byte)),
+            Body::Leaf(offset) => {
                 letters.clear();
                 grammar.letters().read(offset..offset + grammar.len_of(symbol), &mut letters);
                 Some(pairs.leaf(&letters)?)
             }
-            (_, Rule::Byte(byte)) => Some(Symbol::byte(byte)),
-            (_, Rule::Block(children)) => pairs.join(children)?,
-            (_, Rule::Run(child, times)) => pairs.repeat(child, times)?,
+            Body::Block(children) => {
+                buffer.clear();
+                buffer.extend(children.iter().map(|child| renamed[child.index()]));
+                pairs.join(&buffer)?
+            }
+            Body::Run(child, times) => pairs.repeat(renamed[child.index()], times)?,
         };
         renamed.extend(symbol);
     }

@@ -10,7 +10,7 @@ use crate::grammar::cursor::Cursor;
 use crate::grammar::{Rules, Symbol};
 use crate::records::text::Rooted;
 use crate::records::{Record, Records};
-use crate::slp::{Joiner, Pairs, Slp};
+use crate::slp::{Joiner, Pairs, Slp, SlpRule};
 
 /// The collection that has these records of `slp`. O(g + k log n) time for k stretches of records.
 pub(crate) fn rearranged(slp: Slp, indices: impl Iterator<Item = usize>) -> Result<Slp> {
@@ -38,17 +38,17 @@ pub(crate) fn with_records<'a>(slp: Slp, records: impl Iterator<Item = Record<'a
 
 /// Adds the reverse complement of every rule, and returns that of `root`.
 fn add_other_strand(pairs: &mut Pairs, root: Symbol) -> Result<Symbol> {
-    let mut mirrors: Vec<Symbol> = (0..=255).map(|byte| Symbol::byte(complement(byte))).collect();
-    let mut letters = Vec::new();
-    for rule in pairs.nonterminals() {
-        mirrors.push(if let Some(offset) = pairs.leaf(rule) {
-            letters.clear();
-            pairs.letters.read(offset..offset + pairs.len_of(rule), &mut letters);
-            reverse_complement(&mut letters);
-            pairs.new_leaf(&letters)?
-        } else {
-            let [left, right] = pairs.children(rule).map(|child| mirrors[child.index()]);
-            pairs.pair(right, left)?
+    let (mut mirrors, mut letters) = (Vec::<Symbol>::new(), Vec::new());
+    for symbol in (0..pairs.symbols()).map(Symbol::at) {
+        mirrors.push(match pairs.rule(symbol) {
+            SlpRule::Byte(byte) => Symbol::byte(complement(byte)),
+            SlpRule::Leaf(own) => {
+                letters.clear();
+                pairs.letters.read(own, &mut letters);
+                reverse_complement(&mut letters);
+                pairs.new_leaf(&letters)?
+            }
+            SlpRule::Pair(left, right) => pairs.pair(mirrors[right.index()], mirrors[left.index()])?,
         });
     }
     Ok(mirrors[root.index()])

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::word::bit_len;
 use crate::grammar::{BYTES, Rules, Symbol};
-use crate::slp::{MAX_LEAF_LEN, Pairs};
+use crate::slp::{MAX_LEAF_LEN, Pairs, SlpRule};
 
 pub(super) const BLOCK_RULES: usize = 64;
 
@@ -72,13 +72,18 @@ fn take_number(bits: &mut BitReader<&[u8]>) -> Result<u64> {
 pub(super) fn write(pairs: &Pairs, symbols: Range<usize>, out: &mut Vec<u8>) -> u64 {
     let (mut bits, mut letters, mut last_far) = (BitWriter::new(out), 0, symbols.start as u64);
     for rule in symbols.clone().map(Symbol::at) {
-        let is_leaf = pairs.leaf(rule).is_some();
-        bits.put(is_leaf.into(), 1);
-        if is_leaf {
-            put_number(&mut bits, pairs.len_of(rule));
-            letters += pairs.len_of(rule);
-        }
-        for &child in pairs.body(rule).children() {
+        let children = match pairs.rule(rule) {
+            SlpRule::Byte(_) => unreachable!("no byte is stored"),
+            SlpRule::Leaf(_) => {
+                bits.put(1, 1);
+                put_number(&mut bits, pairs.len_of(rule));
+                letters += pairs.len_of(rule);
+                continue;
+            }
+            SlpRule::Pair(left, right) => [left, right],
+        };
+        bits.put(0, 1);
+        for child in children {
             let (number, back) = (u64::from(child.0), u64::from(rule.0 - child.0));
             if child.is_byte() {
                 bits.put(NEAR | 1 << 2 | number << 3, 3 + 8);

@@ -11,7 +11,7 @@ use crate::base::error::{Error, Kind, Result};
 use crate::base::limits;
 use crate::base::word::bit_len;
 use crate::grammar::walk::{PostOrder, post_order};
-use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Body, Rule, Rules, Symbol};
 use crate::lcg::blocks::Blocks;
 use crate::lcg::levels::Levels;
 use crate::lcg::{Lcg, Variant};
@@ -36,7 +36,7 @@ pub(super) fn write(file: &mut FileWriter<impl Write>, grammar: &impl Rooted, ki
             if kind == Kind::Lcg {
                 let body = grammar.body(symbol);
                 bits.put_gamma(body.children().len() as u64);
-                if let Rule::Run(_, times) = body {
+                if let Body::Run(_, times) = body {
                     bits.put_gamma(times - 1);
                 }
             }

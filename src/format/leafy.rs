@@ -16,7 +16,7 @@ use crate::grammar::extent::Extent;
 use crate::grammar::letters::Letters;
 use crate::grammar::{BYTES, Rules, Symbol};
 use crate::records::About;
-use crate::slp::{Pair, Pairs, Slp, check_weight};
+use crate::slp::{Pair, Pairs, Slp, SlpRule, check_weight};
 
 /// The bytes of one number in the index. An entry has two: where a block starts, and its first letter.
 const NUMBER_LEN: usize = 5;
@@ -85,7 +85,7 @@ fn prefixes(pairs: &Pairs, index: &[u8]) -> Vec<u8> {
         let known = BYTES + BLOCK_RULES * ends.partition_point(|&end| end <= frame_end);
         let (mut node, mut symbols) = (Symbol::at(pairs.symbols() - 1), Vec::new());
         for _ in 0..MOST_STEPS {
-            let &[left, right] = pairs.body(node).children() else { break };
+            let SlpRule::Pair(left, right) = pairs.rule(node) else { break };
             symbols.extend([left, right].into_iter().take_while(|child| child.index() < known));
             let Some(next) = [left, right].into_iter().find(|child| child.index() >= known) else { break };
             node = next;
@@ -217,7 +217,7 @@ fn check_rules(pairs: &mut Pairs, left_lens: &[u64]) -> Result<()> {
     let adds_up = |(index, &left_len): (usize, &u64)| {
         let rule = Symbol::at(BYTES + index);
         pairs.look_ahead::<u8>(rule, &[]);
-        let &[left, right] = pairs.body(rule).children() else { return true };
+        let SlpRule::Pair(left, right) = pairs.rule(rule) else { return true };
         pairs.len_of(left) == left_len && left_len + pairs.len_of(right) == pairs.len_of(rule)
     };
     if !left_lens.par_iter().enumerate().all(adds_up) {
@@ -229,7 +229,7 @@ fn check_rules(pairs: &mut Pairs, left_lens: &[u64]) -> Result<()> {
     let mut flags = vec![SPELLED; BYTES];
     flags.reserve_exact(left_lens.len());
     for rule in pairs.nonterminals() {
-        if let &[left, right] = pairs.body(rule).children() {
+        if let SlpRule::Pair(left, right) = pairs.rule(rule) {
             flags[left.index()] |= USED;
             flags[right.index()] |= USED;
             if flags[left.index()] & flags[right.index()] & SPELLED != 0 {

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::{Rule, Rules, Symbol};
+use super::{Body, Rules, Symbol};
 
 /// A node of the parse tree. Positions count from the start of the cursor's root.
 #[derive(Clone, Copy, Debug)]
@@ -115,11 +115,12 @@ impl Cursor {
     pub fn step_toward(&mut self, rules: &impl Rules, position: u64) {
         let parent = self.node;
         self.ancestors.push(parent);
-        if let Some(offset) = rules.leaf(parent.symbol) {
-            return self.stand_in_leaf(rules, offset, &parent, position);
-        }
         self.node = match rules.body(parent.symbol) {
-            Rule::Block(children) => {
+            Body::Leaf(offset) => {
+                let symbol = Symbol::byte(rules.letters().at(offset + (position - parent.start)));
+                Node { start: position, end: position + 1, symbol, place: 0 }
+            }
+            Body::Block(children) => {
                 let last = children.len() - 1;
                 rules.prefetch(children[1]);
                 rules.prefetch(children[last]);
@@ -133,19 +134,13 @@ impl Cursor {
                     (place, start) = (place + 1, end);
                 }
             }
-            Rule::Run(symbol, _) => {
+            Body::Run(symbol, _) => {
                 let len = rules.len_of(symbol);
                 let start = position - (position - parent.start) % len;
                 Node { start, end: start + len, symbol, place: IN_RUN }
             }
-            Rule::Byte(_) => unreachable!("a byte has no children"),
+            Body::Byte(_) => unreachable!("a byte has no children"),
         };
-    }
-
-    /// Stands on the letter at `position`, in a leaf whose letters start at `offset`.
-    fn stand_in_leaf(&mut self, rules: &impl Rules, offset: u64, leaf: &Node, position: u64) {
-        let symbol = Symbol::byte(rules.letters().at(offset + (position - leaf.start)));
-        self.node = Node { start: position, end: position + 1, symbol, place: 0 };
     }
 
     /// Moves to the lowest node that holds all of `start..end`, which is not empty.
@@ -171,16 +166,16 @@ impl Cursor {
     pub fn down<const FORWARD: bool>(&mut self, rules: &impl Rules) {
         let parent = self.node;
         self.ancestors.push(parent);
-        debug_assert!(rules.leaf(parent.symbol).is_none(), "no walk goes through a leaf letter by letter");
         let (symbol, place) = match rules.body(parent.symbol) {
-            Rule::Block(children) => {
+            Body::Block(children) => {
                 let place = if FORWARD { 0 } else { children.len() - 1 };
                 rules.prefetch(children[if FORWARD { 1 } else { place - 1 }]);
                 rules.prefetch(children[children.len() - 1 - place]);
                 (children[place], place as u32)
             }
-            Rule::Run(child, _) => (child, IN_RUN),
-            Rule::Byte(_) => unreachable!("a byte has no children"),
+            Body::Run(child, _) => (child, IN_RUN),
+            Body::Leaf(_) => unreachable!("no walk goes through a leaf letter by letter"),
+            Body::Byte(_) => unreachable!("a byte has no children"),
         };
         self.stand::<FORWARD>(symbol, place, parent.near::<FORWARD>(), rules.len_of(symbol));
     }
@@ -217,12 +212,13 @@ impl Cursor {
             self.ancestors.pop();
         };
         match rules.body(parent.symbol) {
-            Rule::Block(children) => {
+            Body::Block(children) => {
                 let place = if FORWARD { self.node.place + 1 } else { self.node.place - 1 };
                 let symbol = children[place as usize];
                 self.stand::<FORWARD>(symbol, place, edge, rules.len_of(symbol));
             }
-            _ => self.stand::<FORWARD>(self.node.symbol, IN_RUN, edge, self.node.len()),
+            Body::Run(child, _) => self.stand::<FORWARD>(child, IN_RUN, edge, self.node.len()),
+            Body::Byte(_) | Body::Leaf(_) => unreachable!("no walk goes through a leaf letter by letter"),
         }
     }
 

@@ -20,7 +20,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::cursor::{Cursor, Tile};
-use super::{BYTES, Rule, Rules, Symbol};
+use super::{BYTES, Body, Rules, Symbol};
 use crate::base::error::{Result, check_range};
 use crate::base::ordered::in_order;
 use crate::base::progress::Phase;
@@ -85,20 +85,17 @@ fn append(
             if shortcut(symbol, out) {
                 break;
             }
-            if let Some(offset) = rules.leaf(symbol) {
-                rules.letters().read(offset..offset + extent.len(), out);
-                break;
-            }
             match rules.body(symbol) {
-                Rule::Byte(_) => unreachable!("an extent holds a byte"),
-                Rule::Block(children) => {
+                Body::Leaf(offset) => break rules.letters().read(offset..offset + extent.len(), out),
+                Body::Byte(_) => unreachable!("an extent holds a byte"),
+                Body::Block(children) => {
                     for &child in children[1..].iter().rev() {
                         rules.prefetch(child);
                         tasks.push(Pending::Expand(child));
                     }
                     symbol = children[0];
                 }
-                Rule::Run(child, _) => {
+                Body::Run(child, _) => {
                     tasks.push(Pending::Repeat(symbol));
                     symbol = child;
                 }

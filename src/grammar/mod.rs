@@ -110,14 +110,66 @@ impl Rule<'_> {
     }
 }
 
-/// Rules that refer only to bytes and earlier rules.
-///
-/// A rule of an SLP may also be a *leaf*: a stretch of packed letters. Its body is a block with no
-/// children, which is never shown outside the crate.
+/// What a symbol stands for inside the crate: a [`Rule`], or a leaf, which users never see.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Body<'a> {
+    Byte(u8),
+    /// Packed letters, by where they start in [`Rules::letters`].
+    Leaf(u64),
+    /// Two symbols or more.
+    Block(&'a [Symbol]),
+    Run(Symbol, u64),
+}
+
+impl<'a> Body<'a> {
+    /// The symbols on the right-hand side; a run's only once.
+    #[inline]
+    pub fn children(&self) -> &[Symbol] {
+        match self {
+            Body::Byte(_) | Body::Leaf(_) => &[],
+            Body::Block(children) => children,
+            Body::Run(child, _) => std::slice::from_ref(child),
+        }
+    }
+
+    /// The rule, unless this is a leaf.
+    #[inline]
+    pub fn rule(self) -> Option<Rule<'a>> {
+        match self {
+            Body::Byte(byte) => Some(Rule::Byte(byte)),
+            Body::Leaf(_) => None,
+            Body::Block(children) => Some(Rule::Block(children)),
+            Body::Run(child, times) => Some(Rule::Run(child, times)),
+        }
+    }
+
+    /// The number of its cuts: one between each two children, or one after a run's first copy.
+    #[inline]
+    pub fn cut_count(self) -> usize {
+        match self {
+            Body::Byte(_) | Body::Leaf(_) => 0,
+            Body::Block(children) => children.len() - 1,
+            Body::Run(..) => 1,
+        }
+    }
+}
+
+impl<'a> From<Rule<'a>> for Body<'a> {
+    #[inline]
+    fn from(rule: Rule<'a>) -> Self {
+        match rule {
+            Rule::Byte(byte) => Body::Byte(byte),
+            Rule::Block(children) => Body::Block(children),
+            Rule::Run(child, times) => Body::Run(child, times),
+        }
+    }
+}
+
+/// Rules that refer only to bytes and earlier rules, and leaves.
 pub(crate) trait Rules: Sync {
     /// The number of symbols, bytes included.
     fn symbols(&self) -> usize;
-    fn body(&self, symbol: Symbol) -> Rule<'_>;
+    fn body(&self, symbol: Symbol) -> Body<'_>;
     fn extent(&self, symbol: Symbol) -> Extent;
     /// Hints that the symbol is about to be read.
     fn prefetch(&self, symbol: Symbol);
@@ -126,8 +178,8 @@ pub(crate) trait Rules: Sync {
 
     /// Where a leaf's letters start; `None` for any other symbol.
     #[inline]
-    fn leaf(&self, _symbol: Symbol) -> Option<u64> {
-        None
+    fn leaf(&self, symbol: Symbol) -> Option<u64> {
+        if let Body::Leaf(offset) = self.body(symbol) { Some(offset) } else { None }
     }
 
     /// The letters of all leaves.
@@ -175,9 +227,12 @@ pub(crate) fn height(rules: &impl Rules, root: Option<Symbol>) -> u64 {
 pub(crate) fn heights(rules: &impl Rules) -> Vec<u32> {
     let mut heights = vec![0; rules.symbols()];
     for symbol in rules.nonterminals() {
-        let body = rules.body(symbol);
-        let below = body.children().iter().map(|child| heights[child.index()]).max();
-        heights[symbol.index()] = 1 + below.unwrap_or_else(|| (rules.len_of(symbol) - 1).ilog2());
+        heights[symbol.index()] = match rules.body(symbol) {
+            Body::Byte(_) => 0,
+            Body::Leaf(_) => 1 + (rules.len_of(symbol) - 1).ilog2(),
+            Body::Block(children) => 1 + children.iter().fold(0, |below, child| heights[child.index()].max(below)),
+            Body::Run(child, _) => 1 + heights[child.index()],
+        };
     }
     heights
 }
@@ -202,10 +257,10 @@ pub(crate) fn prints_with(rules: &impl Rules, of_byte: impl Fn(u8) -> Print) -> 
         rules.look_ahead(symbol, &prints);
         let of = |symbol: Symbol| -> Print { prints[symbol.index()] };
         prints[symbol.index()] = match rules.body(symbol) {
-            Rule::Byte(byte) => of_byte(byte),
-            Rule::Block([]) => continue,
-            Rule::Block([first, rest @ ..]) => rest.iter().fold(of(*first), |print, &child| print.then(of(child))),
-            Rule::Run(child, times) => of(child).repeat(times),
+            Body::Byte(byte) => of_byte(byte),
+            Body::Leaf(_) => of(symbol),
+            Body::Block(children) => children[1..].iter().fold(of(children[0]), |print, &child| print.then(of(child))),
+            Body::Run(child, times) => of(child).repeat(times),
         };
     }
     prints

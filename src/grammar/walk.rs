@@ -1,6 +1,6 @@
 //! Walks of the parse tree that keep their stack on the heap.
 
-use super::{Rule, Rules, Symbol};
+use super::{Body, Rules, Symbol};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
@@ -73,12 +73,12 @@ pub(crate) fn warm_paths(rules: &impl Rules, paths: &mut Vec<(Symbol, u64)>) {
     const COLD_LEN: u64 = 12;
     while !paths.is_empty() {
         for &(symbol, _) in paths.iter() {
-            if let Rule::Block(children @ [_, _, ..]) = rules.body(symbol) {
+            if let Body::Block(children) = rules.body(symbol) {
                 [0, 1, children.len() - 1].into_iter().for_each(|place| rules.prefetch(children[place]));
             }
         }
         paths.retain_mut(|(symbol, offset)| {
-            let Rule::Block(children @ [_, _, ..]) = rules.body(*symbol) else { return false };
+            let Body::Block(children) = rules.body(*symbol) else { return false };
             let (mut rest, mut found) = (*offset, (children[0], *offset));
             for two in children.windows(2) {
                 rest = rest.wrapping_sub(rules.len_of(two[0]));

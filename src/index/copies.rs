@@ -12,7 +12,7 @@ use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::base::turns::all_in_turns;
 use crate::grammar::walk::{Step, walk};
-use crate::grammar::{Rule, Rules, Symbol};
+use crate::grammar::{Body, Rules, Symbol};
 
 /// The text at `start..end` also starts at `source`, which is before `start`.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +68,7 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
                     Some(source) => found(Repeat { start, end, source }),
                     None => {
                         first[symbol.index()] = start + 1;
-                        if !rules.body(symbol).children().is_empty() {
+                        if let Body::Block(_) | Body::Run(..) = rules.body(symbol) {
                             return true;
                         }
                     }
@@ -79,7 +79,7 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
         }
         Step::Leave(symbol) => {
             rules.look_ahead(symbol, &first);
-            if let Rule::Run(..) = rules.body(symbol) {
+            if let Body::Run(..) = rules.body(symbol) {
                 let source = first[symbol.index()] - 1;
                 let end = source + rules.len_of(symbol);
                 found(Repeat { start: position, end, source });

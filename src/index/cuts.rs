@@ -33,7 +33,7 @@ impl Cut {
     /// A rule's cuts: one between each two children, or after a run's first copy.
     pub fn all<'a>(rules: &'a impl Rules, first: &FirstPositions, rule: Symbol) -> impl Iterator<Item = Self> + 'a {
         let (start, body, mut offset) = (first.of(rule), rules.body(rule), 0);
-        (0..body.size() as usize - 1).map(move |place| {
+        (0..body.cut_count()).map(move |place| {
             let before = body.children()[place];
             offset += rules.len_of(before);
             Self { position: start + offset, offset, rule, before }

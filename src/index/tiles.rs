@@ -10,7 +10,7 @@ use crate::base::turns::pause;
 use crate::base::word::{bit_len, len_class, prefetch};
 use crate::grammar::expand::Reader;
 use crate::grammar::walk::{Step, walk};
-use crate::grammar::{Rule, Rules, Symbol};
+use crate::grammar::{Body, Rules, Symbol};
 
 #[derive(Clone, Copy)]
 #[repr(Rust, packed(4))]
@@ -33,7 +33,7 @@ pub(crate) struct Tiles {
 fn least_class(rules: &impl Rules, mut most: u64) -> u8 {
     let mut cuts = [0u64; 256];
     for rule in rules.nonterminals() {
-        cuts[usize::from(len_class(rules.len_of(rule)))] += rules.body(rule).children().len().saturating_sub(1) as u64;
+        cuts[usize::from(len_class(rules.len_of(rule)))] += rules.body(rule).cut_count() as u64;
     }
     let too_many = cuts.iter().rposition(|&cuts| most.checked_sub(cuts).map(|fewer| most = fewer).is_none());
     too_many.map_or(0, |class| class as u8 + 1)
@@ -50,7 +50,7 @@ impl Tiles {
             let opens = len_class(extent.len()) >= least
                 && !extent.is_spelled()
                 && is_open[word] & bit == 0
-                && matches!(rules.body(symbol), Rule::Block([_, ..]));
+                && matches!(rules.body(symbol), Body::Block(_));
             if opens {
                 is_open[word] |= bit;
                 rules.body(symbol).children().iter().for_each(|&child| rules.prefetch(child));

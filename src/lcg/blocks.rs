@@ -6,7 +6,7 @@ use crate::base::limits::{self, MAX_BLOCK_LEN};
 use crate::base::table::InternTable;
 use crate::base::word::prefetch;
 use crate::grammar::extent::Extent;
-use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Body, Rule, Rules, Symbol};
 
 const INLINE: usize = 3;
 
@@ -74,6 +74,20 @@ impl Blocks {
         self.levels
     }
 
+    #[inline]
+    pub fn rule(&self, symbol: Symbol) -> Rule<'_> {
+        let node = &self.nodes[symbol.index()];
+        let wide = || u64::from(node.words[1].0) | u64::from(node.words[2].0) << 32;
+        match node.active_and_shape & SHAPE_MASK {
+            shape @ 2..=3 => Rule::Block(&node.words[..usize::from(shape)]),
+            BYTE => Rule::Byte(symbol.0 as u8),
+            RUN => Rule::Run(node.words[0], wide()),
+            _ => Rule::Block(
+                &self.spill[(wide() >> 16) as usize..][..((wide() & 0xffff) << 32) as usize | node.words[0].index()],
+            ),
+        }
+    }
+
     /// The level that formed the symbol.
     #[inline]
     pub fn level(&self, symbol: Symbol) -> Level {
@@ -94,7 +108,7 @@ impl Blocks {
         match rule {
             Rule::Block(&[a, b]) => (shape == 2) & (words[0] == a) & (words[1] == b),
             Rule::Block(&[a, b, c]) => (shape == 3) & (words[0] == a) & (words[1] == b) & (words[2] == c),
-            _ => self.body(symbol) == rule,
+            _ => self.rule(symbol) == rule,
         }
     }
 
@@ -102,7 +116,7 @@ impl Blocks {
     #[inline]
     pub fn first_child(&self, symbol: Symbol) -> Symbol {
         match &self.nodes[symbol.index()] {
-            node if node.active_and_shape & SHAPE_MASK == SPILLED => self.body(symbol).children()[0],
+            node if node.active_and_shape & SHAPE_MASK == SPILLED => self.rule(symbol).children()[0],
             node => node.words[0],
         }
     }
@@ -113,7 +127,7 @@ impl Blocks {
         let node = &self.nodes[symbol.index()];
         match usize::from(node.active_and_shape & SHAPE_MASK) {
             count @ ..=INLINE => [node.words[count.saturating_sub(2)], node.words[count.saturating_sub(1)]],
-            _ => *self.body(symbol).children().last_chunk().expect("a block has two children"),
+            _ => *self.rule(symbol).children().last_chunk().expect("a block has two children"),
         }
     }
 
@@ -189,17 +203,13 @@ impl Rules for Blocks {
     }
 
     #[inline]
-    fn body(&self, symbol: Symbol) -> Rule<'_> {
-        let node = &self.nodes[symbol.index()];
-        let wide = || u64::from(node.words[1].0) | u64::from(node.words[2].0) << 32;
-        match node.active_and_shape & SHAPE_MASK {
-            shape @ 2..=3 => Rule::Block(&node.words[..usize::from(shape)]),
-            BYTE => Rule::Byte(symbol.0 as u8),
-            RUN => Rule::Run(node.words[0], wide()),
-            _ => Rule::Block(
-                &self.spill[(wide() >> 16) as usize..][..((wide() & 0xffff) << 32) as usize | node.words[0].index()],
-            ),
-        }
+    fn body(&self, symbol: Symbol) -> Body<'_> {
+        self.rule(symbol).into()
+    }
+
+    #[inline]
+    fn leaf(&self, _: Symbol) -> Option<u64> {
+        None
     }
 
     #[inline]
@@ -216,7 +226,7 @@ impl Rules for Blocks {
     fn prefetch_children(&self, symbol: Symbol) {
         match &self.nodes[symbol.index()] {
             node if node.active_and_shape & SHAPE_MASK == SPILLED => {
-                self.body(symbol).children().iter().for_each(|&child| self.prefetch(child))
+                self.rule(symbol).children().iter().for_each(|&child| self.prefetch(child))
             }
             node => node.words.into_iter().for_each(|child| self.prefetch(child.min(symbol))),
         }

@@ -23,7 +23,7 @@ use crate::base::word::prefetch;
 use crate::grammar::expand::Reader;
 use crate::grammar::extent::Extent;
 use crate::grammar::letters::{Letters, is_letter};
-use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Body, Rule, Rules, Symbol};
 
 /// The most letters in a leaf.
 const LONGEST_LEAF: u64 = 1 << 12;
@@ -39,13 +39,13 @@ enum Shape {
 }
 
 #[derive(Clone, Copy)]
-struct Body {
+struct Entry {
     /// The children; or a run's child and its count; or nothing, and where a leaf's letters start.
     words: [Symbol; 3],
     shape: Shape,
 }
 
-impl Body {
+impl Entry {
     fn with_number(shape: Shape, first: Symbol, number: u64) -> Self {
         Self { words: [first, Symbol(number as u32), Symbol((number >> 32) as u32)], shape }
     }
@@ -58,7 +58,7 @@ impl Body {
 
 /// The first 256 entries stand for the bytes.
 pub(crate) struct Flattened {
-    entries: Vec<(Extent, Body)>,
+    entries: Vec<(Extent, Entry)>,
     letters: Letters,
 }
 
@@ -77,7 +77,7 @@ enum Fate {
 fn fates(blocks: &Blocks, root: Symbol, tuning: &Tuning) -> (Vec<Fate>, Vec<bool>) {
     let mut uses = vec![0u8; blocks.symbols()];
     for rule in blocks.nonterminals() {
-        for child in blocks.body(rule).children() {
+        for child in blocks.rule(rule).children() {
             uses[child.index()] = uses[child.index()].saturating_add(1);
         }
     }
@@ -86,7 +86,7 @@ fn fates(blocks: &Blocks, root: Symbol, tuning: &Tuning) -> (Vec<Fate>, Vec<bool
     let mut is_kept = vec![false; blocks.symbols()];
     is_kept[root.index()] = true;
     for rule in blocks.nonterminals() {
-        let (body, len) = (blocks.body(rule), blocks.len_of(rule));
+        let (body, len) = (blocks.rule(rule), blocks.len_of(rule));
         let longest = if matches!(body, Rule::Run(..)) { tuning.spelled_len } else { LONGEST_LEAF };
         let is_flat =
             body.children().iter().fold(len <= longest, |all, child| all & (fates[child.index()] == Fate::Spelled));
@@ -130,7 +130,7 @@ impl Flattened {
         let kept = || blocks.nonterminals().filter(|rule| is_kept[rule.index()]);
         let leaves: Vec<Symbol> = kept().filter(|rule| fates[rule.index()] != Fate::Stays).collect();
         let entries =
-            (0..=255).map(|byte| (Extent::byte(byte), Body::with_number(Shape::Byte, Symbol(0), 0))).collect();
+            (0..=255).map(|byte| (Extent::byte(byte), Entry::with_number(Shape::Byte, Symbol(0), 0))).collect();
         let mut flat = Self { entries, letters: spell(blocks, &leaves, tuning) };
         drop(leaves);
 
@@ -139,13 +139,13 @@ impl Flattened {
         for rule in kept() {
             let extent = blocks.extent(rule);
             let body = if fates[rule.index()] == Fate::Stays {
-                match blocks.body(rule).map(&mut buffer, |child| Symbol(renamed[child.index()])) {
-                    Rule::Run(child, times) => Body::with_number(Shape::Run, child, times),
+                match blocks.rule(rule).map(&mut buffer, |child| Symbol(renamed[child.index()])) {
+                    Rule::Run(child, times) => Entry::with_number(Shape::Run, child, times),
                     block => flat.body_over(block.children())?,
                 }
             } else {
                 offset += extent.len();
-                Body::with_number(Shape::Leaf, Symbol(0), offset - extent.len())
+                Entry::with_number(Shape::Leaf, Symbol(0), offset - extent.len())
             };
             renamed[rule.index()] = flat.push(extent, body)?.0;
         }
@@ -153,14 +153,14 @@ impl Flattened {
         Ok((flat, Symbol(renamed[root.index()])))
     }
 
-    fn push(&mut self, extent: Extent, body: Body) -> Result<Symbol> {
+    fn push(&mut self, extent: Extent, body: Entry) -> Result<Symbol> {
         limits::rule_count((self.entries.len() - BYTES) as u64 + 1)?;
         self.entries.push((extent, body));
         Ok(Symbol::at(self.entries.len() - 1))
     }
 
     /// The body for two symbols or more. More than three get rules in between, to a depth of their logarithm.
-    fn body_over(&mut self, children: &[Symbol]) -> Result<Body> {
+    fn body_over(&mut self, children: &[Symbol]) -> Result<Entry> {
         let mut join = |part: &[Symbol]| match *part {
             [only] => Ok(only),
             _ => {
@@ -170,13 +170,13 @@ impl Flattened {
             }
         };
         Ok(match *children {
-            [a, b] => Body { words: [a, b, b], shape: Shape::Two },
-            [a, b, c] => Body { words: [a, b, c], shape: Shape::Three },
+            [a, b] => Entry { words: [a, b, b], shape: Shape::Two },
+            [a, b, c] => Entry { words: [a, b, c], shape: Shape::Three },
             _ => {
                 let third = children.len().div_ceil(3);
                 let second = third + (children.len() - third).div_ceil(2);
                 let words = [join(&children[..third])?, join(&children[third..second])?, join(&children[second..])?];
-                Body { words, shape: Shape::Three }
+                Entry { words, shape: Shape::Three }
             }
         })
     }
@@ -189,12 +189,13 @@ impl Rules for Flattened {
     }
 
     #[inline]
-    fn body(&self, symbol: Symbol) -> Rule<'_> {
+    fn body(&self, symbol: Symbol) -> Body<'_> {
         let body = &self.entries[symbol.index()].1;
         match body.shape {
-            Shape::Leaf | Shape::Two | Shape::Three => Rule::Block(&body.words[..body.shape as usize]),
-            Shape::Run => Rule::Run(body.words[0], body.number()),
-            Shape::Byte => Rule::Byte(symbol.0 as u8),
+            Shape::Leaf => Body::Leaf(body.number()),
+            Shape::Two | Shape::Three => Body::Block(&body.words[..body.shape as usize]),
+            Shape::Run => Body::Run(body.words[0], body.number()),
+            Shape::Byte => Body::Byte(symbol.0 as u8),
         }
     }
 
@@ -221,7 +222,7 @@ impl Rules for Flattened {
 
     #[inline]
     fn prefetch_children(&self, symbol: Symbol) {
-        let Body { words, shape } = self.entries[symbol.index()].1;
+        let Entry { words, shape } = self.entries[symbol.index()].1;
         words.into_iter().for_each(|child| self.prefetch(select(shape == Shape::Leaf, symbol, child.min(symbol))));
     }
 }

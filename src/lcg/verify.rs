@@ -40,7 +40,7 @@ pub(super) fn is_consistent(blocks: &Blocks) -> bool {
     let mut hashes: Vec<u64> = Vec::with_capacity(blocks.symbols());
     for index in 0..blocks.symbols() {
         blocks.look_ahead(Symbol::at(index), &hashes);
-        hashes.push(levels.hash(blocks.body(Symbol::at(index)), |_, child| hashes[child.index()]));
+        hashes.push(levels.hash(blocks.rule(Symbol::at(index)), |_, child| hashes[child.index()]));
     }
     let share = blocks.symbols().div_ceil(2 * rayon::current_num_threads());
     let borders_hold = |first: usize| {
@@ -56,7 +56,7 @@ pub(super) fn is_consistent(blocks: &Blocks) -> bool {
 fn all_distinct(blocks: &Blocks, mut hashes: Vec<u64>) -> bool {
     hashes.iter_mut().zip(0..).for_each(|(hash, index): (_, u64)| *hash = *hash << 32 | index);
     hashes.par_sort_unstable();
-    let body = |word: u64| blocks.body(Symbol(word as u32));
+    let body = |word: u64| blocks.rule(Symbol(word as u32));
     hashes
         .chunk_by(|a, b| a >> 32 == b >> 32)
         .all(|alike| (1..alike.len()).all(|i| alike[..i].iter().all(|&earlier| body(earlier) != body(alike[i]))))
@@ -91,7 +91,7 @@ impl BorderChecker<'_> {
     /// Checks what lies at the rule's own level, and queues its borders.
     fn rule_holds(&mut self, symbol: Symbol) -> bool {
         self.blocks.look_ahead(symbol, self.hashes);
-        let (above, body) = (self.blocks.level(symbol), self.blocks.body(symbol));
+        let (above, body) = (self.blocks.level(symbol), self.blocks.rule(symbol));
         let border = |left: Symbol, right: Symbol| Border { left, right, above, before: None };
         match body {
             Rule::Run(child, _) => self.borders.push(border(child, child)),

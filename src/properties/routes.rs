@@ -184,14 +184,14 @@ fn one_thread_takes_turns_and_parses_new_dna_by_its_bytes() {
 #[test]
 fn any_range_of_a_run_of_leaves_is_read() {
     use crate::grammar::expand::Reader;
-    use crate::grammar::{Rule, Rules};
+    use crate::grammar::{Body, Rules};
 
     let text = b"GATTACAGGCTTC".repeat(9);
     let lcg = crate::slp_to_lcg(&crate::compress(&text[..]).unwrap(), &Default::default()).unwrap();
     let (flat, root) =
         crate::lcg::flattened::Flattened::new(&lcg.blocks, lcg.root().unwrap(), &Tuning::default()).unwrap();
     assert!(
-        flat.nonterminals().any(|rule| matches!(flat.body(rule), Rule::Run(child, _) if flat.leaf(child).is_some()))
+        flat.nonterminals().any(|rule| matches!(flat.body(rule), Body::Run(child, _) if flat.leaf(child).is_some()))
     );
     let mut reader = Reader::default();
     for range in (0..text.len()).flat_map(|start| (start..=text.len()).map(move |end| start..end)) {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::pairs::{Joiner, Pairs, SHARED_LEN};
+use super::pairs::{Joiner, Pairs, SHARED_LEN, SlpRule};
 use crate::grammar::letters::Letters;
 use crate::grammar::{BYTES, Rules, Symbol};
 
@@ -42,12 +42,10 @@ fn for_each_pair(pairs: &Pairs, root: Symbol, pair: impl FnMut(Symbol, Symbol) -
     let mut speller = Speller { letters: &pairs.letters, shared: vec![Symbol::NONE; 2 << (2 * SHARED_LEN)], pair };
     let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
     for rule in pairs.nonterminals() {
-        renamed.push(match pairs.leaf(rule) {
-            Some(offset) => speller.spell(offset..offset + pairs.len_of(rule)),
-            None => {
-                let [left, right] = pairs.children(rule).map(|child| renamed[child.index()]);
-                (speller.pair)(left, right)
-            }
+        renamed.push(match pairs.rule(rule) {
+            SlpRule::Byte(byte) => Symbol::byte(byte),
+            SlpRule::Leaf(letters) => speller.spell(letters),
+            SlpRule::Pair(left, right) => (speller.pair)(renamed[left.index()], renamed[right.index()]),
         });
     }
     renamed[root.index()]

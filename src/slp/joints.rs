@@ -3,9 +3,11 @@
 //! Every short stretch of the text lies in the joint or the leaf that it belongs to. So one slide over those sees
 //! them all, in time that follows the grammar.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::Slp;
+use super::{Slp, SlpRule};
 use crate::base::progress::Phase;
 use crate::grammar::{Rules, Symbol};
 
@@ -35,24 +37,28 @@ fn around_cut(slp: &Slp, ends: &[Ends], rule: Symbol) -> ([u8; 2 * KEPT], [usize
 
 fn all_ends(slp: &Slp) -> Vec<Ends> {
     let mut ends = Vec::with_capacity(slp.symbols());
-    ends.extend((0..=255).map(|byte| Ends { head: [byte; KEPT], tail: [byte; KEPT] }));
     let mut letters = Vec::new();
-    for rule in slp.nonterminals() {
-        if let Some(offset) = slp.leaf(rule) {
-            let (end, kept) = (offset + slp.len_of(rule), slp.len_of(rule).min(KEPT as u64));
-            letters.clear();
-            slp.letters().read(offset..offset + kept, &mut letters);
-            letters.resize(2 * KEPT - kept as usize, 0);
-            slp.letters().read(end - kept..end, &mut letters);
-            let [head, tail] = [0, KEPT].map(|start| *letters[start..].first_chunk().expect("both ends were read"));
-            ends.push(Ends { head, tail });
-            continue;
-        }
-        let (letters, [before, after]) = around_cut(slp, &ends, rule);
-        let [left, right] = slp.pairs.children(rule).map(|child| &ends[child.index()]);
-        let from = |start: usize| *letters[start..].first_chunk().expect("half a joint is left");
-        let head = if before == KEPT { left.head } else { from(KEPT - before) };
-        ends.push(Ends { head, tail: if after == KEPT { right.tail } else { from(after) } });
+    for symbol in (0..slp.symbols()).map(Symbol::at) {
+        ends.push(match slp.pairs.rule(symbol) {
+            SlpRule::Byte(byte) => Ends { head: [byte; KEPT], tail: [byte; KEPT] },
+            SlpRule::Leaf(Range { start, end }) => {
+                let kept = (end - start).min(KEPT as u64);
+                letters.clear();
+                slp.letters().read(start..start + kept, &mut letters);
+                letters.resize(2 * KEPT - kept as usize, 0);
+                slp.letters().read(end - kept..end, &mut letters);
+                let [head, tail] = [0, KEPT].map(|start| *letters[start..].first_chunk().expect("both ends were read"));
+                Ends { head, tail }
+            }
+            SlpRule::Pair(left, right) => {
+                let (letters, [before, after]) = around_cut(slp, &ends, symbol);
+                let from = |start: usize| *letters[start..].first_chunk().expect("half a joint is left");
+                Ends {
+                    head: if before == KEPT { ends[left.index()].head } else { from(KEPT - before) },
+                    tail: if after == KEPT { ends[right.index()].tail } else { from(after) },
+                }
+            }
+        });
     }
     ends
 }
@@ -92,18 +98,18 @@ pub(crate) fn slide<S, T: Default + Send>(
         let mut result = T::default();
         let mut whole = Vec::new();
         for rule in (first..slp.symbols().min(first + RULES_PER_TASK)).map(Symbol::at) {
-            if let &[left, _] = slp.body(rule).children() {
-                let (letters, lens) = around_cut(slp, &ends, rule);
-                let [before, after] = lens.map(|len| len.min(side));
-                let letters = &letters[KEPT - before..KEPT + after];
-                let start = slp.len_of(left) - before as u64;
-                visit(scratch, &mut result, Joint { rule, letters, start, cut: Some(before) });
-                continue;
-            }
             whole.clear();
-            match slp.leaf(rule) {
-                Some(offset) => slp.letters().read(offset..offset + slp.len_of(rule), &mut whole),
-                None => whole.push(rule.0 as u8),
+            match slp.pairs.rule(rule) {
+                SlpRule::Byte(byte) => whole.push(byte),
+                SlpRule::Leaf(letters) => slp.letters().read(letters, &mut whole),
+                SlpRule::Pair(left, _) => {
+                    let (letters, lens) = around_cut(slp, &ends, rule);
+                    let [before, after] = lens.map(|len| len.min(side));
+                    let letters = &letters[KEPT - before..KEPT + after];
+                    let start = slp.len_of(left) - before as u64;
+                    visit(scratch, &mut result, Joint { rule, letters, start, cut: Some(before) });
+                    continue;
+                }
             }
             visit(scratch, &mut result, Joint { rule, letters: &whole, start: 0, cut: None });
         }

@@ -4,7 +4,7 @@
 //! end most of them are used once. A rule over nothing but such pieces becomes one leaf, so text that
 //! never repeats needs next to no rules.
 
-use super::pairs::{MAX_LEAF_LEN, Pair, Pairs};
+use super::pairs::{MAX_LEAF_LEN, Pair, Pairs, SlpRule};
 use crate::base::ahead::later;
 use crate::base::error::Result;
 use crate::base::word::prefetch;
@@ -81,10 +81,12 @@ fn flatten(pairs: &Pairs, rule: Symbol, stack: &mut Vec<Symbol>, merged: &mut Pa
         let extent = pairs.extent(symbol);
         if let Some(bytes) = extent.bytes() {
             merged.letters.push(&bytes.to_le_bytes()[..extent.len() as usize]);
-        } else if let Some(offset) = pairs.leaf(symbol) {
-            merged.letters.push_from(&pairs.letters, offset..offset + extent.len());
-        } else {
-            stack.extend(pairs.children(symbol).into_iter().rev());
+            continue;
+        }
+        match pairs.rule(symbol) {
+            SlpRule::Byte(byte) => merged.letters.push(&[byte]),
+            SlpRule::Leaf(letters) => merged.letters.push_from(&pairs.letters, letters),
+            SlpRule::Pair(left, right) => stack.extend([right, left]),
         }
     }
     merged.leaf_of(start..merged.letters.len())

@@ -8,7 +8,7 @@ mod pairs;
 mod spelling;
 
 pub use builder::SlpBuilder;
-pub(crate) use pairs::{Joiner, MAX_LEAF_LEN, Pair, Pairs, SharedPairs, check_weight};
+pub(crate) use pairs::{Joiner, MAX_LEAF_LEN, Pair, Pairs, SharedPairs, SlpRule, check_weight};
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -82,7 +82,7 @@ impl Slp {
         let mut firsts = vec![u64::MAX; self.pairs.symbols()];
         self.root.inspect(|root| firsts[root.index()] = 0);
         for rule in self.pairs.nonterminals().rev() {
-            if let &[left, right] = self.pairs.body(rule).children() {
+            if let SlpRule::Pair(left, right) = self.pairs.rule(rule) {
                 let first = firsts[rule.index()];
                 firsts[left.index()] = firsts[left.index()].min(first);
                 firsts[right.index()] = firsts[right.index()].min(first.saturating_add(self.pairs.len_of(left)));

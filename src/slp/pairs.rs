@@ -12,7 +12,7 @@ use crate::base::table::{InternTable, Vacancy};
 use crate::base::word::{bit_len, mix, prefetch};
 use crate::grammar::extent::Extent;
 use crate::grammar::letters::Letters;
-use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Body, Rules, Symbol};
 
 /// The most letters in a leaf. It bounds the work that one rule can be, and is part of the file format.
 pub(crate) const MAX_LEAF_LEN: u64 = 1 << 12;
@@ -52,6 +52,14 @@ impl Pair {
     }
 }
 
+/// What a symbol of an SLP stands for.
+pub(crate) enum SlpRule {
+    Byte(u8),
+    /// A range of the packed letters.
+    Leaf(Range<u64>),
+    Pair(Symbol, Symbol),
+}
+
 /// Binary rules and leaves, with their lengths. The first 256 entries stand for the bytes.
 #[derive(Clone)]
 pub(crate) struct Pairs {
@@ -75,6 +83,25 @@ pub(crate) fn check_weight(rules: u64, letters: u64) -> Result<()> {
 impl Pairs {
     pub fn from_parts(entries: Vec<Pair>, letters: Letters) -> Self {
         Self { entries, letters }
+    }
+
+    #[inline]
+    pub fn rule(&self, symbol: Symbol) -> SlpRule {
+        match self.body(symbol) {
+            Body::Byte(byte) => SlpRule::Byte(byte),
+            Body::Leaf(offset) => SlpRule::Leaf(offset..offset + self.len_of(symbol)),
+            Body::Block(children) => SlpRule::Pair(children[0], children[1]),
+            Body::Run(..) => unreachable!("an SLP has no runs"),
+        }
+    }
+
+    /// Where a rule's left child ends, if it has one.
+    #[inline]
+    pub fn cut_of(&self, symbol: Symbol) -> Option<u64> {
+        match self.rule(symbol) {
+            SlpRule::Byte(_) | SlpRule::Leaf(_) => None,
+            SlpRule::Pair(left, _) => Some(self.len_of(left)),
+        }
     }
 
     /// The symbol must be neither a byte nor a leaf.
@@ -153,12 +180,11 @@ impl Rules for Pairs {
     }
 
     #[inline]
-    fn body(&self, symbol: Symbol) -> Rule<'_> {
+    fn body(&self, symbol: Symbol) -> Body<'_> {
         if symbol.is_byte() {
-            return Rule::Byte(symbol.0 as u8);
+            return Body::Byte(symbol.0 as u8);
         }
-        let children = &self.entries[symbol.index()].children;
-        Rule::Block(if children[1].0 < LEAF { children } else { &[] })
+        self.leaf(symbol).map_or(Body::Block(&self.entries[symbol.index()].children), Body::Leaf)
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use crate::grammar::walk::{Step, walk};
 use crate::grammar::{self, BYTES, Rules, Symbol};
 use crate::records::About;
 use crate::records::text::Rooted;
-use crate::slp::Slp;
+use crate::slp::{Slp, SlpRule};
 
 pub(super) struct LowestLevel {
     pub level: LevelRules,
@@ -79,13 +79,20 @@ impl Writer<'_> {
                 }
             } else if self.numbers[symbol.index()] != END {
                 self.level.link(self.numbers[symbol.index()] + u32::from(reverse));
-            } else if let Some(offset) = self.slp.leaf(symbol) {
-                let (letters, symbols) = (self.slp.letters(), &self.symbols[usize::from(reverse)]);
-                let place = |at: u64| offset + if reverse { extent.len() - 1 - at } else { at };
-                self.level.symbols.extend((0..extent.len()).map(|at| symbols[usize::from(letters.at(place(at)))]));
             } else {
-                let [left, right] = self.slp.pairs.children(symbol);
-                self.stack.extend(if reverse { [left, right] } else { [right, left] });
+                match self.slp.pairs.rule(symbol) {
+                    SlpRule::Byte(_) => unreachable!("an extent holds a byte"),
+                    SlpRule::Leaf(own) => {
+                        let (letters, symbols) = (self.slp.letters(), &self.symbols[usize::from(reverse)]);
+                        let place = |at: u64| if reverse { own.end - 1 - at } else { own.start + at };
+                        self.level
+                            .symbols
+                            .extend((0..extent.len()).map(|at| symbols[usize::from(letters.at(place(at)))]));
+                    }
+                    SlpRule::Pair(left, right) => {
+                        self.stack.extend(if reverse { [left, right] } else { [right, left] })
+                    }
+                }
             }
         }
     }

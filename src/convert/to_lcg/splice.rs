@@ -163,7 +163,7 @@ impl Splicer {
         let root = root.map(|root| {
             post_order(&blocks, root, |step| {
                 if let (PostOrder::Define(symbol, numbers), Ok(())) = (step, &outcome) {
-                    let rule = blocks.body(symbol).map(&mut buffer, |child| numbers[child.index()]);
+                    let rule = blocks.rule(symbol).map(&mut buffer, |child| numbers[child.index()]);
                     outcome = kept.push_measured(rule, blocks.len_of(symbol), blocks.level(symbol)).map(drop);
                 }
             })

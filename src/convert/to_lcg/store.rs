@@ -55,7 +55,7 @@ impl SpliceStore {
     pub fn import(&mut self, other: &Blocks) -> Result<Vec<Symbol>> {
         let (mut renamed, mut buffer): (Vec<Symbol>, _) = ((0..BYTES).map(Symbol::at).collect(), Vec::new());
         for symbol in other.nonterminals() {
-            let rule = other.body(symbol).map(&mut buffer, |child| renamed[child.index()]);
+            let rule = other.rule(symbol).map(&mut buffer, |child| renamed[child.index()]);
             let hash = self.blocks.levels().hash(rule, |_, child| self.extras[child.index()].hash);
             renamed.push(self.intern(rule, hash, other.len_of(symbol), other.level(symbol))?);
         }
@@ -68,7 +68,7 @@ impl SpliceStore {
         let name =
             |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(draft.base).map_or(symbol, |new| names[new]);
         let old_child = |new: usize| {
-            Some(newest_child(draft.blocks.body(Symbol::at(BYTES + new)))).filter(|&child| child < draft.base)
+            Some(newest_child(draft.blocks.rule(Symbol::at(BYTES + new)))).filter(|&child| child < draft.base)
         };
         for step in ahead(draft.hashes.len()) {
             for (later, newest) in step.due(3).filter_map(|later| Some((later, old_child(later)?))) {
@@ -77,7 +77,7 @@ impl SpliceStore {
             }
             step.due(1).filter_map(old_child).for_each(|newest| self.blocks.prefetch(self.extras[newest].parent));
             let (new, local) = (step.at, Symbol::at(BYTES + step.at));
-            let rule = draft.blocks.body(local).map(&mut buffer, |child| name(&names, child));
+            let rule = draft.blocks.rule(local).map(&mut buffer, |child| name(&names, child));
             names.push(self.intern(rule, draft.hashes[new], draft.blocks.len_of(local), draft.blocks.level(local))?);
         }
         tokens.iter_mut().for_each(|token| token.symbol = name(&names, token.symbol));

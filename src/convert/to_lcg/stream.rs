@@ -140,7 +140,7 @@ fn merge(stages: Vec<Stage<'_>>, levels: Levels, rules: u64) -> Result<(Blocks, 
     let stores: Vec<_> = stages.into_iter().map(|stage| (stage.store.blocks, stage.store.names)).collect();
     for (blocks, names) in stores {
         for (local, name) in blocks.nonterminals().zip(names) {
-            let rule = blocks.body(local).map(&mut buffer, |child| renamed[child.index()]);
+            let rule = blocks.rule(local).map(&mut buffer, |child| renamed[child.index()]);
             renamed[name.index()] = merged.push_measured(rule, blocks.len_of(local), blocks.level(local))?;
         }
     }

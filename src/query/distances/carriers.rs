@@ -13,7 +13,7 @@ use crate::base::word::prefetch;
 use crate::grammar::letters::is_letter;
 use crate::grammar::{Rules, Symbol};
 use crate::records::text::Rooted;
-use crate::slp::Slp;
+use crate::slp::{Slp, SlpRule};
 
 /// The ranges of the text that one sample has.
 pub(super) type Ranges = Vec<Range<u64>>;
@@ -54,21 +54,24 @@ pub(super) struct Ends(Vec<[End; 2]>);
 impl Ends {
     pub fn of(slp: &Slp) -> Self {
         let mut ends = Vec::with_capacity(slp.symbols());
-        ends.extend((0..=255).map(|byte| [End::of([byte].iter()); 2]));
         let mut letters = Vec::new();
-        for rule in slp.nonterminals() {
-            slp.look_ahead(rule, &ends);
-            ends.push(if let Some(offset) = slp.leaf(rule) {
-                let (end, kept) = (offset + slp.len_of(rule), slp.len_of(rule).min(32));
-                letters.clear();
-                slp.letters().read(offset..offset + kept, &mut letters);
-                slp.letters().read(end - kept..end, &mut letters);
-                let (head, tail) = letters.split_at(kept as usize);
-                [End::of(head.iter()), End::of(tail.iter().rev())]
-            } else {
-                let [left, right] = slp.pairs.children(rule);
-                let ([head, left_tail], [right_head, tail]) = (ends[left.index()], ends[right.index()]);
-                [head.joined(slp.len_of(left), right_head), tail.joined(slp.len_of(right), left_tail)]
+        for symbol in (0..slp.symbols()).map(Symbol::at) {
+            slp.look_ahead(symbol, &ends);
+            ends.push(match slp.pairs.rule(symbol) {
+                SlpRule::Byte(byte) => [End::of([byte].iter()); 2],
+                SlpRule::Leaf(own) => {
+                    let kept = slp.len_of(symbol).min(32);
+                    letters.clear();
+                    slp.letters().read(own.start..own.start + kept, &mut letters);
+                    slp.letters().read(own.end - kept..own.end, &mut letters);
+                    let (head, tail) = letters.split_at(kept as usize);
+                    [End::of(head.iter()), End::of(tail.iter().rev())]
+                }
+                SlpRule::Pair(left, right) => {
+                    let ([head, left_tail], [right_head, tail]): ([End; 2], [End; 2]) =
+                        (ends[left.index()], ends[right.index()]);
+                    [head.joined(slp.len_of(left), right_head), tail.joined(slp.len_of(right), left_tail)]
+                }
             });
         }
         Self(ends)
@@ -77,13 +80,16 @@ impl Ends {
     /// The bases whose k-mers belong to a rule.
     fn own_codes(&self, slp: &Slp, rule: Symbol, k: usize, codes: &mut Vec<u8>) {
         codes.clear();
-        if let Some(offset) = slp.leaf(rule) {
-            slp.letters().read(offset..offset + slp.len_of(rule), codes);
-            codes.iter_mut().for_each(|letter| *letter = code(*letter));
-        } else {
-            let [left, right] = slp.pairs.children(rule);
-            codes.extend(self.0[left.index()][1].codes(k - 1).rev());
-            codes.extend(self.0[right.index()][0].codes(k - 1));
+        match slp.pairs.rule(rule) {
+            SlpRule::Byte(byte) => codes.push(code(byte)),
+            SlpRule::Leaf(own) => {
+                slp.letters().read(own, codes);
+                codes.iter_mut().for_each(|letter| *letter = code(*letter));
+            }
+            SlpRule::Pair(left, right) => {
+                codes.extend(self.0[left.index()][1].codes(k - 1).rev());
+                codes.extend(self.0[right.index()][0].codes(k - 1));
+            }
         }
     }
 }
@@ -122,13 +128,13 @@ fn tops(slp: &Slp, samples: &[Ranges], first_bit: usize) -> [Marks; 2] {
             if end <= range.start || range.end <= start || rule.is_byte() {
                 continue;
             }
-            match *slp.body(rule).children() {
-                [left, right] if start < range.start || range.end < end => {
+            match slp.pairs.rule(rule) {
+                SlpRule::Pair(left, right) if start < range.start || range.end < end => {
                     let cut = start + slp.len_of(left);
                     cuts.extend((range.start < cut && cut < range.end).then_some((rule, bit)));
                     nodes.extend([(left, start), (right, cut)]);
                 }
-                _ => whole.push((rule, bit)),
+                SlpRule::Pair(..) | SlpRule::Leaf(_) | SlpRule::Byte(_) => whole.push((rule, bit)),
             }
         }
     }

@@ -24,8 +24,8 @@ use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol, heights};
 use crate::query::shared::places::{Place, Places};
 use crate::records::text::Rooted;
-use crate::slp::Slp;
 use crate::slp::joints::{Joint, slide};
+use crate::slp::{Slp, SlpRule};
 
 #[derive(Default)]
 struct Scratch {
@@ -59,8 +59,7 @@ impl Climber<'_> {
     /// A rule's own seeds, and those that are open in its children.
     fn segments_of(&self, rule: Symbol, scratch: &mut Scratch) -> Vec<Segment> {
         let (len, side) = (self.slp.len_of(rule), FRAME as u64 - 1);
-        let children = <[Symbol; 2]>::try_from(self.slp.body(rule).children()).ok();
-        let cut = children.map(|[left, _]| self.slp.len_of(left));
+        let cut = self.slp.pairs.cut_of(rule);
         let mut segments = Vec::new();
         if self.is_seeded[rule.index()] {
             let joint = cut.map_or(0..len, |cut| cut.saturating_sub(side)..len.min(cut + side));
@@ -68,7 +67,7 @@ impl Climber<'_> {
             scratch.reader.read(self.slp, rule, joint.clone(), &mut letters);
             segments = self.seeds.segments_in(&letters, joint.start, &mut scratch.seeds);
         }
-        if let Some(([left, right], cut)) = children.zip(cut) {
+        if let (SlpRule::Pair(left, right), Some(cut)) = (self.slp.pairs.rule(rule), cut) {
             segments.extend_from_slice(&self.open[left.index()]);
             segments.extend(self.open[right.index()].iter().map(|segment| segment.shifted(cut as i64)));
         }

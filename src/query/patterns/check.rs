@@ -16,8 +16,8 @@ use super::seeds::Table;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::strings::Strings;
+use crate::grammar::Symbol;
 use crate::grammar::expand::Reader;
-use crate::grammar::{Rules, Symbol};
 use crate::query::shared::places::Place;
 use crate::records::text::Rooted;
 use crate::slp::Slp;
@@ -148,7 +148,7 @@ impl Checker<'_> {
         let shortest = needle.letters.len() - self.needles.slack(needle) as usize;
         for (index, overlap) in excerpt.overlaps(parts, range) {
             let Part { rule, rule_start, range } = &parts[index];
-            let cut = self.slp.body(*rule).children().first().map(|&left| self.slp.len_of(left));
+            let cut = self.slp.pairs.cut_of(*rule);
             let mut next = range.start - rule_start + (overlap.start - excerpt.bounds[index][0]) as u64;
             for letters in excerpt.text[overlap].split(|&byte| byte == b'\n' && self.needles.in_collection) {
                 let start = next;

@@ -11,7 +11,7 @@ use super::needle::{Needle, Needles};
 use crate::grammar::expand::Reader;
 use crate::grammar::{Rules, Symbol};
 use crate::query::shared::places::Place;
-use crate::slp::Slp;
+use crate::slp::{Slp, SlpRule};
 
 /// Compares needles with a stretch of a rule, which is read only as far as some needle matches.
 #[derive(Default)]
@@ -58,7 +58,7 @@ pub(super) fn follow(slp: &Slp, needles: &Needles, partial: &[Place], found: &mu
     let (mut text, mut here, mut partial) = (LazyText::default(), Vec::new(), partial.iter().peekable());
     for rule in (0..slp.symbols()).map(Symbol::at) {
         let len = slp.len_of(rule);
-        if let &[left, right] = slp.body(rule).children() {
+        if let SlpRule::Pair(left, right) = slp.pairs.rule(rule) {
             let cut = slp.len_of(left);
             for (child, shift, other) in [(left, 0, cut..len), (right, cut as i64, 0..cut)] {
                 for place in &open[starts[child.index()]..starts[child.index() + 1]] {

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use super::needle::{Needle, Needles};
 use crate::grammar::{Rules, Symbol};
-use crate::slp::Slp;
+use crate::slp::{Slp, SlpRule};
 
 /// The least range that covers some windows, counted from a rule's start.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,7 +65,7 @@ pub(super) fn parts_near_seeds(slp: &Slp, needles: &Needles, own: Vec<(Symbol, R
     for rule in (0..slp.symbols()).map(Symbol::at) {
         let (mut reach, mut ends) =
             (own.next_if(|own| own.0 == rule).map_or(Reach::NONE, |own| own.1), [Reach::NONE; 2]);
-        if let &[left, right] = slp.body(rule).children() {
+        if let SlpRule::Pair(left, right) = slp.pairs.rule(rule) {
             slp.look_ahead(rule, &over_ends);
             let (left, right) =
                 (over_ends[left.index()], over_ends[right.index()].map(|reach| reach.shifted(slp.len_of(left) as i64)));
@@ -85,9 +85,9 @@ pub(super) fn parts_near_seeds(slp: &Slp, needles: &Needles, own: Vec<(Symbol, R
 /// The part of each rule that a hit of `shortest` to `longest` letters can cover, if it belongs to that rule.
 pub(super) fn parts_around_cuts(slp: &Slp, shortest: u64, longest: u64) -> Vec<Part> {
     let long_enough = (0..slp.symbols()).map(Symbol::at).filter(|&rule| slp.len_of(rule) >= shortest);
-    let part = |rule: Symbol| match *slp.body(rule).children() {
-        [left, _] => slp.len_of(left).saturating_sub(longest - 1)..slp.len_of(rule).min(slp.len_of(left) + longest - 1),
-        _ => 0..slp.len_of(rule),
+    let part = |rule: Symbol| match slp.pairs.cut_of(rule) {
+        Some(cut) => cut.saturating_sub(longest - 1)..slp.len_of(rule).min(cut + longest - 1),
+        None => 0..slp.len_of(rule),
     };
     in_text(slp, long_enough.map(|rule| (rule, part(rule))))
 }

@@ -9,7 +9,7 @@ use super::scope::Stretches;
 use crate::base::dna::Alphabet;
 use crate::grammar::{Rules, Symbol};
 use crate::records::text::Rooted;
-use crate::slp::Slp;
+use crate::slp::{Slp, SlpRule};
 
 /// A place in a rule for a *needle*, which is a pattern or a query on one of its strands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,7 +51,7 @@ impl Places {
             let own = next..next + places[next..].iter().take_while(|place| place.rule == rule.0).count();
             next = own.end;
             let mut children = [None; 2];
-            if let &[left, right] = slp.body(rule).children() {
+            if let SlpRule::Pair(left, right) = slp.pairs.rule(rule) {
                 let later = link(&numbers, &offsets, right).map(|(node, offset)| (node, offset + slp.len_of(left)));
                 children = [link(&numbers, &offsets, left), later];
             }
