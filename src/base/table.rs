@@ -3,6 +3,8 @@
 //! A hash only says where to look; the caller's comparison decides. Open addressing makes
 //! a look-up one cache miss, which can be prefetched.
 
+use std::hint::select_unpredictable as select;
+
 use super::turns::{fetch, has_company, pause};
 use super::word::{prefetch, slot_of};
 
@@ -52,6 +54,14 @@ impl InternTable {
     #[inline]
     pub fn likely(&self, hash: u64) -> Option<u32> {
         self.find(hash, |_| true).ok()
+    }
+
+    /// The same if it lies in one of the first few slots that are tried, and else any number. It takes no branch.
+    #[inline(always)]
+    pub fn likely_near(&self, hash: u64) -> u32 {
+        let hash = hash as u32 & self.hash_mask;
+        let near = self.slots[self.home(hash)..].first_chunk::<3>().unwrap_or(&[VACANT; 3]);
+        near.iter().fold(1, |found, slot| select(slot.1 == hash, slot.0, found)).wrapping_sub(1)
     }
 
     /// Fetches what [`find`](Self::find) will read, if the numbers are places in `items`.

@@ -61,8 +61,21 @@ impl Blocks {
         len: u64,
         level: Level,
     ) -> Result<Symbol> {
-        let known = table.find(hash, |number| self.holds(Symbol(number), rule)).map(Symbol);
-        known.or_else(|vacancy| self.push_measured(rule, len, level).inspect(|new| table.insert(vacancy, new.0)))
+        match table.find(
+            hash,
+            #[inline(always)]
+            |number| self.holds(Symbol(number), rule),
+        ) {
+            Ok(known) => Ok(Symbol(known)),
+            Err(vacancy) => self.push_measured(rule, len, level).inspect(|new| table.insert(vacancy, new.0)),
+        }
+    }
+
+    /// Drops all rules.
+    pub fn clear(&mut self) {
+        self.nodes.truncate(BYTES);
+        self.spill.clear();
+        self.size = 0;
     }
 
     pub fn size(&self) -> u64 {
@@ -155,7 +168,7 @@ impl Blocks {
         self.push_measured(rule, len, level)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_measured(&mut self, rule: Rule<'_>, len: u64, level: Level) -> Result<Symbol> {
         limits::rule_count((self.nodes.len() - BYTES) as u64 + 1)?;
         let with_wide = |first: Symbol, wide: u64| [first, Symbol(wide as u32), Symbol((wide >> 32) as u32)];
@@ -174,12 +187,11 @@ impl Blocks {
         };
         self.size += rule.size();
         let active_and_shape = self.levels.active_from(level, len) << SHAPE_BITS | shape;
-        let times = if let Rule::Run(_, times) = rule { times as usize } else { 1 };
-        let parts = (0..times).flat_map(|_| rule.children()).map(|&child| self.extent(child));
         let extent = match rule {
             _ if !self.is_closed => Extent::of_len(len),
             Rule::Run(child, _) if child.is_byte() => Extent::of_run(child.0 as u8, len),
-            _ => Extent::joined(len, parts),
+            Rule::Run(child, times) => Extent::joined(len, (0..times).map(|_| self.extent(child))),
+            _ => Extent::joined(len, rule.children().iter().map(|&child| self.extent(child))),
         };
         self.nodes.push(BlockEntry { extent, words, level, active_and_shape });
         Ok(Symbol::at(self.nodes.len() - 1))

@@ -9,12 +9,13 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::drafts::Draft;
 use super::first_round::FirstRound;
 use super::machine::{Machine, Token};
 use super::rounds::Rounds;
 use super::splice::{Splicer, keep_pieces, parts_of};
 use super::steps::{COPY_COST, SpliceStep, steps};
-use super::store::{Draft, Drafting, SpliceStore};
+use super::store::SpliceStore;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
@@ -35,9 +36,9 @@ const CACHED_COST: u64 = 1 << 13;
 const WARM_STEPS: usize = 24;
 /// The steps that one thread takes where a batch would be too small to share.
 const SEQUENTIAL_STEPS: usize = 16;
-const PARTS_PER_THREAD: u64 = 2;
+const PARTS_PER_THREAD: u64 = 4;
 /// The most that a part may cost, in tasks of the least length.
-const PART_TASKS: u64 = 16;
+const PART_TASKS: u64 = 8;
 
 /// Reads slices of an SLP's text. One serves one thread.
 struct SliceReader<'a> {
@@ -68,11 +69,11 @@ struct Drafter<'a> {
 }
 
 impl Drafter<'_> {
-    /// Parses one part of a batch. Returns its new rules, and the tokens that it comes to.
-    fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[SpliceStep]) -> Result<(Draft, Vec<Token>)> {
+    /// Parses one part of a batch into `draft`.
+    fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[SpliceStep], draft: &mut Draft) -> Result<()> {
         let Self { text, first_round, rounds, fragment, cursor, pieces, tokens, paths } = self;
         first_round.forget();
-        let (blocks, mut store) = (&main.store.blocks, Drafting::on(&main.store));
+        let (blocks, mut store) = (&main.store.blocks, draft.on(&main.store));
         let (mut position, mut cost, mut left) = (steps[0].start(), 0, Vec::new());
         let source_parts = |step: &SpliceStep| parts_of(main.unfinished(), step.source());
         for (index, step) in steps.iter().enumerate() {
@@ -101,7 +102,11 @@ impl Drafter<'_> {
                 cost = 0;
             }
         }
-        Ok((store.draft, left))
+        // What stayed behind meets its neighbours now, except at the part's two ends.
+        left.drain(..).for_each(|token| rounds.push(token));
+        rounds.finish(&mut store, &mut left)?;
+        draft.tokens = left;
+        Ok(())
     }
 }
 
@@ -153,6 +158,7 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
         Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, tokens, paths })
     };
     let drafters: Vec<_> = (0..threads).map(new_drafter).collect();
+    let mut drafts: Vec<Draft> = Vec::new();
     while steps.peek().is_some() {
         let main = &splicer.machine;
         // An unfinished run is no rule yet, so threads cannot look into it.
@@ -166,15 +172,14 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
                 so_far >= share && std::mem::take(&mut so_far) > 0
             };
             let parts: Vec<&[SpliceStep]> = batch.split_inclusive(is_full).collect();
-            let draft = |part: &&[SpliceStep]| {
+            drafts.resize_with(drafts.len().max(parts.len()), || Draft::new(levels, tuning.hash_mask));
+            parts.par_iter().zip(&mut drafts).with_max_len(1).try_for_each(|(part, draft)| {
                 let drafter = &drafters[rayon::current_thread_index().unwrap_or(0) % drafters.len()];
-                drafter.lock().expect("no thread has panicked").draft(main, part)
-            };
-            let drafts: Vec<_> = parts.par_iter().with_max_len(1).map(draft).collect();
-            for drafted in drafts {
-                let (draft, mut tokens) = drafted?;
-                splicer.machine.store.adopt(&draft, &mut tokens)?;
-                tokens.into_iter().try_for_each(|token| splicer.machine.push(token))?;
+                drafter.lock().expect("no thread has panicked").draft(main, part, draft)
+            })?;
+            for draft in &mut drafts[..parts.len()] {
+                draft.add_to(&mut splicer.machine.store)?;
+                draft.tokens.drain(..).try_for_each(|token| splicer.machine.push(token))?;
             }
         } else {
             // A batch of one step would have no next step to hand over to.

@@ -1,6 +1,7 @@
 //! SLP to LCG (section 5 of the paper), by streaming the text or by splicing.
 
 mod batches;
+mod drafts;
 mod first_round;
 mod machine;
 mod rounds;

@@ -1,13 +1,14 @@
 //! Parsing a stretch from the middle of a text, one whole level at a time.
 //!
-//! **Idea.** The tokens are a linked list, and each waits in a queue for its level, so a paused token costs nothing. A
-//! level first finds all its blocks and then looks them all up, so that the cache misses overlap.
+//! **Idea.** A *round* is an odd level and the even one after it. Nothing happens in it except where two active tokens
+//! are neighbours, at a *meeting*. So a round lists the meetings, keeps those that its level joins, and then looks all
+//! its blocks up, so that their cache misses overlap. Each of these is one pass with no branch on the tokens.
 //!
-//! **Invariant.** A token's `level` is the first that has not dealt with it. A token whose block may depend on the text
-//! outside the stretch is not dealt with: it stays *behind*, at its level, while the others go on. Any run or block
-//! that touches a token behind stays behind too. What remains in the end is O(log n) tokens.
+//! **Invariant.** The *core* is the tokens that the whole text has here, at the current level, whatever lies outside the
+//! stretch. An active token at an end of the core may join something outside, so it stays *behind*, and so does all that
+//! the level joins to it. What stays behind in all rounds is O(log n) tokens.
 //!
-//! **Example.** Let each digit be its own rank, and let the stretch be `4 7 2 8 5 1 6 3` at an even level. There are
+//! **Example.** Let each digit be its own rank, and let the core be `4 7 2 8 5 1 6 3` at an even level. There are
 //! cuts after the local minima `2` and `1`.
 //!
 //! ```text
@@ -16,218 +17,362 @@
 //! ```
 //!
 //! The block of `4 7 2` may start further left, and that of `6 3` may go on. Only `8 5 1` becomes a token of the next
-//! level, between neighbours that are behind. The machine of the whole text finishes them all.
+//! level. The machine of the whole text finishes the others.
 
+use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
+use super::drafts::Drafting;
 use super::machine::{Store, Token};
-use super::store::Drafting;
 use crate::base::ahead::ahead;
 use crate::base::error::Result;
+use crate::base::word::{mix, slot_of, with_best_instructions};
 use crate::grammar::{Rule, Symbol};
 use crate::lcg::levels::{Level, Levels, is_local_minimum};
 
+/// Three blocks in four of new DNA are a few letters long, and those are few. So many of them are remembered, up to this
+/// length. The level is the last at which two active tokens can be so short together.
+const RECENT: usize = 1 << 15;
+const LONGEST_RECENT: u64 = 8;
+const LAST_RECENT_LEVEL: Level = 16;
+/// The bits of a child in a block's key.
+const KEY_BITS: u32 = 21;
+
+/// A token, but for its level.
 #[derive(Clone, Copy)]
-struct ListedToken {
+struct Node {
     hash: u64,
     len: u64,
     copies: u64,
     symbol: Symbol,
-    before: u32,
-    after: u32,
-    level: Level,
-    /// Whether the current level cuts after it.
-    ends_block: bool,
-    /// Whether a run has taken it out of the list.
-    is_absorbed: bool,
+}
+
+/// A place in the row of tokens. Rounds move these, and the nodes stay where they are.
+#[derive(Clone, Copy)]
+#[repr(align(8))]
+struct Slot {
+    node: u32,
+    /// The first level at which the token is not paused.
+    active_from: Level,
+    /// Whether a run or a block has taken the token, which leaves a gap.
+    is_taken: bool,
+}
+
+impl Slot {
+    /// A gap is never active.
+    const GAP: Self = Self { node: 0, active_from: Level::MAX, is_taken: true };
 }
 
 /// A block that is not yet looked up.
+#[derive(Clone, Copy)]
 struct PendingBlock {
     hash: u64,
-    children: Range<u32>,
+    len: u64,
+    /// The places of its first and last child.
+    first: u32,
+    last: u32,
     newest_child: Symbol,
-    /// The token that stands for it, and gets its symbol.
-    item: u32,
+    /// The children side by side under a leading 1, which names the block exactly if it is short.
+    key: u64,
+}
+
+impl PendingBlock {
+    #[inline(always)]
+    fn is_short(&self) -> bool {
+        (self.last - self.first < 3) & (self.newest_child.0 >> KEY_BITS == 0) & (self.len <= LONGEST_RECENT)
+    }
 }
 
 /// One serves one thread, and takes fewer than 2^32 tokens at a time.
 pub(super) struct Rounds {
     levels: Levels,
-    /// The first stands for the text on both sides, and is always behind.
-    items: Vec<ListedToken>,
-    /// For each odd level, the items that wait for it or for the even level after it.
-    queues: Vec<Vec<u32>>,
-    block_ends: Vec<u32>,
+    nodes: Vec<Node>,
+    row: Vec<Slot>,
+    /// The core's places in the row. It may have gaps.
+    core: Range<usize>,
+    /// What has stayed behind on the right, from the outside in.
+    behind_right: Vec<Slot>,
+    /// Each meeting, by the place of its right token. Only the first `meeting_count` are current.
+    meetings: Vec<u32>,
+    meeting_count: usize,
     blocks: Vec<PendingBlock>,
     children: Vec<Symbol>,
+    /// Short blocks that the store has: each one's key, its symbol, and the first level at which that is active.
+    recent: Vec<(u64, Symbol, Level)>,
 }
 
 impl Rounds {
     pub fn new(levels: Levels) -> Self {
-        let outside = ListedToken {
-            hash: 0,
-            len: 0,
-            copies: 0,
-            symbol: Symbol::NONE,
-            before: 0,
-            after: 1,
-            level: 0,
-            ends_block: true,
-            is_absorbed: false,
-        };
-        let queues = vec![Vec::new(); usize::from(crate::lcg::levels::MAX_LEVEL) / 2 + 1];
-        Self { levels, items: vec![outside], queues, block_ends: Vec::new(), blocks: Vec::new(), children: Vec::new() }
+        let (nodes, row, behind_right, meetings, blocks, children) = Default::default();
+        let recent = vec![(0, Symbol::NONE, 0); RECENT];
+        Self { levels, nodes, row, core: 0..0, behind_right, meetings, meeting_count: 0, blocks, children, recent }
     }
 
-    /// Adds a node of the final parse tree, at a level where it exists and has not been active before.
+    /// Adds a node of the final parse tree.
     #[inline]
     pub fn push(&mut self, Token { hash, len, copies, symbol, level }: Token) {
-        let at = self.items.len() as u32;
-        self.items.push(ListedToken {
-            hash,
-            len,
-            copies,
-            symbol,
-            before: at - 1,
-            after: at + 1,
-            level,
-            ends_block: false,
-            is_absorbed: false,
-        });
-        self.queues[usize::from(level - 1) / 2].push(at);
+        let mut add = |copies: u64| {
+            self.row.push(Slot { node: self.nodes.len() as u32, active_from: level, is_taken: false });
+            self.nodes.push(Node { hash, len, copies, symbol });
+        };
+        add(1);
+        // So every run shows as a meeting of equal symbols.
+        if copies > 1 {
+            add(copies - 1);
+        }
     }
 
-    #[inline]
-    fn at(&mut self, item: u32) -> &mut ListedToken {
-        &mut self.items[item as usize]
-    }
-
-    /// Forms all the rules that it can, and appends what is left to `out`.
+    /// Forms all the rules that it can, and appends what stays behind to `out`.
     pub fn finish(&mut self, store: &mut Drafting<'_>, out: &mut Vec<Token>) -> Result<()> {
-        let last = self.items.len() as u32 - 1;
-        (self.at(0).after, self.at(last).after) = (1, 0);
-        for round in 0..self.queues.len() {
-            if !self.queues[round].is_empty() {
-                let mut queue = std::mem::take(&mut self.queues[round]);
-                self.join_runs(store, 2 * round as Level + 1, &queue)?;
-                self.join_blocks(store, 2 * round as Level + 2, &queue)?;
-                queue.clear();
-                self.queues[round] = queue;
-            }
-        }
-        let mut item = self.at(0).after;
-        while item != 0 {
-            let ListedToken { hash, len, copies, symbol, level, after, .. } = *self.at(item);
-            out.push(Token { hash, len, copies, symbol, level });
-            item = after;
-        }
-        self.items.truncate(1);
-        Ok(())
-    }
-
-    fn join_runs(&mut self, store: &mut Drafting<'_>, level: Level, queue: &[u32]) -> Result<()> {
-        for &at in queue {
-            let item = *self.at(at);
-            let (before, after) = (&self.items[item.before as usize], &self.items[item.after as usize]);
-            let is_alone = (before.symbol != item.symbol) & (after.symbol != item.symbol) & (item.copies == 1);
-            let is_certain = (before.level >= level) & (after.level >= level);
-            let is_due = (item.level == level) & !item.is_absorbed;
-            if is_alone | !is_due {
-                self.at(at).level += Level::from(is_certain & is_due);
-            } else if before.symbol != item.symbol || before.level != level {
-                self.join_run(store, level, at)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Joins the run that starts at `first`.
-    fn join_run(&mut self, store: &mut Drafting<'_>, level: Level, first: u32) -> Result<()> {
-        let ListedToken { hash, len, mut copies, symbol, before, mut after, .. } = *self.at(first);
-        while let next = self.at(after)
-            && (next.symbol, next.level) == (symbol, level)
-        {
-            (copies, after, next.is_absorbed) = (copies + next.copies, next.after, true);
-        }
-        (self.at(first).copies, self.at(first).after, self.at(after).before) = (copies, after, first);
-        if self.at(before).level >= level && self.at(after).level >= level {
-            let (rule, len) = (Rule::Run(symbol, copies), len * copies);
-            let hash = self.levels.hash(rule, |_, _| hash);
-            let (symbol, active) = (store.intern(rule, hash, len, level)?, self.levels.active_from(level, len));
-            *self.at(first) = ListedToken {
-                hash,
-                len,
-                copies: 1,
-                symbol,
-                before,
-                after,
-                level: active,
-                ends_block: false,
-                is_absorbed: false,
-            };
-            if active > level + 1 {
-                self.queues[usize::from(active - 1) / 2].push(first);
-            }
-        }
-        Ok(())
-    }
-
-    fn join_blocks(&mut self, store: &mut Drafting<'_>, level: Level, queue: &[u32]) -> Result<()> {
-        let Self { levels, items, queues, block_ends, blocks, children } = self;
-        block_ends.resize(queue.len() + 1, 0);
-        let mut count = 0;
-        for &at in queue {
-            let item = &items[at as usize];
-            let (before, after) = (&items[item.before as usize], &items[item.after as usize]);
-            let is_minimum = (before.level == level) & is_local_minimum(level, before.hash, item.hash, after.hash);
-            let ends_block = (item.level == level) & (is_minimum | (after.level != level));
-            items[at as usize].ends_block = ends_block;
-            block_ends[count] = at;
-            count += usize::from(ends_block);
-        }
-
-        blocks.clear();
-        children.clear();
-        for &last in &block_ends[..count] {
-            let (mut first, mut before, mut size) = (last, items[last as usize].before, 1);
-            while (items[before as usize].level == level) & !items[before as usize].ends_block {
-                (first, before, size) = (before, items[before as usize].before, size + 1);
-            }
-            let neighbours = items[before as usize].level.min(items[items[last as usize].after as usize].level);
-            if neighbours < level {
-                continue;
-            }
-            // One that is alone stays so until a neighbour is active.
-            let mut active = neighbours.max(level + 1);
-            if size > 1 {
-                let (start, mut state, mut len, mut newest) =
-                    (children.len() as u32, Levels::BLOCK_STATE, 0, Symbol(0));
-                for _ in 0..size {
-                    let member = &items[first as usize];
-                    children.push(member.symbol);
-                    (state, len) = (Levels::absorb(state, member.hash), len + member.len);
-                    (newest, first) = (newest.max(member.symbol), member.after);
+        self.core = 0..self.row.len();
+        self.meetings.resize(self.meetings.len().max(self.row.len() + 1), 0);
+        with_best_instructions(
+            #[inline(always)]
+            || {
+                let mut odd = 1;
+                while !self.core.is_empty() {
+                    self.round(store, odd)?;
+                    odd += 2;
                 }
-                let hash = crate::base::word::mix(state);
-                store.prefetch_parent_link(newest);
-                blocks.push(PendingBlock { hash, children: start..start + size, newest_child: newest, item: last });
-                active = levels.active_from(level, len);
-                let item = &mut items[last as usize];
-                (item.hash, item.len, item.before) = (hash, len, before);
-                items[before as usize].after = last;
-            }
-            items[last as usize].level = active;
-            queues[usize::from(active - 1) / 2].push(last);
-        }
+                Result::Ok(())
+            },
+        )?;
+        let behind = self.row[..self.core.start].iter().chain(self.behind_right.iter().rev());
+        out.extend(behind.map(|slot| {
+            let Node { hash, len, copies, symbol } = self.nodes[slot.node as usize];
+            Token { hash, len, copies, symbol, level: slot.active_from }
+        }));
+        self.nodes.clear();
+        self.row.clear();
+        self.behind_right.clear();
+        Ok(())
+    }
 
-        for (step, PendingBlock { hash, children: range, item, .. }) in ahead(blocks.len()).zip(&*blocks) {
-            step.due(4).for_each(|later| store.prefetch_rule(blocks[later].newest_child, blocks[later].hash));
-            step.due(2).for_each(|later| store.prefetch_other_parent(blocks[later].newest_child, blocks[later].hash));
-            let (item, rule) =
-                (&mut items[*item as usize], Rule::Block(&children[range.start as usize..range.end as usize]));
-            item.symbol = store.intern(rule, *hash, item.len, level)?;
+    #[inline(always)]
+    fn round(&mut self, store: &mut Drafting<'_>, odd: Level) -> Result<()> {
+        let even = odd + 1;
+        self.list_meetings(even);
+        self.leave_outer_runs(odd);
+        if self.join_runs(store, odd)? {
+            self.list_meetings(even);
+        }
+        self.drop_cuts(even);
+        let joins = self.leave_outer_blocks(even);
+        let count = self.list_blocks(joins);
+        self.form_blocks(store, even, count)
+    }
+
+    #[inline(always)]
+    fn node_at(&self, place: usize) -> &Node {
+        &self.nodes[self.row[place].node as usize]
+    }
+
+    /// Closes the gaps in the core, and lists its meetings at this level.
+    #[inline(always)]
+    fn list_meetings(&mut self, level: Level) {
+        let (row, meetings) = (&mut self.row[..self.core.end], &mut self.meetings[..]);
+        let (mut kept, mut count, mut follows_active) = (self.core.start, 0, false);
+        for place in self.core.clone() {
+            let slot = row[place];
+            let is_active = slot.active_from <= level;
+            row[kept] = slot;
+            meetings[count] = kept as u32;
+            count += usize::from(follows_active & is_active);
+            follows_active = is_active | (follows_active & slot.is_taken);
+            kept += usize::from(!slot.is_taken);
+        }
+        self.core.end = kept;
+        self.meeting_count = count;
+    }
+
+    /// Ends the core at this place, and leaves the rest behind.
+    fn leave_right(&mut self, end: usize) {
+        self.behind_right.extend(self.row[end..self.core.end].iter().rev());
+        self.core.end = end;
+    }
+
+    /// Leaves the first and the last token behind if they are active, each with its equal neighbours.
+    fn leave_outer_runs(&mut self, level: Level) {
+        let is_active = |place: &usize| self.row[*place].active_from <= level;
+        let symbol = |place: usize| self.node_at(place).symbol;
+        let Range { mut start, mut end } = self.core;
+        if let Some(first) = (start..end).next().filter(is_active) {
+            start += (start..end).take_while(|&place| symbol(place) == symbol(first)).count();
+        }
+        if let Some(last) = (start..end).next_back().filter(is_active) {
+            end -= (start..end).rev().take_while(|&place| symbol(place) == symbol(last)).count();
+        }
+        self.core.start = start;
+        self.leave_right(end);
+    }
+
+    /// The listed meetings that have both their tokens in the core.
+    fn meetings_in_core(&self) -> Range<usize> {
+        let listed = &self.meetings[..self.meeting_count];
+        let start = listed.iter().take_while(|&&right| right as usize <= self.core.start).count();
+        let outside = listed[start..].iter().rev().take_while(|&&right| right as usize >= self.core.end).count();
+        start..listed.len() - outside
+    }
+
+    /// Joins the runs in the core. Returns whether there were any.
+    #[inline(always)]
+    fn join_runs(&mut self, store: &mut Drafting<'_>, level: Level) -> Result<bool> {
+        let mut joined_up_to = 0;
+        for meeting in self.meetings_in_core() {
+            let right = self.meetings[meeting] as usize;
+            if self.node_at(right - 1).symbol == self.node_at(right).symbol && right > joined_up_to {
+                joined_up_to = self.join_run(store, level, right - 1)?;
+            }
+        }
+        Ok(joined_up_to > 0)
+    }
+
+    /// Joins the run that starts at the place `first`, and returns the place after it.
+    fn join_run(&mut self, store: &mut Drafting<'_>, level: Level, first: usize) -> Result<usize> {
+        let Node { hash, len, mut copies, symbol } = *self.node_at(first);
+        let mut end = first + 1;
+        while end < self.core.end && self.node_at(end).symbol == symbol {
+            copies += self.node_at(end).copies;
+            self.row[end] = Slot::GAP;
+            end += 1;
+        }
+        let (rule, len) = (Rule::Run(symbol, copies), len * copies);
+        let hash = self.levels.hash(rule, |_, _| hash);
+        let symbol = store.intern(rule, hash, len, level)?;
+        self.replace(first, Node { hash, len, copies: 1, symbol }, level);
+        Ok(end)
+    }
+
+    /// Puts a rule that `level` has formed in the place of its first child.
+    #[inline(always)]
+    fn replace(&mut self, place: usize, node: Node, level: Level) {
+        let slot = &mut self.row[place];
+        slot.active_from = self.levels.active_from(level, node.len);
+        self.nodes[slot.node as usize] = node;
+    }
+
+    /// Keeps only the meetings in the core at which this even level does not cut: its *joins*.
+    #[inline(always)]
+    fn drop_cuts(&mut self, level: Level) {
+        let (mut kept, mut previous, mut before) = (0, 0, 0);
+        for meeting in self.meetings_in_core() {
+            let right = self.meetings[meeting] as usize;
+            let (middle, after) = (self.node_at(right - 1).hash, self.node_at(right).hash);
+            // `before` is the token before the middle one only if those two meet as well.
+            let cuts = (previous != 0) & (previous + 1 == right) & is_local_minimum(level, before, middle, after);
+            self.meetings[kept] = right as u32;
+            kept += usize::from(!cuts);
+            previous = right;
+            before = middle;
+        }
+        self.meeting_count = kept;
+    }
+
+    /// Leaves the first and the last token behind if they are active, each with its block. Returns the other joins.
+    fn leave_outer_blocks(&mut self, level: Level) -> Range<usize> {
+        let is_active = |place: usize| self.row[place].active_from <= level;
+        let (Range { mut start, mut end }, mut joins) = (self.core.clone(), 0..self.meeting_count);
+        if start < end && is_active(start) {
+            start += 1;
+            while !joins.is_empty() && self.meetings[joins.start] as usize == start {
+                joins.start += 1;
+                start += 1;
+            }
+        }
+        if start < end && is_active(end - 1) {
+            end -= 1;
+            while !joins.is_empty() && self.meetings[joins.end - 1] as usize == end {
+                joins.end -= 1;
+                end -= 1;
+            }
+        }
+        self.core.start = start;
+        self.leave_right(end);
+        joins
+    }
+
+    /// Lists the blocks, each of which is some joins in a row, and returns their number.
+    #[inline(always)]
+    fn list_blocks(&mut self, joins: Range<usize>) -> usize {
+        let mut block = PendingBlock { hash: 0, len: 0, first: 0, last: u32::MAX, newest_child: Symbol::NONE, key: 0 };
+        // The first entry is a spare, so that a block's number is known when it starts.
+        self.blocks.resize(self.blocks.len().max(joins.len() + 1), block);
+        let (mut count, mut state) = (0, 0);
+        for join in joins {
+            let right = self.meetings[join];
+            let (before, next) = (self.node_at(right as usize - 1), self.node_at(right as usize));
+            let starts = block.last != right - 1;
+            state = Levels::absorb(select(starts, Levels::absorb(Levels::BLOCK_STATE, before.hash), state), next.hash);
+            block = PendingBlock {
+                hash: mix(state),
+                len: select(starts, before.len, block.len) + next.len,
+                first: select(starts, right - 1, block.first),
+                last: right,
+                newest_child: select(starts, before.symbol, block.newest_child).max(next.symbol),
+                key: select(starts, 1 << KEY_BITS | u64::from(before.symbol.0), block.key) << KEY_BITS
+                    | u64::from(next.symbol.0),
+            };
+            count += usize::from(starts);
+            self.blocks[count] = block;
+        }
+        count
+    }
+
+    /// Looks the first `count` blocks up, and puts each in the place of its children.
+    #[inline(always)]
+    fn form_blocks(&mut self, store: &mut Drafting<'_>, level: Level, count: usize) -> Result<()> {
+        let count = self.form_recent_blocks(level, count);
+        for step in ahead(count) {
+            for later in step.due(6) {
+                store.prefetch_parent_link(self.blocks[later + 1].newest_child);
+            }
+            for later in step.due(4) {
+                store.prefetch_rule(self.blocks[later + 1].newest_child, self.blocks[later + 1].hash);
+            }
+            for later in step.due(2) {
+                store.prefetch_other_parent(self.blocks[later + 1].newest_child, self.blocks[later + 1].hash);
+            }
+
+            let block @ PendingBlock { hash, len, first, last, .. } = self.blocks[step.at + 1];
+            let (first, last) = (first as usize, last as usize);
+            let symbol = if last == first + 1 {
+                let children = [self.node_at(first).symbol, self.node_at(last).symbol];
+                self.row[last] = Slot::GAP;
+                store.intern(Rule::Block(&children), hash, len, level)?
+            } else {
+                self.children.clear();
+                self.children.extend(self.row[first..=last].iter().map(|slot| self.nodes[slot.node as usize].symbol));
+                self.row[first + 1..=last].fill(Slot::GAP);
+                store.intern(Rule::Block(&self.children), hash, len, level)?
+            };
+            self.replace(first, Node { hash, len, copies: 1, symbol }, level);
+            if block.is_short() && store.is_settled(symbol) {
+                self.recent[slot_of(hash, RECENT)] = (block.key, symbol, self.row[first].active_from);
+            }
         }
         Ok(())
+    }
+
+    /// Forms those of the first `count` blocks that were formed lately. Keeps the others, and returns their number.
+    #[inline(always)]
+    fn form_recent_blocks(&mut self, level: Level, count: usize) -> usize {
+        if level > LAST_RECENT_LEVEL {
+            return count;
+        }
+        let mut kept = 0;
+        for number in 1..=count {
+            let block @ PendingBlock { hash, len, first, last, .. } = self.blocks[number];
+            let (key, symbol, active_from) = self.recent[slot_of(hash, RECENT)];
+            if block.is_short() & (key == block.key) {
+                let first = first as usize;
+                (self.row[first + 1], self.row[last as usize]) = (Slot::GAP, Slot::GAP);
+                self.row[first].active_from = active_from;
+                self.nodes[self.row[first].node as usize] = Node { hash, len, copies: 1, symbol };
+            } else {
+                kept += 1;
+                self.blocks[kept] = block;
+            }
+        }
+        kept
     }
 }

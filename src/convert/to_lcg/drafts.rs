@@ -1,0 +1,143 @@
+//! The rules that one thread finds missing from a store that all threads read, and how the store adopts them.
+//!
+//! A draft numbers its rules on from the store's last. Two drafts may have the same rule under different numbers, so
+//! adopting one looks its rules up again and renames them.
+
+use super::machine::{Store, Token};
+use super::store::{SpliceStore, newest_child};
+use crate::base::ahead::ahead;
+use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::table::InternTable;
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
+use crate::lcg::blocks::Blocks;
+use crate::lcg::levels::{Level, Levels};
+
+/// One is used for batch after batch.
+pub(super) struct Draft {
+    /// The number of the first rule.
+    base: usize,
+    blocks: Blocks,
+    hashes: Vec<u64>,
+    /// As in the store: for each rule, the first whose newest child it is. The table has the others.
+    parents: Vec<Symbol>,
+    table: InternTable,
+    /// What the thread's part of the text comes to.
+    pub tokens: Vec<Token>,
+}
+
+impl Draft {
+    pub fn new(levels: Levels, hash_mask: u32) -> Self {
+        let (hashes, parents, tokens) = Default::default();
+        let (blocks, table) = (Blocks::detached(levels), InternTable::with_hash_mask(hash_mask));
+        Self { base: 0, blocks, hashes, parents, table, tokens }
+    }
+
+    /// Empties the draft, for rules that are missing from `shared`.
+    pub fn on<'a>(&'a mut self, shared: &'a SpliceStore) -> Drafting<'a> {
+        self.base = shared.blocks.symbols();
+        self.blocks.clear();
+        self.hashes.clear();
+        self.parents.clear();
+        self.table.clear();
+        Drafting { shared, draft: self }
+    }
+
+    /// The symbol for a rule that the store lacks.
+    #[inline(always)]
+    fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
+        let own = match newest_child(rule).checked_sub(self.base).map(|newest| &mut self.parents[newest]) {
+            Some(parent) if *parent == Symbol::NONE => {
+                *parent = self.blocks.push_measured(rule, len, level)?;
+                *parent
+            }
+            Some(parent) if self.blocks.holds(*parent, rule) => *parent,
+            _ => self.blocks.intern(&mut self.table, rule, hash, len, level)?,
+        };
+        let number = own.index() - BYTES;
+        if number == self.hashes.len() {
+            limits::rule_count((self.base + number - BYTES) as u64)?;
+            self.hashes.push(hash);
+            self.parents.push(Symbol::NONE);
+        }
+        Ok(Symbol::at(self.base + number))
+    }
+
+    /// Adds the rules to the store that they were missing from, and gives the tokens their symbols there.
+    pub fn add_to(&mut self, store: &mut SpliceStore) -> Result<()> {
+        let Self { base, blocks, hashes, tokens, .. } = self;
+        let (mut names, mut buffer) = (Vec::with_capacity(hashes.len()), Vec::new());
+        let name =
+            |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(*base).map_or(symbol, |own| names[own]);
+        // Any other rule is found by a child that has just been added.
+        let is_over_old = |&(_, newest): &(usize, Symbol)| newest.index() < *base;
+        let newest_of = |number: usize| (number, Symbol::at(newest_child(blocks.rule(Symbol::at(BYTES + number)))));
+        for step in ahead(hashes.len()) {
+            for (later, newest) in step.due(4).map(newest_of).filter(is_over_old) {
+                store.prefetch_parent_link(newest);
+                store.table.prefetch(hashes[later]);
+            }
+            step.due(2)
+                .map(newest_of)
+                .filter(is_over_old)
+                .for_each(|(_, newest)| store.blocks.prefetch(store.parent_of(newest)));
+
+            let own = Symbol::at(BYTES + step.at);
+            let (hash, len, level) = (hashes[step.at], blocks.len_of(own), blocks.level(own));
+            names.push(match blocks.rule(own) {
+                Rule::Block(&[left, right]) => {
+                    store.intern(Rule::Block(&[name(&names, left), name(&names, right)]), hash, len, level)?
+                }
+                other => store.intern(other.map(&mut buffer, |child| name(&names, child)), hash, len, level)?,
+            });
+        }
+        tokens.iter_mut().for_each(|token| token.symbol = name(&names, token.symbol));
+        Ok(())
+    }
+}
+
+/// A store that others read too, with a draft on top.
+pub(super) struct Drafting<'a> {
+    shared: &'a SpliceStore,
+    draft: &'a mut Draft,
+}
+
+impl Drafting<'_> {
+    /// Whether the store has the symbol, so that it keeps its number.
+    #[inline(always)]
+    pub fn is_settled(&self, symbol: Symbol) -> bool {
+        symbol.index() < self.draft.base
+    }
+
+    /// The first of three hints that a rule with this newest child is about to be looked up.
+    #[inline(always)]
+    pub fn prefetch_parent_link(&self, newest: Symbol) {
+        self.shared.prefetch_parent_link(newest);
+    }
+
+    /// The second hint, some time after the first.
+    #[inline(always)]
+    pub fn prefetch_rule(&self, newest: Symbol, hash: u64) {
+        let parent = self.shared.parent_of(newest);
+        self.shared.blocks.prefetch(parent);
+        self.shared.table.prefetch(if parent == Symbol::NONE { 0 } else { hash });
+    }
+
+    /// The third hint, some time after the second.
+    #[inline(always)]
+    pub fn prefetch_other_parent(&self, newest: Symbol, hash: u64) {
+        if self.shared.parent_of(newest) != Symbol::NONE {
+            self.shared.blocks.prefetch(Symbol(self.shared.table.likely_near(hash)));
+        }
+    }
+}
+
+impl Store for Drafting<'_> {
+    #[inline(always)]
+    fn intern(&mut self, rule: Rule<'_>, hash: u64, len: u64, level: Level) -> Result<Symbol> {
+        match self.shared.find(rule, hash) {
+            Some(known) => Ok(known),
+            None => self.draft.intern(rule, hash, len, level),
+        }
+    }
+}
