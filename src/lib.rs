@@ -36,7 +36,7 @@
 //! | CDAWG | SLP | [`cdawg_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
-//! | LCG | parse | [`lcg_to_lz`] |
+//! | LCG | parse | [`lcg_to_lz`], [`lcg_file_to_lz`] |
 //! | parse | SLP | [`lz_to_slp`], [`lz_to_pairs`] |
 //! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextReader`], [`TextIndex`], [`fasta::Extractor`] |
 //! | files of any kinds | one file | [`FileJoiner`] |
@@ -79,6 +79,7 @@ pub use archive::compare::{Verdict, compare};
 pub use archive::concat::FileJoiner;
 pub use archive::doubles::{JoinReport, KnownSamples};
 pub use archive::in_place::Archive;
+pub use archive::lcg_file::lcg_file_to_lz;
 pub use archive::reference::read_reference;
 pub use archive::salvage::{Salvage, salvage};
 pub use archive::select::select;

@@ -23,6 +23,10 @@ impl Numbers {
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.low.len()
+    }
+
     #[inline]
     pub fn set(&self, index: usize, value: u64) {
         self.low[index].store((value & ((1 << self.low_bits) - 1)) as u32, Relaxed);

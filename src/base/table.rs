@@ -66,12 +66,12 @@ impl InternTable {
 
     /// Fetches what [`find`](Self::find) will read, if the numbers are places in `items`.
     #[inline]
-    pub async fn fetch<T>(&self, hash: u64, items: &[T]) {
+    pub fn fetch<T>(&self, hash: u64, items: &[T]) {
         self.prefetch(hash);
         if has_company() {
-            pause().await;
+            pause();
             if let Some(likely) = self.likely(hash) {
-                fetch(items, likely as usize).await;
+                fetch(items, likely as usize);
             }
         }
     }

@@ -14,7 +14,7 @@ pub(crate) struct Tuning {
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
     pub splice_len: u64,
-    /// A rule of an LCG up to this long is spelled out in the leaves of all its parents.
+    /// A rule of an LCG up to this long is spelled out in the leaves of all its parents. At most 28.
     pub spelled_len: u64,
     /// How many sources or branches are tried one by one before a shortcut is. At least 1.
     pub hops: u32,

@@ -32,7 +32,17 @@ pub(crate) fn bit_len(value: u64) -> u32 {
 /// Asks the processor to fetch `items[index]`. Any index is harmless.
 #[inline]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let _address = items.as_ptr().wrapping_add(index);
+    prefetch_address(items.as_ptr().wrapping_add(index).cast());
+}
+
+/// The same for the last byte of `items[index]`.
+#[inline]
+pub(crate) fn prefetch_end<T>(items: &[T], index: usize) {
+    prefetch_address(items.as_ptr().wrapping_add(index).wrapping_add(1).cast::<u8>().wrapping_sub(1));
+}
+
+#[inline]
+fn prefetch_address(_address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch cannot fault and reads nothing, and SSE is part of x86-64.
     unsafe {

@@ -1,8 +1,8 @@
 //! An LCG to its LZ parse.
 
 use clap::{Parser, ValueEnum};
-use slpkit::cli::{InputArg, Tool, lcg_into_lz};
-use slpkit::{Lcg, LzAlgorithm, LzOptions};
+use slpkit::cli::{InputArg, Tool};
+use slpkit::{LzAlgorithm, LzOptions};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
@@ -44,7 +44,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     };
     tool.detail(format_args!("algorithm: {algorithm}"));
     let options = LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap);
-    let parse = args.input.read(|input| lcg_into_lz(Lcg::read(input)?, &options))?;
+    let parse = args.input.read(|input| slpkit::lcg_file_to_lz(input, &options))?;
     let output = if args.keep_earlier { tool.keeping_lost(output, parse.records()) } else { output };
     output.write(|out| parse.write(out))
 }

@@ -30,6 +30,14 @@ pub use output::claim::locked;
 pub use output::earlier::keep_numbered;
 pub use output::split::SplitOutput;
 pub use output::{Output, suffixes};
+/// The `lcg2lz` of release 0.2.0 calls this.
+pub fn lcg_into_lz(
+    lcg: impl std::borrow::Borrow<crate::Lcg>,
+    options: &crate::LzOptions,
+) -> crate::Result<crate::Parse> {
+    crate::lcg_to_lz(lcg.borrow(), options)
+}
+
 pub use process::allocator::Allocator;
 use process::{allocator, fatal, watcher};
 pub use tables::distances;
@@ -39,7 +47,6 @@ pub use tables::plot::write_plot;
 pub use tables::report;
 
 use crate::base::error::printable;
-pub use crate::convert::to_lz::lcg_into_lz;
 pub use crate::unpack::read_text;
 
 /// Defines a tool's `main`, which calls `$run(args, &Tool)`.

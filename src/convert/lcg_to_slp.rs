@@ -2,10 +2,13 @@
 
 use crate::base::error::Result;
 use crate::base::progress::Phase;
+use crate::grammar::cursor::Cursor;
 use crate::grammar::{Body, Rules, Symbol};
 use crate::lcg::Lcg;
+use crate::lcg::flattened::Flattened;
+use crate::records::About;
 use crate::records::text::Rooted;
-use crate::slp::{Joiner, SharedPairs, Slp};
+use crate::slp::{Joiner, Pair, Pairs, SharedPairs, Slp};
 
 /// An SLP of the same text, in time linear in its size.
 ///
@@ -21,6 +24,27 @@ pub fn lcg_to_slp(lcg: &Lcg) -> Result<Slp> {
     let slp = Slp::pruned(pairs.pairs, root, Some(lcg.about().clone()))?;
     phase.finish(slp.sizes());
     Ok(slp)
+}
+
+/// An SLP of a flattened LCG. Its leaves overlap, so each is cut out of one tree over all the letters.
+pub(super) fn flattened_to_slp(flat: Flattened, root: Symbol, about: &About) -> Result<Slp> {
+    /// The ends of a leaf copy up to so many letters.
+    const PART_LEN: u64 = 64;
+    let (mut pairs, len) = (Pairs::from_parts(Pair::bytes(), flat.letters().clone()), flat.letters().len());
+    let parts = (0..len).step_by(PART_LEN as usize).map(|start| pairs.leaf_of(start..len.min(start + PART_LEN)));
+    let (mut buffer, mut renamed, mut cursor) = (parts.collect::<Result<Vec<_>>>()?, Vec::new(), Cursor::default());
+    pairs.join(&buffer)?.inspect(|&all_letters| cursor.enter(&pairs, all_letters));
+    for symbol in (0..flat.symbols()).map(Symbol::at) {
+        buffer.clear();
+        match flat.body(symbol) {
+            Body::Byte(byte) => buffer.push(Symbol::byte(byte)),
+            Body::Leaf(offset) => pairs.cut_out(&mut cursor, offset..offset + flat.len_of(symbol), &mut buffer)?,
+            Body::Block(children) => buffer.extend(children.iter().map(|child| renamed[child.index()])),
+            Body::Run(child, times) => buffer.extend(pairs.repeat(renamed[child.index()], times)?),
+        }
+        renamed.extend(pairs.join(&buffer)?);
+    }
+    Slp::pruned(pairs, Some(renamed[root.index()]), Some(about.clone()))
 }
 
 /// Adds a grammar's rules to `pairs`, and returns the symbol for its `root`.

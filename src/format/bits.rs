@@ -65,6 +65,25 @@ impl<R: Source> BitReader<R> {
         Ok(())
     }
 
+    /// The next 64 bits without taking them, if they are at hand. Filling up for that takes no branch on the count.
+    #[inline(always)]
+    pub fn peek_word(&mut self) -> Result<Option<u64>> {
+        if let Some(&eight) = self.section.peek()?.first_chunk() {
+            let bytes = ((127 - self.count) / 8).min(8);
+            self.bits |= (u128::from(u64::from_le_bytes(eight)) & ((1 << (8 * bytes)) - 1)) << self.count;
+            self.count += 8 * bytes;
+            self.section.consume(bytes as usize);
+        }
+        Ok((self.count >= 64).then_some(self.bits as u64))
+    }
+
+    /// Takes some of the bits that have been peeked at, fewer than 64.
+    #[inline(always)]
+    pub fn skip(&mut self, width: u32) {
+        self.bits >>= width % 64;
+        self.count -= width;
+    }
+
     /// The next `width` bits, at most 63.
     #[inline]
     pub fn take(&mut self, width: u32) -> Result<u64> {

@@ -1,18 +1,21 @@
 //! The body of `.lcg` files, and of `.slp` files without leaves: the grammar tree in post-order.
 //!
-//! It is a program for a stack machine. One instruction pushes a known symbol, the other
-//! replaces the top symbols with a new rule. A rule costs about one symbol number.
+//! It is the [program](crate::grammar::post_order) for a stack machine. A rule costs about one symbol number.
 
+use std::hint::select_unpredictable as select;
 use std::io::{Read, Write};
 
 use super::bits::{BitReader, BitWriter};
-use super::container::{FileWriter, Header, SectionReader, Source};
+use super::container::{FileWriter, Header, SectionReader, Sink, Source};
 use crate::base::error::{Error, Kind, Result};
 use crate::base::limits;
+use crate::base::tuning::Tuning;
 use crate::base::word::bit_len;
-use crate::grammar::walk::{PostOrder, post_order};
-use crate::grammar::{BYTES, Body, Rule, Rules, Symbol};
+use crate::grammar::post_order::{BATCH, Builder, Instruction, StackMachine, post_order};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
 use crate::lcg::blocks::Blocks;
+use crate::lcg::flatten::Flattener;
+use crate::lcg::flattened::Flattened;
 use crate::lcg::levels::Levels;
 use crate::lcg::{Lcg, Variant};
 use crate::records::About;
@@ -25,38 +28,80 @@ fn width(symbols: usize) -> u32 {
     bit_len(symbols as u64 - 1)
 }
 
+/// The bits of a value's gamma code, if they fit a word, and their number.
+#[inline]
+fn gamma(value: u64) -> (u64, u32) {
+    let width = value.ilog2();
+    (((value ^ 1 << width) << 1 | 1) << width, 2 * width + 1)
+}
+
+/// The machine that writes its instructions down.
+struct Encoder<'a, W> {
+    bits: BitWriter<'a, W>,
+    kind: Kind,
+    symbols: usize,
+}
+
+impl<W: Sink> StackMachine for Encoder<'_, W> {
+    /// The instructions come from a grammar, so they need no check.
+    fn depth(&self) -> usize {
+        usize::MAX
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, instruction: Instruction) -> Result<()> {
+        let (number, arity) = (instruction.pushed().0, instruction.arity() as u64);
+        let is_rule = arity > 0;
+        // A rule's first bit, then in an LCG its arity. A run's is 1.
+        let (rule, rule_bits) = if self.kind == Kind::Lcg { gamma(arity.max(1)) } else { (0, 0) };
+        if rule_bits < 64 {
+            self.bits.put(
+                select(is_rule, rule << 1 | 1, u64::from(number) << 1),
+                1 + select(is_rule, rule_bits, width(self.symbols)),
+            );
+        } else {
+            self.bits.put(1, 1);
+            self.bits.put_gamma(arity);
+        }
+        if let Instruction::Repeat(times) = instruction {
+            self.bits.put_gamma(times - 1);
+        }
+        self.symbols += usize::from(is_rule);
+        Ok(())
+    }
+}
+
 pub(super) fn write(file: &mut FileWriter<impl Write>, grammar: &impl Rooted, kind: Kind) {
     let Some(root) = grammar.start() else { return };
-    let (mut bits, mut symbols) = (BitWriter::new(file), BYTES);
-    post_order(grammar, root, |step| match step {
-        PostOrder::Leaf(number) => bits.put(u64::from(number.0) << 1, 1 + width(symbols)),
-        PostOrder::Define(symbol, _) => {
-            bits.put(1, 1);
-            symbols += 1;
-            if kind == Kind::Lcg {
-                let body = grammar.body(symbol);
-                bits.put_gamma(body.children().len() as u64);
-                if let Body::Run(_, times) = body {
-                    bits.put_gamma(times - 1);
-                }
-            }
+    let mut encoder = Encoder { bits: BitWriter::new(file), kind, symbols: BYTES };
+    post_order(grammar, root, &mut encoder).expect("the file keeps its errors for its end");
+    encoder.bits.finish();
+}
+
+/// The next instruction, while `symbols` are known, and what it adds to the grammar's size.
+#[inline(always)]
+fn decode(bits: &mut BitReader<impl Source>, symbols: usize, kind: Kind) -> Result<(Instruction, u64)> {
+    // Pushes and joins alternate at random, so the bits are read as both.
+    if let Some(word) = bits.peek_word()? {
+        let (is_rule, number) = (word & 1 == 1, (word >> 1) as usize & ((1 << width(symbols)) - 1));
+        let zeros = (word >> 1 | 1 << 16).trailing_zeros();
+        let arity = (word >> (2 + zeros)) & ((1 << zeros) - 1) | 1 << zeros;
+        let (arity, rule_bits) = if kind == Kind::Lcg { (arity, 2 + 2 * zeros) } else { (2, 1) };
+        if select(is_rule, (2..1 << 16).contains(&arity), number < symbols) {
+            bits.skip(select(is_rule, rule_bits, 1 + width(symbols)));
+            let instruction = select(is_rule, Instruction::Join(arity as usize), Instruction::Push(Symbol::at(number)));
+            return Ok((instruction, select(is_rule, arity, 0)));
         }
-    });
-    bits.finish();
+    }
+    decode_any(bits, symbols, kind).map(|instruction| match instruction {
+        Instruction::Push(_) => (instruction, 0),
+        Instruction::Join(arity) => (instruction, arity as u64),
+        Instruction::Repeat(_) => (instruction, 2),
+    })
 }
 
-#[derive(Clone, Copy)]
-enum Instruction {
-    Push(Symbol),
-    /// Makes a block of this many symbols.
-    Join(u64),
-    /// Makes a run of this many copies.
-    Repeat(u64),
-}
-
-/// The next instruction, while `symbols` are known.
-#[inline]
-fn decode(bits: &mut BitReader<impl Source>, symbols: usize, kind: Kind) -> Result<Instruction> {
+#[cold]
+fn decode_any(bits: &mut BitReader<impl Source>, symbols: usize, kind: Kind) -> Result<Instruction> {
     if bits.take(1)? == 0 {
         let number = bits.take(width(symbols))? as usize;
         if number >= symbols {
@@ -66,85 +111,63 @@ fn decode(bits: &mut BitReader<impl Source>, symbols: usize, kind: Kind) -> Resu
     }
     Ok(match if kind == Kind::Lcg { bits.take_gamma()? } else { 2 } {
         1 => Instruction::Repeat(bits.take_gamma()?.saturating_add(1)),
-        arity => Instruction::Join(arity),
+        arity => Instruction::Join(usize::try_from(arity).unwrap_or(usize::MAX)),
     })
 }
 
-/// Runs the stack machine. `define` adds a rule. After an error, `stack` spells the start of the text.
-#[inline]
-fn run_machine<G: Rules>(
-    section: impl Source,
-    header: &Header,
-    (rules, stack): (&mut G, &mut Vec<Symbol>),
-    mut define: impl FnMut(&mut G, Rule<'_>) -> Result<Symbol>,
-) -> Result<()> {
-    /// Instructions are decoded this far ahead, so that the symbols they push can be prefetched.
-    const BATCH: usize = 128;
+/// Runs a section's program, and returns the size of its rules. After an error, the machine has run a start of it.
+fn run(section: impl Source, header: &Header, machine: &mut impl StackMachine) -> Result<u64> {
     limits::rule_count(header.count)?;
-    let (mut bits, mut batch, mut outcome) = (BitReader::new(section), Vec::with_capacity(BATCH), Ok(()));
-    let (text_len, all, mut symbols) = (header.fingerprint.text_len(), BYTES + header.count as usize, BYTES);
-    while outcome.is_ok() && (symbols < all || (stack.is_empty() && text_len > 0)) {
+    let (mut bits, mut batch) = (BitReader::new(section), Vec::with_capacity(BATCH));
+    let (all, mut symbols, mut size) = (BYTES + header.count as usize, BYTES, 0u64);
+    while symbols < all || (machine.depth() == 0 && header.fingerprint.text_len() > 0) {
+        let mut outcome = Ok(());
         while batch.is_empty() || (batch.len() < BATCH && symbols < all) {
-            match decode(&mut bits, symbols, header.kind) {
-                Ok(instruction) => batch.push(instruction),
+            let (instruction, added) = match decode(&mut bits, symbols, header.kind) {
+                Ok(decoded) => decoded,
                 Err(error) => {
                     outcome = Err(error);
                     break;
                 }
-            }
-            match batch[batch.len() - 1] {
-                Instruction::Push(symbol) => rules.prefetch(symbol),
-                _ => symbols += 1,
-            }
-        }
-        for instruction in batch.drain(..) {
-            let (arity, times) = match instruction {
-                Instruction::Push(symbol) => {
-                    stack.push(symbol);
-                    continue;
-                }
-                Instruction::Join(arity) => (usize::try_from(arity).unwrap_or(usize::MAX), None),
-                Instruction::Repeat(times) => (1, Some(times)),
             };
-            let start = stack.len().checked_sub(arity);
-            let start = start.ok_or_else(|| Error::invalid("a rule joins more symbols than precede it"))?;
-            stack[start] =
-                define(rules, times.map_or(Rule::Block(&stack[start..]), |times| Rule::Run(stack[start], times)))?;
-            stack.truncate(start + 1);
+            batch.push(instruction);
+            symbols += usize::from(added > 0);
+            size = size.saturating_add(added);
         }
+        machine.execute_all(&batch).and(outcome)?;
+        batch.clear();
     }
-    outcome.and_then(|()| bits.finish())
+    bits.finish().map(|()| size)
 }
 
 /// The rules in the start of a section that was cut short, and the symbols that spell the start of its text.
 pub(super) fn read_start(section: &[u8], header: &Header) -> (Pairs, Vec<Symbol>) {
-    let (mut pairs, mut stack, mut buffer) = (Pairs::default(), Vec::new(), Vec::new());
-    let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
-    let _ends_where_the_damage_is = run_machine(section, header, (&mut pairs, &mut stack), |pairs, rule| {
+    let (mut renamed, mut buffer): (Vec<Symbol>, _) = ((0..BYTES).map(Symbol::at).collect(), Vec::new());
+    let mut builder = Builder::new(Pairs::default(), |pairs: &mut Pairs, rule: Rule<'_>| {
         renamed.extend(match rule.map(&mut buffer, |child| renamed[child.index()]) {
             Rule::Run(child, times) => pairs.repeat(child, times)?,
             block => pairs.join(block.children())?,
         });
         Ok(Symbol::at(renamed.len() - 1))
     });
-    (pairs, stack.into_iter().map(|symbol| renamed[symbol.index()]).collect())
+    let _ends_where_the_damage_is = run(section, header, &mut builder);
+    let Builder { rules, stack, .. } = builder;
+    (rules, stack.into_iter().map(|symbol| renamed[symbol.index()]).collect())
 }
 
-/// The root of a whole section's rules.
-#[inline]
-fn read_tree<G: Rules>(
-    section: SectionReader<'_, impl Read>,
-    header: &Header,
-    rules: &mut G,
-    define: impl FnMut(&mut G, Rule<'_>) -> Result<Symbol>,
-) -> Result<Option<Symbol>> {
-    let mut stack = Vec::new();
-    run_machine(section, header, (rules, &mut stack), define)?;
-    if stack.len() > 1 {
+/// Runs a whole section's program, which must leave one root at most, and make rules of the header's size.
+fn run_whole(section: SectionReader<'_, impl Read>, header: &Header, machine: &mut impl StackMachine) -> Result<()> {
+    let size = run(section, header, machine)?;
+    if machine.depth() > 1 {
         return Err(Error::invalid("the rules do not join into one root"));
+    } else if size != header.size {
+        return Err(Error::invalid(format!("the rules have size {size}, but the header says {}", header.size)));
     }
-    check_text_len(stack.first().map_or(0, |&root| rules.len_of(root)), header)?;
-    Ok(stack.pop())
+    Ok(())
+}
+
+fn checked_root(rules: &impl Rules, root: Option<Symbol>, header: &Header) -> Result<Option<Symbol>> {
+    check_text_len(root.map_or(0, |root| rules.len_of(root)), header).map(|()| root)
 }
 
 pub(super) fn check_text_len(derived: u64, header: &Header) -> Result<()> {
@@ -155,19 +178,12 @@ pub(super) fn check_text_len(derived: u64, header: &Header) -> Result<()> {
     Ok(())
 }
 
-fn check_size(size: u64, header: &Header) -> Result<()> {
-    if size != header.size {
-        return Err(Error::invalid(format!("the rules have size {size}, but the header says {}", header.size)));
-    }
-    Ok(())
-}
-
 pub(super) fn read_slp(section: SectionReader<'_, impl Read>, header: &Header, about: About) -> Result<Slp> {
-    let mut pairs = Pairs::default();
-    let root =
-        read_tree(section, header, &mut pairs, |pairs, rule| pairs.pair(rule.children()[0], rule.children()[1]))?;
-    check_size(2 * header.count, header)?;
-    Ok(Slp::from_parts(pairs, root, about))
+    let pair = |pairs: &mut Pairs, rule: Rule<'_>| pairs.pair(rule.children()[0], rule.children()[1]);
+    let mut builder = Builder::new(Pairs::default(), pair);
+    run_whole(section, header, &mut builder)?;
+    let root = checked_root(&builder.rules, builder.stack.pop(), header)?;
+    Ok(Slp::from_parts(builder.rules, root, about))
 }
 
 pub(super) fn read_lcg(
@@ -176,8 +192,19 @@ pub(super) fn read_lcg(
     variant: Variant,
     about: About,
 ) -> Result<Lcg> {
-    let mut blocks = Blocks::new(Levels::new(header.seed, variant));
-    let root = read_tree(section, header, &mut blocks, Blocks::push)?;
-    check_size(blocks.size(), header)?;
-    Ok(Lcg::unverified(blocks, root, about))
+    let mut builder = Builder::new(Blocks::new(Levels::new(header.seed, variant)), Blocks::push);
+    run_whole(section, header, &mut builder)?;
+    let root = checked_root(&builder.rules, builder.stack.pop(), header)?;
+    Ok(Lcg::unverified(builder.rules, root, about))
+}
+
+/// Flattens an LCG as it is read, so that its own rules are never held.
+pub(super) fn read_flattened(
+    section: SectionReader<'_, impl Read>,
+    header: &Header,
+) -> Result<(Flattened, Option<Symbol>)> {
+    let mut flattener = Flattener::new(&Tuning::default());
+    run_whole(section, header, &mut flattener)?;
+    let (flat, root) = flattener.finish()?;
+    checked_root(&flat, root, header).map(|root| (flat, root))
 }

@@ -30,10 +30,12 @@ use table::StoredTable;
 use crate::base::error::{Error, Kind, Result};
 use crate::base::progress::Phase;
 use crate::bwt::{Bwt, Transform};
+use crate::grammar::Symbol;
+use crate::lcg::flattened::Flattened;
 use crate::lcg::{Lcg, Variant};
 use crate::lz::{Parse, ParseKind};
-use crate::records::About;
 use crate::records::text::Rooted;
+use crate::records::{About, Records};
 use crate::slp::Slp;
 
 /// The latest version of the file format. A file is written in version 2 unless it needs a later one.
@@ -83,8 +85,13 @@ pub enum AnyFile {
 
 // Readers and writers are `dyn` here, so that this code is compiled once and not for each caller.
 
-/// Reads a whole file, whose header is checked against `expected` before anything else.
-fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u16)> {
+/// Reads a whole file, whose header is checked against `expected` before anything else. `read_rest` reads what follows
+/// the record table. Returns that, the table, and the header.
+fn read_with<T>(
+    input: &mut dyn Read,
+    expected: Option<Kind>,
+    read_rest: impl FnOnce(&mut FileReader<&mut dyn Read>, &Header) -> Result<T>,
+) -> Result<(T, Option<Records>, Header)> {
     let (mut file, header) = FileReader::open(input)?;
     if let Some(expected) = expected.filter(|&expected| expected != header.kind) {
         return Err(Error::WrongKind { expected, found: header.kind });
@@ -96,21 +103,39 @@ fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u
         if let Some(table) = &table {
             scope.spawn(|_| records = Some(table.decode(header.fingerprint.text_len())));
         }
-        if header.is_leafy() {
-            return leafy::read(&mut file, &header, About::plain(header.fingerprint)).map(AnyFile::Slp);
-        }
-        read_body(file.section(Section::Body)?, &header)
+        read_rest(&mut file, &header)
     });
-    let (mut records, mut contents) = (records.transpose()?, contents?);
+    let (mut records, contents) = (records.transpose()?, contents?);
     if let Some(bytes) = file.finish(directory.as_deref())? {
         coordinates::decode(
             &bytes,
             records.as_mut().ok_or_else(|| Error::invalid("there are coordinates, but no records"))?,
         )?;
     }
-    records.map(|records| contents.about_mut().set_records(records)).transpose()?;
     phase.finish(format!("{}, of {} bytes of text", header.kind, header.fingerprint.text_len()));
+    Ok((contents, records, header))
+}
+
+fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u16)> {
+    let (mut contents, records, header) = read_with(input, expected, |file, header| {
+        if header.is_leafy() {
+            return leafy::read(file, header, About::plain(header.fingerprint)).map(AnyFile::Slp);
+        }
+        read_body(file.section(Section::Body)?, header)
+    })?;
+    records.map(|records| contents.about_mut().set_records(records)).transpose()?;
     Ok((contents, header.version))
+}
+
+/// Reads an `.lcg` file straight into the flattened form of its rules, with their root.
+pub(crate) fn read_flattened(input: &mut dyn Read) -> Result<((Flattened, Option<Symbol>), About)> {
+    let (rules, records, header) = read_with(input, Some(Kind::Lcg), |file, header| {
+        let section = file.section(Section::Body)?;
+        from_flavour(&VARIANTS, header).and_then(|_| grammar::read_flattened(section, header))
+    })?;
+    let mut about = About::plain(header.fingerprint);
+    records.map(|records| about.set_records(records)).transpose()?;
+    Ok((rules, about))
 }
 
 fn read_body(section: SectionReader<'_, impl Read>, header: &Header) -> Result<AnyFile> {
@@ -250,7 +275,7 @@ impl AnyFile {
     }
 
     /// The record table, if the text came from FASTA.
-    pub fn records(&self) -> Option<&crate::records::Records> {
+    pub fn records(&self) -> Option<&Records> {
         self.about().records.as_deref()
     }
 }

@@ -51,6 +51,15 @@ impl Extent {
         })
     }
 
+    /// The extent of `len` bytes that are copies of one expansion.
+    #[inline]
+    pub fn repeated(unit: Self, len: u64) -> Self {
+        match unit.only_byte() {
+            Some(byte) => Self::of_run(byte, len),
+            None => Self::joined(len, (0..len / unit.len()).map(|_| unit)),
+        }
+    }
+
     /// The extent of this expansion followed by another, `len` bytes in all.
     #[inline]
     pub fn then(self, next: Self, len: u64) -> Self {

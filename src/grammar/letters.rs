@@ -32,6 +32,11 @@ pub(crate) fn is_letter(byte: u8) -> bool {
 }
 
 #[inline]
+pub(crate) fn code_of(letter: u8) -> u64 {
+    u64::from(letter >> 1 & 3)
+}
+
+#[inline]
 pub(crate) fn all_letters(bytes: &[u8]) -> bool {
     bytes.iter().fold(true, |all, &byte| all & is_letter(byte))
 }
@@ -112,8 +117,9 @@ impl Letters {
         crate::base::word::prefetch(&self.bytes, (at / 4) as usize);
     }
 
+    /// Appends `len` letters, at most [`PER_WORD`], by their codes.
     #[inline]
-    fn push_codes(&mut self, codes: u64, len: u64) {
+    pub fn push_codes(&mut self, codes: u64, len: u64) {
         let first = (self.len / 4) as usize;
         if self.bytes.len() < first + 8 + PADDING {
             self.bytes.resize(first + 256, 0);
@@ -134,7 +140,7 @@ impl Letters {
             self.push_codes((codes | codes >> 24) & 0xffff, 8);
         }
         let rest = eights.remainder();
-        let codes = rest.iter().rev().fold(0, |codes, letter| codes << 2 | u64::from(letter >> 1 & 3));
+        let codes = rest.iter().rev().fold(0, |codes, letter| codes << 2 | code_of(*letter));
         self.push_codes(codes, rest.len() as u64);
     }
 

@@ -4,6 +4,7 @@ pub(crate) mod cursor;
 pub(crate) mod expand;
 pub(crate) mod extent;
 pub(crate) mod letters;
+pub(crate) mod post_order;
 pub(crate) mod walk;
 
 use std::fmt;

@@ -33,39 +33,6 @@ pub(crate) fn walk(rules: &impl Rules, root: Symbol, mut visit: impl FnMut(Step)
     }
 }
 
-/// One step of writing a grammar tree in post-order.
-pub(crate) enum PostOrder<'a> {
-    /// A byte or a rule that has already been defined, by its new number.
-    Leaf(Symbol),
-    /// A rule is defined and gets the next number. The slice gives all new numbers so far.
-    Define(Symbol, &'a [Symbol]),
-}
-
-/// Numbers the rules under `root` in post-order of first occurrence, which depends on
-/// the grammar's shape alone. Returns the root's new number.
-pub(crate) fn post_order(rules: &impl Rules, root: Symbol, mut visit: impl FnMut(PostOrder<'_>)) -> Symbol {
-    let mut numbers: Vec<Symbol> = (0..super::BYTES).map(Symbol::at).collect();
-    numbers.resize(rules.symbols(), Symbol::NONE);
-    let mut next = super::BYTES;
-    walk(rules, root, |step| match step {
-        Step::Enter(symbol) => {
-            let number = numbers[symbol.index()];
-            if number != Symbol::NONE {
-                visit(PostOrder::Leaf(number));
-            }
-            number == Symbol::NONE
-        }
-        Step::Leave(symbol) => {
-            rules.look_ahead(symbol, &numbers);
-            numbers[symbol.index()] = Symbol::at(next);
-            next += 1;
-            visit(PostOrder::Define(symbol, &numbers));
-            false
-        }
-    });
-    numbers[root.index()]
-}
-
 /// Brings the paths to bytes, each given by a symbol and an offset in it, into the cache. They
 /// descend together, so that their misses overlap. Leaves `paths` empty.
 pub(crate) fn warm_paths(rules: &impl Rules, paths: &mut Vec<(Symbol, u64)>) {

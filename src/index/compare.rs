@@ -5,9 +5,8 @@
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
-use std::task::Poll;
 
-use super::extend::{Ending, Walk};
+use super::extend::{Ending, walk};
 use super::side::Side;
 use crate::base::fingerprint::{Print, random_base};
 use crate::grammar::cursor::Cursor;
@@ -112,12 +111,7 @@ impl<'g, R: Rules> Comparer<'g, R> {
             let node = cursors[side].node();
             sides[side].start::<FORWARD>(rules, node.symbol, span.at - node.start)
         });
-        let mut walk = Walk::new::<FORWARD>(rules, heads, limit, *steps);
-        let Poll::Ready(ending) = walk.advance::<FORWARD>((rules, None), sides, false) else {
-            unreachable!("it does not pause")
-        };
-        *steps = walk.steps;
-        (walk.matched, ending)
+        walk::<FORWARD>((rules, None), sides, heads, limit, steps)
     }
 
     /// How many bytes the spans share, and their order when read in this direction.

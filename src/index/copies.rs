@@ -92,7 +92,7 @@ fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(
 }
 
 /// Grows enough of `seeds` to cover them all, and adds those of at least `min_len` bytes to `copies`.
-async fn grow<R: Rules>(
+fn grow<R: Rules>(
     (rules, tiles): (&R, &Tiles),
     seeds: &[Repeat],
     (min_len, tuning): (u64, &Tuning),
@@ -111,9 +111,9 @@ async fn grow<R: Rules>(
             // The nearest source is the latest version of this stretch, and agrees furthest.
             let nearest = seeds.iter().enumerate().min_by_key(|(_, seed)| seed.distance());
             let (true, Some((index, seed))) = (from < to, nearest) else { continue };
-            let (before, _) = comparer.walk::<false>([seed.start, seed.source], seed.source, &mut { steps }).await;
+            let (before, _) = comparer.walk::<false>([seed.start, seed.source], seed.source, &mut { steps });
             let ends = [seed.end, seed.end - seed.distance()];
-            let (after, _) = comparer.walk::<true>(ends, text_len - seed.end, &mut { steps }).await;
+            let (after, _) = comparer.walk::<true>(ends, text_len - seed.end, &mut { steps });
             let copy = Repeat { start: seed.start - before, end: seed.end + after, source: seed.source - before };
             if copy.end - copy.start >= min_len {
                 copies.push(copy);

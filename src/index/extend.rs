@@ -3,13 +3,13 @@
 //! It opens the longer of two nodes that differ, skips equal ones whole, and compares bytes only where both nodes
 //! are flat.
 
-use std::task::Poll;
-
 use super::side::{Head, Side};
 use super::tiles::Tiles;
 use crate::base::tuning::Path;
-use crate::base::turns::has_company;
+use crate::base::turns::{has_company, pause};
 use crate::grammar::{Body, Rules};
+
+const LETTERS_PER_STEP: u64 = 1 << 12;
 
 /// Why a walk along two spans ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,63 +21,55 @@ pub(crate) enum Ending {
     OutOfSteps,
 }
 
-/// A walk that is under way.
-pub(super) struct Walk {
-    heads: [Head; 2],
-    /// Whether what lies under each head has been fetched.
-    is_fetched: [bool; 2],
-    pub matched: u64,
+/// How many bytes agree from two heads on, up to `limit`, after at most `steps` steps, which is lowered by those taken.
+/// With other jobs about, it pauses wherever it has to fetch something.
+#[inline(always)]
+pub(super) fn walk<const FORWARD: bool>(
+    (rules, tiles): (&impl Rules, Option<&Tiles>),
+    sides: &mut [Side; 2],
+    mut heads: [Head; 2],
     limit: u64,
-    pub steps: u64,
-}
-
-impl Walk {
-    #[inline(always)]
-    pub fn new<const FORWARD: bool>(rules: &impl Rules, heads: [Head; 2], limit: u64, steps: u64) -> Self {
-        heads.iter().for_each(|head| head.prefetch::<FORWARD>(rules));
-        Self { heads, is_fetched: [false; 2], matched: 0, limit, steps }
-    }
-
-    /// Goes on to the end or, if it `pauses`, until it has to fetch something.
-    #[inline(always)]
-    pub fn advance<const FORWARD: bool>(
-        &mut self,
-        (rules, tiles): (&impl Rules, Option<&Tiles>),
-        sides: &mut [Side; 2],
-        pauses: bool,
-    ) -> Poll<Ending> {
-        let Self { heads, is_fetched, matched, limit, steps } = self;
-        loop {
-            let (same, bytes) = if let Some(same) = same_by_rule(rules, &heads[0], &heads[1]) {
-                (same, None)
-            } else {
-                let (longer, are_flat) =
-                    (usize::from(heads[1].size > heads[0].size), heads[0].size | heads[1].size == 0);
-                let is_needed = |side: usize| ((side == longer) | are_flat) & !heads[side].extent.is_spelled();
-                if pauses && (is_needed(0) & !is_fetched[0]) | (is_needed(1) & !is_fetched[1]) {
-                    Path::TookTurns.note();
-                    *is_fetched = [true; 2];
-                    return Poll::Pending;
-                } else if !are_flat {
-                    (heads[longer], is_fetched[longer]) = (sides[longer].open::<FORWARD>(rules, heads[longer]), false);
-                    heads[longer].prefetch::<FORWARD>(rules);
-                    continue;
-                }
-                flat_difference::<FORWARD>(rules, heads.each_ref(), *limit - *matched)
-            };
-            let Some(fewer) = steps.checked_sub(1) else { return Poll::Ready(Ending::OutOfSteps) };
-            (*steps, *matched) = (fewer, (*matched + same).min(*limit));
-            if matched == limit {
-                return Poll::Ready(Ending::Exhausted);
-            } else if let Some(bytes) = bytes {
-                return Poll::Ready(Ending::Differ(bytes));
+    steps: &mut u64,
+) -> (u64, Ending) {
+    heads.iter().for_each(|head| head.prefetch::<FORWARD>(rules));
+    // Whether what lies under each head has had a pause in which to arrive.
+    let mut is_fetched = [false; 2];
+    let (mut matched, pauses) = (0, has_company());
+    loop {
+        let (same, bytes) = if let Some(same) = same_by_rule(rules, &heads[0], &heads[1]) {
+            (same, None)
+        } else {
+            let longer = usize::from(heads[1].size > heads[0].size);
+            let are_flat = heads[0].size | heads[1].size == 0;
+            let is_awaited =
+                |side: usize| ((side == longer) | are_flat) & !heads[side].extent.is_spelled() & !is_fetched[side];
+            if pauses && is_awaited(0) | is_awaited(1) {
+                Path::TookTurns.note();
+                pause();
+                is_fetched = [true; 2];
             }
-            for side in [1, 0] {
-                heads[side].left -= same;
-                if heads[side].left == 0 {
-                    (heads[side], is_fetched[side]) = (sides[side].next::<FORWARD>(rules, tiles), false);
-                    heads[side].prefetch::<FORWARD>(rules);
-                }
+            if !are_flat {
+                heads[longer] = sides[longer].open::<FORWARD>(rules, heads[longer]);
+                heads[longer].prefetch::<FORWARD>(rules);
+                is_fetched[longer] = false;
+                continue;
+            }
+            flat_difference::<FORWARD>(rules, heads.each_ref(), limit - matched)
+        };
+        let Some(fewer) = steps.checked_sub(1) else { return (matched, Ending::OutOfSteps) };
+        *steps = fewer;
+        matched = limit.min(matched + same);
+        if matched == limit {
+            return (matched, Ending::Exhausted);
+        } else if let Some(bytes) = bytes {
+            return (matched, Ending::Differ(bytes));
+        }
+        for side in [1, 0] {
+            heads[side].left -= same;
+            if heads[side].left == 0 {
+                heads[side] = sides[side].next::<FORWARD>(rules, tiles);
+                heads[side].prefetch::<FORWARD>(rules);
+                is_fetched[side] = false;
             }
         }
     }
@@ -98,7 +90,7 @@ impl<'g, R: Rules> TextComparer<'g, R> {
     /// How many bytes agree from two positions, up to `limit`, after at most `steps` steps, which is lowered by those
     /// taken. Our position is near a recent one.
     #[inline]
-    pub async fn walk<const FORWARD: bool>(
+    pub fn walk<const FORWARD: bool>(
         &mut self,
         [ours, theirs]: [u64; 2],
         limit: u64,
@@ -108,16 +100,12 @@ impl<'g, R: Rules> TextComparer<'g, R> {
             return (limit, Ending::Exhausted);
         }
         let Self { rules, tiles, ref mut sides } = *self;
-        let their_tile = tiles.fetch_at::<FORWARD>(rules, theirs - u64::from(!FORWARD)).await;
+        let their_tile = tiles.fetch_at::<FORWARD>(rules, theirs - u64::from(!FORWARD));
         let heads = [
             sides[0].start_in::<FORWARD>(rules, tiles, tiles.number_at(ours - u64::from(!FORWARD)), ours),
             sides[1].start_in::<FORWARD>(rules, tiles, their_tile, theirs),
         ];
-        let mut walk = Walk::new::<FORWARD>(rules, heads, limit, *steps);
-        let ending =
-            std::future::poll_fn(|_| walk.advance::<FORWARD>((rules, Some(tiles)), sides, has_company())).await;
-        *steps = walk.steps;
-        (walk.matched, ending)
+        walk::<FORWARD>((rules, Some(tiles)), sides, heads, limit, steps)
     }
 }
 
@@ -138,6 +126,8 @@ fn same_by_rule(rules: &impl Rules, ours: &Head, theirs: &Head) -> Option<u64> {
 fn flat_difference<const FORWARD: bool>(rules: &impl Rules, heads: [&Head; 2], most: u64) -> (u64, Option<[u8; 2]>) {
     let (letters, len) = (rules.letters(), most.min(heads[0].left).min(heads[1].left));
     if let [Some(ours), Some(theirs)] = heads.map(|head| Some(rules.leaf(head.symbol)? + head.at::<FORWARD>())) {
+        // Leaves may be long, and a step is only so much work.
+        let len = if ours == theirs { len } else { len.min(LETTERS_PER_STEP) };
         let same = letters.common::<FORWARD>(ours, theirs, len);
         let byte = |at: u64| letters.at(if FORWARD { at + same } else { at - same - 1 });
         return (same, (same < len).then(|| [ours, theirs].map(byte)));

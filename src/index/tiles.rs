@@ -82,17 +82,17 @@ impl Tiles {
 
     /// The number of the tile at a position that is far from any recent one.
     #[inline]
-    pub async fn fetch_at<const FORWARD: bool>(&self, rules: &impl Rules, position: u64) -> usize {
+    pub fn fetch_at<const FORWARD: bool>(&self, rules: &impl Rules, position: u64) -> usize {
         let entry = self.entry_at(position);
         prefetch(&self.index, entry);
-        pause().await;
+        pause();
         let [first, last] = [self.index[entry], self.index[entry + 1]].map(|number| number as usize);
         [first - 1, first.midpoint(last), last + 1].into_iter().for_each(|number| prefetch(&self.tiles, number));
-        pause().await;
+        pause();
         let number = self.number_at(position);
         rules.prefetch(self.tiles[number].symbol);
         self.prefetch_after::<FORWARD>(rules, number);
-        pause().await;
+        pause();
         number
     }
 

@@ -28,6 +28,10 @@ struct BlockEntry {
     active_and_shape: u16,
 }
 
+pub(super) fn too_deep() -> Error {
+    Error::invalid("the grammar is too deep to be locally consistent")
+}
+
 /// The first 256 entries stand for the bytes.
 #[derive(Clone)]
 pub(crate) struct Blocks {
@@ -156,7 +160,7 @@ impl Blocks {
         }
         let level = Levels::level_of(rule, active);
         if level > MAX_LEVEL {
-            return Err(Error::invalid("the grammar is too deep to be locally consistent"));
+            return Err(too_deep());
         }
         Ok((limits::text_len(len)?, level))
     }
@@ -189,8 +193,7 @@ impl Blocks {
         let active_and_shape = self.levels.active_from(level, len) << SHAPE_BITS | shape;
         let extent = match rule {
             _ if !self.is_closed => Extent::of_len(len),
-            Rule::Run(child, _) if child.is_byte() => Extent::of_run(child.0 as u8, len),
-            Rule::Run(child, times) => Extent::joined(len, (0..times).map(|_| self.extent(child))),
+            Rule::Run(child, _) => Extent::repeated(self.extent(child), len),
             _ => Extent::joined(len, rule.children().iter().map(|&child| self.extent(child))),
         };
         self.nodes.push(BlockEntry { extent, words, level, active_and_shape });

@@ -1,6 +1,7 @@
 //! Locally consistent grammars.
 
 pub(crate) mod blocks;
+pub(crate) mod flatten;
 pub(crate) mod flattened;
 pub(crate) mod fragment;
 pub(crate) mod levels;

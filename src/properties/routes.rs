@@ -39,6 +39,8 @@ fn check_routes(rng: &mut StdRng, text: &[u8], slp: &Slp, algorithms: &[LzAlgori
             let options = options();
             check(crate::lcg_to_lz(lcg, &options).unwrap(), &options);
         }
+        let from_file = options();
+        check(crate::lcg_file_to_lz(&expected_lcg[..], &from_file).unwrap(), &from_file);
         for &algorithm in algorithms {
             let options = options().algorithm(algorithm);
             check(crate::slp_to_lz(slp, &options).unwrap(), &options);
@@ -189,14 +191,14 @@ fn any_range_of_a_run_of_leaves_is_read() {
     let text = b"GATTACAGGCTTC".repeat(9);
     let lcg = crate::slp_to_lcg(&crate::compress(&text[..]).unwrap(), &Default::default()).unwrap();
     let (flat, root) =
-        crate::lcg::flattened::Flattened::new(&lcg.blocks, lcg.root().unwrap(), &Tuning::default()).unwrap();
+        crate::lcg::flatten::Flattener::of(&lcg.blocks, lcg.root().unwrap(), &Tuning::default()).unwrap();
     assert!(
         flat.nonterminals().any(|rule| matches!(flat.body(rule), Body::Run(child, _) if flat.leaf(child).is_some()))
     );
     let mut reader = Reader::default();
     for range in (0..text.len()).flat_map(|start| (start..=text.len()).map(move |end| start..end)) {
         let mut read = Vec::new();
-        reader.read(&flat, root, range.start as u64..range.end as u64, &mut read);
+        reader.read(&flat, root.unwrap(), range.start as u64..range.end as u64, &mut read);
         assert_eq!(read, text[range]);
     }
 }

@@ -8,21 +8,20 @@
 use rayon::prelude::*;
 
 use super::rows::{Groups, RowCursor, Tallies, Tally};
-use super::sort::{Suffix, Suffixes, WHOLE};
+use super::suffixes::{Batch, Suffix, Suffixes, WHOLE};
 use crate::base::ahead::ahead;
+use crate::base::numbers::Numbers;
 use crate::base::tuning::Tuning;
 use crate::base::word::bit_len;
 use crate::bwt::{Run, Runs};
-
-/// Suffixes in a task, unless that makes fewer than `LEAST_TASKS`.
-const TASK_LEN: usize = if cfg!(test) { 3 } else { 1 << 14 };
-const LEAST_TASKS: usize = 64;
 
 struct Above<'a> {
     runs: &'a Runs,
     tallies: Tallies,
     by_phrase: Groups,
-    suffixes: &'a Suffixes,
+    /// By a phrase's rank, as in [`Suffixes`].
+    widths: &'a Numbers,
+    last_letters: &'a [u32],
     rows: u64,
     letters: usize,
     /// Whether the place of a run and a letter fit one word together.
@@ -31,21 +30,22 @@ struct Above<'a> {
 
 impl Above<'_> {
     /// The runs of some whole classes of equal suffixes. `rows` stands at the next whole phrase.
-    fn runs_of(&self, suffixes: &[Suffix], mut rows: RowCursor<'_>) -> Runs {
+    fn runs_of(&self, batch: Batch, mut rows: RowCursor<'_>) -> Runs {
+        let suffixes: Vec<Suffix> = batch.iter().collect();
         let (mut out, mut steps) = (Runs::new(self.rows, self.letters), ahead(suffixes.len()));
         let (mut narrow, mut wide) = (Vec::<u64>::new(), Vec::<u128>::new());
-        for class in suffixes.chunk_by(|_, next| next.is_tied()) {
+        for class in suffixes.chunk_by(|_, next| next.is_tied) {
             for step in steps.by_ref().take(class.len()) {
-                let in_class = |later: &usize| suffixes[*later..].iter().take(2).any(|suffix| suffix.is_tied());
-                step.due(2).for_each(|later| self.tallies.prefetch(suffixes[later].phrase() as usize));
-                step.due(2).filter(in_class).for_each(|later| self.by_phrase.prefetch_start(suffixes[later].phrase()));
-                step.due(1).filter(in_class).for_each(|later| self.by_phrase.prefetch_places(suffixes[later].phrase()));
+                let in_class = |later: &usize| suffixes[*later..].iter().take(2).any(|suffix| suffix.is_tied);
+                step.due(2).for_each(|later| self.tallies.prefetch(suffixes[later].phrase as usize));
+                step.due(2).filter(in_class).for_each(|later| self.by_phrase.prefetch_start(suffixes[later].phrase));
+                step.due(1).filter(in_class).for_each(|later| self.by_phrase.prefetch_places(suffixes[later].phrase));
             }
-            let (phrase, width, symbol) = (class[0].phrase() as usize, class[0].width(), class[0].before());
+            let (phrase, width, symbol) = (class[0].phrase as usize, class[0].width, class[0].before);
             if symbol == WHOLE {
-                let wanted = self.tallies.get(phrase).stepped_back(self.suffixes.widths[phrase], self.rows);
-                rows.take(wanted, &self.suffixes.last_letters, &mut out);
-            } else if class.iter().all(|suffix| suffix.before() == symbol) {
+                let wanted = self.tallies.get(phrase).stepped_back(self.widths.get(phrase), self.rows);
+                rows.take(wanted, self.last_letters, &mut out);
+            } else if class.iter().all(|suffix| suffix.before == symbol) {
                 let Tally { rows: len, first, last } = self.tally_of(class);
                 out.append(Run { len, first: first - width, last: last - width, symbol });
             } else if self.is_narrow {
@@ -60,11 +60,11 @@ impl Above<'_> {
     /// The rows above that have any phrase of a class.
     #[inline]
     fn tally_of(&self, class: &[Suffix]) -> Tally {
-        let tally = |suffix: &Suffix| self.tallies.get(suffix.phrase() as usize);
+        let tally = |suffix: &Suffix| self.tallies.get(suffix.phrase as usize);
         if let [only] = class {
             return tally(only);
         }
-        let places = |suffix: &Suffix| self.by_phrase.get(suffix.phrase());
+        let places = |suffix: &Suffix| self.by_phrase.get(suffix.phrase);
         let first = class.iter().min_by_key(|suffix| places(suffix).next()).unwrap_or(&class[0]);
         let last = class.iter().max_by_key(|suffix| places(suffix).next_back()).unwrap_or(&class[0]);
         Tally {
@@ -76,13 +76,11 @@ impl Above<'_> {
 
     /// Appends the runs above of a class's phrases, in their order. They are sorted as a place above a letter.
     fn merge<W: Copy + Ord + TryFrom<u128> + Into<u128>>(&self, class: &[Suffix], merged: &mut Vec<W>, out: &mut Runs) {
-        let (shift, width) = (bit_len(self.letters as u64) & 63, class[0].width());
+        let (shift, width) = (bit_len(self.letters as u64) & 63, class[0].width);
         merged.clear();
         for suffix in class {
-            let entries = self
-                .by_phrase
-                .get(suffix.phrase())
-                .map(|place| u128::from(place) << shift | u128::from(suffix.before()));
+            let entries =
+                self.by_phrase.get(suffix.phrase).map(|place| u128::from(place) << shift | u128::from(suffix.before));
             merged.extend(
                 entries.map(|entry| W::try_from(entry).unwrap_or_else(|_| unreachable!("the width was chosen to fit"))),
             );
@@ -100,31 +98,33 @@ impl Above<'_> {
 
 /// `runs` are over the ranks of phrases, the result is over this many `letters`, and `rows` is the position of the level's start.
 pub(super) fn induce(runs: Runs, suffixes: Suffixes, letters: usize, rows: u64, tuning: &Tuning) -> Runs {
-    let count = suffixes.widths.len();
+    let Suffixes { sorted, ref widths, ref last_letters } = suffixes;
+    let count = widths.len();
     let (tallies, by_phrase) =
         rayon::join(|| Tallies::new(&runs, count, rows, tuning), || Groups::new(&runs, count, tuning));
     let is_narrow = bit_len(runs.end() as u64) + bit_len(letters as u64) <= 2 * tuning.narrow_bits;
-    let above = Above { runs: &runs, tallies, by_phrase, suffixes: &suffixes, rows, letters, is_narrow };
+    let above = Above { runs: &runs, tallies, by_phrase, widths, last_letters, rows, letters, is_narrow };
 
-    let (mut rest, mut place, mut tasks) = (&suffixes.sorted[..], RowCursor::new(&runs), Vec::new());
-    let task_len = TASK_LEN.min(rest.len().div_ceil(LEAST_TASKS));
-    while !rest.is_empty() {
-        let ties = rest.iter().skip(task_len).take_while(|suffix| suffix.is_tied()).count();
-        let (task, later) = rest.split_at(rest.len().min(task_len + ties));
-        tasks.push((task, place));
-        place.skip(
-            task.iter()
-                .filter(|suffix| suffix.before() == WHOLE)
-                .map(|suffix| above.tallies.get(suffix.phrase() as usize).rows)
-                .sum(),
-        );
-        rest = later;
-    }
+    // Whole phrases come in the order of their ranks, and each takes its rows above.
+    let (mut cursor, mut ranks) = (RowCursor::new(&runs), 0..count);
+    let mut tasks = sorted.into_iter().map(|batch| {
+        let start = cursor;
+        cursor.skip(ranks.by_ref().take(batch.wholes).map(|rank| above.tallies.get(rank).rows).sum());
+        (batch, start)
+    });
     // A few at a time, so that the parts and the whole are never both in memory.
-    let (mut out, mut parts) = (Runs::new(rows, letters), Vec::<Runs>::new());
-    for some in tasks.chunks(2 * rayon::current_num_threads()).chain([&[][..]]) {
-        let make = || some.par_iter().with_max_len(1).map(|&(task, place)| above.runs_of(task, place)).collect();
-        parts = rayon::join(|| parts.iter().for_each(|part| out.append_all(part)), make).1;
+    let (mut out, mut parts, mut next) = (Runs::new(rows, letters), Vec::<Runs>::new(), Vec::new());
+    let at_once = 4 * rayon::current_num_threads();
+    loop {
+        let take_parts = || {
+            parts.iter().for_each(|part| out.append_all(part));
+            tasks.by_ref().take(at_once).collect::<Vec<_>>()
+        };
+        let make_parts =
+            || next.into_par_iter().with_max_len(1).map(|(batch, start)| above.runs_of(batch, start)).collect();
+        (next, parts) = rayon::join(take_parts, make_parts);
+        if next.is_empty() && parts.is_empty() {
+            return out;
+        }
     }
-    out
 }

@@ -17,6 +17,7 @@ use super::cut::DistinctPhrases;
 use super::phrases::RunToken;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::numbers::Numbers;
 
 /// A run of one symbol, given by rank.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,7 +44,7 @@ pub(super) struct RunAlphabet {
     /// The longer runs, in order.
     pub long: Vec<RunLetter>,
     /// The bytes that each symbol stands for.
-    pub widths: Arc<Vec<u64>>,
+    pub widths: Arc<Numbers>,
     /// Each symbol's first letter, and the end of the last one's.
     pub starts: Vec<u32>,
 }
@@ -53,7 +54,7 @@ impl RunAlphabet {
     pub fn new(
         DistinctPhrases { phrases, counts }: &DistinctPhrases,
         ranks: &[u32],
-        widths: Arc<Vec<u64>>,
+        widths: Arc<Numbers>,
     ) -> Result<Self> {
         let rank = |token: RunToken| ranks[(token >> 32) as usize];
         let is_long = |two: &&[RunToken]| counts.of(two[0]) > 1;

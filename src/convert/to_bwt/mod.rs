@@ -18,6 +18,7 @@ mod phrases;
 mod rows;
 mod sort;
 mod strings;
+mod suffixes;
 mod unfold;
 
 use std::borrow::Cow;
@@ -29,6 +30,7 @@ use super::balance::balanced;
 use super::rearrange::on_given_strands;
 use crate::base::error::Result;
 use crate::base::limits::{self, MAX_RUNS};
+use crate::base::numbers::Numbers;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::bwt::{Bwt, Run, Runs, Transform};
@@ -93,11 +95,13 @@ fn within_limit(runs: Runs) -> Result<Runs> {
 /// stepping back from a row never wraps around.
 fn runs_of(mut level: level::LevelRules, symbols: usize, mut out: Unrotated, tuning: &Tuning) -> Result<Runs> {
     let (phase, rows) = (Phase::start("cut levels", 0), out.rows);
-    let (mut ranks, mut widths): (Vec<u32>, _) = ((0..symbols as u32).collect(), Arc::new(vec![1; symbols]));
+    let (mut ranks, mut widths): (Vec<u32>, _) =
+        ((0..symbols as u32).collect(), Arc::new(Numbers::new(symbols, 1, tuning)));
+    (0..symbols).for_each(|symbol| widths.set(symbol, 1));
     let mut plans = Vec::new();
     while !level.is_one_symbol() {
         let (next, phrases) = cut::cut(level, plans.len() as u64)?;
-        let sorted = sort::sort(phrases, ranks, widths)?;
+        let sorted = sort::sort(phrases, (ranks, widths), rows, tuning)?;
         (level, ranks, widths) = (next, sorted.ranks, sorted.suffixes.widths.clone());
         plans.push((sorted.suffixes, sorted.letters));
     }

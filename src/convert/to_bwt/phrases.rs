@@ -63,8 +63,17 @@ impl PhraseList {
         self.ends.len()
     }
 
+    /// Keeps the first `len`, and frees the rest.
+    pub fn shrink_to(&mut self, len: usize) {
+        self.tokens.truncate(self.start(len));
+        self.tokens.shrink_to_fit();
+        self.ends.truncate(len);
+        self.ends.shrink_to_fit();
+    }
+
+    /// The tokens before a phrase.
     #[inline]
-    fn start(&self, number: usize) -> usize {
+    pub fn start(&self, number: usize) -> usize {
         number.checked_sub(1).map_or(0, |before| self.ends[before])
     }
 

@@ -19,7 +19,6 @@
 //!
 //! The ranks are the order of the next level's symbols. The steps are `Spelled::new`, `sort_suffixes` and `rank_phrases`.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -27,56 +26,20 @@ use rayon::prelude::*;
 
 use super::cut::{DistinctPhrases, OVERLAP};
 use super::letters::RunAlphabet;
+use super::phrases::{PhraseList, RunCounts};
+use super::suffixes::{Batch, Suffix, Suffixes, WHOLE};
 use crate::base::ahead::ahead;
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::word::prefetch;
+use crate::base::numbers::Numbers;
+use crate::base::tuning::Tuning;
+use crate::base::word::{bit_len, prefetch};
 
-/// A suffix of a phrase that starts before the phrase's last cut. It takes the room of the key that it was sorted by.
-#[derive(Clone, Copy)]
-pub(super) struct Suffix(u128);
-
-/// Stands before a suffix that is its whole phrase. No other suffix equals such a one.
-pub(super) const WHOLE: u32 = u32::MAX;
-
-impl Suffix {
-    /// The one width of 2^63 is cut short. It is that of a whole phrase, which is taken from `widths`.
-    #[inline]
-    fn new(phrase: u32, before: u32, width: u64, is_tied: bool) -> Self {
-        Self(u128::from(width << 1 | u64::from(is_tied)) << 64 | u128::from(before) << 32 | u128::from(phrase))
-    }
-
-    /// The phrase's number, and from `rank_phrases` on its rank.
-    #[inline]
-    pub fn phrase(self) -> u32 {
-        self.0 as u32
-    }
-
-    /// The letter before it, or [`WHOLE`].
-    #[inline]
-    pub fn before(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    /// The bytes from its start to the cut.
-    #[inline]
-    pub fn width(self) -> u64 {
-        (self.0 >> 65) as u64
-    }
-
-    /// Whether it equals the suffix before it.
-    #[inline]
-    pub fn is_tied(self) -> bool {
-        self.0 >> 64 & 1 == 1
-    }
-}
-
-pub(super) struct Suffixes {
-    pub sorted: Vec<Suffix>,
-    /// By a phrase's rank: the bytes from its start to its last cut, and its letter before that.
-    pub widths: Arc<Vec<u64>>,
-    pub last_letters: Vec<u32>,
-}
+/// Suffixes in a batch, unless that makes fewer than `LEAST_BATCHES`; and phrases that one task spells.
+const BATCH_LEN: usize = if cfg!(test) { 3 } else { 1 << 13 };
+const LEAST_BATCHES: usize = 64;
+/// Suffixes are first dealt into buckets by this many bits of their first letter.
+const BUCKET_BITS: u32 = if cfg!(test) { 3 } else { 14 };
 
 pub(super) struct SortedLevel {
     /// By a phrase's number.
@@ -95,24 +58,32 @@ struct Spelled {
     /// Each phrase's letters, then a stop, and then its number.
     text: Vec<u32>,
     /// For each suffix, in the order of the text, the bytes from its start to its phrase's last cut.
-    widths: Vec<u64>,
+    widths: Numbers,
 }
 
-impl Spelled {
-    fn new(distinct: DistinctPhrases, ranks: &[u32], letters: &RunAlphabet) -> Result<Self> {
-        let DistinctPhrases { phrases, counts } = distinct;
-        let words = phrases.tokens.len() + 2 * phrases.len();
-        limits::check("the size of one level's phrases", words as u64, limits::MAX_RULES)?;
-        let (mut text, mut widths) = (Vec::with_capacity(words), Vec::with_capacity(words / 4));
+/// What phrases are spelled with.
+#[derive(Clone, Copy)]
+struct Speller<'a> {
+    counts: &'a RunCounts,
+    ranks: &'a [u32],
+    letters: &'a RunAlphabet,
+    widths: &'a Numbers,
+}
+
+impl Speller<'_> {
+    /// Writes the words of some phrases to `text`, and sets the widths of their suffixes.
+    fn spell(self, phrases: &PhraseList, numbers: Range<usize>, mut text: &mut [u32]) {
+        let Self { counts, ranks, letters, widths } = self;
+        let tokens = &phrases.tokens[phrases.start(numbers.start)..phrases.start(numbers.end)];
+        let symbol = |at: usize| (tokens[at] >> 32) as usize;
         // The current phrase's runs: the rank of a symbol, and a count.
-        let (mut runs, mut steps) = (Vec::new(), ahead(phrases.tokens.len()));
-        let symbol = |at: usize| (phrases.tokens[at] >> 32) as usize;
-        for number in 0..phrases.len() {
+        let (mut runs, mut steps) = (Vec::new(), ahead(tokens.len()));
+        for number in numbers {
             let phrase = phrases.get(number);
             for step in steps.by_ref().take(phrase.len()) {
                 step.due(4).for_each(|later| prefetch(ranks, symbol(later)));
                 for rank in step.due(2).map(|later| ranks[symbol(later)] as usize) {
-                    prefetch(&letters.widths, rank);
+                    letters.widths.prefetch(rank);
                     prefetch(&letters.starts, rank);
                 }
             }
@@ -121,16 +92,51 @@ impl Spelled {
 
             // Of the last run only the symbol is known, so it gets that symbol's first letter.
             let last = runs[runs.len() - 1].0;
-            text.extend(runs.windows(2).map(|two| letters.of(two[0].0, two[0].0 < two[1].0, two[0].1)));
-            text.extend([letters.of(last, false, 0), STOP, number as u32]);
+            let own = text.split_off_mut(..phrase.len() + 2).expect("the words were counted");
+            for (word, two) in own.iter_mut().zip(runs.windows(2)) {
+                *word = letters.of(two[0].0, two[0].0 < two[1].0, two[0].1);
+            }
+            own[phrase.len() - 1..].copy_from_slice(&[letters.of(last, false, 0), STOP, number as u32]);
 
             // The level's last phrase overlaps only its first symbol, which has rank 0.
-            let (own, start, mut width) = (phrase.len() - if last == 0 { 1 } else { OVERLAP }, widths.len(), 0);
-            widths.resize(start + own, 0);
-            for (to_cut, &(symbol, count)) in widths[start..].iter_mut().zip(&runs).rev() {
-                width += count * letters.widths[symbol as usize];
-                *to_cut = width;
+            let suffixes = phrase.len() - if last == 0 { 1 } else { OVERLAP };
+            let (first, mut width) = (phrases.start(number) - OVERLAP * number, 0);
+            for (place, &(symbol, count)) in runs[..suffixes].iter().enumerate().rev() {
+                width += count * letters.widths.get(symbol as usize);
+                widths.set(first + place, width);
             }
+        }
+    }
+}
+
+impl Spelled {
+    /// No width is over `rows`.
+    fn new(
+        distinct: DistinctPhrases,
+        ranks: &[u32],
+        letters: &RunAlphabet,
+        rows: u64,
+        tuning: &Tuning,
+    ) -> Result<Self> {
+        let DistinctPhrases { mut phrases, counts } = distinct;
+        let word_of = |phrases: &PhraseList, number: usize| phrases.start(number) + 2 * number;
+        let words = word_of(&phrases, phrases.len());
+        limits::check("the size of one level's phrases", words as u64, limits::MAX_RULES)?;
+        let suffixes = phrases.tokens.len() + OVERLAP - 1 - OVERLAP * phrases.len();
+        let (mut text, widths) = (vec![0; words], Numbers::new(suffixes, bit_len(rows), tuning));
+        let speller = Speller { counts: &counts, ranks, letters, widths: &widths };
+        // From the end, so that the tokens are freed as their words take room.
+        while phrases.len() > 0 {
+            let first = phrases.len().saturating_sub(16 * rayon::current_num_threads() * BATCH_LEN);
+            let mut rest = &mut text[word_of(&phrases, first)..];
+            let task = |start: usize| {
+                let numbers = start..phrases.len().min(start + BATCH_LEN);
+                let own = rest.split_off_mut(..word_of(&phrases, numbers.end) - word_of(&phrases, start));
+                (numbers, own.expect("the words were counted"))
+            };
+            let tasks: Vec<_> = (first..phrases.len()).step_by(BATCH_LEN).map(task).collect();
+            tasks.into_par_iter().for_each(|(numbers, own)| speller.spell(&phrases, numbers, own));
+            phrases.shrink_to(first);
         }
         Ok(Self { text, widths })
     }
@@ -159,66 +165,99 @@ impl Spelled {
     }
 
     /// The suffixes in order. Each still has the number of its phrase, and not its rank.
-    fn sort_suffixes(&self) -> Vec<Suffix> {
-        // A key is a suffix's first three words, above where it starts. Each has two letters and a stop, or more.
-        let key = |at: usize| {
-            self.text[at..at + 3].iter().chain([&(at as u32)]).fold(0, |key, &word| key << 32 | u128::from(word))
-        };
-        let start = |key: u128| key as u32 as usize;
-        let mut keys: Vec<u128> = Vec::with_capacity(self.widths.len());
-        self.suffixes_by_phrase().for_each(|starts| keys.extend(starts.map(key)));
+    fn sort_suffixes(&self, letter_count: usize, phrase_count: usize) -> Vec<Batch> {
+        let shift = bit_len(letter_count as u64).saturating_sub(BUCKET_BITS);
+        let bucket = |at: usize| (self.text[at] >> shift) as usize;
+        let mut places = vec![0u32; (letter_count >> shift) + 1];
+        self.suffixes_by_phrase().flatten().for_each(|at| places[bucket(at)] += 1);
+        places.iter_mut().fold(0, |sum, place| sum + std::mem::replace(place, sum));
+        let mut starts = vec![0u32; self.widths.len()];
+        self.suffixes_by_phrase().flatten().for_each(|at| {
+            let place = &mut places[bucket(at)];
+            starts[*place as usize] = at as u32;
+            *place += 1;
+        });
 
-        // The keys settle most of the order without a look at the text. Then their words give way to one bit, for a tie.
+        // Each place is now its bucket's end. Whole buckets make a batch.
+        let (least, mut done) = (BATCH_LEN.min(starts.len().div_ceil(LEAST_BATCHES)), 0);
+        let batch_to = |end: usize| {
+            let is_full = end >= done + least || (end == starts.len() && end > done);
+            is_full.then(|| &starts[std::mem::replace(&mut done, end)..end])
+        };
+        let batches: Vec<&[u32]> = places.iter().map(|&end| end as usize).filter_map(batch_to).collect();
+        batches.into_par_iter().map(|starts| Batch::new(&self.sorted(starts), phrase_count)).collect()
+    }
+
+    /// The suffixes at these starts, in order.
+    fn sorted(&self, starts: &[u32]) -> Vec<Suffix> {
+        // A key is a suffix's first three words, above its place in `starts`. Each has two letters and a stop, or more.
+        let (mut keys, mut found) = (Vec::with_capacity(starts.len()), Vec::with_capacity(starts.len()));
+        for step in ahead(starts.len()) {
+            for later in step.due(4).map(|later| starts[later] as usize) {
+                prefetch(&self.text, later.wrapping_sub(2));
+                prefetch(&self.text, later + UNSORTED + 1);
+            }
+            step.due(2).for_each(|later| self.widths.prefetch(self.locate(starts[later] as usize).1));
+            let at = starts[step.at] as usize;
+            let (phrase, place) = self.locate(at);
+            let before = if at == 0 || at >= 2 && self.text[at - 2] == STOP { WHOLE } else { self.text[at - 1] };
+            found.push(Suffix { width: self.widths.get(place), phrase, before, is_tied: false });
+            let first_words = self.text[at..at + 3].iter().fold(0, |key, &word| key << 32 | u128::from(word));
+            keys.push(first_words << 32 | step.at as u128);
+        }
+
+        // The keys settle most of the order without another look at the text.
         keys.par_sort_unstable();
-        keys.par_chunk_by_mut(|a, b| a >> 32 == b >> 32).for_each(|alike| {
-            let order = |a: &u128, b: &u128| self.rest(start(*a) + 2).cmp(self.rest(start(*b) + 2));
-            alike.sort_unstable_by(order);
-            for index in (0..alike.len()).rev() {
-                let is_tied = index > 0 && order(&alike[index - 1], &alike[index]) == Ordering::Equal;
-                alike[index] = u128::from(is_tied) << 32 | start(alike[index]) as u128;
+        let rest = |key: &u128| self.rest(starts[*key as u32 as usize] as usize + 2);
+        let mut sorted = Vec::with_capacity(keys.len());
+        for alike in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32) {
+            alike.sort_unstable_by(|a, b| rest(a).cmp(rest(b)));
+            for (index, key) in alike.iter().enumerate() {
+                let is_tied = index > 0 && rest(&alike[index - 1]).eq(rest(key));
+                sorted.push(Suffix { is_tied, ..found[*key as u32 as usize] });
             }
-        });
-        keys.par_chunks_mut(1 << 12).for_each(|keys| {
-            for step in ahead(keys.len()) {
-                for later in step.due(4).map(|later| start(keys[later])) {
-                    [later.wrapping_sub(2), later + UNSORTED + 1]
-                        .into_iter()
-                        .for_each(|word| prefetch(&self.text, word));
-                }
-                step.due(2).for_each(|later| prefetch(&self.widths, self.locate(start(keys[later])).1));
-                let at = start(keys[step.at]);
-                let (phrase, place) = self.locate(at);
-                let before = if at == 0 || at >= 2 && self.text[at - 2] == STOP { WHOLE } else { self.text[at - 1] };
-                keys[step.at] = Suffix::new(phrase, before, self.widths[place], keys[step.at] >> 32 == 1).0;
-            }
-        });
-        keys.into_iter().map(Suffix).collect()
+        }
+        sorted
     }
 }
 
 /// Each phrase's rank, which is the place of its whole suffix among the whole ones. Puts the ranks into `sorted`.
-fn rank_phrases(sorted: &mut [Suffix], phrase_count: usize) -> Vec<u32> {
+fn rank_phrases(sorted: &mut [Batch], phrase_count: usize) -> Vec<u32> {
     let mut ranks = vec![0; phrase_count];
-    for (suffix, rank) in sorted.iter().filter(|suffix| suffix.before() == WHOLE).zip(0..) {
-        ranks[suffix.phrase() as usize] = rank;
-    }
-    let ranked = |old: Suffix| Suffix::new(ranks[old.phrase() as usize], old.before(), old.width(), old.is_tied());
-    sorted.par_iter_mut().for_each(|suffix| *suffix = ranked(*suffix));
+    let wholes =
+        |batch: &Batch| batch.iter().filter(|suffix| suffix.before == WHOLE).map(|whole| whole.phrase).collect();
+    let in_order: Vec<Vec<u32>> = sorted.par_iter().map(wholes).collect();
+    in_order.into_iter().flatten().zip(0..).for_each(|(phrase, rank)| ranks[phrase as usize] = rank);
+    sorted.par_iter_mut().for_each(|batch| {
+        let mut suffixes: Vec<Suffix> = batch.iter().collect();
+        suffixes.iter_mut().for_each(|suffix| suffix.phrase = ranks[suffix.phrase as usize]);
+        *batch = Batch::new(&suffixes, phrase_count);
+    });
     ranks
 }
 
-/// `ranks` gives each symbol's rank, and `widths` the bytes that each rank stands for.
-pub(super) fn sort(distinct: DistinctPhrases, ranks: Vec<u32>, widths: Arc<Vec<u64>>) -> Result<SortedLevel> {
+/// `ranks` gives each symbol's rank, and `widths` the bytes that each rank stands for, which are `rows` at most.
+pub(super) fn sort(
+    distinct: DistinctPhrases,
+    (ranks, widths): (Vec<u32>, Arc<Numbers>),
+    rows: u64,
+    tuning: &Tuning,
+) -> Result<SortedLevel> {
     let (letters, phrase_count) = (RunAlphabet::new(&distinct, &ranks, widths)?, distinct.phrases.len());
-    let spelled = Spelled::new(distinct, &{ ranks }, &letters)?;
-    let mut sorted = spelled.sort_suffixes();
+    let spelled = Spelled::new(distinct, &{ ranks }, &letters, rows, tuning)?;
+    let mut sorted = spelled.sort_suffixes(letters.count(), phrase_count);
     let ranks = rank_phrases(&mut sorted, phrase_count);
 
     // A phrase's longest suffix has its width, and its shortest starts with its last letter.
-    let (mut widths, mut last_letters) = (vec![0; phrase_count], vec![0; phrase_count]);
-    for (number, (own, &rank)) in spelled.suffixes_by_phrase().zip(&ranks).enumerate() {
-        widths[rank as usize] = spelled.widths[own.start - UNSORTED * number];
-        last_letters[rank as usize] = spelled.text[own.end - 1];
-    }
+    let (widths, mut last_letters) = (Numbers::new(phrase_count, bit_len(rows), tuning), vec![0; phrase_count]);
+    let phrases = || spelled.suffixes_by_phrase().zip(&ranks).map(|(own, &rank)| (own, rank as usize));
+    rayon::join(
+        || {
+            phrases()
+                .zip(0..)
+                .for_each(|((own, rank), number)| widths.set(rank, spelled.widths.get(own.start - UNSORTED * number)))
+        },
+        || phrases().for_each(|(own, rank)| last_letters[rank] = spelled.text[own.end - 1]),
+    );
     Ok(SortedLevel { ranks, suffixes: Suffixes { sorted, widths: widths.into(), last_letters }, letters })
 }

@@ -117,7 +117,7 @@ pub(super) fn unfold<S: Sink>(runs: Runs, letters: &RunAlphabet, rows: u64, out:
     let mut lists = lists.into_iter();
     let mut unfolder = Unfolder { rows: RowCursor::new(&runs), symbols: &symbols, out };
     for (&symbol, letter) in symbols.iter().zip(0..) {
-        let (tally, width) = (tallies.get(letter as usize), letters.widths[symbol as usize]);
+        let (tally, width) = (tallies.get(letter as usize), letters.widths.get(symbol as usize));
         match family(letter).map(|number| families[number as usize]) {
             None if tally.rows > 0 => unfolder.rows.take(tally.stepped_back(width, rows), &symbols, &mut unfolder.out),
             Some((first, long)) if letter == first => {

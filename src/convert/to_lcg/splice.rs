@@ -11,7 +11,7 @@ use super::store::SpliceStore;
 use crate::base::error::Result;
 use crate::base::tuning::Tuning;
 use crate::grammar::cursor::Cursor;
-use crate::grammar::walk::{PostOrder, post_order};
+use crate::grammar::post_order::{Builder, post_order};
 use crate::grammar::{Rule, Rules, Symbol};
 use crate::index::copies::Repeat;
 use crate::lcg::blocks::Blocks;
@@ -159,15 +159,8 @@ impl Splicer {
     /// Ends the text and drops the rules that served only at the ends of appended grammars.
     pub fn finish_pruned(self) -> Result<(Blocks, Option<Symbol>)> {
         let (blocks, root) = self.finish()?;
-        let (mut kept, mut buffer, mut outcome) = (Blocks::new(blocks.levels()), Vec::new(), Ok(()));
-        let root = root.map(|root| {
-            post_order(&blocks, root, |step| {
-                if let (PostOrder::Define(symbol, numbers), Ok(())) = (step, &outcome) {
-                    let rule = blocks.rule(symbol).map(&mut buffer, |child| numbers[child.index()]);
-                    outcome = kept.push_measured(rule, blocks.len_of(symbol), blocks.level(symbol)).map(drop);
-                }
-            })
-        });
-        outcome.map(|()| (kept, root))
+        let mut kept = Builder::new(Blocks::new(blocks.levels()), Blocks::push);
+        root.map(|root| post_order(&blocks, root, &mut kept)).transpose()?;
+        Ok((kept.rules, kept.stack.pop()))
     }
 }

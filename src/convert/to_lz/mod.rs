@@ -7,22 +7,22 @@ mod parts;
 mod scan;
 mod search;
 
-use std::borrow::Borrow;
 use std::fmt;
 
 use super::balance::balanced;
-use super::lcg_to_slp::import;
+use super::lcg_to_slp::flattened_to_slp;
 use super::to_lcg::{LcgAlgorithm, LcgOptions, slp_to_lcg};
 use crate::base::error::Result;
 use crate::base::tuning::{Path, Tuning};
-use crate::grammar::Rules;
+use crate::grammar::{Rules, Symbol};
 use crate::index::long::sweep;
 use crate::lcg::Lcg;
+use crate::lcg::flatten::Flattener;
 use crate::lcg::flattened::Flattened;
 use crate::lz::{Parse, ParseKind, Phrases};
 use crate::records::About;
 use crate::records::text::Rooted;
-use crate::slp::{SharedPairs, Slp};
+use crate::slp::Slp;
 
 /// How [`slp_to_lz`] and [`lcg_to_lz`] work. All give the same parse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -82,7 +82,7 @@ impl fmt::Display for LzAlgorithm {
 #[derive(Clone, Debug, Default)]
 pub struct LzOptions {
     no_overlap: bool,
-    algorithm: LzAlgorithm,
+    pub(crate) algorithm: LzAlgorithm,
     pub(crate) tuning: Tuning,
 }
 
@@ -125,32 +125,39 @@ impl LzOptions {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
-    lcg_into_lz(lcg, options)
+    let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
+    if options.algorithm != LzAlgorithm::Grid {
+        let flat = Flattener::of(&lcg.blocks, root, &options.tuning)?;
+        return flattened_to_lz(flat, lcg.about(), Some(lcg), options);
+    }
+    lcg.require_consistent()?;
+    let phrases = from_grid::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning)?;
+    Ok(options.parse(Some(phrases), lcg.about()))
 }
 
-/// Like [`lcg_to_lz`]. An LCG that is given away is freed before the phases that need the most memory.
-pub fn lcg_into_lz(given: impl Borrow<Lcg>, options: &LzOptions) -> Result<Parse> {
-    let lcg = given.borrow();
-    let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
-    let (goal, tuning, empty) = (options.goal(lcg.text_len()), &options.tuning, options.parse(None, lcg.about()));
-    if options.algorithm == LzAlgorithm::Grid {
-        lcg.require_consistent()?;
-        return Ok(Parse { phrases: from_grid::parse(&lcg.blocks, root, goal, tuning)?, ..empty });
-    }
-    let (flat, root) = Flattened::new(&lcg.blocks, root, tuning)?;
-    drop(given);
+/// The parse by copies. Past their budget the grid runs, on `lcg` if that will do, and else on one that is built for it.
+pub(crate) fn flattened_to_lz(
+    (flat, root): (Flattened, Option<Symbol>),
+    about: &About,
+    lcg: Option<&Lcg>,
+    options: &LzOptions,
+) -> Result<Parse> {
+    let Some(root) = root else { return Ok(options.parse(None, about)) };
+    let (goal, tuning) = (options.goal(about.text_len()), &options.tuning);
     // The budget for walks is set for an SLP, which can turn to an LCG. Here the next resort is far slower.
     let patient = Tuning { walk_steps: tuning.walk_steps.saturating_mul(16), ..*tuning };
     let pending = sweep(&flat, root, &patient).and_then(|swept| from_copies::parse(&flat, root, swept, goal, tuning));
-    let Some(pending) = pending else {
-        let mut pairs = SharedPairs::default();
-        let root = import(&mut pairs, &flat, Some(root))?;
+    if let Some(pending) = pending {
         drop(flat);
-        let lcg = lcg_of(&Slp::pruned(pairs.pairs, root, Some(empty.about))?, tuning)?;
-        return lcg_into_lz(lcg, &options.clone().algorithm(LzAlgorithm::Grid));
-    };
-    drop(flat);
-    Ok(Parse { phrases: pending.settle(goal, tuning), ..empty })
+        return Ok(options.parse(Some(pending.settle(goal, tuning)), about));
+    }
+    let by_grid = options.clone().algorithm(LzAlgorithm::Grid);
+    if let Some(lcg) = lcg.filter(|lcg| lcg.require_consistent().is_ok()) {
+        drop(flat);
+        return lcg_to_lz(lcg, &by_grid);
+    }
+    let built = lcg_of(&flattened_to_slp(flat, root, about)?, tuning)?;
+    lcg_to_lz(&built, &by_grid)
 }
 
 fn lcg_of(slp: &Slp, tuning: &Tuning) -> Result<Lcg> {
@@ -187,5 +194,5 @@ pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
         return Ok(options.parse(phrases, about));
     }
     Path::ThroughLcg.note();
-    lcg_into_lz(lcg_of(slp, tuning)?, options)
+    lcg_to_lz(&lcg_of(slp, tuning)?, options)
 }

@@ -168,7 +168,7 @@ impl NewWindows {
     }
 
     /// Fetches what it takes to compare with the offsets that `candidates` visits, and to find them in the text.
-    async fn fetch_around(&self, candidates: impl Fn(&mut dyn FnMut(Offset))) {
+    fn fetch_around(&self, candidates: impl Fn(&mut dyn FnMut(Offset))) {
         let (Kernel { letters, segments, .. }, mut offsets, mut count) = (&self.kernel, [Offset(0); 8], 0);
         candidates(&mut |theirs| {
             letters.prefetch(theirs.0);
@@ -176,25 +176,25 @@ impl NewWindows {
             (offsets[count % 8], count) = (theirs, count + 1);
         });
         if count > 0 {
-            pause().await;
+            pause();
             offsets.iter().take(count).for_each(|&theirs| segments.prefetch_segment(theirs));
-            pause().await;
+            pause();
         }
     }
 
     /// The first old one among some windows of a crowded anchor.
-    async fn look_up_crowded(&self, letters: &Packed, windows: Range<WindowNumber>) -> Option<Match> {
+    fn look_up_crowded(&self, letters: &Packed, windows: Range<WindowNumber>) -> Option<Match> {
         let (crowded, mut hashes) = (&self.by_window, [0; MOST_CHOICES]);
         for (hash, ours) in hashes.iter_mut().zip(WindowNumber::all_of(&windows)) {
             *hash = self.window_hash(letters, ours);
             crowded.prefetch(*hash, true);
         }
-        pause().await;
+        pause();
         for (hash, ours) in hashes.into_iter().zip(WindowNumber::all_of(&windows)) {
             let mut is_known = false;
             crowded.candidates(hash, true, |_| is_known = true);
             if is_known {
-                self.fetch_around(|visit| crowded.candidates(hash, true, visit)).await;
+                self.fetch_around(|visit| crowded.candidates(hash, true, visit));
                 if let Some(found) = self.search_crowded(letters, ours, hash, true) {
                     return Some(found);
                 }
@@ -204,18 +204,17 @@ impl NewWindows {
     }
 
     /// Ends a fresh stretch before its first window that the kernel has.
-    pub async fn look_up(&self, stretch: &mut Stretch, store: &mut Stretches) {
+    pub fn look_up(&self, stretch: &mut Stretch, store: &mut Stretches) {
         // The windows around any earlier anchor are all in the kernel by now.
         let complete_below = Offset(self.kernel.len().saturating_sub(self.anchors.window));
         let (letters, runs, table) = (&store.letters, &mut store.runs[stretch.runs.clone()], &self.by_anchor);
         // Most stretches are short, so the first runs wait for their memory while other jobs have their turns.
         let first_runs = &runs[..runs.len().min(later(0, 1))];
         first_runs.iter().for_each(|run| table.settled.prefetch(run.hash));
-        pause().await;
+        pause();
         self.fetch_around(|visit| {
             first_runs.iter().take(4).for_each(|run| table.settled_candidates(run.hash, &mut *visit))
-        })
-        .await;
+        });
         for step in ahead(runs.len()) {
             if step.at > 0 || runs.len() > later(0, 1) {
                 step.due(2).for_each(|later| table.settled.prefetch(runs[later].hash));
@@ -231,7 +230,7 @@ impl NewWindows {
             run.checked = is_complete.then_some(equal);
             if equal >= self.crowd {
                 let before_it = windows.start..first.map_or(windows.end, |first| first.ours);
-                first = self.look_up_crowded(letters, before_it).await.or(first);
+                first = self.look_up_crowded(letters, before_it).or(first);
             }
             if let Some(Match { ours, theirs }) = first {
                 stretch.windows.end = stretch.position_of(ours);

@@ -73,11 +73,11 @@ struct Lane<'g, R> {
 
 impl<'g, R: Rules> Lane<'g, R> {
     /// Plans from `front` until that is past `end`, or the work is over `most_work`.
-    async fn plan_part(&mut self, sweep: &Sweep<'_, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
+    fn plan_part(&mut self, sweep: &Sweep<'_, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
         let (settled, mut work) = (Some(sweep.settled()), 0);
         self.plan.clear();
         while front.start() <= end && !sweep.is_end(front) && work <= most_work {
-            front = self.planner.plan_step(sweep, front, settled, &mut self.plan).await?;
+            front = self.planner.plan_step(sweep, front, settled, &mut self.plan)?;
             work += self.plan.steps.last().map_or(0, |step| step.1);
         }
         self.is_whole = work <= most_work;

@@ -151,8 +151,8 @@ impl Branches {
 
     /// A start for the `len` bytes that end in `mismatch`, if it has been met before.
     #[inline]
-    pub async fn shortcut(&self, mismatch: Mismatch, len: u64) -> Option<Start> {
-        self.by_mismatch.fetch(mismatch.hash(), &self.shortcuts).await;
+    pub fn shortcut(&self, mismatch: Mismatch, len: u64) -> Option<Start> {
+        self.by_mismatch.fetch(mismatch.hash(), &self.shortcuts);
         let shortcut = &self.shortcuts[self.find_shortcut(mismatch).ok()? as usize];
         Path::Shortcut.note();
         Some(Start::Branch(shortcut.branch, shortcut.len().min(len)))
@@ -160,9 +160,9 @@ impl Branches {
 
     /// The earliest branch that shares `len` bytes with this one.
     #[inline]
-    async fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
+    fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
         loop {
-            fetch(&self.branches, number as usize).await;
+            fetch(&self.branches, number as usize);
             let TrieEdge { shared, parent, .. } = self.at(number).edge;
             if parent == NONE || shared < len {
                 return number;
@@ -178,22 +178,21 @@ impl Branches {
     /// Where the latest branch lies over `patience` paths down, it is tried first: versions that
     /// grow at one end make a trie as deep as it is large, and each is most like the last.
     #[inline]
-    pub async fn search(
+    pub fn search(
         &self,
         (start, len): (Start, u64),
         (patience, trail): (u32, &mut Trail),
-        mut compare: impl AsyncFnMut(u64, u64) -> Option<(u64, u8)>,
+        mut compare: impl FnMut(u64, u64) -> Option<(u64, u8)>,
     ) -> Option<Search> {
         trail.entered.clear();
         trail.climbed = 0;
-        let mut compare =
-            async |end: u64, known: u64| if known < len { compare(end, known).await } else { Some((len, 0)) };
+        let mut compare = |end: u64, known: u64| if known < len { compare(end, known) } else { Some((len, 0)) };
         let (mut number, mut known) = match start {
-            Start::Branch(number, known) => (self.earliest(number, known, trail).await, known),
-            Start::Window { end, len } => match self.fetch(root_edge(end), 0).await {
+            Start::Branch(number, known) => (self.earliest(number, known, trail), known),
+            Start::Window { end, len } => match self.fetch(root_edge(end), 0) {
                 Some(root) => (root, len),
                 None => {
-                    let (shared, byte) = compare(end, len).await?;
+                    let (shared, byte) = compare(end, len)?;
                     return Some(Search { edge: TrieEdge { shared, parent: NONE, byte }, end, depth: 0 });
                 }
             },
@@ -204,17 +203,17 @@ impl Branches {
             // All under a branch share its edge, but a shortcut may know more than that.
             let at_edge = trail.entered.len() > 1 || matches!(start, Start::Window { .. });
             if at_edge && known < len && latest != number {
-                fetch(&self.branches, latest as usize).await;
+                fetch(&self.branches, latest as usize);
                 if self.at(latest).depth - depth > patience {
                     Path::LatestBranch.note();
-                    known = compare(self.at(latest).end, known).await?.0;
-                    number = self.earliest(latest, known, trail).await;
+                    known = compare(self.at(latest).end, known)?.0;
+                    number = self.earliest(latest, known, trail);
                 }
             }
             let Branch { end, depth, .. } = *self.at(number);
-            let (shared, byte) = compare(end, known).await?;
+            let (shared, byte) = compare(end, known)?;
             let edge = TrieEdge { shared, parent: number, byte };
-            match if shared < len { self.fetch(edge, end).await } else { None } {
+            match if shared < len { self.fetch(edge, end) } else { None } {
                 Some(child) => (number, known) = (child, shared + 1),
                 None => return Some(Search { edge, end, depth }),
             }
@@ -222,8 +221,8 @@ impl Branches {
     }
 
     #[inline]
-    async fn fetch(&self, edge: TrieEdge, parent_end: u64) -> Option<u32> {
-        self.by_edge.fetch(edge.hash(parent_end), &self.branches).await;
+    fn fetch(&self, edge: TrieEdge, parent_end: u64) -> Option<u32> {
+        self.by_edge.fetch(edge.hash(parent_end), &self.branches);
         self.find(edge, parent_end).ok()
     }
 

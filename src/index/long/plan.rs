@@ -65,15 +65,10 @@ impl<R: Rules> Comparisons<'_, R> {
 
     /// How far the text agrees from `ours` and `theirs`, up to `len`, and the bytes that differ.
     #[inline]
-    async fn compare<const FORWARD: bool>(
-        &mut self,
-        ours: u64,
-        theirs: u64,
-        len: u64,
-    ) -> Option<(u64, Option<[u8; 2]>)> {
+    fn compare<const FORWARD: bool>(&mut self, ours: u64, theirs: u64, len: u64) -> Option<(u64, Option<[u8; 2]>)> {
         self.spend(COMPARISON_COST)?;
         self.budget.walk_steps += self.steps_earned;
-        match self.comparer.walk::<FORWARD>([ours, theirs], len, &mut self.budget.walk_steps).await {
+        match self.comparer.walk::<FORWARD>([ours, theirs], len, &mut self.budget.walk_steps) {
             (shared, Ending::Differ(bytes)) => Some((shared, Some(bytes))),
             (shared, Ending::Exhausted) => Some((shared, None)),
             (_, Ending::OutOfSteps) => None,
@@ -115,7 +110,7 @@ impl<'g, R: Rules> Planner<'g, R> {
 
     /// Adds the step from `front` to `plan`, and returns the front after it. If that front lies ahead of
     /// the sweep's own, `settled` says how far the sweep's copies can be trusted.
-    pub async fn plan_step(
+    pub fn plan_step(
         &mut self,
         sweep: &Sweep<'_, R>,
         front: Front,
@@ -129,14 +124,14 @@ impl<'g, R: Rules> Planner<'g, R> {
                 let count = if self.last_read.0 == start { 2 * self.last_read.1 } else { 0 };
                 let mut stretch = self.read(sweep, start, count.clamp(window + 1, MOST_WINDOWS), plan);
                 if settled.is_some() {
-                    sweep.windows.look_up(&mut stretch, &mut plan.stretches).await;
+                    sweep.windows.look_up(&mut stretch, &mut plan.stretches);
                 }
                 self.last_read = (stretch.windows.end, stretch.windows.end - start);
                 let next = Front::at(stretch.windows.end, stretch.then, window);
                 (SweepStep::Read(stretch), next, COMPARISON_COST + self.last_read.1 / 2)
             }
             Front::Copy(copy) => {
-                let followed = self.follow(sweep, copy, settled.unwrap_or(u64::MAX), plan).await?;
+                let followed = self.follow(sweep, copy, settled.unwrap_or(u64::MAX), plan)?;
                 let next = followed.next(window);
                 (SweepStep::Follow(followed), next, hops - self.text.budget.hops)
             }
@@ -154,42 +149,31 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// Where to search for the window that ends at `end`, unless it is new.
-    async fn start_by_window(&mut self, sweep: &Sweep<'_, R>, end: u64, plan: &mut Plan) -> Option<Start> {
+    fn start_by_window(&mut self, sweep: &Sweep<'_, R>, end: u64, plan: &mut Plan) -> Option<Start> {
         let window = self.tuning.window;
         let mut stretch = self.read(sweep, end - window, 1, plan);
-        sweep.windows.look_up(&mut stretch, &mut plan.stretches).await;
+        sweep.windows.look_up(&mut stretch, &mut plan.stretches);
         plan.stretches.discard(&stretch);
         Some(Start::Window { end: stretch.then? + window, len: window })
     }
 
     /// The branch that shares the most with the `len` bytes before `end`.
-    async fn search(&mut self, sweep: &Sweep<'_, R>, start: Start, end: u64, len: u64) -> Option<Search> {
+    fn search(&mut self, sweep: &Sweep<'_, R>, start: Start, end: u64, len: u64) -> Option<Search> {
         let Self { rules, root, text, cursor, .. } = self;
-        let search = sweep
-            .branches
-            .search((start, len), (self.tuning.hops, &mut self.trail), async |other, known| {
-                let (more, bytes) = text.compare::<false>(end - known, other - known, other.min(len) - known).await?;
-                // The text before the branch may end first.
-                let ours =
-                    || if other < len { cursor.entered(*rules, *root).byte_at(*rules, end - other - 1) } else { 0 };
-                Some((known + more, bytes.map_or_else(ours, |[ours, _]| ours)))
-            })
-            .await?;
+        let search = sweep.branches.search((start, len), (self.tuning.hops, &mut self.trail), |other, known| {
+            let (more, bytes) = text.compare::<false>(end - known, other - known, other.min(len) - known)?;
+            // The text before the branch may end first.
+            let ours = || if other < len { cursor.entered(*rules, *root).byte_at(*rules, end - other - 1) } else { 0 };
+            Some((known + more, bytes.map_or_else(ours, |[ours, _]| ours)))
+        })?;
         self.text.spend(self.trail.climbed).map(|()| search)
     }
 
     /// Extends a copy that is maximal to the left until it is maximal.
-    async fn follow(
-        &mut self,
-        sweep: &Sweep<'_, R>,
-        mut copy: Repeat,
-        settled: u64,
-        plan: &mut Plan,
-    ) -> Option<Followed> {
+    fn follow(&mut self, sweep: &Sweep<'_, R>, mut copy: Repeat, settled: u64, plan: &mut Plan) -> Option<Followed> {
         let (text_len, mut sources_tried) = (self.rules.len_of(self.root), 0);
         loop {
-            let (more, bytes) =
-                self.text.compare::<true>(copy.end, copy.end - copy.distance(), text_len - copy.end).await?;
+            let (more, bytes) = self.text.compare::<true>(copy.end, copy.end - copy.distance(), text_len - copy.end)?;
             copy.end += more;
             let Some([byte, source_byte]) = bytes else {
                 return Some(Followed { copy, source_byte: 0, ending: CopyEnding::Text });
@@ -199,18 +183,18 @@ impl<'g, R: Rules> Planner<'g, R> {
             // These include the mismatched byte.
             let (end, whole) = (copy.end + 1, copy.end + 1 - copy.start);
             let mismatch = Mismatch { source_end: copy.end - copy.distance(), byte };
-            let start = match sweep.branches.shortcut(mismatch, whole).await {
-                None => self.start_by_window(sweep, end, plan).await,
+            let start = match sweep.branches.shortcut(mismatch, whole) {
+                None => self.start_by_window(sweep, end, plan),
                 known => known,
             };
             let Some(start) = start else { return ends_in(CopyEnding::NewWindow) };
-            let search = self.search(sweep, start, end, whole).await?;
+            let search = self.search(sweep, start, end, whole)?;
             let mut best = (search.end, search.shared());
             if best.1 == whole {
                 let is_known = matches!(start, Start::Branch(_, known) if known == whole);
                 plan.shortcuts.extend((!is_known).then_some((search, mismatch)));
             } else if mismatch.source_end <= settled {
-                best = self.along_sources(sweep, (copy, source_byte), byte, best).await?;
+                best = self.along_sources(sweep, (copy, source_byte), byte, best)?;
             }
             let next = Repeat { start: end - best.1, end, source: best.0 - best.1 };
             if best.1 < whole && mismatch.source_end > settled {
@@ -222,13 +206,13 @@ impl<'g, R: Rules> Planner<'g, R> {
             }
             Path::LaterSource.note();
             sources_tried += 1;
-            copy = if sources_tried % self.tuning.hops == 0 { self.by_grammar(sweep, next).await? } else { next };
+            copy = if sources_tried % self.tuning.hops == 0 { self.by_grammar(sweep, next)? } else { next };
         }
     }
 
     /// The same copy, with a source that the grammar shows to match further, if there is one.
     /// Among versions that grow at their ends, that skips all the sources in between.
-    async fn by_grammar(&mut self, sweep: &Sweep<'_, R>, copy: Repeat) -> Option<Repeat> {
+    fn by_grammar(&mut self, sweep: &Sweep<'_, R>, copy: Repeat) -> Option<Repeat> {
         let Some(first) = sweep.found.first_positions() else { return Some(copy) };
         self.cursor.reset(self.rules, self.root);
         while self.cursor.node().len() >= self.tuning.window {
@@ -236,7 +220,7 @@ impl<'g, R: Rules> Planner<'g, R> {
             let distance = node.start - first.of(node.symbol);
             if (1..=copy.start).contains(&distance) {
                 let len = node.start.saturating_sub(copy.start);
-                if self.text.compare::<false>(node.start, node.start - distance, len).await?.0 == len {
+                if self.text.compare::<false>(node.start, node.start - distance, len)?.0 == len {
                     Path::SourceByGrammar.note();
                     return Some(Repeat { end: node.end, source: copy.start - distance, ..copy });
                 }
@@ -251,7 +235,7 @@ impl<'g, R: Rules> Planner<'g, R> {
 
     /// Follows ever shorter suffixes of the `newest` copy back through their sources, and looks for `byte`
     /// after them. `best` is the end and length of a match, that byte included.
-    async fn along_sources(
+    fn along_sources(
         &mut self,
         sweep: &Sweep<'_, R>,
         (newest, source_byte): (Repeat, u8),
@@ -287,11 +271,11 @@ impl<'g, R: Rules> Planner<'g, R> {
             if hop % (4 * self.tuning.hops) == 0 {
                 end = len + found.jump(&mut self.cursor, end - len, end + 1);
             }
-            number = reaching_in_source(sweep, number, copy, end).await;
+            number = reaching_in_source(sweep, number, copy, end);
             prefetch(&found.starts, number);
             prefetch(&sweep.source_bytes, number);
             prefetch(&sweep.source_copies, number);
-            pause().await;
+            pause();
         }
         Some(best)
     }
@@ -299,28 +283,28 @@ impl<'g, R: Rules> Planner<'g, R> {
 
 /// The first copy that reaches `end`, which is no later than the end of the source of the copy `number`.
 #[inline]
-async fn reaching_in_source<R: Rules>(sweep: &Sweep<'_, R>, number: usize, copy: Repeat, end: u64) -> usize {
+fn reaching_in_source<R: Rules>(sweep: &Sweep<'_, R>, number: usize, copy: Repeat, end: u64) -> usize {
     /// A source holds few ends of copies, so the one sought is just before its last.
     const NEAR: usize = 6;
     let ends = &sweep.found.ends;
-    let reaching = async |end: u64| {
+    let reaching = |end: u64| {
         ends.prefetch_bucket(end - 1);
-        pause().await;
+        pause();
         ends.prefetch_values(end - 1);
-        pause().await;
+        pause();
         sweep.found.reaching(end)
     };
     if let Some(cached) = sweep.source_copies.get(number) {
         if cached.load(Relaxed) == UNKNOWN {
-            cached.store(reaching(copy.end - copy.distance()).await as u32, Relaxed);
+            cached.store(reaching(copy.end - copy.distance()) as u32, Relaxed);
         }
         let last = cached.load(Relaxed) as usize;
         let near = last.saturating_sub(NEAR)..last;
         prefetch(ends, near.start);
-        fetch(ends, last).await;
+        fetch(ends, last);
         if let Some(before) = ends[near.clone()].iter().rposition(|&earlier| earlier < end) {
             return near.start + before + 1;
         }
     }
-    reaching(end).await
+    reaching(end)
 }

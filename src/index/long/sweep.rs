@@ -25,7 +25,6 @@ use super::front::{Front, Sweep, UNKNOWN};
 use super::plan::Planner;
 use super::steps::{CopyEnding, Followed, Plan, SweepStep};
 use crate::base::ahead::ahead;
-use crate::base::turns::alone;
 use crate::grammar::Rules;
 use crate::index::kernel::anchors::Stretch;
 
@@ -33,7 +32,7 @@ impl<R: Rules> Sweep<'_, R> {
     /// Plans one step from the front, and takes it. `None` if the budget is spent.
     pub fn step(&mut self, planner: &mut Planner<'_, R>, plan: &mut Plan) -> Option<()> {
         plan.clear();
-        alone(planner.plan_step(self, self.front, None, plan))?;
+        planner.plan_step(self, self.front, None, plan)?;
         self.take_shortcuts(plan)?;
         let is_taken = self.take(&plan.steps[0].0, plan)?;
         debug_assert!(is_taken, "nothing has changed since the step was planned");
