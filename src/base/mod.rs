@@ -10,6 +10,7 @@ pub(crate) mod minima;
 pub(crate) mod numbers;
 pub(crate) mod ordered;
 pub(crate) mod progress;
+pub(crate) mod rows;
 pub(crate) mod sorted;
 pub(crate) mod strings;
 pub(crate) mod table;

@@ -2,7 +2,7 @@
 //!
 //! A position in a text of 300 GB takes five bytes, and a row is still one place in memory.
 
-use super::word::{bit_len, prefetch, prefetch_end};
+use super::word::{bit_len, prefetch};
 
 pub(crate) struct Rows<const COLUMNS: usize> {
     /// The rows, and then enough for the load of one word.
@@ -78,7 +78,7 @@ impl<const COLUMNS: usize> Rows<COLUMNS> {
     pub fn prefetch(&self, row: usize) {
         let start = row.wrapping_mul(self.stride);
         prefetch(&self.bytes, start);
-        prefetch_end(&self.bytes, start.wrapping_add(self.stride));
+        prefetch(&self.bytes, start.wrapping_add(self.stride - 1));
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::turns::{fetch, has_company, pause};
+use super::turns::{has_company, pause};
 use super::word::{prefetch, slot_of};
 
 /// A number plus one, so that zeroed memory is vacant, and 32 bits of its item's hash, so
@@ -64,14 +64,15 @@ impl InternTable {
         near.iter().fold(1, |found, slot| select(slot.1 == hash, slot.0, found)).wrapping_sub(1)
     }
 
-    /// Fetches what [`find`](Self::find) will read, if the numbers are places in `items`.
+    /// Fetches what [`find`](Self::find) will read, given a way to prefetch the item with a number.
     #[inline]
-    pub fn fetch<T>(&self, hash: u64, items: &[T]) {
-        self.prefetch(hash);
+    pub fn fetch(&self, hash: u64, prefetch_item: impl FnOnce(usize)) {
         if has_company() {
+            self.prefetch(hash);
             pause();
             if let Some(likely) = self.likely(hash) {
-                fetch(items, likely as usize);
+                prefetch_item(likely as usize);
+                pause();
             }
         }
     }

@@ -87,6 +87,7 @@ pub(crate) enum Path {
     AlongSources,
     LatestBranch,
     Shortcut,
+    KnownRoot,
     Grid,
     ThroughLcg,
     CopiedLetters,

@@ -93,13 +93,6 @@ impl Cursor {
         self.node = Node { start: 0, end: rules.len_of(root), symbol: root, place: 0 };
     }
 
-    /// Moves to where `other` stands.
-    #[inline]
-    pub fn copy_from(&mut self, other: &Self) {
-        self.node = other.node;
-        self.ancestors.clone_from(&other.ancestors);
-    }
-
     /// Moves up until `stop` holds for the node, or to the root.
     #[inline]
     pub fn climb(&mut self, stop: impl Fn(&Node) -> bool) {

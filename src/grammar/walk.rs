@@ -1,5 +1,8 @@
 //! Walks of the parse tree that keep their stack on the heap.
 
+use std::hint::select_unpredictable as select;
+use std::ops::Range;
+
 use super::{Body, Rules, Symbol};
 
 #[derive(Clone, Copy)]
@@ -33,26 +36,66 @@ pub(crate) fn walk(rules: &impl Rules, root: Symbol, mut visit: impl FnMut(Step)
     }
 }
 
-/// Brings the paths to bytes, each given by a symbol and an offset in it, into the cache. They
-/// descend together, so that their misses overlap. Leaves `paths` empty.
-pub(crate) fn warm_paths(rules: &impl Rules, paths: &mut Vec<(Symbol, u64)>) {
-    /// Shorter rules are few, or were read a moment ago.
-    const COLD_LEN: u64 = 12;
-    while !paths.is_empty() {
-        for &(symbol, _) in paths.iter() {
-            if let Body::Block(children) = rules.body(symbol) {
-                [0, 1, children.len() - 1].into_iter().for_each(|place| rules.prefetch(children[place]));
-            }
+/// The child of a block that holds the byte at an offset, and the offset in that child. It takes no branch on either.
+#[inline(always)]
+fn child_at(rules: &impl Rules, children: &[Symbol], offset: u64) -> (Symbol, u64) {
+    let (mut rest, mut found) = (offset, (children[0], offset));
+    let mut pass = |passed: Symbol, next: Symbol, exists: bool| {
+        rest = rest.wrapping_sub(rules.len_of(passed));
+        found = select(exists & (rest as i64 >= 0), (next, rest), found);
+    };
+    pass(children[0], children[1], true);
+    pass(children[1], children[2.min(children.len() - 1)], children.len() > 2);
+    children[2..].windows(2).for_each(|two| pass(two[0], two[1], true));
+    found
+}
+
+#[inline(always)]
+fn prefetch_block(rules: &impl Rules, symbol: Symbol) {
+    if let Body::Block(children) = rules.body(symbol) {
+        [0, 1, children.len() - 1].into_iter().for_each(|place| rules.prefetch(children[place]));
+    }
+}
+
+/// Ranges of symbols' expansions that are about to be read. They descend together, so that their cache misses overlap.
+#[derive(Default)]
+pub(crate) struct Descents {
+    pub ranges: Vec<(Symbol, Range<u64>)>,
+    /// The numbers of the ranges that may still descend, and then the paths to their ends.
+    unsettled: Vec<usize>,
+    paths: Vec<(Symbol, u64)>,
+}
+
+impl Descents {
+    /// Moves each range, none of them empty, down through the blocks that hold it. Then brings the paths to its two
+    /// ends into the cache.
+    pub fn descend(&mut self, rules: &impl Rules) {
+        /// Shorter rules are few, or were read a moment ago.
+        const COLD_LEN: u64 = 12;
+        let Self { ranges, unsettled, paths } = self;
+        unsettled.extend(0..ranges.len());
+        while !unsettled.is_empty() {
+            unsettled.retain(|&number| {
+                let (symbol, range) = &mut ranges[number];
+                let Body::Block(children) = rules.body(*symbol) else { return false };
+                let (child, start) = child_at(rules, children, range.start);
+                let end = start + (range.end - range.start);
+                let holds = end <= rules.len_of(child);
+                if holds {
+                    (*symbol, *range) = (child, start..end);
+                }
+                holds
+            });
+            unsettled.iter().for_each(|&number| prefetch_block(rules, ranges[number].0));
         }
-        paths.retain_mut(|(symbol, offset)| {
-            let Body::Block(children) = rules.body(*symbol) else { return false };
-            let (mut rest, mut found) = (*offset, (children[0], *offset));
-            for two in children.windows(2) {
-                rest = rest.wrapping_sub(rules.len_of(two[0]));
-                found = std::hint::select_unpredictable(rest as i64 >= 0, (two[1], rest), found);
-            }
-            (*symbol, *offset) = found;
-            rules.len_of(*symbol) >= COLD_LEN
-        });
+        paths.extend(ranges.iter().flat_map(|(symbol, range)| [(*symbol, range.start), (*symbol, range.end - 1)]));
+        while !paths.is_empty() {
+            paths.retain_mut(|(symbol, offset)| {
+                let Body::Block(children) = rules.body(*symbol) else { return false };
+                (*symbol, *offset) = child_at(rules, children, *offset);
+                rules.len_of(*symbol) >= COLD_LEN
+            });
+            paths.iter().for_each(|&(symbol, _)| prefetch_block(rules, symbol));
+        }
     }
 }

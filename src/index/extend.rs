@@ -7,6 +7,7 @@ use super::side::{Head, Side};
 use super::tiles::Tiles;
 use crate::base::tuning::Path;
 use crate::base::turns::{has_company, pause};
+use crate::grammar::cursor::Cursor;
 use crate::grammar::{Body, Rules};
 
 const LETTERS_PER_STEP: u64 = 1 << 12;
@@ -27,34 +28,47 @@ pub(crate) enum Ending {
 pub(super) fn walk<const FORWARD: bool>(
     (rules, tiles): (&impl Rules, Option<&Tiles>),
     sides: &mut [Side; 2],
-    mut heads: [Head; 2],
+    heads: [Head; 2],
     limit: u64,
     steps: &mut u64,
 ) -> (u64, Ending) {
-    heads.iter().for_each(|head| head.prefetch::<FORWARD>(rules));
-    // Whether what lies under each head has had a pause in which to arrive.
-    let mut is_fetched = [false; 2];
-    let (mut matched, pauses) = (0, has_company());
+    if has_company() {
+        walk_on::<FORWARD, true>((rules, tiles), sides, heads, limit, steps)
+    } else {
+        walk_on::<FORWARD, false>((rules, tiles), sides, heads, limit, steps)
+    }
+}
+
+fn walk_on<const FORWARD: bool, const PAUSES: bool>(
+    (rules, tiles): (&impl Rules, Option<&Tiles>),
+    [our_side, their_side]: &mut [Side; 2],
+    [mut ours, mut theirs]: [Head; 2],
+    limit: u64,
+    steps: &mut u64,
+) -> (u64, Ending) {
+    // Our side is near recent reads, so only theirs is waited for.
+    let fetch = |head: &Head| {
+        if PAUSES && !head.extent.is_spelled() {
+            Path::TookTurns.note();
+            head.prefetch::<FORWARD>(rules);
+            pause();
+        }
+    };
+    let mut matched = 0;
     loop {
-        let (same, bytes) = if let Some(same) = same_by_rule(rules, &heads[0], &heads[1]) {
+        let (same, bytes) = if let Some(same) = same_by_rule(rules, &ours, &theirs) {
             (same, None)
+        } else if theirs.size > ours.size {
+            ours.prefetch::<FORWARD>(rules);
+            fetch(&theirs);
+            theirs = their_side.open::<FORWARD>(rules, theirs);
+            continue;
+        } else if ours.size > 0 {
+            theirs.prefetch::<FORWARD>(rules);
+            ours = our_side.open::<FORWARD>(rules, ours);
+            continue;
         } else {
-            let longer = usize::from(heads[1].size > heads[0].size);
-            let are_flat = heads[0].size | heads[1].size == 0;
-            let is_awaited =
-                |side: usize| ((side == longer) | are_flat) & !heads[side].extent.is_spelled() & !is_fetched[side];
-            if pauses && is_awaited(0) | is_awaited(1) {
-                Path::TookTurns.note();
-                pause();
-                is_fetched = [true; 2];
-            }
-            if !are_flat {
-                heads[longer] = sides[longer].open::<FORWARD>(rules, heads[longer]);
-                heads[longer].prefetch::<FORWARD>(rules);
-                is_fetched[longer] = false;
-                continue;
-            }
-            flat_difference::<FORWARD>(rules, heads.each_ref(), limit - matched)
+            flat_difference::<FORWARD>(rules, [&ours, &theirs], limit - matched)
         };
         let Some(fewer) = steps.checked_sub(1) else { return (matched, Ending::OutOfSteps) };
         *steps = fewer;
@@ -64,13 +78,13 @@ pub(super) fn walk<const FORWARD: bool>(
         } else if let Some(bytes) = bytes {
             return (matched, Ending::Differ(bytes));
         }
-        for side in [1, 0] {
-            heads[side].left -= same;
-            if heads[side].left == 0 {
-                heads[side] = sides[side].next::<FORWARD>(rules, tiles);
-                heads[side].prefetch::<FORWARD>(rules);
-                is_fetched[side] = false;
-            }
+        theirs.left -= same;
+        if theirs.left == 0 {
+            theirs = their_side.next::<FORWARD>(rules, tiles);
+        }
+        ours.left -= same;
+        if ours.left == 0 {
+            ours = our_side.next::<FORWARD>(rules, tiles);
         }
     }
 }
@@ -85,6 +99,11 @@ pub(crate) struct TextComparer<'g, R> {
 impl<'g, R: Rules> TextComparer<'g, R> {
     pub fn new(rules: &'g R, tiles: &'g Tiles) -> Self {
         Self { rules, tiles, sides: Default::default() }
+    }
+
+    #[cold]
+    pub fn byte_at(&self, position: u64) -> u8 {
+        Cursor::default().entered(self.rules, self.tiles.root).byte_at(self.rules, position)
     }
 
     /// How many bytes agree from two positions, up to `limit`, after at most `steps` steps, which is lowered by those

@@ -41,7 +41,7 @@ fn least_class(rules: &impl Rules, mut most: u64) -> u8 {
 
 impl Tiles {
     pub fn new(rules: &impl Rules, root: Symbol) -> Self {
-        let least = least_class(rules, (rules.weight() / 14 + 4).min(1 << 31)).max(len_class(32));
+        let least = least_class(rules, (rules.weight() / 6 + 4).min(1 << 31)).max(len_class(32));
         let (mut tiles, mut end) = (vec![TileEnd { end: 0, symbol: root }], 0);
         let mut is_open = vec![0u64; rules.symbols().div_ceil(64)];
         walk(rules, root, |step| {

@@ -4,7 +4,7 @@ use super::levels::{Level, Levels, MAX_LEVEL};
 use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_BLOCK_LEN};
 use crate::base::table::InternTable;
-use crate::base::word::prefetch;
+use crate::base::word::{prefetch, prefetch_end};
 use crate::grammar::extent::Extent;
 use crate::grammar::{BYTES, Body, Rule, Rules, Symbol};
 
@@ -235,6 +235,7 @@ impl Rules for Blocks {
     #[inline]
     fn prefetch(&self, symbol: Symbol) {
         prefetch(&self.nodes, symbol.index());
+        prefetch_end(&self.nodes, symbol.index());
     }
 
     #[inline]

@@ -29,12 +29,13 @@ use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::base::word::prefetch;
+use crate::base::word::{GOLDEN, prefetch, slot_of};
 use crate::grammar::letters::{code_of, is_letter};
 use crate::grammar::post_order::{Instruction, StackMachine, post_order};
 use crate::grammar::{Rules, Symbol};
 
 const MOST_PARTS: usize = 3;
+const RECENT_LEAVES: usize = 1 << 15;
 const LEN_BITS: u32 = 22;
 /// The most letters in a leaf, and in all of them.
 const LONGEST_RANGE: u64 = (1 << LEN_BITS) - 1;
@@ -102,6 +103,8 @@ pub(crate) struct Flattener {
     stack: Vec<(Symbol, Packed)>,
     /// Runs are compared by their children, so each of those gets one symbol.
     run_children: HashMap<Symbol, (Symbol, u16)>,
+    /// Ranges that have got a symbol lately, by their packed form.
+    recent_leaves: Vec<(u64, Symbol)>,
     short_len: u64,
     children: Vec<Symbol>,
 }
@@ -114,7 +117,16 @@ impl Flattener {
         };
         let (flat, descriptions, stack, run_children, children) = Default::default();
         let forms = (0..=255).map(of_byte).collect();
-        Self { flat, forms, descriptions, stack, run_children, short_len: tuning.spelled_len, children }
+        Self {
+            flat,
+            forms,
+            descriptions,
+            stack,
+            run_children,
+            recent_leaves: vec![(0, Symbol::NONE); RECENT_LEAVES],
+            short_len: tuning.spelled_len,
+            children,
+        }
     }
 
     /// The flattened form of a grammar without leaves, and its root.
@@ -144,7 +156,13 @@ impl Flattener {
     fn symbol_of(&mut self, form: Packed) -> Result<(Symbol, u16)> {
         match form.form() {
             Form::Short { .. } => unreachable!("short forms are written out when they are pushed"),
-            Form::Letters { start, len } => Ok((self.flat.add_leaf(start..start + len)?, 0)),
+            Form::Letters { start, len } => {
+                let recent = &mut self.recent_leaves[slot_of(form.0.wrapping_mul(GOLDEN), RECENT_LEAVES)];
+                if recent.0 != form.0 {
+                    *recent = (form.0, self.flat.add_leaf(start..start + len)?);
+                }
+                Ok((recent.1, 0))
+            }
             Form::Symbol(symbol, height) => Ok((symbol, height)),
             Form::Parts(number) => {
                 let Description { parts, count, symbol, .. } = self.descriptions[number];

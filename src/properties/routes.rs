@@ -109,7 +109,7 @@ fn each_path_of_the_phrase_search_is_taken() {
             &edited,
             usual,
             false,
-            &[Short, Hop, Jump, LaterSource, AlongSources, Shortcut][..],
+            &[Short, Hop, Jump, LaterSource, AlongSources, Shortcut, KnownRoot][..],
             &[ThroughLcg, Grid, LacksRoom][..],
         ),
         (&appended, usual, false, &[SourceByGrammar], &[ThroughLcg, Grid]),

@@ -22,7 +22,7 @@ use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::expand::Reader;
-use crate::grammar::walk::warm_paths;
+use crate::grammar::walk::Descents;
 use crate::index::copies::find_copies;
 use crate::lcg::blocks::Blocks;
 use crate::lcg::fragment::{Fragment, Piece};
@@ -65,13 +65,13 @@ struct Drafter<'a> {
     cursor: Cursor,
     pieces: Vec<Piece>,
     tokens: Vec<Token>,
-    paths: Vec<(Symbol, u64)>,
+    sources: Descents,
 }
 
 impl Drafter<'_> {
     /// Parses one part of a batch into `draft`.
     fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[SpliceStep], draft: &mut Draft) -> Result<()> {
-        let Self { text, first_round, rounds, fragment, cursor, pieces, tokens, paths } = self;
+        let Self { text, first_round, rounds, fragment, cursor, pieces, tokens, sources } = self;
         first_round.forget();
         let (blocks, mut store) = (&main.store.blocks, draft.on(&main.store));
         let (mut position, mut cost, mut left) = (steps[0].start(), 0, Vec::new());
@@ -79,13 +79,17 @@ impl Drafter<'_> {
         for (index, step) in steps.iter().enumerate() {
             if index % WARM_STEPS == 0 {
                 let parts = steps[index..].iter().take(WARM_STEPS).flat_map(source_parts);
-                paths
-                    .extend(parts.flat_map(|(token, part)| [(token.symbol, part.start), (token.symbol, part.end - 1)]));
-                warm_paths(blocks, paths);
+                sources.ranges.clear();
+                sources.ranges.extend(parts.map(|(token, part)| (token.symbol, part)));
+                sources.descend(blocks);
+                sources.ranges.reverse();
             }
             if let SpliceStep::Copy { copy, .. } = step {
-                for (token, part) in source_parts(step) {
-                    pieces.extend_from_slice(fragment.pieces(blocks, token.symbol, part.start, part.end));
+                let mut missing = copy.end - copy.start;
+                while missing > 0 {
+                    let (holder, part) = sources.ranges.pop().expect("the parts make up the source");
+                    pieces.extend_from_slice(fragment.pieces_in(blocks, holder, part.start, part.end));
+                    missing -= part.end - part.start;
                 }
                 let wanted = position - copy.start..step.handover(steps.get(index + 1)) - copy.start;
                 position = copy.start + keep_pieces(blocks, cursor, pieces, wanted);
@@ -153,9 +157,9 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
     let (threads, task_len) = (rayon::current_num_threads() as u64, tuning.task_len as u64);
     let (mut steps, mut text, mut reported) = (steps(&copies, slp.text_len(), tuning).peekable(), new_text(), 0);
     let new_drafter = |_| {
-        let (fragment, cursor, pieces, tokens, paths) = Default::default();
+        let (fragment, cursor, pieces, tokens, sources) = Default::default();
         let (text, first_round, rounds) = (new_text(), FirstRound::new(levels, bytes), Rounds::new(levels));
-        Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, tokens, paths })
+        Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, tokens, sources })
     };
     let drafters: Vec<_> = (0..threads).map(new_drafter).collect();
     let mut drafts: Vec<Draft> = Vec::new();

@@ -6,22 +6,21 @@
 //! times among k versions, and it ends at the earliest of the best matches.
 //!
 //! The root for each window is that window's first occurrence, and is added with the first branch
-//! under it. So a changed byte that never recurs takes no room.
+//! under it. So a changed byte that never recurs takes no room. A root is found by a hash of its window's bytes.
 //!
 //! Two copies whose sources end at one place agree for the length of the shorter. So when they
 //! also end in the same byte, the second search starts where the first one stopped.
 
+use crate::base::rows::Rows;
 use crate::base::table::{InternTable, Vacancy};
 use crate::base::tuning::Path;
-use crate::base::turns::fetch;
-use crate::base::word::{GOLDEN, mix, prefetch};
+use crate::base::turns::pause;
+use crate::base::word::{GOLDEN, mix};
 
 const NONE: u32 = u32::MAX;
 
-/// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. A root
-/// has no parent, and `shared` is its own end.
+/// Where a branch hangs: it shares `shared` bytes with `parent`, and then has `byte`. A root has no parent.
 #[derive(Clone, Copy, PartialEq)]
-#[repr(Rust, packed(1))]
 struct TrieEdge {
     shared: u64,
     parent: u32,
@@ -29,21 +28,26 @@ struct TrieEdge {
 }
 
 impl TrieEdge {
-    /// The parent counts by its end, which is known before it has a number. For a root that is 0.
+    const OF_ROOT: Self = Self { shared: 0, parent: NONE, byte: 0 };
+
+    /// The parent counts by its end, which is known before it has a number.
     #[inline]
     fn hash(self, parent_end: u64) -> u64 {
         mix((self.shared.wrapping_mul(GOLDEN) ^ parent_end).rotate_left(8) ^ u64::from(self.byte))
     }
 }
 
-#[repr(Rust, packed(1))]
-struct Branch {
-    edge: TrieEdge,
+/// The columns of a branch.
+mod branch {
+    /// Its edge.
+    pub const SHARED: usize = 0;
+    pub const PARENT: usize = 1;
+    pub const BYTE: usize = 2;
     /// The text position after it.
-    end: u64,
-    depth: u32,
+    pub const END: usize = 3;
+    pub const DEPTH: usize = 4;
     /// A recent branch under this one, or this one.
-    latest: u32,
+    pub const LATEST: usize = 5;
 }
 
 /// How a copy ends: where its source does, and the byte that the copy has next.
@@ -60,41 +64,32 @@ impl Mismatch {
     }
 }
 
-/// A branch that ends in `len` bytes of a mismatch's source and byte.
-struct Shortcut {
-    source_end: u64,
-    branch: u32,
-    /// The length, which may be too low, above the byte.
-    len_and_byte: u32,
-}
-
-impl Shortcut {
-    #[inline]
-    fn new(mismatch: Mismatch, len: u64, branch: u32) -> Self {
-        let len_and_byte = (len.min((1 << 24) - 1) as u32) << 8 | u32::from(mismatch.byte);
-        Self { source_end: mismatch.source_end, branch, len_and_byte }
-    }
-
-    #[inline]
-    fn len(&self) -> u64 {
-        (self.len_and_byte >> 8).into()
-    }
+/// The columns of a shortcut: a branch that ends in `LEN` bytes of a mismatch's source and byte.
+mod shortcut {
+    pub const SOURCE_END: usize = 0;
+    pub const BYTE: usize = 1;
+    pub const BRANCH: usize = 2;
+    /// It may be too low, and is at most `LONGEST`.
+    pub const LEN: usize = 3;
+    pub const LONGEST: u64 = (1 << 24) - 1;
 }
 
 /// Where a search starts.
 #[derive(Clone, Copy)]
 pub(super) enum Start {
-    /// At the root for the first occurrence of a window.
-    Window { end: u64, len: u64 },
+    /// At the root of a window, which is known to share this many bytes.
+    Root(u32, u64),
+    /// At the first occurrence of a window, which ends here and is no root yet.
+    Window { end: u64, len: u64, hash: u32 },
     /// At a branch that is known to share this many bytes.
     Branch(u32, u64),
 }
 
-#[derive(Default)]
 pub(super) struct Branches {
-    branches: Vec<Branch>,
+    branches: Rows<6>,
+    /// Roots are in this table too, by the hashes of their windows.
     by_edge: InternTable,
-    shortcuts: Vec<Shortcut>,
+    shortcuts: Rows<4>,
     by_mismatch: InternTable,
 }
 
@@ -106,6 +101,8 @@ pub(super) struct Search {
     /// The end of that parent, which is the best match.
     pub end: u64,
     depth: u32,
+    /// The hash of the window, if its root is still to be added.
+    root_hash: u32,
 }
 
 impl Search {
@@ -127,47 +124,88 @@ pub(super) struct Trail {
     pub climbed: u64,
 }
 
-fn root_edge(end: u64) -> TrieEdge {
-    TrieEdge { shared: end, parent: NONE, byte: 0 }
-}
-
 impl Branches {
+    pub fn new(text_len: u64) -> Self {
+        let (number, byte) = (u64::from(NONE), u64::from(u8::MAX));
+        Self {
+            branches: Rows::new([text_len, number, byte, text_len, number, number]),
+            by_edge: InternTable::default(),
+            shortcuts: Rows::new([text_len, byte, number, shortcut::LONGEST]),
+            by_mismatch: InternTable::default(),
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.branches.len()
     }
 
-    #[inline]
-    fn at(&self, number: u32) -> &Branch {
-        &self.branches[number as usize]
+    #[inline(always)]
+    fn get(&self, number: u32, column: usize) -> u64 {
+        self.branches.get(number as usize, column)
+    }
+
+    #[inline(always)]
+    fn edge_of(&self, number: u32) -> TrieEdge {
+        let [shared, parent, byte] =
+            [branch::SHARED, branch::PARENT, branch::BYTE].map(|column| self.get(number, column));
+        TrieEdge { shared, parent: parent as u32, byte: byte as u8 }
+    }
+
+    #[inline(always)]
+    fn fetch_branch(&self, number: u32) {
+        self.branches.prefetch(number as usize);
+        pause();
     }
 
     #[inline]
     fn find_shortcut(&self, mismatch: Mismatch) -> Result<u32, Vacancy> {
         self.by_mismatch.find(mismatch.hash(), |number| {
-            let Shortcut { source_end, len_and_byte, .. } = self.shortcuts[number as usize];
-            Mismatch { source_end, byte: len_and_byte as u8 } == mismatch
+            let get = |column: usize| self.shortcuts.get(number as usize, column);
+            Mismatch { source_end: get(shortcut::SOURCE_END), byte: get(shortcut::BYTE) as u8 } == mismatch
         })
     }
 
     /// A start for the `len` bytes that end in `mismatch`, if it has been met before.
     #[inline]
     pub fn shortcut(&self, mismatch: Mismatch, len: u64) -> Option<Start> {
-        self.by_mismatch.fetch(mismatch.hash(), &self.shortcuts);
-        let shortcut = &self.shortcuts[self.find_shortcut(mismatch).ok()? as usize];
+        self.by_mismatch.fetch(mismatch.hash(), |likely| self.shortcuts.prefetch(likely));
+        let number = self.find_shortcut(mismatch).ok()? as usize;
         Path::Shortcut.note();
-        Some(Start::Branch(shortcut.branch, shortcut.len().min(len)))
+        let [branch, known] = [shortcut::BRANCH, shortcut::LEN].map(|column| self.shortcuts.get(number, column));
+        Some(Start::Branch(branch as u32, known.min(len)))
+    }
+
+    /// A root whose window has this hash, and its end. Only a comparison can tell whether it has the window.
+    #[inline]
+    pub fn likely_root(&self, hash: u32) -> Option<(u32, u64)> {
+        self.by_edge.fetch(hash.into(), |likely| self.branches.prefetch(likely));
+        let root = self.by_edge.find(hash.into(), |number| self.edge_of(number).parent == NONE).ok()?;
+        Some((root, self.get(root, branch::END)))
+    }
+
+    #[inline]
+    fn find_root(&self, hash: u32, end: u64) -> Result<u32, Vacancy> {
+        self.by_edge
+            .find(hash.into(), |number| self.edge_of(number).parent == NONE && self.get(number, branch::END) == end)
+    }
+
+    /// The start for a window of `len` bytes with this hash, whose first occurrence ends here.
+    #[inline]
+    pub fn start_at_window(&self, end: u64, len: u64, hash: u32) -> Start {
+        self.find_root(hash, end).map_or(Start::Window { end, len, hash }, |root| Start::Root(root, len))
     }
 
     /// The earliest branch that shares `len` bytes with this one.
     #[inline]
     fn earliest(&self, mut number: u32, len: u64, trail: &mut Trail) -> u32 {
         loop {
-            fetch(&self.branches, number as usize);
-            let TrieEdge { shared, parent, .. } = self.at(number).edge;
+            self.fetch_branch(number);
+            let TrieEdge { shared, parent, .. } = self.edge_of(number);
             if parent == NONE || shared < len {
                 return number;
             }
-            (number, trail.climbed) = (parent, trail.climbed + 1);
+            number = parent;
+            trail.climbed += 1;
         }
     }
 
@@ -189,53 +227,51 @@ impl Branches {
         let mut compare = |end: u64, known: u64| if known < len { compare(end, known) } else { Some((len, 0)) };
         let (mut number, mut known) = match start {
             Start::Branch(number, known) => (self.earliest(number, known, trail), known),
-            Start::Window { end, len } => match self.fetch(root_edge(end), 0) {
-                Some(root) => (root, len),
-                None => {
-                    let (shared, byte) = compare(end, len)?;
-                    return Some(Search { edge: TrieEdge { shared, parent: NONE, byte }, end, depth: 0 });
-                }
-            },
+            Start::Root(root, known) => (root, known),
+            Start::Window { end, len, hash } => {
+                let (shared, byte) = compare(end, len)?;
+                return Some(Search { edge: TrieEdge { shared, parent: NONE, byte }, end, depth: 0, root_hash: hash });
+            }
         };
         loop {
             trail.entered.push(number);
-            let Branch { latest, depth, .. } = *self.at(number);
+            let latest = self.get(number, branch::LATEST) as u32;
             // All under a branch share its edge, but a shortcut may know more than that.
-            let at_edge = trail.entered.len() > 1 || matches!(start, Start::Window { .. });
+            let at_edge = trail.entered.len() > 1 || matches!(start, Start::Root(..));
             if at_edge && known < len && latest != number {
-                fetch(&self.branches, latest as usize);
-                if self.at(latest).depth - depth > patience {
+                self.fetch_branch(latest);
+                if self.get(latest, branch::DEPTH) - self.get(number, branch::DEPTH) > patience.into() {
                     Path::LatestBranch.note();
-                    known = compare(self.at(latest).end, known)?.0;
+                    known = compare(self.get(latest, branch::END), known)?.0;
                     number = self.earliest(latest, known, trail);
                 }
             }
-            let Branch { end, depth, .. } = *self.at(number);
+            let (end, depth) = (self.get(number, branch::END), self.get(number, branch::DEPTH) as u32);
             let (shared, byte) = compare(end, known)?;
             let edge = TrieEdge { shared, parent: number, byte };
             match if shared < len { self.fetch(edge, end) } else { None } {
                 Some(child) => (number, known) = (child, shared + 1),
-                None => return Some(Search { edge, end, depth }),
+                None => return Some(Search { edge, end, depth, root_hash: 0 }),
             }
         }
     }
 
     #[inline]
     fn fetch(&self, edge: TrieEdge, parent_end: u64) -> Option<u32> {
-        self.by_edge.fetch(edge.hash(parent_end), &self.branches);
+        self.by_edge.fetch(edge.hash(parent_end), |likely| self.branches.prefetch(likely));
         self.find(edge, parent_end).ok()
     }
 
     #[inline]
     fn find(&self, edge: TrieEdge, parent_end: u64) -> Result<u32, Vacancy> {
-        self.by_edge.find(edge.hash(parent_end), |number| self.at(number).edge == edge)
+        self.by_edge.find(edge.hash(parent_end), |number| self.edge_of(number) == edge)
     }
 
     /// The first of two hints that the outcome of a search is about to be stored.
     #[inline]
     pub fn prefetch(&self, search: &Search, mismatch: Mismatch) {
         if search.edge.parent == NONE {
-            self.by_edge.prefetch(root_edge(search.end).hash(0));
+            self.by_edge.prefetch(search.root_hash.into());
         }
         self.by_edge.prefetch(search.edge.hash(search.end));
         self.by_mismatch.prefetch(mismatch.hash());
@@ -245,7 +281,7 @@ impl Branches {
     #[inline]
     pub fn prefetch_shortcut(&self, mismatch: Mismatch) {
         if let Some(likely) = self.by_mismatch.likely(mismatch.hash()) {
-            prefetch(&self.shortcuts, likely as usize);
+            self.shortcuts.prefetch(likely as usize);
         }
     }
 
@@ -257,8 +293,10 @@ impl Branches {
     /// The number of a search's best match. A root is added if need be.
     #[inline]
     pub fn best_of(&mut self, search: &Search) -> u32 {
-        let Search { edge: TrieEdge { parent: NONE, .. }, end, .. } = *search else { return search.edge.parent };
-        self.find(root_edge(end), 0).unwrap_or_else(|vacancy| self.hang(vacancy, root_edge(end), end, 0))
+        let Search { edge: TrieEdge { parent: NONE, .. }, end, root_hash, .. } = *search else {
+            return search.edge.parent;
+        };
+        self.find_root(root_hash, end).unwrap_or_else(|vacancy| self.hang(vacancy, TrieEdge::OF_ROOT, end, 0))
     }
 
     /// Adds the branch that a search sought and did not find whole, as the latest under those in `above`.
@@ -267,14 +305,14 @@ impl Branches {
     pub fn insert(&mut self, search: &Search, end: u64, above: &[u32]) -> Option<u32> {
         let edge = TrieEdge { parent: self.best_of(search), ..search.edge };
         let number = self.hang(self.find(edge, search.end).err()?, edge, end, search.depth + 1);
-        above.iter().for_each(|&above| self.branches[above as usize].latest = number);
+        above.iter().for_each(|&above| self.branches.set(above as usize, branch::LATEST, number.into()));
         Some(number)
     }
 
     #[inline]
     fn hang(&mut self, vacancy: Vacancy, edge: TrieEdge, end: u64, depth: u32) -> u32 {
         let number = self.branches.len() as u32;
-        self.branches.push(Branch { edge, end, depth, latest: number });
+        self.branches.push([edge.shared, edge.parent.into(), edge.byte.into(), end, depth.into(), number.into()]);
         self.by_edge.insert(vacancy, number);
         number
     }
@@ -282,12 +320,15 @@ impl Branches {
     /// Notes that `branch` ends in the `len` bytes that end in `mismatch`.
     #[inline]
     pub fn add_shortcut(&mut self, mismatch: Mismatch, len: u64, branch: u32) {
-        let shortcut = Shortcut::new(mismatch, len, branch);
+        let len = len.min(shortcut::LONGEST);
         match self.find_shortcut(mismatch) {
-            Ok(known) if self.shortcuts[known as usize].len() < len => self.shortcuts[known as usize] = shortcut,
+            Ok(known) if self.shortcuts.get(known as usize, shortcut::LEN) < len => {
+                self.shortcuts.set(known as usize, shortcut::BRANCH, branch.into());
+                self.shortcuts.set(known as usize, shortcut::LEN, len);
+            }
             Err(vacancy) if self.shortcuts.len() < NONE as usize => {
                 self.by_mismatch.insert(vacancy, self.shortcuts.len() as u32);
-                self.shortcuts.push(shortcut);
+                self.shortcuts.push([mismatch.source_end, mismatch.byte.into(), branch.into(), len]);
             }
             _ => {}
         }

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::AtomicU32;
 
+use hashbrown::DefaultHashBuilder;
+
 use super::MaximalCopies;
 use super::branches::Branches;
 use crate::base::tuning::Tuning;
@@ -39,11 +41,12 @@ impl Front {
 pub(super) struct Sweep<'g, R> {
     pub front: Front,
     pub found: MaximalCopies<'g, R>,
-    /// For each copy, the byte after its source, and the first copy that reaches its source's end.
-    pub source_bytes: Vec<u8>,
+    /// For each copy, the first copy that reaches its source's end.
     pub source_copies: Vec<AtomicU32>,
     pub windows: NewWindows,
     pub branches: Branches,
+    /// For the windows of their roots.
+    pub hasher: DefaultHashBuilder,
 }
 
 impl<'g, R: Rules> Sweep<'g, R> {
@@ -51,10 +54,10 @@ impl<'g, R: Rules> Sweep<'g, R> {
         Self {
             front: Front::Window(0),
             found: MaximalCopies::new(rules, root, tuning),
-            source_bytes: Vec::new(),
             source_copies: Vec::new(),
             windows: NewWindows::new(rules, root, tuning),
-            branches: Branches::default(),
+            branches: Branches::new(rules.len_of(root)),
+            hasher: DefaultHashBuilder::default(),
         }
     }
 

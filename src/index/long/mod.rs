@@ -21,17 +21,22 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub(crate) use batches::sweep;
 
 use super::copies::{FirstPositions, Repeat};
+use crate::base::rows::Rows;
 use crate::base::sorted::Sorted;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::cursor::Cursor;
 use crate::grammar::{Rules, Symbol};
 
+// The columns of a copy: where it starts, where its source does, and the byte after that source.
+const START: usize = 0;
+const SOURCE: usize = 1;
+const SOURCE_BYTE: usize = 2;
+
 /// The maximal copies of a text, in order. Starts and ends both increase.
 pub(crate) struct MaximalCopies<'g, R> {
     rules: &'g R,
     root: Symbol,
-    /// Where each starts, and where its source does.
-    starts: Vec<(u64, u64)>,
+    rows: Rows<3>,
     ends: Sorted,
     first: OnceLock<FirstPositions>,
     /// How often `first` has been wanted.
@@ -41,33 +46,40 @@ pub(crate) struct MaximalCopies<'g, R> {
 
 impl<'g, R: Rules> MaximalCopies<'g, R> {
     fn new(rules: &'g R, root: Symbol, tuning: &Tuning) -> Self {
-        let (starts, ends, first, wanted) = Default::default();
-        Self { rules, root, starts, ends, first, wanted, tuning: *tuning }
+        let (ends, first, wanted) = Default::default();
+        let rows = Rows::new([rules.len_of(root), rules.len_of(root), u8::MAX.into()]);
+        Self { rules, root, rows, ends, first, wanted, tuning: *tuning }
     }
 
     pub fn len(&self) -> usize {
-        self.starts.len()
+        self.rows.len()
     }
 
     pub fn starts(&self) -> impl Iterator<Item = u64> {
-        self.starts.iter().map(|&(start, _)| start)
+        (0..self.len()).map(|number| self.rows.get(number, START))
     }
 
     #[inline]
     fn get(&self, number: usize) -> Option<Repeat> {
-        self.starts.get(number).map(|&(start, source)| Repeat { start, end: self.ends[number], source })
+        let end = *self.ends.get(number)?;
+        Some(Repeat { start: self.rows.get(number, START), end, source: self.rows.get(number, SOURCE) })
     }
 
     #[inline]
-    fn push(&mut self, copy: Repeat) {
-        self.starts.push((copy.start, copy.source));
+    fn source_byte(&self, number: usize) -> u8 {
+        self.rows.get(number, SOURCE_BYTE) as u8
+    }
+
+    #[inline]
+    fn push(&mut self, copy: Repeat, source_byte: u8) {
+        self.rows.push([copy.start, copy.source, source_byte.into()]);
         self.ends.push(copy.end);
     }
 
     /// Takes the last copy back. There must be one.
     fn pop(&mut self) -> Repeat {
         let last = self.get(self.len() - 1).expect("there is a copy");
-        self.starts.pop();
+        self.rows.pop();
         self.ends.pop();
         last
     }
@@ -80,12 +92,18 @@ impl<'g, R: Rules> MaximalCopies<'g, R> {
 
     /// How far the text from `start` on is a copy, given that its first window is one.
     pub fn end_from(&self, start: u64) -> u64 {
-        let first = self.reaching(start + self.tuning.window);
-        let (later, mut reach) = (&self.starts[first..], 1);
-        while later.get(reach).is_some_and(|copy| copy.0 <= start) {
-            reach *= 2;
+        let holds_start = |number: usize| number < self.len() && self.rows.get(number, START) <= start;
+        // The last copy that does is usually the first or the next, so the steps grow and then shrink.
+        let (mut last, mut step) = (self.reaching(start + self.tuning.window), 1);
+        while holds_start(last + step) {
+            last += step;
+            step *= 2;
         }
-        self.ends[first + later[..reach.min(later.len())].partition_point(|copy| copy.0 <= start) - 1]
+        while step > 1 {
+            step /= 2;
+            last += if holds_start(last + step) { step } else { 0 };
+        }
+        self.ends[last]
     }
 
     /// The grammar's shortcuts, once going without them has cost about as much as making them.

@@ -21,6 +21,8 @@
 //!
 //! Had the text ended in `abcx` again, the match would have been the whole copy, and the second `abcx` its new source.
 
+use std::hash::BuildHasher;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::branches::{Mismatch, Search, Start, Trail};
@@ -44,7 +46,7 @@ pub(super) const COMPARISON_COST: u64 = 16;
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
     /// Steps of grammar walks. They are many only where equal stretches are parsed differently, as they
-    /// may be in an SLP. Each comparison earns some: about as many as make an LCG worth building.
+    /// may be in an SLP. Each comparison and each new window earns some: about as many as make an LCG worth building.
     pub walk_steps: u64,
     /// Hops from a copy to its source, and comparisons.
     pub hops: u64,
@@ -74,6 +76,15 @@ impl<R: Rules> Comparisons<'_, R> {
             (_, Ending::OutOfSteps) => None,
         }
     }
+
+    /// How many of the `len` bytes before `end` also lie before `other`, given `known` of them, and our byte before those.
+    #[inline]
+    fn compare_before(&mut self, end: u64, len: u64, other: u64, known: u64) -> Option<(u64, u8)> {
+        let (more, bytes) = self.compare::<false>(end - known, other - known, other.min(len) - known)?;
+        // The text before `other` may end first.
+        let ours = || if other < len { self.comparer.byte_at(end - other - 1) } else { 0 };
+        Some((known + more, bytes.map_or_else(ours, |[ours, _]| ours)))
+    }
 }
 
 /// One serves one job.
@@ -89,19 +100,33 @@ pub(super) struct Planner<'g, R> {
     trail: Trail,
     /// Where the last read ended, and how many windows it had.
     last_read: (u64, u64),
+    /// The end of a root that has just been found by a comparison, and the outcome of that.
+    root_compared: Option<(u64, (u64, u8))>,
 }
 
 impl<'g, R: Rules> Planner<'g, R> {
     pub fn new(rules: &'g R, tiles: &'g Tiles, tuning: &Tuning) -> Self {
         let root = tiles.root;
         let budget = Budget {
-            walk_steps: u64::from(tuning.walk_steps) * (rules.weight() / 128 + 256),
+            walk_steps: u64::from(tuning.walk_steps) * (rules.weight() / 1024 + 256),
             hops: tuning.budget(rules.weight(), rules.len_of(root)),
         };
         let steps_earned = u64::from(tuning.walk_steps) / 32;
         let text = Comparisons { comparer: TextComparer::new(rules, tiles), steps_earned, budget };
         let (reader, cursor, bytes, trail) = Default::default();
-        Self { rules, root, tiles, tuning: *tuning, text, reader, cursor, bytes, trail, last_read: (0, 0) }
+        Self {
+            rules,
+            root,
+            tiles,
+            tuning: *tuning,
+            text,
+            reader,
+            cursor,
+            bytes,
+            trail,
+            last_read: (0, 0),
+            root_compared: None,
+        }
     }
 
     pub fn budget(&mut self) -> &mut Budget {
@@ -127,6 +152,7 @@ impl<'g, R: Rules> Planner<'g, R> {
                     sweep.windows.look_up(&mut stretch, &mut plan.stretches);
                 }
                 self.last_read = (stretch.windows.end, stretch.windows.end - start);
+                self.text.budget.walk_steps += self.last_read.1 * self.text.steps_earned / 32;
                 let next = Front::at(stretch.windows.end, stretch.then, window);
                 (SweepStep::Read(stretch), next, COMPARISON_COST + self.last_read.1 / 2)
             }
@@ -140,32 +166,45 @@ impl<'g, R: Rules> Planner<'g, R> {
         Some(next)
     }
 
+    fn read_bytes(&mut self, range: Range<u64>) {
+        self.bytes.clear();
+        self.tiles.read(self.rules, &mut self.reader, range, &mut self.bytes);
+    }
+
     /// Reads up to `count` windows.
     fn read(&mut self, sweep: &Sweep<'_, R>, start: u64, count: u64, plan: &mut Plan) -> Stretch {
         let end = self.rules.len_of(self.root).min(start + count + self.tuning.window - 1);
-        self.bytes.clear();
-        self.tiles.read(self.rules, &mut self.reader, start..end, &mut self.bytes);
+        self.read_bytes(start..end);
         sweep.windows.prepare(start, &self.bytes, &mut plan.stretches)
     }
 
-    /// Where to search for the window that ends at `end`, unless it is new.
-    fn start_by_window(&mut self, sweep: &Sweep<'_, R>, end: u64, plan: &mut Plan) -> Option<Start> {
+    /// Where to search for the `len` bytes before `end`, by their last window, unless that is new.
+    fn start_by_window(&mut self, sweep: &Sweep<'_, R>, end: u64, len: u64, plan: &mut Plan) -> Option<Option<Start>> {
         let window = self.tuning.window;
-        let mut stretch = self.read(sweep, end - window, 1, plan);
+        self.read_bytes(end - window..end);
+        let hash = sweep.hasher.hash_one(&self.bytes[..]) as u32 & self.tuning.hash_mask;
+        if let Some((root, root_end)) = sweep.branches.likely_root(hash).filter(|root| root.1 < end) {
+            let compared = self.text.compare_before(end, len, root_end, 0)?;
+            if compared.0 >= window {
+                Path::KnownRoot.note();
+                self.root_compared = Some((root_end, compared));
+                return Some(Some(Start::Root(root, window)));
+            }
+        }
+        let mut stretch = sweep.windows.prepare(end - window, &self.bytes, &mut plan.stretches);
         sweep.windows.look_up(&mut stretch, &mut plan.stretches);
         plan.stretches.discard(&stretch);
-        Some(Start::Window { end: stretch.then? + window, len: window })
+        Some(stretch.then.map(|first| sweep.branches.start_at_window(first + window, window, hash)))
     }
 
     /// The branch that shares the most with the `len` bytes before `end`.
     fn search(&mut self, sweep: &Sweep<'_, R>, start: Start, end: u64, len: u64) -> Option<Search> {
-        let Self { rules, root, text, cursor, .. } = self;
-        let search = sweep.branches.search((start, len), (self.tuning.hops, &mut self.trail), |other, known| {
-            let (more, bytes) = text.compare::<false>(end - known, other - known, other.min(len) - known)?;
-            // The text before the branch may end first.
-            let ours = || if other < len { cursor.entered(*rules, *root).byte_at(*rules, end - other - 1) } else { 0 };
-            Some((known + more, bytes.map_or_else(ours, |[ours, _]| ours)))
-        })?;
+        let root_compared = self.root_compared.take();
+        let compare = |other: u64, known: u64| match root_compared {
+            Some((root_end, compared)) if root_end == other => Some(compared),
+            _ => self.text.compare_before(end, len, other, known),
+        };
+        let search = sweep.branches.search((start, len), (self.tuning.hops, &mut self.trail), compare)?;
         self.text.spend(self.trail.climbed).map(|()| search)
     }
 
@@ -183,11 +222,13 @@ impl<'g, R: Rules> Planner<'g, R> {
             // These include the mismatched byte.
             let (end, whole) = (copy.end + 1, copy.end + 1 - copy.start);
             let mismatch = Mismatch { source_end: copy.end - copy.distance(), byte };
+            sweep.found.ends.prefetch_bucket(mismatch.source_end - 1);
             let start = match sweep.branches.shortcut(mismatch, whole) {
-                None => self.start_by_window(sweep, end, plan),
+                None => self.start_by_window(sweep, end, whole, plan)?,
                 known => known,
             };
             let Some(start) = start else { return ends_in(CopyEnding::NewWindow) };
+            sweep.found.ends.prefetch_values(mismatch.source_end - 1);
             let search = self.search(sweep, start, end, whole)?;
             let mut best = (search.end, search.shared());
             if best.1 == whole {
@@ -255,7 +296,7 @@ impl<'g, R: Rules> Planner<'g, R> {
             }
             self.text.spend(1)?;
             if copy.end == end {
-                next = sweep.source_bytes.get(number).copied().unwrap_or(source_byte);
+                next = if number < found.len() { found.source_byte(number) } else { source_byte };
             }
             end -= copy.distance();
             if next == byte && (len + 1 > best.1 || end + 1 < best.0) {
@@ -272,8 +313,7 @@ impl<'g, R: Rules> Planner<'g, R> {
                 end = len + found.jump(&mut self.cursor, end - len, end + 1);
             }
             number = reaching_in_source(sweep, number, copy, end);
-            prefetch(&found.starts, number);
-            prefetch(&sweep.source_bytes, number);
+            found.rows.prefetch(number);
             prefetch(&sweep.source_copies, number);
             pause();
         }

@@ -76,7 +76,6 @@ impl<R: Rules> Sweep<'_, R> {
         self.front = Front::at(start, source, self.window());
         if source.is_some() && self.ends_last_copy(start) {
             // That window was added after the plan was made, so the copy must be followed again.
-            self.source_bytes.pop();
             self.source_copies.pop();
             self.front = Front::Copy(self.found.pop());
         }
@@ -93,8 +92,7 @@ impl<R: Rules> Sweep<'_, R> {
             }
             CopyEnding::Text | CopyEnding::NewWindow => {}
         }
-        self.found.push(copy);
-        self.source_bytes.push(source_byte);
+        self.found.push(copy, source_byte);
         self.source_copies.push(UNKNOWN.into());
         self.front = followed.next(self.window());
         Some(())
