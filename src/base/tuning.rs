@@ -10,13 +10,13 @@ pub(crate) struct Tuning {
     pub window: u64,
     /// An anchor is stored this many times before its windows are stored one by one. From 1 to 200.
     pub crowd: u8,
-    /// The shortest leaf of a grammar tree that is grown into a copy.
+    /// The shortest repeated node of a grammar tree that is grown into a copy.
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
     pub splice_len: u64,
     /// A rule of an LCG up to this long is spelled out in the leaves of all its parents. At most 28.
     pub spelled_len: u64,
-    /// How many sources or branches are tried one by one before a shortcut is. At least 1.
+    /// A search tries the latest branch first if that lies more than this many paths down. At least 1.
     pub hops: u32,
     /// The sources that may be followed for each symbol, before the grid takes over.
     pub hops_per_symbol: u64,
@@ -80,10 +80,8 @@ impl Tuning {
 pub(crate) enum Path {
     Short,
     Hop,
-    Jump,
     LacksRoom,
     LaterSource,
-    SourceByGrammar,
     AlongSources,
     LatestBranch,
     Shortcut,

@@ -11,15 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::word::prefetch;
 pub(crate) use stacks::{has_company, pause};
-
-/// Pauses while `items[index]` is fetched. Any index is harmless.
-#[inline(always)]
-pub(crate) fn fetch<T>(items: &[T], index: usize) {
-    prefetch(items, index);
-    pause();
-}
 
 /// Runs a job for each item, `width` at a time on each thread. `None` if one gives up.
 pub(crate) fn all_in_turns<T>(

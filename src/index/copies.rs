@@ -1,7 +1,7 @@
 //! Copies that cover most of the text, read off a shallow grammar in O(g log n) time.
 //!
-//! Every leaf of the grammar tree repeats an earlier node. Long leaves are grown in both
-//! directions as far as they match. One copy replaces the dozen leaves that a grammar
+//! The grammar tree stops at each node that repeats an earlier one. Long ones are grown in both
+//! directions as far as they match. One copy replaces the dozen such nodes that a grammar
 //! spends between two edits, so there are about as many copies as long LZ phrases.
 
 use rayon::prelude::*;
@@ -36,28 +36,22 @@ impl Repeat {
     }
 }
 
-/// Where each symbol of at least some length first occurs in the parse tree.
+/// Where each symbol first occurs in the parse tree.
 pub(crate) struct FirstPositions(Vec<u64>);
 
 impl FirstPositions {
-    /// 0 for a shorter symbol.
     #[inline]
     pub fn of(&self, symbol: Symbol) -> u64 {
         self.0[symbol.index()].saturating_sub(1)
     }
 
-    /// For symbols of any length.
     pub fn all(rules: &impl Rules, root: Symbol) -> Self {
-        Self::from_len(rules, root, 1)
-    }
-
-    pub fn from_len(rules: &impl Rules, root: Symbol, min_len: u64) -> Self {
-        leaves(rules, root, min_len, |_| {})
+        repeated_nodes(rules, root, 1, |_| {})
     }
 }
 
-/// Passes the grammar tree's leaves of at least `min_len` bytes to `found`, in order.
-fn leaves(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(Repeat)) -> FirstPositions {
+/// Passes the grammar tree's repeated nodes of at least `min_len` bytes to `found`, in order.
+fn repeated_nodes(rules: &impl Rules, root: Symbol, min_len: u64, mut found: impl FnMut(Repeat)) -> FirstPositions {
     // Positions are stored plus one, so that 0 means not seen.
     let (mut first, mut position) = (vec![0u64; rules.symbols()], 0);
     walk(rules, root, |step| match step {
@@ -144,7 +138,7 @@ pub(crate) fn find_copies<R: Rules>(rules: &R, root: Symbol, min_len: u64, tunin
         phase.advance(reached - std::mem::replace(&mut reported, reached));
         seeds.clear();
     };
-    leaves(rules, root, tuning.seed_len, |seed| {
+    repeated_nodes(rules, root, tuning.seed_len, |seed| {
         seeds.push(seed);
         if seeds.len() == batch_len {
             flush(&mut seeds);

@@ -2,6 +2,7 @@
 //!
 //! They live in the crate because they vary its private thresholds.
 
+mod chromosomes;
 mod distances;
 mod edits;
 mod genes;

@@ -64,14 +64,15 @@ struct Drafter<'a> {
     fragment: Fragment,
     cursor: Cursor,
     pieces: Vec<Piece>,
-    tokens: Vec<Token>,
+    /// The pieces that come before those.
+    waiting: Vec<Piece>,
     sources: Descents,
 }
 
 impl Drafter<'_> {
     /// Parses one part of a batch into `draft`.
     fn draft(&mut self, main: &Machine<SpliceStore>, steps: &[SpliceStep], draft: &mut Draft) -> Result<()> {
-        let Self { text, first_round, rounds, fragment, cursor, pieces, tokens, sources } = self;
+        let Self { text, first_round, rounds, fragment, cursor, pieces, waiting, sources } = self;
         first_round.forget();
         let (blocks, mut store) = (&main.store.blocks, draft.on(&main.store));
         let (mut position, mut cost, mut left) = (steps[0].start(), 0, Vec::new());
@@ -93,15 +94,19 @@ impl Drafter<'_> {
                 }
                 let wanted = position - copy.start..step.handover(steps.get(index + 1)) - copy.start;
                 position = copy.start + keep_pieces(blocks, cursor, pieces, wanted);
-                main.store.tokens(pieces, tokens);
-                pieces.clear();
-                tokens.drain(..).for_each(|token| rounds.push(token));
+                pieces.iter().for_each(|piece| main.store.prefetch_parent_link(piece.symbol));
+                // Those of the copy before have arrived meanwhile.
+                main.store.tokens(waiting.drain(..), |token| rounds.push(token));
+                std::mem::swap(pieces, waiting);
             } else {
-                first_round.parse(text.read(position..step.end()), &mut store, |token| rounds.push(token))?;
+                let bytes = text.read(position..step.end());
+                main.store.tokens(waiting.drain(..), |token| rounds.push(token));
+                first_round.parse(bytes, &mut store, |token| rounds.push(token))?;
                 position = step.end();
             }
             cost += step.cost();
             if cost >= CACHED_COST || index + 1 == steps.len() {
+                main.store.tokens(waiting.drain(..), |token| rounds.push(token));
                 rounds.finish(&mut store, &mut left)?;
                 cost = 0;
             }
@@ -157,9 +162,9 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
     let (threads, task_len) = (rayon::current_num_threads() as u64, tuning.task_len as u64);
     let (mut steps, mut text, mut reported) = (steps(&copies, slp.text_len(), tuning).peekable(), new_text(), 0);
     let new_drafter = |_| {
-        let (fragment, cursor, pieces, tokens, sources) = Default::default();
+        let (fragment, cursor, pieces, waiting, sources) = Default::default();
         let (text, first_round, rounds) = (new_text(), FirstRound::new(levels, bytes), Rounds::new(levels));
-        Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, tokens, sources })
+        Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, waiting, sources })
     };
     let drafters: Vec<_> = (0..threads).map(new_drafter).collect();
     let mut drafts: Vec<Draft> = Vec::new();

@@ -88,9 +88,11 @@ pub(super) struct Rounds {
     levels: Levels,
     nodes: Vec<Node>,
     row: Vec<Slot>,
+    next_row: Vec<Slot>,
     /// The core's places in the row. It may have gaps.
     core: Range<usize>,
-    /// What has stayed behind on the right, from the outside in.
+    /// What has stayed behind on each side, from the outside in. The row has more before the core.
+    behind_left: Vec<Slot>,
     behind_right: Vec<Slot>,
     /// Each meeting, by the place of its right token. Only the first `meeting_count` are current.
     meetings: Vec<u32>,
@@ -103,9 +105,22 @@ pub(super) struct Rounds {
 
 impl Rounds {
     pub fn new(levels: Levels) -> Self {
-        let (nodes, row, behind_right, meetings, blocks, children) = Default::default();
+        let (nodes, row, next_row, behind_left, behind_right, meetings, blocks, children) = Default::default();
         let recent = vec![(0, Symbol::NONE, 0); RECENT];
-        Self { levels, nodes, row, core: 0..0, behind_right, meetings, meeting_count: 0, blocks, children, recent }
+        Self {
+            levels,
+            nodes,
+            row,
+            next_row,
+            core: 0..0,
+            behind_left,
+            behind_right,
+            meetings,
+            meeting_count: 0,
+            blocks,
+            children,
+            recent,
+        }
     }
 
     /// Adds a node of the final parse tree.
@@ -125,6 +140,7 @@ impl Rounds {
     /// Forms all the rules that it can, and appends what stays behind to `out`.
     pub fn finish(&mut self, store: &mut Drafting<'_>, out: &mut Vec<Token>) -> Result<()> {
         self.core = 0..self.row.len();
+        self.next_row.resize(self.row.len(), Slot::GAP);
         self.meetings.resize(self.meetings.len().max(self.row.len() + 1), 0);
         with_best_instructions(
             #[inline(always)]
@@ -137,13 +153,14 @@ impl Rounds {
                 Result::Ok(())
             },
         )?;
-        let behind = self.row[..self.core.start].iter().chain(self.behind_right.iter().rev());
+        let behind = self.behind_left.iter().chain(&self.row[..self.core.start]).chain(self.behind_right.iter().rev());
         out.extend(behind.map(|slot| {
             let Node { hash, len, copies, symbol } = self.nodes[slot.node as usize];
             Token { hash, len, copies, symbol, level: slot.active_from }
         }));
         self.nodes.clear();
         self.row.clear();
+        self.behind_left.clear();
         self.behind_right.clear();
         Ok(())
     }
@@ -170,18 +187,19 @@ impl Rounds {
     /// Closes the gaps in the core, and lists its meetings at this level.
     #[inline(always)]
     fn list_meetings(&mut self, level: Level) {
-        let (row, meetings) = (&mut self.row[..self.core.end], &mut self.meetings[..]);
-        let (mut kept, mut count, mut follows_active) = (self.core.start, 0, false);
-        for place in self.core.clone() {
-            let slot = row[place];
+        self.behind_left.extend(&self.row[..self.core.start]);
+        let (next_row, meetings) = (&mut self.next_row[..], &mut self.meetings[..]);
+        let (mut kept, mut count, mut follows_active) = (0, 0, false);
+        for &slot in &self.row[self.core.clone()] {
             let is_active = slot.active_from <= level;
-            row[kept] = slot;
+            next_row[kept] = slot;
             meetings[count] = kept as u32;
             count += usize::from(follows_active & is_active);
             follows_active = is_active | (follows_active & slot.is_taken);
             kept += usize::from(!slot.is_taken);
         }
-        self.core.end = kept;
+        std::mem::swap(&mut self.row, &mut self.next_row);
+        self.core = 0..kept;
         self.meeting_count = count;
     }
 

@@ -100,8 +100,8 @@ impl Splicer {
     }
 
     fn push_pieces(&mut self) -> Result<()> {
-        self.machine.store.tokens(&self.pieces, &mut self.tokens);
-        self.pieces.clear();
+        // All at once, so that their cache misses overlap.
+        self.machine.store.tokens(self.pieces.drain(..), |token| self.tokens.push(token));
         self.tokens.drain(..).try_for_each(|token| self.machine.push(token))
     }
 

@@ -41,14 +41,20 @@ impl SpliceStore {
         Self { blocks: Blocks::new(levels), extras, table: InternTable::with_hash_mask(hash_mask), max_size }
     }
 
-    /// Appends the tokens of pieces, all at once so that their cache misses overlap.
+    /// Passes on the tokens of pieces.
     #[inline]
-    pub fn tokens(&self, pieces: &[Piece], out: &mut Vec<Token>) {
-        out.extend(pieces.iter().map(|&Piece { symbol, copies }| {
+    pub fn tokens(&self, pieces: impl Iterator<Item = Piece>, mut out: impl FnMut(Token)) {
+        for Piece { symbol, copies } in pieces {
             let Extra { hash, parent } = self.extras[symbol.index()];
             self.blocks.prefetch(parent);
-            Token { hash, len: self.blocks.len_of(symbol), copies, symbol, level: self.blocks.active_from(symbol) }
-        }));
+            out(Token {
+                hash,
+                len: self.blocks.len_of(symbol),
+                copies,
+                symbol,
+                level: self.blocks.active_from(symbol),
+            });
+        }
     }
 
     /// Adds the rules of another grammar with the same levels, and returns their symbols here.

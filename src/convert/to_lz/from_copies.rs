@@ -12,7 +12,6 @@ use super::parts::{ParsedPart, even_starts, joined, parse_in_parts};
 use super::search::{Goal, Oracle, extend, longest_phrase};
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
-use crate::grammar::cursor::Cursor;
 use crate::grammar::{Rules, Symbol};
 use crate::index::compare::{Comparer, Span};
 use crate::index::extend::Ending;
@@ -31,7 +30,7 @@ pub(super) struct PendingParse {
 pub(super) fn parse<R: Rules>(
     rules: &R,
     root: Symbol,
-    (copies, kernel): (MaximalCopies<'_, R>, Kernel),
+    (copies, kernel): (MaximalCopies, Kernel),
     goal: Goal,
     tuning: &Tuning,
 ) -> Option<PendingParse> {
@@ -45,8 +44,8 @@ pub(super) fn parse<R: Rules>(
     starts.sort_unstable();
     let budget = tuning.budget(rules.weight(), goal.text_len);
     let parts = parse_in_parts(goal.text_len, starts, || {
-        let (comparer, cursor) = (Comparer::walking(rules), Cursor::default());
-        let mut parser = PhraseFinder { lengths: &lengths, copies: &copies, root, comparer, cursor, budget };
+        let comparer = Comparer::walking(rules);
+        let mut parser = PhraseFinder { lengths: &lengths, copies: &copies, root, comparer, budget };
         move |start| parser.phrase_at(goal, start)
     })?;
     Some(PendingParse { parts, lengths })
@@ -119,16 +118,15 @@ fn with_sources(phrases: &Phrases, sources: &Sources, goal: Goal) -> Phrases {
 
 struct PhraseFinder<'a, R> {
     lengths: &'a Lengths,
-    copies: &'a MaximalCopies<'a, R>,
+    copies: &'a MaximalCopies,
     root: Symbol,
     comparer: Comparer<'a, R>,
-    cursor: Cursor,
     budget: u64,
 }
 
 impl<R: Rules> Oracle for PhraseFinder<'_, R> {
     fn leftmost(&mut self, start: u64, len: u64) -> Option<u64> {
-        self.copies.leftmost(&mut self.cursor, start, len, &mut self.budget)
+        self.copies.leftmost(start, len, &mut self.budget)
     }
 
     fn common(&mut self, source: u64, start: u64, limit: u64) -> Option<u64> {

@@ -40,11 +40,7 @@ const SPARE_PARTS: usize = 7;
 
 /// The maximal copies of `root`'s expansion, and its kernel. `None` if that takes more than the budget.
 /// The grammar must be shallow, and may be of any kind.
-pub(crate) fn sweep<'g, R: Rules>(
-    rules: &'g R,
-    root: Symbol,
-    tuning: &Tuning,
-) -> Option<(MaximalCopies<'g, R>, Kernel)> {
+pub(crate) fn sweep(rules: &impl Rules, root: Symbol, tuning: &Tuning) -> Option<(MaximalCopies, Kernel)> {
     let phase = Phase::start("find maximal copies", rules.len_of(root));
     let (sweep, tiles) = rayon::join(|| Sweep::new(rules, root, tuning), || Tiles::new(rules, root));
     let new_lane = || Lane {
@@ -73,7 +69,7 @@ struct Lane<'g, R> {
 
 impl<'g, R: Rules> Lane<'g, R> {
     /// Plans from `front` until that is past `end`, or the work is over `most_work`.
-    fn plan_part(&mut self, sweep: &Sweep<'_, R>, mut front: Front, end: u64, most_work: u64) -> Option<()> {
+    fn plan_part(&mut self, sweep: &Sweep, mut front: Front, end: u64, most_work: u64) -> Option<()> {
         let (settled, mut work) = (Some(sweep.settled()), 0);
         self.plan.clear();
         while front.start() <= end && !sweep.is_end(front) && work <= most_work {
@@ -123,8 +119,8 @@ impl Pace {
     }
 }
 
-struct Driver<'g, 't, R> {
-    sweep: Sweep<'g, R>,
+struct Driver<'t, R> {
+    sweep: Sweep,
     /// For the steps that are planned at the front. It keeps the budget.
     own: Lane<'t, R>,
     lanes: Vec<Lane<'t, R>>,
@@ -146,7 +142,7 @@ fn place_of(step: &SweepStep, front: Front) -> Ordering {
     }
 }
 
-impl<R: Rules> Driver<'_, '_, R> {
+impl<R: Rules> Driver<'_, R> {
     fn run(&mut self, phase: &Phase) -> Option<()> {
         let (mut reported, mut unreported_steps) = (0, 0);
         while !self.sweep.is_end(self.sweep.front) {
@@ -202,7 +198,7 @@ impl<R: Rules> Driver<'_, '_, R> {
 }
 
 /// Takes the steps of a plan that hold, and plans the others again. Returns the work of those that held.
-fn take_plan<R: Rules>(sweep: &mut Sweep<'_, R>, plan: &Plan, own: &mut Lane<'_, R>) -> Option<u64> {
+fn take_plan<R: Rules>(sweep: &mut Sweep, plan: &Plan, own: &mut Lane<'_, R>) -> Option<u64> {
     // Another core has written it.
     (0..plan.steps.len().min(later(0, 8))).for_each(|number| prefetch(&plan.steps, number));
     sweep.take_shortcuts(plan)?;

@@ -285,7 +285,7 @@ impl Branches {
         }
     }
 
-    /// Whether two more branches can be numbered.
+    /// Whether two more branches can be numbered. If not, the sweep gives up, as it does past its budget.
     pub fn has_room(&self) -> bool {
         self.branches.len() + 2 < NONE as usize
     }

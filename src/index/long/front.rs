@@ -1,7 +1,5 @@
 //! Where the sweep stands, and what it has found behind that. Plans read this, and only `sweep.rs` changes it.
 
-use std::sync::atomic::AtomicU32;
-
 use hashbrown::DefaultHashBuilder;
 
 use super::MaximalCopies;
@@ -10,9 +8,6 @@ use crate::base::tuning::Tuning;
 use crate::grammar::{Rules, Symbol};
 use crate::index::copies::Repeat;
 use crate::index::kernel::windows::NewWindows;
-
-/// In place of a copy's number that has not been looked up. No copy has it.
-pub(super) const UNKNOWN: u32 = u32::MAX;
 
 /// Where the pass stands.
 #[derive(Clone, Copy)]
@@ -38,23 +33,22 @@ impl Front {
 }
 
 /// What the pass has found so far.
-pub(super) struct Sweep<'g, R> {
+pub(super) struct Sweep {
     pub front: Front,
-    pub found: MaximalCopies<'g, R>,
-    /// For each copy, the first copy that reaches its source's end.
-    pub source_copies: Vec<AtomicU32>,
+    pub text_len: u64,
+    pub found: MaximalCopies,
     pub windows: NewWindows,
     pub branches: Branches,
     /// For the windows of their roots.
     pub hasher: DefaultHashBuilder,
 }
 
-impl<'g, R: Rules> Sweep<'g, R> {
-    pub fn new(rules: &'g R, root: Symbol, tuning: &Tuning) -> Self {
+impl Sweep {
+    pub fn new(rules: &impl Rules, root: Symbol, tuning: &Tuning) -> Self {
         Self {
             front: Front::Window(0),
-            found: MaximalCopies::new(rules, root, tuning),
-            source_copies: Vec::new(),
+            text_len: rules.len_of(root),
+            found: MaximalCopies::new(rules.len_of(root), tuning.window),
             windows: NewWindows::new(rules, root, tuning),
             branches: Branches::new(rules.len_of(root)),
             hasher: DefaultHashBuilder::default(),
@@ -62,12 +56,12 @@ impl<'g, R: Rules> Sweep<'g, R> {
     }
 
     pub fn window(&self) -> u64 {
-        self.found.tuning.window
+        self.found.window
     }
 
     /// Whether no window starts at this front or after it.
     pub fn is_end(&self, front: Front) -> bool {
-        front.start() + self.window() > self.found.rules.len_of(self.found.root)
+        front.start() + self.window() > self.text_len
     }
 
     /// Whether the last copy was ended by the window at `start`, because that seemed new.

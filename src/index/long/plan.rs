@@ -23,17 +23,13 @@
 
 use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::branches::{Mismatch, Search, Start, Trail};
-use super::front::{Front, Sweep, UNKNOWN};
+use super::front::{Front, Sweep};
 use super::steps::{CopyEnding, Followed, Plan, SweepStep};
 use crate::base::tuning::{Path, Tuning};
-use crate::base::turns::{fetch, pause};
-use crate::base::word::prefetch;
-use crate::grammar::cursor::Cursor;
+use crate::grammar::Rules;
 use crate::grammar::expand::Reader;
-use crate::grammar::{Rules, Symbol};
 use crate::index::copies::Repeat;
 use crate::index::extend::{Ending, TextComparer};
 use crate::index::kernel::anchors::{MOST_WINDOWS, Stretch};
@@ -90,12 +86,10 @@ impl<R: Rules> Comparisons<'_, R> {
 /// One serves one job.
 pub(super) struct Planner<'g, R> {
     rules: &'g R,
-    root: Symbol,
     tiles: &'g Tiles,
     tuning: Tuning,
     text: Comparisons<'g, R>,
     reader: Reader,
-    cursor: Cursor,
     bytes: Vec<u8>,
     trail: Trail,
     /// Where the last read ended, and how many windows it had.
@@ -106,27 +100,14 @@ pub(super) struct Planner<'g, R> {
 
 impl<'g, R: Rules> Planner<'g, R> {
     pub fn new(rules: &'g R, tiles: &'g Tiles, tuning: &Tuning) -> Self {
-        let root = tiles.root;
         let budget = Budget {
             walk_steps: u64::from(tuning.walk_steps) * (rules.weight() / 1024 + 256),
-            hops: tuning.budget(rules.weight(), rules.len_of(root)),
+            hops: tuning.budget(rules.weight(), rules.len_of(tiles.root)),
         };
         let steps_earned = u64::from(tuning.walk_steps) / 32;
         let text = Comparisons { comparer: TextComparer::new(rules, tiles), steps_earned, budget };
-        let (reader, cursor, bytes, trail) = Default::default();
-        Self {
-            rules,
-            root,
-            tiles,
-            tuning: *tuning,
-            text,
-            reader,
-            cursor,
-            bytes,
-            trail,
-            last_read: (0, 0),
-            root_compared: None,
-        }
+        let (reader, bytes, trail) = Default::default();
+        Self { rules, tiles, tuning: *tuning, text, reader, bytes, trail, last_read: (0, 0), root_compared: None }
     }
 
     pub fn budget(&mut self) -> &mut Budget {
@@ -135,13 +116,7 @@ impl<'g, R: Rules> Planner<'g, R> {
 
     /// Adds the step from `front` to `plan`, and returns the front after it. If that front lies ahead of
     /// the sweep's own, `settled` says how far the sweep's copies can be trusted.
-    pub fn plan_step(
-        &mut self,
-        sweep: &Sweep<'_, R>,
-        front: Front,
-        settled: Option<u64>,
-        plan: &mut Plan,
-    ) -> Option<Front> {
+    pub fn plan_step(&mut self, sweep: &Sweep, front: Front, settled: Option<u64>, plan: &mut Plan) -> Option<Front> {
         let (window, hops) = (self.tuning.window, self.text.budget.hops);
         let (step, next, cost) = match front {
             Front::Window(start) => {
@@ -172,14 +147,14 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// Reads up to `count` windows.
-    fn read(&mut self, sweep: &Sweep<'_, R>, start: u64, count: u64, plan: &mut Plan) -> Stretch {
-        let end = self.rules.len_of(self.root).min(start + count + self.tuning.window - 1);
+    fn read(&mut self, sweep: &Sweep, start: u64, count: u64, plan: &mut Plan) -> Stretch {
+        let end = sweep.text_len.min(start + count + self.tuning.window - 1);
         self.read_bytes(start..end);
         sweep.windows.prepare(start, &self.bytes, &mut plan.stretches)
     }
 
     /// Where to search for the `len` bytes before `end`, by their last window, unless that is new.
-    fn start_by_window(&mut self, sweep: &Sweep<'_, R>, end: u64, len: u64, plan: &mut Plan) -> Option<Option<Start>> {
+    fn start_by_window(&mut self, sweep: &Sweep, end: u64, len: u64, plan: &mut Plan) -> Option<Option<Start>> {
         let window = self.tuning.window;
         self.read_bytes(end - window..end);
         let hash = sweep.hasher.hash_one(&self.bytes[..]) as u32 & self.tuning.hash_mask;
@@ -198,7 +173,7 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// The branch that shares the most with the `len` bytes before `end`.
-    fn search(&mut self, sweep: &Sweep<'_, R>, start: Start, end: u64, len: u64) -> Option<Search> {
+    fn search(&mut self, sweep: &Sweep, start: Start, end: u64, len: u64) -> Option<Search> {
         let root_compared = self.root_compared.take();
         let compare = |other: u64, known: u64| match root_compared {
             Some((root_end, compared)) if root_end == other => Some(compared),
@@ -209,8 +184,8 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     /// Extends a copy that is maximal to the left until it is maximal.
-    fn follow(&mut self, sweep: &Sweep<'_, R>, mut copy: Repeat, settled: u64, plan: &mut Plan) -> Option<Followed> {
-        let (text_len, mut sources_tried) = (self.rules.len_of(self.root), 0);
+    fn follow(&mut self, sweep: &Sweep, mut copy: Repeat, settled: u64, plan: &mut Plan) -> Option<Followed> {
+        let text_len = sweep.text_len;
         loop {
             let (more, bytes) = self.text.compare::<true>(copy.end, copy.end - copy.distance(), text_len - copy.end)?;
             copy.end += more;
@@ -246,39 +221,15 @@ impl<'g, R: Rules> Planner<'g, R> {
                 return ends_in(CopyEnding::Branch { search, mismatch, above: first..plan.above.len(), next });
             }
             Path::LaterSource.note();
-            sources_tried += 1;
-            copy = if sources_tried % self.tuning.hops == 0 { self.by_grammar(sweep, next)? } else { next };
+            copy = next;
         }
-    }
-
-    /// The same copy, with a source that the grammar shows to match further, if there is one.
-    /// Among versions that grow at their ends, that skips all the sources in between.
-    fn by_grammar(&mut self, sweep: &Sweep<'_, R>, copy: Repeat) -> Option<Repeat> {
-        let Some(first) = sweep.found.first_positions() else { return Some(copy) };
-        self.cursor.reset(self.rules, self.root);
-        while self.cursor.node().len() >= self.tuning.window {
-            let node = self.cursor.node();
-            let distance = node.start - first.of(node.symbol);
-            if (1..=copy.start).contains(&distance) {
-                let len = node.start.saturating_sub(copy.start);
-                if self.text.compare::<false>(node.start, node.start - distance, len)?.0 == len {
-                    Path::SourceByGrammar.note();
-                    return Some(Repeat { end: node.end, source: copy.start - distance, ..copy });
-                }
-            }
-            if distance > 0 {
-                break;
-            }
-            self.cursor.step_toward(self.rules, copy.end - 1);
-        }
-        Some(copy)
     }
 
     /// Follows ever shorter suffixes of the `newest` copy back through their sources, and looks for `byte`
     /// after them. `best` is the end and length of a match, that byte included.
     fn along_sources(
         &mut self,
-        sweep: &Sweep<'_, R>,
+        sweep: &Sweep,
         (newest, source_byte): (Repeat, u8),
         byte: u8,
         mut best: (u64, u64),
@@ -288,7 +239,7 @@ impl<'g, R: Rules> Planner<'g, R> {
         let mut number = found.len();
         // The `len` bytes before `end` are a suffix of that copy, and `next` follows them.
         let (mut end, mut len, mut next) = (newest.end, u64::MAX, byte);
-        for hop in 1.. {
+        loop {
             let copy = found.get(number).unwrap_or(newest);
             len = len.min(end.saturating_sub(copy.start));
             if len < window || len + 1 < best.1 {
@@ -309,42 +260,8 @@ impl<'g, R: Rules> Planner<'g, R> {
                 end -= (end - own_from) / copy.distance() * copy.distance();
                 len = len.min(end - copy.start);
             }
-            if hop % (4 * self.tuning.hops) == 0 {
-                end = len + found.jump(&mut self.cursor, end - len, end + 1);
-            }
-            number = reaching_in_source(sweep, number, copy, end);
-            found.rows.prefetch(number);
-            prefetch(&sweep.source_copies, number);
-            pause();
+            number = found.fetch_reaching(end);
         }
         Some(best)
     }
-}
-
-/// The first copy that reaches `end`, which is no later than the end of the source of the copy `number`.
-#[inline]
-fn reaching_in_source<R: Rules>(sweep: &Sweep<'_, R>, number: usize, copy: Repeat, end: u64) -> usize {
-    /// A source holds few ends of copies, so the one sought is just before its last.
-    const NEAR: usize = 6;
-    let ends = &sweep.found.ends;
-    let reaching = |end: u64| {
-        ends.prefetch_bucket(end - 1);
-        pause();
-        ends.prefetch_values(end - 1);
-        pause();
-        sweep.found.reaching(end)
-    };
-    if let Some(cached) = sweep.source_copies.get(number) {
-        if cached.load(Relaxed) == UNKNOWN {
-            cached.store(reaching(copy.end - copy.distance()) as u32, Relaxed);
-        }
-        let last = cached.load(Relaxed) as usize;
-        let near = last.saturating_sub(NEAR)..last;
-        prefetch(ends, near.start);
-        fetch(ends, last);
-        if let Some(before) = ends[near.clone()].iter().rposition(|&earlier| earlier < end) {
-            return near.start + before + 1;
-        }
-    }
-    reaching(end)
 }

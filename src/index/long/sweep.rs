@@ -21,16 +21,16 @@
 //! A step is first *planned*, which changes nothing (`plan.rs`), and then *taken*, which is a few stores.
 //! So threads can plan ahead of the front, and one thread takes their steps (`batches.rs`).
 
-use super::front::{Front, Sweep, UNKNOWN};
+use super::front::{Front, Sweep};
 use super::plan::Planner;
 use super::steps::{CopyEnding, Followed, Plan, SweepStep};
 use crate::base::ahead::ahead;
 use crate::grammar::Rules;
 use crate::index::kernel::anchors::Stretch;
 
-impl<R: Rules> Sweep<'_, R> {
+impl Sweep {
     /// Plans one step from the front, and takes it. `None` if the budget is spent.
-    pub fn step(&mut self, planner: &mut Planner<'_, R>, plan: &mut Plan) -> Option<()> {
+    pub fn step(&mut self, planner: &mut Planner<'_, impl Rules>, plan: &mut Plan) -> Option<()> {
         plan.clear();
         planner.plan_step(self, self.front, None, plan)?;
         self.take_shortcuts(plan)?;
@@ -47,22 +47,17 @@ impl<R: Rules> Sweep<'_, R> {
                 .for_each(|(search, mismatch)| self.branches.prefetch(search, *mismatch));
             step.due(1).for_each(|later| self.branches.prefetch_shortcut(plan.shortcuts[later].1));
             let (search, mismatch) = &plan.shortcuts[step.at];
-            self.has_room().then_some(())?;
+            self.branches.has_room().then_some(())?;
             let branch = self.branches.best_of(search);
             self.branches.add_shortcut(*mismatch, search.shared(), branch);
         }
         Some(())
     }
 
-    /// Copies and branches are numbered in 32 bits. Past that the pass gives up, as past its budget.
-    fn has_room(&self) -> bool {
-        self.branches.has_room() && self.found.len() + 1 < UNKNOWN as usize
-    }
-
     /// Takes a step that was planned from this front. Returns whether it still held.
     #[inline]
     pub fn take(&mut self, step: &SweepStep, plan: &Plan) -> Option<bool> {
-        self.has_room().then(|| match step {
+        self.branches.has_room().then(|| match step {
             SweepStep::Read(stretch) => {
                 self.take_windows(stretch, plan);
                 true
@@ -76,7 +71,6 @@ impl<R: Rules> Sweep<'_, R> {
         self.front = Front::at(start, source, self.window());
         if source.is_some() && self.ends_last_copy(start) {
             // That window was added after the plan was made, so the copy must be followed again.
-            self.source_copies.pop();
             self.front = Front::Copy(self.found.pop());
         }
     }
@@ -93,7 +87,6 @@ impl<R: Rules> Sweep<'_, R> {
             CopyEnding::Text | CopyEnding::NewWindow => {}
         }
         self.found.push(copy, source_byte);
-        self.source_copies.push(UNKNOWN.into());
         self.front = followed.next(self.window());
         Some(())
     }
