@@ -17,6 +17,8 @@
 //! # Ok::<(), slpkit::Error>(())
 //! ```
 //!
+//! # Which call converts what
+//!
 //! | From | To | Call |
 //! |---|---|---|
 //! | text | SLP | [`compress`], [`Compressor`], [`fasta::Collection`] |
@@ -42,6 +44,20 @@
 //! | files of any kinds | one file | [`FileJoiner`] |
 //! | stored file | parts of its text, in place | [`Archive`] |
 //! | stored file | what it gives back | [`compare`], [`salvage`] |
+//!
+//! # Which way to read text
+//!
+//! | You have | You want | Use |
+//! |---|---|---|
+//! | a stored file | regions of records, by name, without loading it | [`Archive`] |
+//! | a grammar or a parse in memory | one long range, or the whole text | [`Slp::expand`], [`Parse::expand`] |
+//! | a collection of any kind | FASTA, with its headers, case and line widths | [`fasta::Extractor`] |
+//! | a grammar in memory | single bytes, comparisons of two ranges, or their fingerprints | [`TextIndex`] |
+//! | a program that already uses [`TextReader`] | nothing new: it is [`Archive::of_slp`] with fewer calls | keep it |
+//!
+//! If in doubt, open the file as an [`Archive`].
+//!
+//! # Files, costs and threads
 //!
 //! Each of the four types has `read` and `write` for its file; [`AnyFile`] reads any of
 //! them, and [`foreign`] has other tools' formats. In costs, n is the length of the text,

@@ -24,7 +24,7 @@ pub(crate) fn sequence_keys(slp: &Slp, indices: &[usize]) -> Result<Vec<Sequence
     let prints = prints(slp, random_base());
     let key = |cursor: &mut Cursor, &index: &usize| {
         let (range, mut print) = (records.at(index).text_range(), Print::EMPTY);
-        cursor.entered(slp, root).tile_nodes(slp, range.start, range.end, |symbol, copies| {
+        cursor.entered(slp, root).divide_into_nodes(slp, range.start, range.end, |symbol, copies| {
             print = print.then(prints[symbol.index()].repeat(copies));
         });
         (range.end - range.start, print.value)

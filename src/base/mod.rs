@@ -1,6 +1,7 @@
 //! What every layer uses: errors, limits, fingerprints, progress and small data structures.
 
 pub(crate) mod ahead;
+pub(crate) mod cache;
 pub(crate) mod dna;
 pub(crate) mod error;
 pub(crate) mod fingerprint;

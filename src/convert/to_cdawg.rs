@@ -1,7 +1,7 @@
 //! SLP to CDAWG, in O(n log r) time and O(g + r + e) space.
 //!
 //! The samples of the BWT give each suffix's neighbour in sorted order, and how much the two share. Going from
-//! neighbour to neighbour visits the leaves of the suffix tree in order, and a stack of the nodes above the current leaf
+//! neighbour to neighbour visits the tips of the suffix tree in order, and a stack of the nodes above the current tip
 //! closes each inner node after its children. The tree is never stored.
 //!
 //! Two nodes of the tree are one node of the CDAWG if their strings end at the same places in the text. Of two strings
@@ -31,23 +31,23 @@ use crate::slp::Slp;
 /// Where a string's first occurrence ends, and how many it has.
 type Class = (u64, u64);
 
-/// A node of the suffix tree, with what is known of the leaves under it.
+/// A node of the suffix tree, with what is known of the tips under it.
 #[derive(Clone, Copy)]
 struct Subtree {
     /// The length of its string.
     depth: u64,
     leftmost: u64,
-    leaves: u64,
+    tips: u64,
     spans_border: bool,
 }
 
 impl Subtree {
     fn class(&self) -> Class {
-        (self.leftmost + self.depth, self.leaves)
+        (self.leftmost + self.depth, self.tips)
     }
 }
 
-/// A node on the way to the current leaf.
+/// A node on the way to the current tip.
 struct OpenNode {
     depth: u64,
     /// Where its children start among those that wait.
@@ -74,7 +74,7 @@ impl Traversal {
         let closed = Subtree {
             depth,
             leftmost: children.iter().map(|child| child.leftmost).min().unwrap_or(0),
-            leaves: children.iter().map(|child| child.leaves).sum(),
+            tips: children.iter().map(|child| child.tips).sum(),
             spans_border: has_border || children.iter().any(|child| child.spans_border),
         };
         if closed.spans_border {
@@ -88,7 +88,7 @@ impl Traversal {
         Ok(())
     }
 
-    /// Leaves the latest leaf for one that shares this much with it.
+    /// Tips the latest tip for one that shares this much with it.
     fn turn(&mut self, shared: u64, is_border: bool) -> Result<()> {
         while self.stack.last().is_some_and(|node| node.depth > shared) {
             self.close()?;
@@ -120,7 +120,7 @@ fn traverse(neighbours: &Neighbours<'_>, text_len: u64) -> Result<Traversal> {
     traversal.stack.push(OpenNode { depth: 0, first_child: 0, has_border: true });
     for row in 0..=text_len {
         let depth = text_len + 1 - position;
-        traversal.children.push(Subtree { depth, leftmost: position, leaves: 1, spans_border: false });
+        traversal.children.push(Subtree { depth, leftmost: position, tips: 1, spans_border: false });
         if position < text_len {
             let [from, to] = [0, 1].map(|next| before[(position >> shift) as usize + next] as usize);
             let run = from + starts[from..to].partition_point(|start| start.0 <= position) - 1;

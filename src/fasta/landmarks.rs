@@ -1,4 +1,4 @@
-//! Landmarks: windows of 32 bases around one of a few words that are their own reverse complements. So both strands
+//! Landmarks: stretches of 32 bases around one of a few words that are their own reverse complements. So both strands
 //! have their landmarks in the same places, and two texts that have many of the same are alike.
 
 use std::sync::LazyLock;
@@ -12,7 +12,7 @@ use crate::grammar::{Rules, Symbol};
 use crate::slp::Slp;
 use crate::slp::joints::{Joint, slide};
 
-const WINDOW: usize = 32;
+const LANDMARK_LEN: usize = 32;
 /// Together they are at one place in 64.
 static WORDS: LazyLock<[Finder<'static>; 4]> = LazyLock::new(|| [b"ACGT", b"AGCT", b"CATG", b"TGCA"].map(Finder::new));
 /// The bases in one thread's task.
@@ -23,21 +23,22 @@ pub(crate) type Keys = [u64; 2];
 
 /// Each landmark in `letters`, after where it starts.
 fn in_letters(letters: &[u8]) -> impl Iterator<Item = (usize, Keys)> {
-    let keys = |window: &[u8]| {
-        let forward = window.iter().fold(0u64, |key, letter| key << 2 | u64::from(letter >> 1 & 3));
+    let keys = |landmark: &[u8]| {
+        let forward = landmark.iter().fold(0u64, |key, letter| key << 2 | u64::from(letter >> 1 & 3));
         // Reversing the bits swaps each letter's two as well. A complement differs in the higher one.
         let (reversed, low_bits) = (forward.reverse_bits(), 0x5555_5555_5555_5555);
         [forward, (reversed >> 1 & low_bits | (reversed & low_bits) << 1) ^ !low_bits].map(mix)
     };
     // The word lies in the middle.
-    let middle = letters.get(WINDOW / 2 - 2..letters.len().saturating_sub(WINDOW / 2 - 2)).unwrap_or_default();
+    let middle =
+        letters.get(LANDMARK_LEN / 2 - 2..letters.len().saturating_sub(LANDMARK_LEN / 2 - 2)).unwrap_or_default();
     let starts = WORDS.iter().flat_map(move |word| word.find_iter(middle));
-    let windows = starts.map(|start| (start, &letters[start..start + WINDOW]));
-    windows.filter(|(_, window)| !window.contains(&b'\n')).map(move |(start, window)| (start, keys(window)))
+    let windows = starts.map(|start| (start, &letters[start..start + LANDMARK_LEN]));
+    windows.filter(|(_, landmark)| !landmark.contains(&b'\n')).map(move |(start, landmark)| (start, keys(landmark)))
 }
 
 pub(super) fn of_record(letters: &[u8]) -> Vec<Keys> {
-    let in_task = |start: usize| in_letters(&letters[start..letters.len().min(start + TASK_LEN + WINDOW - 1)]);
+    let in_task = |start: usize| in_letters(&letters[start..letters.len().min(start + TASK_LEN + LANDMARK_LEN - 1)]);
     (0..letters.len()).into_par_iter().step_by(TASK_LEN).flat_map_iter(in_task).map(|(_, keys)| keys).collect()
 }
 
@@ -55,5 +56,5 @@ pub(crate) fn of_grammar(slp: &Slp, is_wanted: fn(Keys) -> bool) -> Vec<Landmark
         let wanted = in_letters(joint.letters).filter(|&(_, keys)| is_wanted(keys));
         found.extend(wanted.map(|(at, keys)| Landmark { rule: joint.rule, start: joint.start + at as u64, keys }));
     };
-    slide(slp, WINDOW, &phase, || (), visit).into_iter().flatten().collect()
+    slide(slp, LANDMARK_LEN, &phase, || (), visit).into_iter().flatten().collect()
 }

@@ -1,20 +1,22 @@
 //! The frames of a file with a directory, read in any order.
 //!
 //! The directory gives each frame's length and a checksum of its payload alone. So a frame is checked when it
-//! is first touched, without those before it, and cannot pass in another one's place.
+//! is loaded, without those before it, and cannot pass in another one's place.
 
-use std::borrow::Cow;
 use std::io::{BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use byteorder::{ByteOrder, LittleEndian as Le};
 
 use super::container::{
     CHECKSUM_LEN, FRAME_HEAD_LEN, FileReader, HEADER_LEN, Header, MAX_PAYLOAD, Section, ends_early,
 };
+use crate::base::cache::Cache;
 use crate::base::error::{Error, Result};
 
+/// The most frames that are held, which is 64 MiB.
+const CACHED_FRAMES: usize = if cfg!(test) { 2 } else { 1 << 10 };
 const ENTRY_LEN: usize = 9;
 /// What a frame takes besides its payload.
 const FRAMING: u64 = (FRAME_HEAD_LEN + CHECKSUM_LEN) as u64;
@@ -29,7 +31,8 @@ struct Frame {
     offset: u64,
     part: Range<u64>,
     checksum: u32,
-    payload: OnceLock<Box<[u8]>>,
+    /// Its place among all frames.
+    number: usize,
 }
 
 /// The header and the frames of a file, without the file.
@@ -54,13 +57,13 @@ impl Directory {
         let (entries, directory_len) = file.directory_alone()?;
         let (mut sections, mut offset): (Vec<Vec<Frame>>, _) =
             ((b'A'..=b'z').map(|_| Vec::new()).collect(), start + (HEADER_LEN + CHECKSUM_LEN) as u64 + directory_len);
-        for entry in entries.chunks(ENTRY_LEN) {
+        for (number, entry) in entries.chunks(ENTRY_LEN).enumerate() {
             let len = entry.get(1..ENTRY_LEN).map(Le::read_u32).filter(|&len| len as usize <= MAX_PAYLOAD);
             let len = u64::from(len.ok_or_else(|| Error::invalid("the directory does not fit the frames"))?);
             if let Some(frames) = sections.get_mut(usize::from(entry[0].wrapping_sub(b'A'))) {
                 let before = frames.last().map_or(0, |last| last.part.end);
                 let (offset, checksum) = (offset + FRAME_HEAD_LEN as u64, Le::read_u32(&entry[5..]));
-                frames.push(Frame { offset, part: before..before + len, checksum, payload: OnceLock::new() });
+                frames.push(Frame { offset, part: before..before + len, checksum, number });
             }
             offset += len + FRAMING;
         }
@@ -83,11 +86,13 @@ impl Directory {
 pub(crate) struct Frames {
     pub(super) directory: Directory,
     input: Mutex<Box<dyn Seekable>>,
+    payloads: Cache<Vec<u8>>,
 }
 
 impl Frames {
     pub fn new(directory: Directory, input: Box<dyn Seekable>) -> Self {
-        Self { directory, input: Mutex::new(input) }
+        let count = directory.sections.iter().flatten().map(|frame| frame.number + 1).max().unwrap_or(0);
+        Self { directory, input: Mutex::new(input), payloads: Cache::new(count.min(CACHED_FRAMES)) }
     }
 
     /// Has `read` read the file from its start.
@@ -100,10 +105,7 @@ impl Frames {
         self.directory.frames(section).last().map(|last| last.part.end)
     }
 
-    fn payload<'a>(&self, frame: &'a Frame) -> Result<&'a [u8]> {
-        if let Some(payload) = frame.payload.get() {
-            return Ok(payload);
-        }
+    fn payload(&self, frame: &Frame) -> Result<Vec<u8>> {
         let mut payload = vec![0; (frame.part.end - frame.part.start) as usize];
         match (Onward { frames: self, offset: frame.offset }).read_exact(&mut payload) {
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Err(Error::Truncated),
@@ -113,26 +115,29 @@ impl Frames {
             let start = frame.offset - FRAME_HEAD_LEN as u64 - self.directory.extent.start;
             return Err(Error::Damaged(format!("wrong checksum for the block at byte {start}")));
         }
-        Ok(frame.payload.get_or_init(|| payload.into()))
+        Ok(payload)
     }
 
     /// A range of a section's bytes.
-    pub(super) fn read(&self, section: Section, range: Range<u64>) -> Result<Cow<'_, [u8]>> {
+    pub(super) fn read(&self, section: Section, range: Range<u64>) -> Result<Vec<u8>> {
         if range.start > range.end || range.end > self.len_of(section).unwrap_or(0) {
             return Err(ends_early());
         }
-        let (frames, mut bytes) = (self.directory.frames(section), Cow::Borrowed(&[][..]));
+        let (frames, mut bytes) = (self.directory.frames(section), Vec::new());
         let first = frames.partition_point(|frame| frame.part.end <= range.start);
         for frame in frames[first..].iter().take_while(|frame| frame.part.start < range.end && !range.is_empty()) {
             let [start, end] = [range.start, range.end]
                 .map(|at| (at.clamp(frame.part.start, frame.part.end) - frame.part.start) as usize);
-            let part = &self.payload(frame)?[start..end];
-            if bytes.is_empty() { bytes = Cow::Borrowed(part) } else { bytes.to_mut().extend_from_slice(part) }
+            self.payloads.with(
+                frame.number,
+                || self.payload(frame),
+                |payload| bytes.extend_from_slice(&payload[start..end]),
+            )?;
         }
         Ok(bytes)
     }
 
-    pub(super) fn read_all(&self, section: Section) -> Result<Cow<'_, [u8]>> {
+    pub(super) fn read_all(&self, section: Section) -> Result<Vec<u8>> {
         self.read(section, 0..self.len_of(section).unwrap_or(0))
     }
 }

@@ -4,7 +4,6 @@
 //! and the length that a parent gives for a child is checked when the child is opened.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use byteorder::{ByteOrder, LittleEndian as Le};
 
@@ -13,12 +12,16 @@ use super::container::{Header, Section};
 use super::frames::Frames;
 use super::groups::{self, Group};
 use super::leafy::{self, BlockPlace, ENTRY_LEN};
+use crate::base::cache::Cache;
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::Fingerprint;
 use crate::grammar::letters::unpack;
 use crate::grammar::{BYTES, Symbol};
 use crate::records::Records;
 use crate::slp::Slp;
+
+/// The most blocks that are held, which is a million rules in about 40 MB.
+const CACHED_BLOCKS: usize = if cfg!(test) { 3 } else { 1 << 14 };
 
 struct LoadedBlock {
     rules: Box<[StoredRule]>,
@@ -27,7 +30,32 @@ struct LoadedBlock {
 
 pub(crate) struct InPlace {
     pub(super) frames: Frames,
-    blocks: Vec<OnceLock<Box<LoadedBlock>>>,
+    block_count: usize,
+    blocks: Cache<Box<LoadedBlock>>,
+}
+
+/// A stored symbol, with the length that its parent gives for it.
+pub(super) type Measured = (Symbol, u64);
+
+/// Goes through the nodes that meet a range of the text of `roots`, from left to right. `visit` gets each with its own
+/// part of the range, and gives its children if they are to be visited too.
+pub(super) fn descend<E>(
+    roots: &[Measured],
+    range: Range<u64>,
+    mut visit: impl FnMut(Measured, Range<u64>) -> std::result::Result<Option<[Measured; 2]>, E>,
+) -> std::result::Result<(), E> {
+    // The nodes that are still to come, the next last, and where that one starts.
+    let (mut nodes, mut start): (Vec<Measured>, _) = (roots.iter().rev().copied().collect(), 0);
+    while start < range.end
+        && let Some(node @ (_, len)) = nodes.pop()
+    {
+        let part = range.start.saturating_sub(start)..len.min(range.end - start);
+        match if part.is_empty() { None } else { visit(node, part)? } {
+            Some([left, right]) => nodes.extend([right, left]),
+            None => start += len,
+        }
+    }
+    Ok(())
 }
 
 impl InPlace {
@@ -36,7 +64,7 @@ impl InPlace {
         leafy::check_lens(&frames.directory.header, index, body)?;
         // A file that was cut has no more blocks than entries.
         let count = (index / ENTRY_LEN as u64 - 1).min(frames.directory.input_len / ENTRY_LEN as u64);
-        Ok(Self { frames, blocks: (0..count).map(|_| OnceLock::new()).collect() })
+        Ok(Self { frames, block_count: count as usize, blocks: Cache::new(CACHED_BLOCKS.min(count as usize)) })
     }
 
     fn header(&self) -> &Header {
@@ -54,7 +82,7 @@ impl InPlace {
 
     /// The symbols that may be in the file.
     pub(super) fn symbols(&self) -> usize {
-        BYTES + (self.header().count as usize).min(self.blocks.len() * BLOCK_RULES)
+        BYTES + (self.header().count as usize).min(self.block_count * BLOCK_RULES)
     }
 
     /// Whether reading this many bytes of text takes longer in place than loading the file does.
@@ -66,30 +94,36 @@ impl InPlace {
         self.frames.read_whole(|input| Slp::read(input))
     }
 
-    fn block(&self, number: usize) -> Result<&LoadedBlock> {
-        let slot = self.blocks.get(number).ok_or(Error::Truncated)?;
-        if let Some(block) = slot.get() {
-            return Ok(block);
+    /// What `read` makes of the block that has a rule.
+    fn with_block<T>(&self, rule: Symbol, read: impl FnOnce(&LoadedBlock) -> T) -> Result<T> {
+        let number = (rule.index() - BYTES) / BLOCK_RULES;
+        self.blocks.with(number, || self.load_block(number), |block| read(block))
+    }
+
+    fn load_block(&self, number: usize) -> Result<Box<LoadedBlock>> {
+        if number >= self.block_count {
+            return Err(Error::Truncated);
         }
         let entry = (number * ENTRY_LEN) as u64;
         let place = BlockPlace::new(&self.frames.read(Section::Index, entry..entry + 2 * ENTRY_LEN as u64)?)?;
         let (bytes, mut rules) =
             (self.frames.read(Section::Body, place.rules.clone())?, Vec::with_capacity(BLOCK_RULES));
         blocks::read(&bytes, blocks::symbols_of(number, self.header().count), place.letters.clone(), &mut rules)?;
-        Ok(slot.get_or_init(|| Box::new(LoadedBlock { rules: rules.into(), place })))
+        Ok(Box::new(LoadedBlock { rules: rules.into(), place }))
     }
 
     /// A rule, which must not be a byte.
     pub(super) fn rule(&self, symbol: Symbol) -> Result<StoredRule> {
-        let number = symbol.index() - BYTES;
-        self.block(number / BLOCK_RULES)?.rules.get(number % BLOCK_RULES).copied().ok_or_else(leafy::wrong_len)
+        let place = (symbol.index() - BYTES) % BLOCK_RULES;
+        self.with_block(symbol, |block| block.rules.get(place).copied())?.ok_or_else(leafy::wrong_len)
     }
 
     /// Appends a range of the letters, which lies in those of `leaf`.
     pub(super) fn read_letters(&self, leaf: Symbol, range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
-        let place = &self.block((leaf.index() - BYTES) / BLOCK_RULES)?.place;
-        let (wanted, first) = (leafy::bytes_of(&range), place.letters.start / 4);
-        let [start, end] = [wanted.start, wanted.end].map(|byte| place.packed.start + (byte - first));
+        let (packed, first) =
+            self.with_block(leaf, |block| (block.place.packed.start, block.place.letters.start / 4))?;
+        let wanted = leafy::bytes_of(&range);
+        let [start, end] = [wanted.start, wanted.end].map(|byte| packed + (byte - first));
         let skipped = 4 * wanted.start;
         unpack(&self.frames.read(Section::Body, start..end)?, range.start - skipped..range.end - skipped, out);
         Ok(())
@@ -97,27 +131,19 @@ impl InPlace {
 
     /// Appends a range of the text.
     pub fn read(&self, range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
-        // The nodes that are still to be read, the next last, with where they start.
-        let mut nodes = Vec::from_iter((!range.is_empty()).then(|| (self.root(), 0)));
-        while let Some(((symbol, len), start)) = nodes.pop() {
+        descend(&[self.root()], range, |(symbol, len), part| {
             if symbol.is_byte() {
                 out.push(symbol.0 as u8);
-                continue;
+                return Ok(None);
             }
             match self.rule(symbol)? {
-                rule if rule.len() != len => return Err(leafy::wrong_len()),
+                rule if rule.len() != len => Err(leafy::wrong_len()),
                 StoredRule::Leaf(offset, _) => {
-                    let part = range.start.saturating_sub(start)..len.min(range.end - start);
-                    self.read_letters(symbol, offset + part.start..offset + part.end, out)?;
+                    self.read_letters(symbol, offset + part.start..offset + part.end, out).map(|()| None)
                 }
-                StoredRule::Pair([left, right]) => {
-                    let middle = start + left.1;
-                    nodes.extend((middle < range.end).then_some((right, middle)));
-                    nodes.extend((range.start < middle).then_some((left, start)));
-                }
+                StoredRule::Pair(children) => Ok(Some(children)),
             }
-        }
-        Ok(())
+        })
     }
 
     /// The groups of the record table, if there is one.
@@ -141,7 +167,8 @@ impl InPlace {
 
     /// Adds a group's records. Those before an error are sound.
     pub fn read_group(&self, group: &Group, records: &mut Records) -> Result<()> {
-        let (masks, pool_len) = (|range| self.frames.read(Section::Masks, range), self.frames.len_of(Section::Masks));
+        let (masks, pool_len) =
+            (|range| self.frames.read(Section::Masks, range).map(Into::into), self.frames.len_of(Section::Masks));
         group.read(&self.frames.read(Section::Records, group.code.clone())?, (&masks, pool_len.unwrap_or(0)), records)
     }
 

@@ -12,7 +12,7 @@ use byteorder::{ByteOrder, LittleEndian as Le};
 use super::blocks::StoredRule;
 use super::container::{CHECKSUM_LEN, FRAME_HEAD_LEN, FileReader, HEADER_LEN, Header, MAX_PAYLOAD, Section};
 use super::frames::{Directory, Frames};
-use super::in_place::InPlace;
+use super::in_place::{InPlace, descend};
 use super::{PARSE_KINDS, from_flavour, grammar, groups, leafy, phrases, records, records_v1};
 use crate::base::error::{Error, Kind, Result};
 use crate::base::fingerprint::Fingerprint;
@@ -104,37 +104,23 @@ impl SoundRules {
 
     /// Symbols of `pairs` for a range of the text, if it is sound.
     pub fn cut_out(&mut self, range: Range<u64>) -> Result<Option<Vec<Symbol>>> {
-        let Some((prefix, mut end)) =
-            self.prefixes.get(self.prefixes.partition_point(|prefix| prefix.1 < range.end)).cloned()
-        else {
+        let Some((prefix, _)) = self.prefixes.get(self.prefixes.partition_point(|prefix| prefix.1 < range.end)) else {
             return Ok(None);
         };
-        let placed = |(symbol, len): (Symbol, u64)| {
-            end -= len;
-            (symbol, end..end + len)
-        };
-        let mut nodes: Vec<(Symbol, Range<u64>)> = prefix.into_iter().rev().map(placed).collect();
         let (mut cursor, mut symbols) = (Cursor::default(), Vec::new());
-        while let Some((symbol, node)) = nodes.pop() {
-            let (part, len) = (range.start.max(node.start)..range.end.min(node.end), node.end - node.start);
-            match self.renamed.get(symbol.index()) {
-                _ if part.is_empty() => {}
-                Some(&Symbol::NONE) if part != node => {
-                    let Some(StoredRule::Pair([left, right])) =
-                        self.file.rule(symbol).ok().filter(|rule| rule.len() == len)
-                    else {
-                        return Ok(None);
-                    };
-                    nodes.extend([(right.0, node.start + left.1..node.end), (left.0, node.start..node.start + left.1)]);
-                }
-                Some(&sound) if sound != Symbol::NONE && self.pairs.len_of(sound) == len => {
-                    cursor.reset(&self.pairs, sound);
-                    self.pairs.cut_out(&mut cursor, part.start - node.start..part.end - node.start, &mut symbols)?;
-                }
-                _ => return Ok(None),
+        // The descent ends with no error where the text is not sound.
+        let outcome = descend(prefix, range, |(symbol, len), part| match self.renamed.get(symbol.index()) {
+            Some(&Symbol::NONE) if part != (0..len) => match self.file.rule(symbol) {
+                Ok(rule @ StoredRule::Pair(children)) if rule.len() == len => Ok(Some(children)),
+                _ => Err(None),
+            },
+            Some(&sound) if sound != Symbol::NONE && self.pairs.len_of(sound) == len => {
+                cursor.reset(&self.pairs, sound);
+                self.pairs.cut_out(&mut cursor, part, &mut symbols).map(|()| None).map_err(Some)
             }
-        }
-        Ok(Some(symbols))
+            _ => Err(None),
+        });
+        outcome.map_or_else(|error| error.map_or(Ok(None), Err), |()| Ok(Some(symbols)))
     }
 }
 

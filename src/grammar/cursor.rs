@@ -41,7 +41,7 @@ impl Node {
 }
 
 /// A part of a stretch of the text.
-pub(crate) enum Tile {
+pub(crate) enum Portion {
     /// Some copies of a node.
     Nodes(Symbol, u64),
     /// Some of a leaf's letters, but not all.
@@ -217,7 +217,7 @@ impl Cursor {
 
     /// Covers `start..end` with the highest nodes that fit, in order.
     #[inline]
-    pub fn tile(&mut self, rules: &impl Rules, mut start: u64, end: u64, mut visit: impl FnMut(Tile)) {
+    pub fn divide(&mut self, rules: &impl Rules, mut start: u64, end: u64, mut visit: impl FnMut(Portion)) {
         if start == end {
             return;
         }
@@ -231,7 +231,7 @@ impl Cursor {
             }
             let node = self.node;
             let copies = match self.repeats::<true>() {
-                // Only a leaf can stick out, and a part of one is a tile of its own.
+                // Only a leaf can stick out, and a part of one is a portion of its own.
                 repeats if repeats > 1 && node.start == start && node.end <= end => {
                     repeats.min((end - start) / node.len())
                 }
@@ -240,9 +240,9 @@ impl Cursor {
             let reached = end.min(node.start + copies * node.len());
             visit(match rules.leaf(node.symbol) {
                 Some(offset) if reached - start < node.len() => {
-                    Tile::Letters(offset + (start - node.start)..offset + (reached - node.start))
+                    Portion::Letters(offset + (start - node.start)..offset + (reached - node.start))
                 }
-                _ => Tile::Nodes(node.symbol, copies),
+                _ => Portion::Nodes(node.symbol, copies),
             });
             if reached == end {
                 return;
@@ -252,12 +252,12 @@ impl Cursor {
         }
     }
 
-    /// Like `tile`, as (symbol, copies). A part of a leaf comes letter by letter.
+    /// Like `divide`, as (symbol, copies). A part of a leaf comes letter by letter.
     #[inline]
-    pub fn tile_nodes(&mut self, rules: &impl Rules, start: u64, end: u64, mut visit: impl FnMut(Symbol, u64)) {
-        self.tile(rules, start, end, |tile| match tile {
-            Tile::Nodes(symbol, copies) => visit(symbol, copies),
-            Tile::Letters(range) => range.for_each(|at| visit(Symbol::byte(rules.letters().at(at)), 1)),
+    pub fn divide_into_nodes(&mut self, rules: &impl Rules, start: u64, end: u64, mut visit: impl FnMut(Symbol, u64)) {
+        self.divide(rules, start, end, |portion| match portion {
+            Portion::Nodes(symbol, copies) => visit(symbol, copies),
+            Portion::Letters(range) => range.for_each(|at| visit(Symbol::byte(rules.letters().at(at)), 1)),
         });
     }
 }

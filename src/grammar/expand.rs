@@ -1,6 +1,6 @@
 //! Expansion: from rules to bytes, for any slice of the text.
 //!
-//! **Idea.** A slice is covered by O(height) whole nodes (`Cursor::tile`), and each of those is written from left to
+//! **Idea.** A slice is covered by O(height) whole nodes (`Cursor::divide`), and each of those is written from left to
 //! right (`append`). That costs a cache miss for every few bytes. So a long read first lays out the expansions of the
 //! short rules in one buffer of O(g) bytes, and then copies them whole.
 //!
@@ -19,7 +19,7 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::cursor::{Cursor, Tile};
+use super::cursor::{Cursor, Portion};
 use super::{BYTES, Body, Rules, Symbol};
 use crate::base::error::{Result, check_range};
 use crate::base::ordered::in_order;
@@ -188,10 +188,10 @@ impl Reader {
         out: &mut Vec<u8>,
     ) {
         self.cursor.enter(rules, root);
-        self.cursor.tile(rules, range.start, range.end, |tile| {
-            let (symbol, copies) = match tile {
-                Tile::Nodes(symbol, copies) => (symbol, copies),
-                Tile::Letters(letters) => return rules.letters().read(letters, out),
+        self.cursor.divide(rules, range.start, range.end, |portion| {
+            let (symbol, copies) = match portion {
+                Portion::Nodes(symbol, copies) => (symbol, copies),
+                Portion::Letters(letters) => return rules.letters().read(letters, out),
             };
             append(rules, symbol, &mut self.tasks, out, |inner, out| {
                 let len = rules.len_of(inner);

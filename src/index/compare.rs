@@ -58,7 +58,7 @@ impl Prints {
         let table = self.table.get_or_init(|| grammar::prints(rules, self.base));
         let (range, mut print) = (span.range::<FORWARD>(), Print::EMPTY);
         cursor.enter(rules, span.root);
-        cursor.tile_nodes(rules, range.start, range.end, |symbol, copies| {
+        cursor.divide_into_nodes(rules, range.start, range.end, |symbol, copies| {
             print = print.then(table[symbol.index()].repeat(copies))
         });
         print

@@ -3,7 +3,7 @@
 //! The *core* of a fragment at a level is the stretch that all occurrences parse alike.
 //! It starts as the whole fragment. Each level peels off the symbols whose block may
 //! depend on the surroundings, until nothing is left. The peeled symbols, O(log n) in
-//! all, tile the fragment. They are what a builder splices, and the borders between
+//! all, make up the fragment. They are what a builder splices, and the borders between
 //! them hold the fragment's splitting points.
 
 use std::hint::select_unpredictable as select;

@@ -3,7 +3,7 @@
 //! Level 0 is the text. An odd level joins runs of equal symbols. An even level cuts
 //! after each local minimum of a random order and joins what lies between the cuts. A
 //! symbol longer than the level's pause limit joins nothing; any other is *active*. All of
-//! this is part of the file format.
+//! this is part of the file format. The builders in `convert/to_lcg` each have their own loop over these functions.
 
 use std::fmt;
 use std::sync::LazyLock;

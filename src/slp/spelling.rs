@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::pairs::{Joiner, MAX_LEAF_LEN, Pairs};
 use crate::base::error::Result;
 use crate::grammar::Symbol;
-use crate::grammar::cursor::{Cursor, Tile};
+use crate::grammar::cursor::{Cursor, Portion};
 use crate::grammar::letters::{all_letters, is_letter};
 
 impl Pairs {
@@ -30,10 +30,10 @@ impl Pairs {
     /// Appends to `out` the O(height) symbols that make up a range of the text of the cursor's root.
     pub fn cut_out(&mut self, cursor: &mut Cursor, range: Range<u64>, out: &mut Vec<Symbol>) -> Result<()> {
         let (mut parts_of_leaves, mut count) = ([None, None], 0);
-        cursor.tile(self, range.start, range.end, |tile| match tile {
-            Tile::Nodes(symbol, _) => out.push(symbol),
+        cursor.divide(self, range.start, range.end, |portion| match portion {
+            Portion::Nodes(symbol, _) => out.push(symbol),
             // Only the two ends can lie inside a leaf.
-            Tile::Letters(letters) => {
+            Portion::Letters(letters) => {
                 (parts_of_leaves[count], count) = (Some((out.len(), letters)), count + 1);
                 out.push(Symbol::NONE);
             }

@@ -112,8 +112,8 @@ impl Contig {
         for &(number, place) in &site.genotypes.carriers {
             let (haplotype, allele) = (self.haplotypes[number as usize], &site.alleles[place as usize]);
             let is_free = start >= haplotype.is_free_from;
-            let (len, letters, run, is_anchored) = match allele {
-                Allele::Replace { len, letters, is_anchored } => (*len, &letters[..], (0, 0), *is_anchored),
+            let (len, letters, run, is_padded) = match allele {
+                Allele::Replace { len, letters, is_padded } => (*len, &letters[..], (0, 0), *is_padded),
                 Allele::Delete { len } => (*len, &first_base[..], (0, 0), true),
                 Allele::Fill { len, letter } => (*len, &[][..], (*letter, *len), false),
                 Allele::Block { len } if is_free => {
@@ -125,8 +125,8 @@ impl Contig {
                     continue;
                 }
             };
-            // An indel may be anchored on the last base of the variant before, unless that is an insertion.
-            if !(is_free || is_anchored && start + 1 == haplotype.is_free_from && !haplotype.has_grown) {
+            // An indel may be padded with the last base of the variant before, unless that is an insertion.
+            if !(is_free || is_padded && start + 1 == haplotype.is_free_from && !haplotype.has_grown) {
                 counts.overlapping += 1;
                 continue;
             }
@@ -137,15 +137,15 @@ impl Contig {
                 continue;
             }
 
-            let has_anchor = haplotype.resumes > start;
-            let head = match (haplotype.head, has_anchor) {
+            let has_padding = haplotype.resumes > start;
+            let head = match (haplotype.head, has_padding) {
                 (0, false) => &mut first_heads[place as usize],
                 (before, _) => later_heads.entry((before, place)).or_default(),
             };
             if *head == 0 {
                 // These of its letters are wanted, and not yet written.
                 let to = if bases.end > self.range.end { spelled.min(self.range.end - start) } else { spelled };
-                let from = self.range.start.saturating_sub(start).max(has_anchor.into()).min(to);
+                let from = self.range.start.saturating_sub(start).max(has_padding.into()).min(to);
                 let before = &self.heads[haplotype.head as usize];
                 let mut all = before.letters.clone();
                 // Only a run of one letter can have another head after it.

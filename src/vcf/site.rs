@@ -7,9 +7,9 @@ use crate::base::error::{Parsed, printable};
 /// What an ALT allele does to a haplotype that carries it.
 #[derive(Debug, PartialEq)]
 pub(super) enum Allele {
-    /// Puts `letters` in place of `len` bases from the site's first. If it `is_anchored`, it is an indel
+    /// Puts `letters` in place of `len` bases from the site's first. If it `is_padded`, it is an indel
     /// that keeps that first base.
-    Replace { len: u64, letters: Vec<u8>, is_anchored: bool },
+    Replace { len: u64, letters: Vec<u8>, is_padded: bool },
     /// Keeps only the first of `len` bases.
     Delete { len: u64 },
     /// Puts `letter` in place of each of `len` bases.
@@ -47,7 +47,7 @@ impl Allele {
         let prefix = letters.iter().zip(reference).take_while(|(a, b)| a == b).count();
         let suffix = letters.iter().rev().zip(reference.iter().rev()).take_while(|(a, b)| a == b).count();
         let is_indel = letters.len() != reference.len() && prefix + suffix >= letters.len().min(reference.len());
-        Self::Replace { len: reference.len() as u64, letters, is_anchored: is_indel && prefix > 0 }
+        Self::Replace { len: reference.len() as u64, letters, is_padded: is_indel && prefix > 0 }
     }
 
     /// `span` is the bases that INFO gives it.

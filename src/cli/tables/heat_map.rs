@@ -16,7 +16,7 @@ const LETTER_WIDTH: usize = 7;
 /// The picture is shown no wider than this, and can be enlarged.
 const SHOWN_WIDTH: usize = 1400;
 
-/// The samples in the order of the leaves of their tree by average linkage.
+/// The samples in the order of the tips of their tree by average linkage.
 fn clustered(distances: &Distances) -> Vec<usize> {
     let count = distances.seconds().len();
     let mut condensed: Vec<f32> = distances.pairs().map(|pair| pair.distance as f32).collect();

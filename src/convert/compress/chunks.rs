@@ -33,13 +33,13 @@ impl Chunked for u8 {
     const MAX_CHUNK: usize = 255;
 
     fn chunk_len(items: &[u8]) -> usize {
-        const WINDOW: usize = 8;
+        const HASHED_LEN: usize = 8;
         let (min, limit) = (Self::MIN_CHUNK, u64::MAX / Self::ODDS);
-        let ends = |window: &[u8]| {
-            u64::from_le_bytes(window.try_into().expect("8 bytes")).wrapping_add(GOLDEN).wrapping_mul(GOLDEN) < limit
+        let ends = |hashed: &[u8]| {
+            u64::from_le_bytes(hashed.try_into().expect("8 bytes")).wrapping_add(GOLDEN).wrapping_mul(GOLDEN) < limit
         };
-        let searched = items.get(min - WINDOW..).unwrap_or_default();
-        searched.windows(WINDOW).position(ends).map_or(items.len(), |at| at + min)
+        let searched = items.get(min - HASHED_LEN..).unwrap_or_default();
+        searched.windows(HASHED_LEN).position(ends).map_or(items.len(), |at| at + min)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::forest::Forest;
 use crate::base::error::Result;
 use crate::base::sorted::Sorted;
-use crate::grammar::cursor::{Cursor, Tile};
+use crate::grammar::cursor::{Cursor, Portion};
 use crate::grammar::{Rules, Symbol};
 use crate::slp::Joiner;
 
@@ -15,7 +15,7 @@ pub(super) struct Row {
     /// For a tree that was joined into a later one, a place nearer to that; else its own.
     forward: Vec<usize>,
     cursor: Cursor,
-    tiles: Vec<Tile>,
+    portions: Vec<Portion>,
     letters: Vec<u8>,
 }
 
@@ -61,11 +61,11 @@ impl Row {
             if tree_start < position || tree_end > end {
                 self.cursor.enter(self.forest.pairs(), tree);
                 let (from, to) = (position - tree_start, end.min(tree_end) - tree_start);
-                self.cursor.tile(self.forest.pairs(), from, to, |tile| self.tiles.push(tile));
-                for tile in self.tiles.drain(..) {
-                    out.push(match tile {
-                        Tile::Nodes(symbol, _) => symbol,
-                        Tile::Letters(range) => {
+                self.cursor.divide(self.forest.pairs(), from, to, |portion| self.portions.push(portion));
+                for portion in self.portions.drain(..) {
+                    out.push(match portion {
+                        Portion::Nodes(symbol, _) => symbol,
+                        Portion::Letters(range) => {
                             self.letters.clear();
                             self.forest.pairs().letters.read(range, &mut self.letters);
                             self.forest.shared.leaf(&self.letters)?

@@ -1,4 +1,4 @@
-//! The runs of one level as *letters*, in the order of the suffixes that start with them.
+//! The runs of one tier as *letters*, in the order of the suffixes that start with them.
 //!
 //! A run sorts by its symbol. Then those before a smaller symbol come first, the shorter the earlier; then those before
 //! a larger one, the longer the earlier. So for the symbol `b`, with `a` < `b` < `c`:
@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cut::DistinctPhrases;
-use super::phrases::RunToken;
+use super::clauses::RunToken;
+use super::seams::DistinctClauses;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::numbers::Numbers;
@@ -39,7 +39,7 @@ impl RunLetter {
     }
 }
 
-/// A level's letters: every symbol's two single ones, and the longer runs that occur.
+/// A tier's letters: every symbol's two single ones, and the longer runs that occur.
 pub(super) struct RunAlphabet {
     /// The longer runs, in order.
     pub long: Vec<RunLetter>,
@@ -52,17 +52,17 @@ pub(super) struct RunAlphabet {
 impl RunAlphabet {
     /// `ranks` gives each symbol's rank, and `widths` the bytes that each rank stands for.
     pub fn new(
-        DistinctPhrases { phrases, counts }: &DistinctPhrases,
+        DistinctClauses { clauses, counts }: &DistinctClauses,
         ranks: &[u32],
         widths: Arc<Numbers>,
     ) -> Result<Self> {
         let rank = |token: RunToken| ranks[(token >> 32) as usize];
         let is_long = |two: &&[RunToken]| counts.of(two[0]) > 1;
         let long_run = |two: &[RunToken]| RunLetter::new(rank(two[0]), rank(two[0]) < rank(two[1]), counts.of(two[0]));
-        let mut long: Vec<RunLetter> = phrases.tokens.windows(2).filter(is_long).map(long_run).collect();
+        let mut long: Vec<RunLetter> = clauses.tokens.windows(2).filter(is_long).map(long_run).collect();
         long.par_sort_unstable();
         long.dedup();
-        limits::check("the number of one level's letters", (2 * ranks.len() + long.len()) as u64, limits::MAX_RULES)?;
+        limits::check("the number of one tier's letters", (2 * ranks.len() + long.len()) as u64, limits::MAX_RULES)?;
         let mut starts = vec![2; ranks.len() + 1];
         long.iter().for_each(|run| starts[run.symbol as usize + 1] += 1);
         starts[0] = 0;

@@ -1,24 +1,24 @@
-//! SLP to run-length BWT, level by level, with no level ever written out.
+//! SLP to run-length BWT, tier by tier, with no tier ever written out.
 //!
-//! **Up.** A level is a cyclic string that starts with its one smallest symbol. It is cut into
-//! overlapping *phrases*, whose ranks are the next level, until one symbol is left (`cut`, `sort`).
-//! **Down.** The BWT of each level gives that of the one below, in run-length form: first with
+//! **Up.** A *tier* is a cyclic string that starts with its one smallest symbol. It is divided into
+//! overlapping *clauses* at its *seams*, whose ranks are the next tier, until one symbol is left (`seams`, `sort`).
+//! **Down.** The BWT of each tier gives that of the one below, in run-length form: first with
 //! each maximal run of equal symbols as one *letter* (`induce`), then with the runs undone (`unfold`).
 //!
-//! The scheme is that of grlBWT (Díaz-Domínguez and Navarro, 2023), but the cuts are those of a
+//! The scheme is that of grlBWT (Díaz-Domínguez and Navarro, 2023), but the seams are those of a
 //! prefix-free parse (Boucher et al., 2019), made on the rules as in recompression. They follow a
-//! hash and not the symbols' order, so sorted text does not make long phrases. There are O(log n)
-//! levels, and each costs about its rules and its runs.
+//! hash and not the symbols' order, so sorted text does not make long clauses. There are O(log n)
+//! tiers, and each costs about its rules and its runs.
 
-mod cut;
+mod clauses;
 mod induce;
 mod letters;
-mod level;
-mod phrases;
 mod rows;
+mod seams;
 mod sort;
 mod strings;
 mod suffixes;
+mod tier;
 mod unfold;
 
 use std::borrow::Cow;
@@ -54,18 +54,18 @@ pub fn slp_to_bwt(slp: &Slp, transform: Transform) -> Result<Bwt> {
 
 pub(crate) fn tuned_bwt(slp: &Slp, transform: Transform, tuning: &Tuning) -> Result<Bwt> {
     let slp = if transform == Transform::Text { Cow::Borrowed(slp) } else { on_given_strands(slp)? };
-    let strings::LowestLevel { level, sentinels, rows, first_len, about } =
-        strings::LowestLevel::new(&*balanced(&slp)?, transform)?;
+    let strings::LowestTier { tier, sentinels, rows, first_len, about } =
+        strings::LowestTier::new(&*balanced(&slp)?, transform)?;
     if rows == 0 {
         return Ok(Bwt { runs: Runs::new(0, 0), transform, about });
     }
     let letters = transform.alphabet().len();
     let out = Unrotated { runs: Runs::new(rows, letters + 1), rows, first_len, sentinels };
-    let runs = rayon::scope(|_| runs_of(level, sentinels as usize + letters, out, tuning))?;
+    let runs = rayon::scope(|_| runs_of(tier, sentinels as usize + letters, out, tuning))?;
     Ok(Bwt { runs, transform, about })
 }
 
-/// Takes the runs of the lowest level, which starts at the first string's sentinel and tells the sentinels apart.
+/// Takes the runs of the lowest tier, which starts at the first string's sentinel and tells the sentinels apart.
 struct Unrotated {
     runs: Runs,
     rows: u64,
@@ -91,24 +91,24 @@ fn within_limit(runs: Runs) -> Result<Runs> {
     limits::check("the number of runs", runs.len() as u64, MAX_RUNS).map(|_| runs)
 }
 
-/// The BWT of the lowest level. The position of its start is given as the number of rows, so that
+/// The BWT of the lowest tier. The position of its start is given as the number of rows, so that
 /// stepping back from a row never wraps around.
-fn runs_of(mut level: level::LevelRules, symbols: usize, mut out: Unrotated, tuning: &Tuning) -> Result<Runs> {
-    let (phase, rows) = (Phase::start("cut levels", 0), out.rows);
+fn runs_of(mut tier: tier::TierRules, symbols: usize, mut out: Unrotated, tuning: &Tuning) -> Result<Runs> {
+    let (phase, rows) = (Phase::start("divide tiers", 0), out.rows);
     let (mut ranks, mut widths): (Vec<u32>, _) =
         ((0..symbols as u32).collect(), Arc::new(Numbers::new(symbols, 1, tuning)));
     (0..symbols).for_each(|symbol| widths.set(symbol, 1));
     let mut plans = Vec::new();
-    while !level.is_one_symbol() {
-        let (next, phrases) = cut::cut(level, plans.len() as u64)?;
-        let sorted = sort::sort(phrases, (ranks, widths), rows, tuning)?;
-        (level, ranks, widths) = (next, sorted.ranks, sorted.suffixes.widths.clone());
+    while !tier.is_one_symbol() {
+        let (next, clauses) = seams::divide(tier, plans.len() as u64)?;
+        let sorted = sort::sort(clauses, (ranks, widths), rows, tuning)?;
+        (tier, ranks, widths) = (next, sorted.ranks, sorted.suffixes.widths.clone());
         plans.push((sorted.suffixes, sorted.letters));
     }
-    drop((level, ranks, widths));
-    phase.finish(format!("{} levels", plans.len()));
+    drop((tier, ranks, widths));
+    phase.finish(format!("{} tiers", plans.len()));
 
-    let phase = Phase::start("induce levels", plans.len() as u64);
+    let phase = Phase::start("induce tiers", plans.len() as u64);
     let mut runs = Runs::new(rows, 1);
     let whole = Run { len: 1, first: rows, last: rows, symbol: 0 };
     if plans.is_empty() {

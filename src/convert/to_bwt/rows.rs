@@ -1,4 +1,4 @@
-//! Two ways to read a level's BWT: by the symbols that its rows have, and by those they start with.
+//! Two ways to read a tier's BWT: by the symbols that its rows have, and by those they start with.
 
 use crate::base::numbers::Numbers;
 use crate::base::tuning::Tuning;
@@ -16,7 +16,7 @@ pub(super) struct Tally {
 
 impl Tally {
     /// The rows whose suffixes start with the symbol, which stands for `width` bytes. `rows` is the
-    /// position of the level's start.
+    /// position of the tier's start.
     #[inline]
     pub fn stepped_back(&self, width: u64, rows: u64) -> Run {
         let back = |position: u64| if position == width { rows } else { position - width };

@@ -1,9 +1,9 @@
-//! The lowest level of the BWT's construction: the strings of a transform, from an SLP.
+//! The lowest tier of the BWT's construction: the strings of a transform, from an SLP.
 //!
 //! The sentinels are the symbols from 0 on, and the alphabet follows them. The strings are
 //! rotated so that the smallest sentinel, the first string's, comes first.
 
-use super::level::{END, LevelRules};
+use super::tier::{END, TierRules};
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::{FILE_BASE, Fingerprint, Print};
 use crate::base::limits::{self, MAX_RECORDS, MAX_TEXT_LEN};
@@ -14,8 +14,8 @@ use crate::records::About;
 use crate::records::text::Rooted;
 use crate::slp::{Slp, SlpRule};
 
-pub(super) struct LowestLevel {
-    pub level: LevelRules,
+pub(super) struct LowestTier {
+    pub tier: TierRules,
     pub sentinels: u32,
     pub rows: u64,
     /// The length of the first string.
@@ -54,13 +54,13 @@ fn lines(slp: &Slp) -> Result<(Vec<Vec<Symbol>>, Vec<bool>)> {
     Ok((lines, newlines.into_iter().map(|count| count > 0).collect()))
 }
 
-/// Writes rules of an SLP into a level. One that is used only once goes inside its parent.
+/// Writes rules of an SLP into a tier. One that is used only once goes inside its parent.
 struct Writer<'a> {
     slp: &'a Slp,
-    level: LevelRules,
-    /// The level's symbol for each byte: as it is, and complemented.
+    tier: TierRules,
+    /// The tier's symbol for each byte: as it is, and complemented.
     symbols: [[u32; BYTES]; 2],
-    /// The level's rule for each rule that has its own. The reverse complement is the next.
+    /// The tier's rule for each rule that has its own. The reverse complement is the next.
     numbers: Vec<u32>,
     stack: Vec<Symbol>,
 }
@@ -71,21 +71,21 @@ impl Writer<'_> {
         while let Some(symbol) = self.stack.pop() {
             let extent = self.slp.extent(symbol);
             if let Some(bytes) = extent.bytes() {
-                let (start, symbols) = (self.level.symbols.len(), &self.symbols[usize::from(reverse)]);
-                self.level.symbols.extend(bytes.to_le_bytes().map(|byte| symbols[usize::from(byte)]));
-                self.level.symbols.truncate(start + extent.len() as usize);
+                let (start, symbols) = (self.tier.symbols.len(), &self.symbols[usize::from(reverse)]);
+                self.tier.symbols.extend(bytes.to_le_bytes().map(|byte| symbols[usize::from(byte)]));
+                self.tier.symbols.truncate(start + extent.len() as usize);
                 if reverse {
-                    self.level.symbols[start..].reverse();
+                    self.tier.symbols[start..].reverse();
                 }
             } else if self.numbers[symbol.index()] != END {
-                self.level.link(self.numbers[symbol.index()] + u32::from(reverse));
+                self.tier.link(self.numbers[symbol.index()] + u32::from(reverse));
             } else {
                 match self.slp.pairs.rule(symbol) {
                     SlpRule::Byte(_) => unreachable!("an extent holds a byte"),
                     SlpRule::Leaf(own) => {
                         let (letters, symbols) = (self.slp.letters(), &self.symbols[usize::from(reverse)]);
                         let place = |at: u64| if reverse { own.end - 1 - at } else { own.start + at };
-                        self.level
+                        self.tier
                             .symbols
                             .extend((0..extent.len()).map(|at| symbols[usize::from(letters.at(place(at)))]));
                     }
@@ -98,7 +98,7 @@ impl Writer<'_> {
     }
 }
 
-impl LowestLevel {
+impl LowestTier {
     /// The SLP must be shallow.
     pub fn new(slp: &Slp, transform: Transform) -> Result<Self> {
         let (lines, is_split) = match transform {
@@ -131,26 +131,26 @@ impl LowestLevel {
         };
         let symbols = [false, true].map(|reverse| std::array::from_fn(|byte| sentinels + letter(byte, reverse) as u32));
         let mut writer =
-            Writer { slp, level: LevelRules::default(), symbols, numbers: vec![END; slp.symbols()], stack: Vec::new() };
+            Writer { slp, tier: TierRules::default(), symbols, numbers: vec![END; slp.symbols()], stack: Vec::new() };
         for rule in slp.nonterminals() {
             slp.look_ahead(rule, &writer.numbers);
             if uses[rule.index()] > 1 && slp.extent(rule).bytes().is_none() {
-                limits::rule_count(u64::from(writer.level.rules) + 2)?;
+                limits::rule_count(u64::from(writer.tier.rules) + 2)?;
                 for &reverse in strands {
                     writer.write(rule, reverse);
-                    writer.level.link(END);
+                    writer.tier.link(END);
                 }
-                writer.numbers[rule.index()] = writer.level.rules - strands.len() as u32;
+                writer.numbers[rule.index()] = writer.tier.rules - strands.len() as u32;
             }
         }
         for sentinel in 0..sentinels {
             let next = ((sentinel + 1) % sentinels) as usize;
             let (line, reverse) = (&lines[next / strands.len()], strands[next % strands.len()]);
-            writer.level.symbols.push(sentinel);
+            writer.tier.symbols.push(sentinel);
             (0..line.len()).for_each(|at| writer.write(line[if reverse { line.len() - 1 - at } else { at }], reverse));
         }
-        writer.level.link(END);
-        Ok(Self { level: writer.level, sentinels, rows, first_len: lines.first().map_or(0, line_len), about })
+        writer.tier.link(END);
+        Ok(Self { tier: writer.tier, sentinels, rows, first_len: lines.first().map_or(0, line_len), about })
     }
 }
 

@@ -1,4 +1,4 @@
-//! From the BWT of a level's letters, which are its maximal runs, to that of its symbols.
+//! From the BWT of a tier's letters, which are its maximal runs, to that of its symbols.
 //!
 //! Take the runs of one symbol that all fall, or all rise. The suffixes with j copies of it left
 //! come together, in the order of what follows their runs. Those of longer runs have the symbol
@@ -84,7 +84,7 @@ impl<S: Sink> Unfolder<'_, S> {
     }
 }
 
-/// `runs` are over `letters`, and `rows` is the position of the level's start.
+/// `runs` are over `letters`, and `rows` is the position of the tier's start.
 pub(super) fn unfold<S: Sink>(runs: Runs, letters: &RunAlphabet, rows: u64, out: S, tuning: &Tuning) -> S {
     let own_letters = |(ends, symbol): (&[u32], u32)| (ends[0]..ends[1]).map(move |_| symbol);
     let symbols: Vec<u32> = letters.starts.windows(2).zip(0..).flat_map(own_letters).collect();

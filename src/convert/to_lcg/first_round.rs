@@ -4,6 +4,9 @@
 //! paused at level 2, so there is a cut before and after it. Between two runs, the cuts follow the order of the
 //! bytes. What they enclose is a few bytes, and so is looked up by those.
 //!
+//! This is a third loop that applies [`levels`](crate::lcg::levels), beside `machine` and `rounds`. Leaving these two
+//! levels to `rounds` makes `slp2lcg` take 1.2 times as long on chromosome 20.
+//!
 //! With A lowest in the order, `GGCATGTTC` gives the runs `GG` and `TT`, and the blocks `CA` and `TG` between them.
 
 use byteorder::{ByteOrder, LittleEndian};

@@ -18,6 +18,8 @@
 //!
 //! The block of `4 7 2` may start further left, and that of `6 3` may go on. Only `8 5 1` becomes a token of the next
 //! level. The machine of the whole text finishes the others.
+//!
+//! The machine alone would give the same rules, but it takes one token at a time, and waits for each look-up.
 
 use std::hint::select_unpredictable as select;
 use std::ops::Range;

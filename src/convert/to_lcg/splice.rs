@@ -66,7 +66,7 @@ pub(super) fn keep_pieces(blocks: &Blocks, cursor: &mut Cursor, pieces: &mut Vec
         } else if end > wanted.start {
             let (copies, rest) = ((end - wanted.start) / len, (end - wanted.start) % len);
             cursor.reset(blocks, symbol);
-            cursor.tile_nodes(blocks, len - rest, len, |symbol, copies| pieces.push(Piece { symbol, copies }));
+            cursor.divide_into_nodes(blocks, len - rest, len, |symbol, copies| pieces.push(Piece { symbol, copies }));
             pieces.extend((copies > 0).then_some(Piece { symbol, copies }));
         }
     }

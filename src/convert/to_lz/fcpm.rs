@@ -26,7 +26,7 @@ impl MatchingOracle<'_> {
     fn substring(&mut self, start: u64, end: u64) -> Vec<Symbol> {
         let mut symbols = Vec::new();
         self.cursor.enter(self.rules, self.root);
-        self.cursor.tile_nodes(self.rules, start, end, |symbol, _| symbols.push(symbol));
+        self.cursor.divide_into_nodes(self.rules, start, end, |symbol, _| symbols.push(symbol));
         symbols
     }
 }

@@ -83,14 +83,14 @@ impl<'a> Linker<'a> {
         let distinct = self.link_ties(group, depth + self.items.key_len(depth));
         let Items { kernel, offset_mask, .. } = self.items;
         let shared = |at: usize| depth + kernel.letters.shared(group[at] ^ group[at + 1]);
-        self.link_leaves(distinct, |at| group[at] & offset_mask, shared);
+        self.link_tips(distinct, |at| group[at] & offset_mask, shared);
         first
     }
 
     /// Links the first windows of groups that come in sorted order, each with its first letters.
     pub fn link_firsts(&mut self, firsts: &[(u64, u64)]) {
         let letters = &self.items.kernel.letters;
-        self.link_leaves(firsts.len(), |at| firsts[at].1, |at| letters.shared(firsts[at].0 ^ firsts[at + 1].0));
+        self.link_tips(firsts.len(), |at| firsts[at].1, |at| letters.shared(firsts[at].0 ^ firsts[at + 1].0));
     }
 
     /// A large group is sorted by its keys' digits, from the last, which keeps equal keys in order.
@@ -172,34 +172,34 @@ impl<'a> Linker<'a> {
         kept
     }
 
-    /// Links `count` leaves of a trie, in sorted order. `shared` is what a leaf shares with the next.
+    /// Links `count` tips of a trie, in sorted order. `shared` is what a tip shares with the next.
     ///
-    /// Each step either joins the last subtree to the one before, or moves on to the next leaf. Which of the
+    /// Each step either joins the last subtree to the one before, or moves on to the next tip. Which of the
     /// two it is cannot be foreseen, so the step does both and keeps one.
     #[inline(always)]
-    fn link_leaves(&mut self, count: usize, offset: impl Fn(usize) -> u64, shared: impl Fn(usize) -> u32) {
+    fn link_tips(&mut self, count: usize, offset: impl Fn(usize) -> u64, shared: impl Fn(usize) -> u32) {
         const DEPTH_BITS: u32 = 8;
         if count < 2 {
             return;
         }
-        // Depths count from 1 here, so that the bottom of the stack and the end of the leaves can have 0.
+        // Depths count from 1 here, so that the bottom of the stack and the end of the tips can have 0.
         self.spare.resize(self.spare.len().max(count + 1), 0);
-        for (at, leaf) in self.spare[..count - 1].iter_mut().enumerate() {
-            *leaf = offset(at) << DEPTH_BITS | (u64::from(shared(at)) + 1);
+        for (at, tip) in self.spare[..count - 1].iter_mut().enumerate() {
+            *tip = offset(at) << DEPTH_BITS | (u64::from(shared(at)) + 1);
         }
         self.spare[count - 1] = offset(count - 1) << DEPTH_BITS;
         self.open.resize(self.open.len().max(count + 2), 0);
         let first_link = self.links.len();
         self.links.resize(first_link + count, SourceLink::default());
-        let (leaves, open, links) = (&self.spare[..], &mut self.open[..], &mut self.links[first_link..]);
-        let (mut at, mut height, mut made, mut current) = (0, 0, 0, leaves[0]);
+        let (tips, open, links) = (&self.spare[..], &mut self.open[..], &mut self.links[first_link..]);
+        let (mut at, mut height, mut made, mut current) = (0, 0, 0, tips[0]);
         while made + 1 < count {
             let top = open[height];
             let (joins, [ours, theirs]) = (top as u8 > current as u8, [current, top].map(|word| word >> DEPTH_BITS));
             let source = ours.min(theirs);
             links[made] = SourceLink { offset: ours.max(theirs), source, len: (top as u8).wrapping_sub(1) };
             open[height + 1] = current;
-            current = select(joins, source << DEPTH_BITS | u64::from(current as u8), leaves[at + 1]);
+            current = select(joins, source << DEPTH_BITS | u64::from(current as u8), tips[at + 1]);
             (at, made) = (at + usize::from(!joins), made + usize::from(joins));
             height = height + 1 - 2 * usize::from(joins);
         }

@@ -1,4 +1,4 @@
-//! Offsets in the kernel by a hash of their letters, in two tiers.
+//! Offsets in the kernel by a hash of their letters, in two tables.
 //!
 //! Most are *settled* in a large table, where each look-up is a cache miss. While one thread takes the steps of a
 //! batch, new ones are *held back* in a small table. That thread then needs only the small one, since the others

@@ -1,4 +1,8 @@
 //! Strings at as few bits a letter as the text's alphabet needs.
+//!
+//! These are not the leaves' [`Letters`](crate::grammar::letters::Letters), which hold only A, C, G and T, lowest bits
+//! first, as files do. A window may hold any byte, and is sorted by its word, which takes the first letter highest. One
+//! type for both would give the leaves of chromosome 20 three bits a letter, 22 MB in place of 14.7.
 
 use byteorder::{BigEndian, ByteOrder};
 

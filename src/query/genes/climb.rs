@@ -17,7 +17,7 @@ use super::extend::Extender;
 use super::queries::{Query, as_dna};
 use super::seeds::{self, FRAME, Seeds};
 use super::segments::{Segment, cluster_len, merge, needed, widen};
-use super::window::{Aligner, Outcome, Window};
+use super::vicinity::{Aligner, Outcome, Vicinity};
 use crate::base::dna::reverse_complement;
 use crate::base::progress::Phase;
 use crate::grammar::expand::Reader;
@@ -113,7 +113,7 @@ impl Climber<'_> {
             let size = (end - start) as usize;
             let turned =
                 |segment: Segment| if first.is_reverse() { segment.mirrored(query_len, size) } else { segment };
-            let mut window = Window {
+            let mut vicinity = Vicinity {
                 query: first.query(),
                 letters: Vec::with_capacity(size + 8),
                 segments: cluster
@@ -122,14 +122,14 @@ impl Climber<'_> {
                     .collect(),
                 goes_on: [start > 0 || !is_root, end < len || !is_root],
             };
-            scratch.reader.read(self.slp, rule, start as u64..end as u64, &mut window.letters);
-            as_dna(&mut window.letters);
+            scratch.reader.read(self.slp, rule, start as u64..end as u64, &mut vicinity.letters);
+            as_dna(&mut vicinity.letters);
             if first.is_reverse() {
-                reverse_complement(&mut window.letters);
-                window.segments.reverse();
-                window.goes_on.reverse();
+                reverse_complement(&mut vicinity.letters);
+                vicinity.segments.reverse();
+                vicinity.goes_on.reverse();
             }
-            match &*self.aligner.outcome(window, &mut scratch.extender) {
+            match &*self.aligner.outcome(vicinity, &mut scratch.extender) {
                 Outcome::NeedsRoom(marks) => {
                     let in_rule = |&mark: &Segment| Segment { needle: first.needle, ..turned(mark).shifted(start) };
                     widen(cluster.to_mut(), marks.iter().map(in_rule));

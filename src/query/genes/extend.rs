@@ -37,7 +37,7 @@ struct Front {
 }
 
 pub(super) struct Extension {
-    /// From the anchor outwards.
+    /// From the foothold outwards.
     pub columns: Columns,
     pub score: i64,
     pub ran_off: bool,

@@ -3,7 +3,7 @@
 //! 1. [`seeds`] indexes short words of the [`queries`], and finds them around each cut and in each leaf.
 //! 2. [`climb`] hands these [`segments`] up the grammar, to the lowest rule that holds the letters around them. Every
 //!    copy of that rule has the same hit.
-//! 3. There, [`window`] turns them into [`aligned`] stretches, by [`extend`]. Equal windows are aligned once.
+//! 3. There, [`vicinity`] turns them into [`aligned`] stretches, by [`extend`]. Equal vicinities are aligned once.
 //! 4. [`choose`] decides for each sample which hits and pieces count, and [`alignments`] presents them.
 
 mod aligned;
@@ -15,7 +15,7 @@ mod options;
 mod queries;
 mod seeds;
 mod segments;
-mod window;
+mod vicinity;
 
 pub use alignments::{Alignment, Alignments, Likeness};
 pub use options::AlignOptions;

@@ -64,10 +64,10 @@ impl Excerpt {
 }
 
 /// A needle, and a range of an excerpt.
-type Window = (u32, Range<usize>);
+type Vicinity = (u32, Range<usize>);
 
 /// Widens the last range if the next one overlaps it, and else adds that.
-fn join(ranges: &mut Vec<Window>, (needle, next): Window) {
+fn join(ranges: &mut Vec<Vicinity>, (needle, next): Vicinity) {
     match ranges.last_mut() {
         Some((own, last)) if *own == needle && next.start < last.end => last.end = last.end.max(next.end),
         _ => ranges.push((needle, next)),
@@ -83,58 +83,60 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    /// The windows of the seeds in `text`. With edits, those of one needle that overlap are one.
-    fn windows(&self, text: &[u8], latest: &mut Vec<usize>) -> Vec<Window> {
-        let mut windows = Vec::<Window>::new();
+    /// The vicinities of the seeds in `text`. With edits, those of one needle that overlap are one.
+    fn vicinities(&self, text: &[u8], latest: &mut Vec<usize>) -> Vec<Vicinity> {
+        let mut vicinities = Vec::<Vicinity>::new();
         latest.resize(self.needles.all.len(), 0);
         for table in self.tables {
             table.scan(text, |at, seed| {
                 let needle = &self.needles.all[seed.needle as usize];
                 let slack = self.needles.slack(needle) as usize;
                 let end = (at + needle.letters.len() + slack - seed.offset as usize).min(text.len());
-                let window = at.saturating_sub(seed.offset as usize + slack)..end;
-                if needle.finder != Finder::Seeds || window.len() + slack < needle.letters.len() {
+                let vicinity = at.saturating_sub(seed.offset as usize + slack)..end;
+                if needle.finder != Finder::Seeds || vicinity.len() + slack < needle.letters.len() {
                     return;
                 }
-                if !self.needles.has_edits && self.needles.compare(needle, &text[window.clone()]).is_none() {
+                if !self.needles.has_edits && self.needles.compare(needle, &text[vicinity.clone()]).is_none() {
                     return;
                 }
-                // Neighbouring seeds mostly lie on one diagonal, so few windows are ever stored.
-                match windows.get_mut(latest[seed.needle as usize]).filter(|last| last.0 == seed.needle) {
-                    Some((_, last)) if *last == window => {}
-                    Some((_, last)) if self.needles.has_edits && window.start < last.end && last.start < window.end => {
-                        *last = last.start.min(window.start)..last.end.max(window.end);
+                // Neighbouring seeds mostly lie on one diagonal, so few vicinities are ever stored.
+                match vicinities.get_mut(latest[seed.needle as usize]).filter(|last| last.0 == seed.needle) {
+                    Some((_, last)) if *last == vicinity => {}
+                    Some((_, last))
+                        if self.needles.has_edits && vicinity.start < last.end && last.start < vicinity.end =>
+                    {
+                        *last = last.start.min(vicinity.start)..last.end.max(vicinity.end);
                     }
                     _ => {
-                        latest[seed.needle as usize] = windows.len();
-                        windows.push((seed.needle, window));
+                        latest[seed.needle as usize] = vicinities.len();
+                        vicinities.push((seed.needle, vicinity));
                     }
                 }
             });
         }
         if !self.needles.has_edits {
-            return windows;
+            return vicinities;
         }
-        windows.sort_unstable_by_key(|(needle, window)| (*needle, window.start));
+        vicinities.sort_unstable_by_key(|(needle, vicinity)| (*needle, vicinity.start));
         let mut joined = Vec::new();
-        windows.into_iter().for_each(|window| join(&mut joined, window));
+        vicinities.into_iter().for_each(|vicinity| join(&mut joined, vicinity));
         joined
     }
 
-    /// Ranges of `text` that between them hold every stretch of the window that is within its needle's edits.
-    fn sites(&self, text: &[u8], (number, window): Window) -> Vec<Window> {
+    /// Ranges of `text` that between them hold every stretch of the vicinity that is within its needle's edits.
+    fn sites(&self, text: &[u8], (number, vicinity): Vicinity) -> Vec<Vicinity> {
         let needle = &self.needles.all[number as usize];
         let [before, free, after] = needle.parts().map(<[u8]>::len);
         let most = needle.most as usize;
         let narrowed = match &self.grams[number as usize] {
-            Some(grams) => grams.narrow(&text[window.clone()]),
-            None => vec![Range { start: 0, end: window.len() }],
+            Some(grams) => grams.narrow(&text[vicinity.clone()]),
+            None => vec![Range { start: 0, end: vicinity.len() }],
         };
         let mut sites = Vec::new();
         let mut ends = Vec::new();
         for range in narrowed.into_iter().filter(|range| range.len() + most >= free) {
-            let start = window.start + range.start;
-            self.needles.masks(needle).ends(&text[start..window.start + range.end], most, &mut ends);
+            let start = vicinity.start + range.start;
+            self.needles.masks(needle).ends(&text[start..vicinity.start + range.end], most, &mut ends);
             for end in ends.iter().map(|(end, _)| start + end) {
                 join(&mut sites, (number, end.saturating_sub(before + free + most)..text.len().min(end + after)));
             }
@@ -143,7 +145,13 @@ impl Checker<'_> {
     }
 
     /// Gives a hit or a site to each rule that a hit in it can belong to.
-    fn place(&self, excerpt: &Excerpt, parts: &[Part], (number, range): Window, places: &mut Vec<Place>) -> Result<()> {
+    fn place(
+        &self,
+        excerpt: &Excerpt,
+        parts: &[Part],
+        (number, range): Vicinity,
+        places: &mut Vec<Place>,
+    ) -> Result<()> {
         let needle = &self.needles.all[number as usize];
         let shortest = needle.letters.len() - self.needles.slack(needle) as usize;
         for (index, overlap) in excerpt.overlaps(parts, range) {
@@ -172,20 +180,20 @@ impl Checker<'_> {
         let phase = Phase::start(if finder == Finder::Scan { "scan" } else { "check candidates" }, parts.len() as u64);
         let task = |(excerpt, latest): &mut (Excerpt, Vec<usize>), parts: &&[Part]| {
             excerpt.read(self.slp, parts);
-            let windows = match finder {
+            let vicinities = match finder {
                 Finder::Scan => {
                     let scanned = (0..).zip(&self.needles.all).filter(|(_, needle)| needle.finder == Finder::Scan);
                     scanned.map(|(number, _)| (number, 0..excerpt.text.len())).collect()
                 }
-                _ => self.windows(&excerpt.text, latest),
+                _ => self.vicinities(&excerpt.text, latest),
             };
-            let in_window = |window: Window| {
+            let in_vicinity = |vicinity: Vicinity| {
                 let mut found = Vec::new();
                 phase.advance(0);
-                let sites = if self.needles.has_edits { self.sites(&excerpt.text, window) } else { vec![window] };
+                let sites = if self.needles.has_edits { self.sites(&excerpt.text, vicinity) } else { vec![vicinity] };
                 sites.into_iter().try_for_each(|site| self.place(excerpt, parts, site, &mut found)).map(|()| found)
             };
-            let found: Vec<Vec<Place>> = windows.into_par_iter().map(in_window).collect::<Result<_>>()?;
+            let found: Vec<Vec<Place>> = vicinities.into_par_iter().map(in_vicinity).collect::<Result<_>>()?;
             phase.advance(parts.len() as u64);
             Ok(found.concat())
         };
@@ -212,7 +220,7 @@ fn tasks(parts: &[Part], len: u64) -> Vec<&[Part]> {
 }
 
 /// Adds the occurrences or sites of the needles that the joints have not settled, and keeps `places` in order. `own` has
-/// the windows of their seeds. Returns the distinct texts of the sites.
+/// the vicinities of their seeds. Returns the distinct texts of the sites.
 pub(super) fn read_around_cuts(
     slp: &Slp,
     needles: &Needles,

@@ -1,8 +1,8 @@
-//! A quick test that narrows a window to where a long needle can lie, by the q-gram lemma (Jokinen and Ukkonen, 1991).
+//! A quick test that narrows a vicinity to where a long needle can lie, by the q-gram lemma (Jokinen and Ukkonen, 1991).
 //!
 //! An edit spoils at most q of a needle's m - q + 1 *grams*, its stretches of q letters. So a stretch within k edits
 //! of it has at least m - q + 1 - kq places where one of its grams starts. Counting those is one step a letter, where
-//! an alignment takes k / 32. Most windows that fail share no more than a short repeat with the needle.
+//! an alignment takes k / 32. Most vicinities that fail share no more than a short repeat with the needle.
 
 use std::ops::Range;
 

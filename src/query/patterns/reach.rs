@@ -1,8 +1,8 @@
 //! Which part of each rule must be read to find the needles that are too long for a joint, or that have edits.
 //!
-//! A seed's *window* is where a hit that has it there must lie. An occurrence belongs to a rule whose cut it
-//! crosses, so the window of its exact seed crosses that cut too. For each rule we keep only how far such
-//! windows *reach*: around its cut, and over each of its ends, which is what its parents need.
+//! A seed's *vicinity* is where a hit that has it there must lie. An occurrence belongs to a rule whose cut it
+//! crosses, so the vicinity of its exact seed crosses that cut too. For each rule we keep only how far such
+//! vicinities *reach*: around its cut, and over each of its ends, which is what its parents need.
 //!
 //! No candidate is stored, so memory follows the grammar however many candidates fail.
 
@@ -14,7 +14,7 @@ use super::needle::{Needle, Needles};
 use crate::grammar::{Rules, Symbol};
 use crate::slp::{Slp, SlpRule};
 
-/// The least range that covers some windows, counted from a rule's start.
+/// The least range that covers some vicinities, counted from a rule's start.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Reach(i64, i64);
 
@@ -29,7 +29,7 @@ impl Reach {
         if self == Self::NONE { self } else { Self(self.0.saturating_add(by), self.1.saturating_add(by)) }
     }
 
-    /// What windows of at most `longest` bytes can cover of this, if they cross `edge`.
+    /// What vicinities of at most `longest` bytes can cover of this, if they cross `edge`.
     fn across(self, edge: i64, longest: i64) -> Self {
         if self.0 < edge && edge < self.1 {
             Self(self.0.max(edge - longest), self.1.min(edge.saturating_add(longest)))
@@ -43,8 +43,8 @@ impl Reach {
     }
 }
 
-/// The window of a needle that would start at `start` if it had no insertion or deletion.
-pub(super) fn window(needles: &Needles, needle: &Needle, start: i64) -> Reach {
+/// The vicinity of a needle that would start at `start` if it had no insertion or deletion.
+pub(super) fn vicinity(needles: &Needles, needle: &Needle, start: i64) -> Reach {
     let slack = needles.slack(needle) as i64;
     Reach(start - slack, start.saturating_add(needle.letters.len() as i64 + slack))
 }
@@ -56,7 +56,7 @@ pub(super) struct Part {
     pub range: Range<u64>,
 }
 
-/// The part of each rule that must be read, given the windows of the seeds that belong to it.
+/// The part of each rule that must be read, given the vicinities of the seeds that belong to it.
 pub(super) fn parts_near_seeds(slp: &Slp, needles: &Needles, own: Vec<(Symbol, Reach)>) -> Vec<Part> {
     let shortest_hit =
         needles.all.iter().map(|needle| needle.letters.len() as u64 - needles.slack(needle)).min().unwrap_or(1) as i64;

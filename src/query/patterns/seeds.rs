@@ -13,7 +13,7 @@ use crate::base::word::{GOLDEN, bit_len};
 const LENGTHS: [usize; 11] = [20, 16, 12, 10, 8, 6, 5, 4, 3, 2, 1];
 /// The most strings that a degenerate seed may stand for.
 const MOST_SPELLINGS: u64 = 256;
-/// The share of a random text that a needle's windows may cover. Past it, scanning all is quicker than aligning those.
+/// The share of a random text that a needle's vicinities may cover. Past it, scanning all is quicker than aligning those.
 const MOST_COVERED: f64 = 0.25;
 /// The places in a part that are tried for its seed.
 const TRIES: usize = 32;
@@ -159,7 +159,7 @@ fn part_ends(letters: &[u8], parts: usize, degenerate: bool, words: &HashMap<&[u
     ends
 }
 
-/// The seeds of all needles. A needle with edits whose windows would cover much of any text gets none, and is scanned for.
+/// The seeds of all needles. A needle with edits whose vicinities would cover much of any text gets none, and is scanned for.
 pub(super) fn tables(needles: &mut Needles) -> Vec<Table> {
     let mut too_dense = Vec::new();
     let (mut groups, mut taken) = (HashMap::<(usize, bool), Vec<Seed>>::new(), HashMap::new());

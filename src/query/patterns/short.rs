@@ -2,7 +2,7 @@
 
 use super::long::LazyText;
 use super::needle::{Finder, Needles};
-use super::reach::{Reach, window};
+use super::reach::{Reach, vicinity};
 use super::seeds::Table;
 use crate::base::progress::Phase;
 use crate::grammar::{Rules, Symbol};
@@ -17,7 +17,7 @@ pub(super) struct Scanned {
     pub places: Vec<Place>,
     /// The places of long exact needles whose seed belongs to a rule, and that match as far as they lie in it.
     pub partial: Vec<Place>,
-    /// For each rule that seeds of the other needles belong to, what their windows cover.
+    /// For each rule that seeds of the other needles belong to, what their vicinities cover.
     pub reaches: Vec<(Symbol, Reach)>,
 }
 
@@ -47,7 +47,7 @@ pub(super) fn scan(slp: &Slp, needles: &Needles, tables: &[Table], phase: &Phase
                         scanned.partial.push(place);
                     }
                     Finder::Long => {}
-                    Finder::Seeds | Finder::Scan => reach = reach.with(window(needles, needle, start)),
+                    Finder::Seeds | Finder::Scan => reach = reach.with(vicinity(needles, needle, start)),
                 }
             });
         }

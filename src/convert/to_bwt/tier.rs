@@ -1,26 +1,26 @@
-//! One level of the BWT's construction, as a grammar with long rules.
+//! One tier of the BWT's construction, as a grammar with long rules.
 
 /// Some symbols of a rule, and what follows them.
 #[derive(Clone, Copy)]
 pub(super) struct RuleLink {
-    /// Where those symbols end among the level's.
+    /// Where those symbols end among the tier's.
     pub symbols_end: usize,
-    /// An earlier rule, by its place among the level's, or [`END`].
+    /// An earlier rule, by its place among the tier's, or [`END`].
     pub rule: u32,
 }
 
 /// Ends a rule.
 pub(super) const END: u32 = u32::MAX;
 
-/// The rules one after another. The last derives the level, and starts with its smallest symbol.
+/// The rules one after another. The last derives the tier, and starts with its smallest symbol.
 #[derive(Default)]
-pub(super) struct LevelRules {
+pub(super) struct TierRules {
     pub symbols: Vec<u32>,
     pub links: Vec<RuleLink>,
     pub rules: u32,
 }
 
-impl LevelRules {
+impl TierRules {
     pub fn link(&mut self, rule: u32) {
         self.links.push(RuleLink { symbols_end: self.symbols.len(), rule });
         self.rules += u32::from(rule == END);

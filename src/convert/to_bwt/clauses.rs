@@ -1,4 +1,4 @@
-//! The distinct phrases of one level of the BWT's construction.
+//! The distinct clauses of one tier of the BWT's construction.
 
 use crate::base::ahead::ahead;
 use crate::base::error::Result;
@@ -6,7 +6,7 @@ use crate::base::limits;
 use crate::base::table::InternTable;
 use crate::base::word::{GOLDEN, mix, prefetch};
 
-/// A maximal run of one symbol: the symbol above its count. The last token of a phrase stands
+/// A maximal run of one symbol: the symbol above its count. The last token of a clause stands
 /// only for its symbol, and has the count 0.
 pub(super) type RunToken = u64;
 
@@ -45,17 +45,17 @@ impl RunCounts {
     }
 }
 
-/// Phrases one after another.
+/// Clauses one after another.
 #[derive(Default)]
-pub(super) struct PhraseList {
+pub(super) struct ClauseList {
     pub tokens: Vec<RunToken>,
     ends: Vec<usize>,
 }
 
-impl PhraseList {
+impl ClauseList {
     #[inline]
-    pub fn push(&mut self, phrase: &[RunToken]) {
-        self.tokens.extend_from_slice(phrase);
+    pub fn push(&mut self, clause: &[RunToken]) {
+        self.tokens.extend_from_slice(clause);
         self.ends.push(self.tokens.len());
     }
 
@@ -71,7 +71,7 @@ impl PhraseList {
         self.ends.shrink_to_fit();
     }
 
-    /// The tokens before a phrase.
+    /// The tokens before a clause.
     #[inline]
     pub fn start(&self, number: usize) -> usize {
         number.checked_sub(1).map_or(0, |before| self.ends[before])
@@ -83,35 +83,35 @@ impl PhraseList {
     }
 }
 
-/// Gives each phrase that comes the number of the first one like it.
+/// Gives each clause that comes the number of the first one like it.
 #[derive(Default)]
-pub(super) struct PhraseDictionary {
-    pub phrases: PhraseList,
+pub(super) struct ClauseDictionary {
+    pub clauses: ClauseList,
     table: InternTable,
-    /// The number of each phrase that has come.
+    /// The number of each clause that has come.
     pub numbers: Vec<u32>,
 }
 
-impl PhraseDictionary {
-    pub fn add(&mut self, batch: &PhraseList) -> Result<()> {
-        let hash = |phrase: &[RunToken]| {
-            mix(phrase.iter().fold(0, |state: u64, token| (state.rotate_left(29) ^ token).wrapping_mul(GOLDEN)))
+impl ClauseDictionary {
+    pub fn add(&mut self, batch: &ClauseList) -> Result<()> {
+        let hash = |clause: &[RunToken]| {
+            mix(clause.iter().fold(0, |state: u64, token| (state.rotate_left(29) ^ token).wrapping_mul(GOLDEN)))
         };
         let hashes: Vec<u64> = (0..batch.len()).map(|index| hash(batch.get(index))).collect();
         for (step, &hash) in ahead(hashes.len()).zip(&hashes) {
             let likely = |stages: usize| step.due(stages).filter_map(|later| self.table.likely(hashes[later]));
             step.due(3).for_each(|later| self.table.prefetch(hashes[later]));
-            likely(2).for_each(|number| prefetch(&self.phrases.ends, number as usize));
-            likely(1).for_each(|number| prefetch(&self.phrases.tokens, self.phrases.start(number as usize) + 2));
+            likely(2).for_each(|number| prefetch(&self.clauses.ends, number as usize));
+            likely(1).for_each(|number| prefetch(&self.clauses.tokens, self.clauses.start(number as usize) + 2));
 
-            let phrase = batch.get(step.at);
-            let number = match self.table.find(hash, |number| self.phrases.get(number as usize) == phrase) {
+            let clause = batch.get(step.at);
+            let number = match self.table.find(hash, |number| self.clauses.get(number as usize) == clause) {
                 Ok(number) => number,
                 Err(vacancy) => {
-                    limits::rule_count(self.phrases.len() as u64 + 1)?;
-                    self.table.insert(vacancy, self.phrases.len() as u32);
-                    self.phrases.push(phrase);
-                    self.phrases.len() as u32 - 1
+                    limits::rule_count(self.clauses.len() as u64 + 1)?;
+                    self.table.insert(vacancy, self.clauses.len() as u32);
+                    self.clauses.push(clause);
+                    self.clauses.len() as u32 - 1
                 }
             };
             self.numbers.push(number);

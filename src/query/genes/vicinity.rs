@@ -1,7 +1,7 @@
-//! The alignments in one window of the text, around one cluster of segments.
+//! The alignments in one vicinity of the text, around one cluster of segments.
 //!
-//! The window is on the query's strand. Each run of equal letters in a segment is an *anchor*, and the longest is
-//! extended first. An anchor inside an alignment that is known is passed over.
+//! The vicinity is on the query's strand. Each run of equal letters in a segment is a *foothold*, and the longest is
+//! extended first. A foothold inside an alignment that is known is passed over.
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
@@ -31,32 +31,32 @@ const END_LEN: usize = 12;
 const END_LOSS: i64 = 9;
 
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Window {
+pub(super) struct Vicinity {
     pub query: usize,
     pub letters: Vec<u8>,
-    /// Their diagonals count from the window's start, and their needles are 0.
+    /// Their diagonals count from the vicinity's start, and their needles are 0.
     pub segments: Vec<Segment>,
-    /// Whether the text goes on before the window, and after it.
+    /// Whether the text goes on before the vicinity, and after it.
     pub goes_on: [bool; 2],
 }
 
 pub(super) enum Outcome {
-    /// The alignments that count, each after its start in the window.
+    /// The alignments that count, each after its start in the vicinity.
     Hits(Vec<(usize, Arc<Aligned>)>),
-    /// The window is too small to tell. These segments mark how far its alignments got.
+    /// The vicinity is too small to tell. These segments mark how far its alignments got.
     NeedsRoom(Vec<Segment>),
 }
 
-/// A part of the query and a part of the window.
+/// A part of the query and a part of the vicinity.
 #[derive(Clone)]
 struct Area {
     query: Range<usize>,
     text: Range<usize>,
 }
 
-impl Window {
-    fn anchors(&self, bases: &[u8]) -> Vec<Area> {
-        let mut anchors = Vec::new();
+impl Vicinity {
+    fn footholds(&self, bases: &[u8]) -> Vec<Area> {
+        let mut footholds = Vec::new();
         for segment in &self.segments {
             let end = i64::from(segment.to).min(self.letters.len() as i64 - segment.diagonal);
             let mut at = i64::from(segment.from).max(-segment.diagonal);
@@ -64,34 +64,34 @@ impl Window {
                 let (ours, theirs) = (at as usize, (at + segment.diagonal) as usize);
                 let agreeing = &bases[ours..ours + common_prefix(&bases[ours..end as usize], &self.letters[theirs..])];
                 let len = memchr::memchr(LINE_END, agreeing).unwrap_or(agreeing.len());
-                anchors.extend((len >= WORD).then_some(Area { query: ours..ours + len, text: theirs..theirs + len }));
+                footholds.extend((len >= WORD).then_some(Area { query: ours..ours + len, text: theirs..theirs + len }));
                 at += len as i64 + 1;
             }
         }
-        anchors.sort_by_key(|anchor| Reverse(anchor.text.len()));
-        anchors
+        footholds.sort_by_key(|foothold| Reverse(foothold.text.len()));
+        footholds
     }
 
-    /// The part of the window that is in an anchor's record.
-    fn line_of(&self, anchor: &Area) -> Range<usize> {
-        let start = memchr::memrchr(LINE_END, &self.letters[..anchor.text.start]).map_or(0, |at| at + 1);
-        let rest = &self.letters[anchor.text.end..];
-        start..anchor.text.end + memchr::memchr(LINE_END, rest).unwrap_or(rest.len())
+    /// The part of the vicinity that is in a foothold's record.
+    fn line_of(&self, foothold: &Area) -> Range<usize> {
+        let start = memchr::memrchr(LINE_END, &self.letters[..foothold.text.start]).map_or(0, |at| at + 1);
+        let rest = &self.letters[foothold.text.end..];
+        start..foothold.text.end + memchr::memchr(LINE_END, rest).unwrap_or(rest.len())
     }
 
-    /// Extends an anchor both ways. No side may lose more than the rest has gained, as in any local alignment, so a
+    /// Extends a foothold both ways. No side may lose more than the rest has gained, as in any local alignment, so a
     /// weak hit is given up soon.
     fn sides(
         &self,
         query: &Query,
-        anchor: &Area,
+        foothold: &Area,
         line: &Range<usize>,
         drop: i64,
         extender: &mut Extender,
     ) -> [Extension; 2] {
-        let (head, before) = (&query.bases[..anchor.query.start], &self.letters[line.start..anchor.text.start]);
-        let (tail, after) = (&query.bases[anchor.query.end..], &self.letters[anchor.text.end..line.end]);
-        let own = 2 * anchor.text.len() as i64;
+        let (head, before) = (&query.bases[..foothold.query.start], &self.letters[line.start..foothold.text.start]);
+        let (tail, after) = (&query.bases[foothold.query.end..], &self.letters[foothold.text.end..line.end]);
+        let own = 2 * foothold.text.len() as i64;
         let mut left = extender.extend::<false>(head, before, drop, own);
         let right = extender.extend::<true>(tail, after, drop, own + left.score);
         if right.score > 0 && own + left.score < drop {
@@ -104,22 +104,22 @@ impl Window {
         let is_trial = margin_of(&self.segments) == TRIAL_MARGIN;
         let drop = if is_trial { TRIAL_DROP } else { DROP };
         let (mut known, mut hits, mut needs_room) = (Vec::<Area>::new(), Vec::new(), false);
-        for anchor in self.anchors(&query.bases) {
+        for foothold in self.footholds(&query.bases) {
             let is_inside =
-                |area: &Area| area.query.contains(&anchor.query.start) && area.text.contains(&anchor.text.start);
+                |area: &Area| area.query.contains(&foothold.query.start) && area.text.contains(&foothold.text.start);
             if known.iter().any(is_inside) {
                 continue;
             }
-            let line = self.line_of(&anchor);
-            let [left, right] = self.sides(query, &anchor, &line, drop, extender);
+            let line = self.line_of(&foothold);
+            let [left, right] = self.sides(query, &foothold, &line, drop, extender);
             let around = |inner: &Range<usize>, absent: Column| {
                 let [before, after] = [&left, &right].map(|side| side.columns.count(|column| column != absent));
                 inner.start - before..inner.end + after
             };
             let area =
-                Area { query: around(&anchor.query, Column::Extra), text: around(&anchor.text, Column::Lacking) };
+                Area { query: around(&foothold.query, Column::Extra), text: around(&foothold.text, Column::Lacking) };
             let mut columns = left.columns.reversed();
-            columns.push(Column::Same, anchor.text.len());
+            columns.push(Column::Same, foothold.text.len());
             columns.append(&right.columns);
             if is_trial {
                 needs_room |= score(&columns) >= TRIAL_SCORE.min(query.least_score());
@@ -174,7 +174,7 @@ impl Window {
     }
 }
 
-/// Aligns windows, and remembers the outcomes of recent ones, since many rules spell one allele.
+/// Aligns vicinities, and remembers the outcomes of recent ones, since many rules spell one allele.
 pub(super) struct Aligner<'a> {
     pub queries: &'a [Query],
     min_identity: f64,
@@ -184,7 +184,7 @@ pub(super) struct Aligner<'a> {
 
 #[derive(Default)]
 struct Remembered {
-    outcomes: HashMap<Window, Arc<Outcome>>,
+    outcomes: HashMap<Vicinity, Arc<Outcome>>,
     bytes: usize,
 }
 
@@ -197,20 +197,20 @@ impl<'a> Aligner<'a> {
         Self { queries, min_identity, hasher: DefaultHashBuilder::default(), shards }
     }
 
-    pub fn outcome(&self, window: Window, extender: &mut Extender) -> Arc<Outcome> {
-        let shard = &self.shards[self.hasher.hash_one(&window) as usize % Self::SHARDS];
+    pub fn outcome(&self, vicinity: Vicinity, extender: &mut Extender) -> Arc<Outcome> {
+        let shard = &self.shards[self.hasher.hash_one(&vicinity) as usize % Self::SHARDS];
         let lock = || shard.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = lock().outcomes.get(&window) {
+        if let Some(known) = lock().outcomes.get(&vicinity) {
             return known.clone();
         }
-        let outcome = Arc::new(window.align(&self.queries[window.query], self.min_identity, extender));
-        let bytes = window.letters.len() + size_of_val(&window.segments[..]) + 256;
+        let outcome = Arc::new(vicinity.align(&self.queries[vicinity.query], self.min_identity, extender));
+        let bytes = vicinity.letters.len() + size_of_val(&vicinity.segments[..]) + 256;
         let mut remembered = lock();
         if remembered.bytes + bytes > Self::BYTES_PER_SHARD {
             *remembered = Remembered::default();
         }
         remembered.bytes += bytes;
-        remembered.outcomes.insert(window, outcome.clone());
+        remembered.outcomes.insert(vicinity, outcome.clone());
         outcome
     }
 }
