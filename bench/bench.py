@@ -11,7 +11,7 @@ import cohorts
 import measure
 from jobs import MOST_BASELINE_BYTES, Bench
 from questions import Questions
-from results import Row, cost_table, save
+from results import EARLIER, OLDEST, Row, cost_table, save
 from targets import target_table
 
 GROUPS = ["stages", "routes", "bwt", "inverse", "search", "questions", "year", "terabyte"]
@@ -38,7 +38,9 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
         elif not is_grammar:
             bench.round_trip(text)
         if not is_grammar and args.release:
-            bench.earlier(text, args.release)
+            bench.earlier(text, args.release, EARLIER)
+        if not is_grammar and args.oldest:
+            bench.earlier(text, args.oldest, OLDEST)
         if not is_grammar and "stages" in groups:
             bench.convert("txt2slp --pairs", text, bench.other)
         if "stages" in groups:
@@ -49,6 +51,8 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
             bench.routes(args.fcpm)
         if "bwt" in groups:
             bench.bwt(None if is_grammar else text)
+        if "bwt" in groups and args.release:
+            bench.earlier_bwt(args.release)
         if "bwt" in groups and "inverse" in groups and not is_grammar:
             bench.back_from_bwt()
         if "search" in groups and bench.name == "gono1g" and not is_grammar:
@@ -63,6 +67,7 @@ def main() -> None:
     parser.add_argument("texts", nargs="+", type=Path, help=kinds)
     parser.add_argument("--reference", type=Path, help="the FASTA file that the .vcf.gz files refer to")
     parser.add_argument("--release", type=Path, metavar="FOLDER", help="also run the tools of an earlier release")
+    parser.add_argument("--oldest", type=Path, metavar="FOLDER", help="also parse with a release before that")
     parser.add_argument("--genes", nargs="+", default=[], type=Path, help="FASTA files of genes to screen genomes for")
     parser.add_argument("--primers", type=Path, help="a table of primer pairs to try on genomes")
     parser.add_argument("--cache", type=Path, default=measure.ROOT / "target/blast", help="keeps the results of BLAST")

@@ -48,15 +48,13 @@ def on_reference(bench: Bench, calls: Path, reference: Path, release: Path | Non
         bench.add(EARLIER + "slp2lz", cost, size=bench.other.stat().st_size)
 
 
-def from_text(bench: Bench, release: Path | None) -> None:
+def from_text(bench: Bench) -> None:
     """The parse from a grammar that txt2slp made, on one thread and on two."""
     grammar = bench.folder / "text.slp"
     bench.add("slp-expand | txt2slp", measure.run_once(measure.split("slp-expand | txt2slp"), bench.slp, grammar))
-    for job in ["slp2lz -t 1", "slp2lz -t 2", "slp2lcg -t 1", "slp2lcg -t 2"]:
-        bench.convert(job, grammar, bench.other)
-    if release:
-        measure.run_once([["slp-expand"], *measure.split("txt2slp", release)], bench.slp, grammar)
-        bench.add(EARLIER + "slp2lz -t 2", measure.run(measure.split("slp2lz -t 2", release), grammar, bench.other))
+    for tool in ["slp2lz", "slp2lcg"]:
+        bench.convert(f"{tool} -t 1", grammar, bench.other)
+        bench.serial_share(tool, grammar)
 
 
 def run(bench: Bench, calls: Path, reference: Path, release: Path | None, groups: list[str]) -> None:
@@ -67,7 +65,7 @@ def run(bench: Bench, calls: Path, reference: Path, release: Path | None, groups
     on_reference(bench, calls, reference, release)
     if bench.length <= MOST_PIPED_BYTES:
         if "stages" in groups:
-            from_text(bench, release)
+            from_text(bench)
         if "search" in groups:
             guides(bench)
         if "questions" in groups:

@@ -3,6 +3,7 @@
 import filecmp
 import mmap
 import random
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -12,7 +13,8 @@ from results import BASELINE, BWT_BASELINE, EARLIER, PIPELINE, Row
 
 # Forced routes are tried only where they end within minutes.
 MOST_ROUTE_BYTES = 2e8
-MOST_STREAM_BYTES = 2e9
+MOST_GRID_PHRASES = 5e5
+MOST_SCAN_PHRASES = 5e4
 # A larger .slp file is not made into an LCG, and a longer text gets no suffix array.
 MOST_PIPELINE_BYTES = 2e8
 MOST_BASELINE_BYTES = 1.5e9
@@ -59,12 +61,12 @@ class Bench:
         if self.slp.stat().st_size <= MOST_PIPELINE_BYTES:
             self.convert(PIPELINE, self.slp, self.other, self.lz)
 
-    def earlier(self, text: Path, tools: Path) -> None:
+    def earlier(self, text: Path, tools: Path, prefix: str) -> None:
         """The same jobs by the tools of another release, from a grammar of their own."""
         theirs = self.folder / "earlier.slp"
-        self.add(EARLIER + "txt2slp", measure.run(measure.split("txt2slp", tools), text, theirs))
-        for job in ["slp2lz", PIPELINE]:
-            self.add(EARLIER + job, measure.run(measure.split(job, tools), theirs, self.other))
+        self.add(prefix + "txt2slp", measure.run(measure.split("txt2slp", tools), text, theirs))
+        for job in ["slp2lz"] + [PIPELINE] * (theirs.stat().st_size <= MOST_PIPELINE_BYTES):
+            self.add(prefix + job, measure.run(measure.split(job, tools), theirs, self.other))
 
     def round_trip(self, text: Path) -> None:
         self.add("slp-expand, from .lz", measure.run([["slp-expand"], ["cmp", "-", text]], self.lz))
@@ -92,6 +94,18 @@ class Bench:
             if int(self.other.read_text()) != runs:
                 raise SystemExit(f"{self.name}: the baseline finds other runs than slp2bwt")
             self.add(BWT_BASELINE, cost, runs)
+
+    def earlier_bwt(self, tools: Path) -> None:
+        self.add(EARLIER + "slp2bwt", measure.run(measure.split("slp2bwt", tools), self.slp, self.other))
+        if not filecmp.cmp(self.other, self.folder / "t.rlbwt", shallow=False):
+            raise SystemExit(f"{self.name}: the earlier release wrote another BWT")
+
+    def serial_share(self, tool: str, source: Path) -> None:
+        """The row has the milliseconds of processor time that -v calls serial, and then all of them."""
+        cost, report = measure.run_with_messages([tool, "-t", "2", "-v", source])
+        phases = re.findall(r"CPU ([\d.]+) s, serial ([\d.]+) s", report)
+        total, serial = (round(1000 * sum(float(phase[column]) for phase in phases)) for column in range(2))
+        self.add(f"{tool} -t 2", cost, serial, total)
 
     def back_from_bwt(self) -> None:
         self.convert("bwt2slp", self.folder / "t.rlbwt", self.other)
@@ -134,12 +148,13 @@ class Bench:
         self.lines("slp-grep --count, 1000", ["slp-grep", "--count", "-f", self.folder / "patterns", self.slp])
 
     def routes(self, fcpm: list[str]) -> None:
-        if self.length <= MOST_STREAM_BYTES:
+        phrases = measure.stat(self.lz, "phrases")
+        if self.length <= MOST_ROUTE_BYTES and phrases <= MOST_GRID_PHRASES:
             self.convert("slp2lcg --algorithm stream", self.slp, self.other, self.lcg)
-        if self.length <= MOST_ROUTE_BYTES:
             self.convert("lcg2lz --algorithm grid", self.lcg, self.other, self.lz)
-            self.convert("slp2lz --algorithm scan", self.slp, self.other, self.lz)
             self.lines("slp-export --to cdawg", ["slp-export", "--to", "cdawg", self.slp])
+        if self.length <= MOST_ROUTE_BYTES and phrases <= MOST_SCAN_PHRASES:
+            self.convert("slp2lz --algorithm scan", self.slp, self.other, self.lz)
         if self.name in fcpm:
             self.convert("slp2lz --algorithm fcpm", self.slp, self.other, self.lz)
 

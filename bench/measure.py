@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAMS = [ROOT / "target/release", ROOT / "bench/target/release"]
@@ -35,7 +36,7 @@ def stat(file: Path, key: str) -> int:
     return int(dict(line.split("\t") for line in output_of(["slp-stat", file]).decode().splitlines())[key])
 
 
-def run_once(stages: Sequence[Command], source: Path | None, target: Path) -> Cost:
+def run_once(stages: Sequence[Command], source: Path | None, target: Path, messages: IO[bytes] | None = None) -> Cost:
     with tempfile.TemporaryDirectory() as folder, target.open("wb") as out:
         reports = [Path(folder, str(number)) for number in range(len(stages))]
         commands: list[Command] = [["cat", source]] if source else []
@@ -45,7 +46,7 @@ def run_once(stages: Sequence[Command], source: Path | None, target: Path) -> Co
         for command in commands:
             before = processes[-1].stdout if processes else None
             after = out if command is commands[-1] else subprocess.PIPE
-            processes.append(subprocess.Popen(command, stdin=before, stdout=after, env=ENVIRONMENT))
+            processes.append(subprocess.Popen(command, stdin=before, stdout=after, stderr=messages, env=ENVIRONMENT))
             if before:
                 before.close()
         for process in processes:
@@ -61,6 +62,14 @@ def run(stages: Sequence[Command], source: Path | None, target: Path = Path(os.d
     while len(costs) < MOST_RUNS and sum(cost.seconds for cost in costs) < PATIENCE:
         costs.append(run_once(stages, source, target))
     return Cost(sorted(cost.seconds for cost in costs)[len(costs) // 2], max(cost.peak for cost in costs))
+
+
+def run_with_messages(command: Command) -> tuple[Cost, str]:
+    """One run, and what it wrote to standard error."""
+    with tempfile.TemporaryFile() as messages:
+        cost = run_once([command], None, Path(os.devnull), messages)
+        messages.seek(0)
+        return cost, messages.read().decode(errors="replace")
 
 
 def split(pipeline: str, tools: Path | None = None) -> list[Command]:

@@ -11,6 +11,8 @@ PIPELINE = "slp-balance | slp2lcg | lcg2lz"
 VCF_BASELINE = "bcftools view --threads 2 -Ou"
 # Starts the name of a job that an earlier release ran.
 EARLIER = "earlier: "
+# The same for the release before that.
+OLDEST = "oldest: "
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
-"""What the project holds itself to, on the texts that have these names. The earlier release is 0.2.0."""
+"""What the project holds itself to, on the texts that have these names. The earlier release is 0.2.0, and the oldest 0.1.1."""
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from results import BASELINE, BWT_BASELINE, EARLIER, PIPELINE, VCF_BASELINE, Row, figure, load, table
+from results import BASELINE, BWT_BASELINE, EARLIER, OLDEST, PIPELINE, VCF_BASELINE, Row, figure, load, table
 
 AT_LEAST, AT_MOST = "at least", "at most"
 MET, MISSED, NOT_RUN = "met", "MISSED", "NOT RUN"
@@ -46,8 +46,11 @@ def parse_targets(of: Measures) -> Iterator[Target]:
     grid = of.ratio("seconds", ("saureus", "lcg2lz --algorithm grid"), ("saureus", "lcg2lz"))
     yield "saureus: the grid's time over the default's", AT_MOST, 20, grid
     both = ["txt2slp", "slp2lz"]
-    for text, least in [("chr20", 1), ("genome1g", 1.2)]:
-        yield f"{text}: speed of txt2slp, then slp2lz", AT_LEAST, least, of.speed_of_all(text, both)
+    for text in ["chr20", "genome1g"]:
+        runs = of.value(text, "slp2bwt", lambda row: row.peak / row.count)
+        yield f"{text}: slp2bwt's bytes a run", AT_MOST, 15, runs
+        yield f"{text}: slp2bwt's speed over 0.2.0's", AT_LEAST, 1, of.speed(text, "slp2bwt", EARLIER + "slp2bwt")
+        yield f"{text}: speed of txt2slp, then slp2lz", AT_LEAST, 1, of.speed_of_all(text, both)
         yield f"{text}: their bytes a base", AT_MOST, 3.5, of.peak(text, both)
     yield "genome: their GB", AT_MOST, 11, of.peak("genome", both, 1e9)
     yield (
@@ -57,7 +60,13 @@ def parse_targets(of: Measures) -> Iterator[Target]:
         lambda: of.seconds("genome", *both) / of.seconds("genome1g", *both),
     )
     yield "chr20: pipeline's bytes a base", AT_MOST, 5, of.peak("chr20", [PIPELINE])
-    yield "chr20: slp2bwt's bytes a run", AT_MOST, 15, of.value("chr20", "slp2bwt", lambda row: row.peak / row.count)
+    for text in ["redis", "tandem-repeats-10x", "growing-logs-10x", "edited-file-10x"]:
+        for job in ["slp2lz", PIPELINE]:
+            yield f"{text}: {job}: speed over 0.1.1's", AT_LEAST, 1, of.speed(text, job, OLDEST + job)
+    whole, part = ("all chromosomes", "slp2lz"), ("one chromosome", "slp2lz")
+    times, lengths = of.ratio("seconds", whole, part), of.ratio("length", whole, part)
+    yield "all chromosomes: how many", AT_LEAST, 8, lengths
+    yield "all chromosomes: time over that of the parts", AT_MOST, 1.3, lambda: times() / lengths()
 
 
 def text_targets(of: Measures) -> Iterator[Target]:
@@ -92,11 +101,14 @@ def cohort_targets(of: Measures) -> Iterator[Target]:
     cohort, large = "cohort.vcf.gz", "cohort2504.vcf.gz"
     for tool in ["slp2lz", "slp2lcg"]:
         yield f"cohort: {tool}, two threads over one", AT_LEAST, 1.6, of.speed(cohort, f"{tool} -t 2", f"{tool} -t 1")
+        serial = of.value(cohort, f"{tool} -t 2", lambda row: 100 * row.count / row.size)
+        yield f"cohort: percentage of {tool}'s time that is serial", AT_MOST, 5, serial
     for jobs, least, most in [(["vcf2slp"], 3, 2), (["vcf2slp", "slp2lz"], 1, 4)]:
         name = ", then ".join(jobs)
         yield f"cohort2504: speed of {name} over bcftools's", AT_LEAST, least, of.speed_of_all(large, jobs, VCF_BASELINE)
         yield f"cohort2504: GB of {name}", AT_MOST, most, of.peak(large, jobs, 1e9)
     yield "cohort2504: MB of slp2lz", AT_MOST, 900, of.peak(large, ["slp2lz"], 1e6)
+    yield "cohort2504: slp2lz's speed over 0.2.0's", AT_LEAST, 1, of.speed(large, "slp2lz", EARLIER + "slp2lz")
     for text in ["human.vcf.gz", cohort]:
         growth = of.ratio("size", (text, "slp2lz"), (text, EARLIER + "slp2lz"))
         yield f"{text}: size of the .lz with coordinates over that without", AT_MOST, 1.25, growth

@@ -1,12 +1,12 @@
 //! SLP to run-length BWT, tier by tier, with no tier ever written out.
 //!
 //! **Up.** A *tier* is a cyclic string that starts with its one smallest symbol. It is divided into
-//! overlapping *clauses* at its *seams*, whose ranks are the next tier, until one symbol is left (`seams`, `sort`).
+//! overlapping *clauses* at its *seams*. Their ranks are the next tier, and so on until one symbol is left (`seams`, `sort`).
 //! **Down.** The BWT of each tier gives that of the one below, in run-length form: first with
 //! each maximal run of equal symbols as one *letter* (`induce`), then with the runs undone (`unfold`).
 //!
-//! The scheme is that of grlBWT (Díaz-Domínguez and Navarro, 2023), but the seams are those of a
-//! prefix-free parse (Boucher et al., 2019), made on the rules as in recompression. They follow a
+//! The scheme is that of grlBWT (Díaz-Domínguez and Navarro, 2023), but the clauses are the phrases of a
+//! prefix-free parse (Boucher et al., 2019), made on the rules as in recompression. The seams follow a
 //! hash and not the symbols' order, so sorted text does not make long clauses. There are O(log n)
 //! tiers, and each costs about its rules and its runs.
 
