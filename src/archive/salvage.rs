@@ -29,7 +29,7 @@ pub struct Salvage {
 
 /// Reads a collection that may be cut or damaged, and keeps each record that checksums prove sound.
 ///
-/// In an `.slp` file of DNA, a bad block loses the records that use it. In any other file it loses all that
+/// In an `.slp` file of DNA, a bad frame of 64 KiB loses the records that use it. In any other file it loses all that
 /// follow. Fails if the start of the file is lost, or if it has no record table.
 ///
 /// ```

@@ -17,7 +17,7 @@ pub(crate) struct Tuning {
     /// A rule of an LCG up to this long is spelled out in the leaves of all its parents. At most 28.
     pub spelled_len: u64,
     /// A search tries the latest branch first if that lies more than this many paths down. At least 1.
-    pub hops: u32,
+    pub deep_paths: u32,
     /// The sources that may be followed for each symbol, before the grid takes over.
     pub hops_per_symbol: u64,
     /// Ranges of the grid up to this long are scanned; a power of two.
@@ -48,7 +48,7 @@ impl Default for Tuning {
             seed_len: 24,
             splice_len: 64,
             spelled_len: 24,
-            hops: 8,
+            deep_paths: 8,
             hops_per_symbol: 1024,
             grid_block: 256,
             walk_steps: 1000,

@@ -16,7 +16,7 @@ use slpkit::{AnyFile, Archive, Records, Text};
 ///
 /// With no region, a regular FASTA file comes back byte for byte, and so does any that was read
 /// with --lossless. Regions are read by random access and written as samtools faidx -n 60
-/// writes them; from an .slp file of DNA, only the blocks that they need are read. An output whose name ends in .gz or .bgz is bgzip, which samtools can index.
+/// writes them; from an .slp file of DNA, only the parts that they need are read. An output whose name ends in .gz or .bgz is bgzip, which samtools can index.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   slp2fasta genomes.lz -o all.fa.gz

@@ -43,7 +43,7 @@ pub(super) enum Section {
     Records = b'R' as isize,
     /// Prefixes of the text, for when the last rules are lost.
     Prefixes = b'P' as isize,
-    /// Where each block of rules starts.
+    /// Where each page of rules starts.
     Index = b'I' as isize,
     /// The rules, phrases or runs.
     Body = b'B' as isize,
@@ -280,7 +280,7 @@ impl<R: Read> FileReader<R> {
         let stored = self.payload.get(len..len + 4).ok_or(Error::Truncated)?;
         self.checksum.update(&self.payload[..len]);
         if Le::read_u32(stored) != self.checksum.clone().finalize() {
-            return Err(Error::Damaged(format!("wrong checksum for the block at byte {}", self.offset)));
+            return Err(Error::Damaged(format!("wrong checksum for the frame at byte {}", self.offset)));
         }
         self.payload.truncate(len);
         self.offset += len as u64 + 4;
@@ -294,7 +294,7 @@ impl<R: Read> FileReader<R> {
             let (&tag, len) = self.payload.split_first().filter(|(_, len)| len.len() == 4).ok_or(Error::Truncated)?;
             let len = Le::read_u32(len) as usize;
             if len > MAX_PAYLOAD {
-                return Err(Error::Damaged(format!("impossible length for the block at byte {}", self.offset)));
+                return Err(Error::Damaged(format!("impossible length for the frame at byte {}", self.offset)));
             }
             self.checksum.update(&self.payload);
             self.read_up_to(len + 4)?;

@@ -113,7 +113,7 @@ impl Frames {
         }
         if crc32fast::hash(&payload) != frame.checksum {
             let start = frame.offset - FRAME_HEAD_LEN as u64 - self.directory.extent.start;
-            return Err(Error::Damaged(format!("wrong checksum for the block at byte {start}")));
+            return Err(Error::Damaged(format!("wrong checksum for the frame at byte {start}")));
         }
         Ok(payload)
     }

@@ -1,4 +1,4 @@
-//! An `.slp` file with leaves, read in place: only the blocks on the way down to the wanted bytes are opened.
+//! An `.slp` file with leaves, read in place: only the pages on the way down to the wanted bytes are opened.
 //!
 //! Nothing in the file is trusted. A child always has a lower number than its parent, so there is no cycle,
 //! and the length that a parent gives for a child is checked when the child is opened.
@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use byteorder::{ByteOrder, LittleEndian as Le};
 
-use super::blocks::{self, BLOCK_RULES, StoredRule};
 use super::container::{Header, Section};
 use super::frames::Frames;
 use super::groups::{self, Group};
-use super::leafy::{self, BlockPlace, ENTRY_LEN};
+use super::leafy::{self, ENTRY_LEN, PagePlace};
+use super::pages::{self, PAGE_RULES, StoredRule};
 use crate::base::cache::Cache;
 use crate::base::error::{Error, Result};
 use crate::base::fingerprint::Fingerprint;
@@ -20,18 +20,18 @@ use crate::grammar::{BYTES, Symbol};
 use crate::records::Records;
 use crate::slp::Slp;
 
-/// The most blocks that are held, which is a million rules in about 40 MB.
-const CACHED_BLOCKS: usize = if cfg!(test) { 3 } else { 1 << 14 };
+/// The most pages that are held, which is a million rules in about 40 MB.
+const CACHED_PAGES: usize = if cfg!(test) { 3 } else { 1 << 14 };
 
-struct LoadedBlock {
+struct LoadedPage {
     rules: Box<[StoredRule]>,
-    place: BlockPlace,
+    place: PagePlace,
 }
 
 pub(crate) struct InPlace {
     pub(super) frames: Frames,
-    block_count: usize,
-    blocks: Cache<Box<LoadedBlock>>,
+    page_count: usize,
+    pages: Cache<Box<LoadedPage>>,
 }
 
 /// A stored symbol, with the length that its parent gives for it.
@@ -62,9 +62,9 @@ impl InPlace {
     pub fn new(frames: Frames) -> Result<Self> {
         let [index, body] = [Section::Index, Section::Body].map(|section| frames.len_of(section).unwrap_or(0));
         leafy::check_lens(&frames.directory.header, index, body)?;
-        // A file that was cut has no more blocks than entries.
+        // A file that was cut has no more pages than entries.
         let count = (index / ENTRY_LEN as u64 - 1).min(frames.directory.input_len / ENTRY_LEN as u64);
-        Ok(Self { frames, block_count: count as usize, blocks: Cache::new(CACHED_BLOCKS.min(count as usize)) })
+        Ok(Self { frames, page_count: count as usize, pages: Cache::new(CACHED_PAGES.min(count as usize)) })
     }
 
     fn header(&self) -> &Header {
@@ -82,7 +82,7 @@ impl InPlace {
 
     /// The symbols that may be in the file.
     pub(super) fn symbols(&self) -> usize {
-        BYTES + (self.header().count as usize).min(self.block_count * BLOCK_RULES)
+        BYTES + (self.header().count as usize).min(self.page_count * PAGE_RULES)
     }
 
     /// Whether reading this many bytes of text takes longer in place than loading the file does.
@@ -94,34 +94,33 @@ impl InPlace {
         self.frames.read_whole(|input| Slp::read(input))
     }
 
-    /// What `read` makes of the block that has a rule.
-    fn with_block<T>(&self, rule: Symbol, read: impl FnOnce(&LoadedBlock) -> T) -> Result<T> {
-        let number = (rule.index() - BYTES) / BLOCK_RULES;
-        self.blocks.with(number, || self.load_block(number), |block| read(block))
+    /// What `read` makes of the page that has a rule.
+    fn with_page<T>(&self, rule: Symbol, read: impl FnOnce(&LoadedPage) -> T) -> Result<T> {
+        let number = (rule.index() - BYTES) / PAGE_RULES;
+        self.pages.with(number, || self.load_page(number), |page| read(page))
     }
 
-    fn load_block(&self, number: usize) -> Result<Box<LoadedBlock>> {
-        if number >= self.block_count {
+    fn load_page(&self, number: usize) -> Result<Box<LoadedPage>> {
+        if number >= self.page_count {
             return Err(Error::Truncated);
         }
         let entry = (number * ENTRY_LEN) as u64;
-        let place = BlockPlace::new(&self.frames.read(Section::Index, entry..entry + 2 * ENTRY_LEN as u64)?)?;
+        let place = PagePlace::new(&self.frames.read(Section::Index, entry..entry + 2 * ENTRY_LEN as u64)?)?;
         let (bytes, mut rules) =
-            (self.frames.read(Section::Body, place.rules.clone())?, Vec::with_capacity(BLOCK_RULES));
-        blocks::read(&bytes, blocks::symbols_of(number, self.header().count), place.letters.clone(), &mut rules)?;
-        Ok(Box::new(LoadedBlock { rules: rules.into(), place }))
+            (self.frames.read(Section::Body, place.rules.clone())?, Vec::with_capacity(PAGE_RULES));
+        pages::read(&bytes, pages::symbols_of(number, self.header().count), place.letters.clone(), &mut rules)?;
+        Ok(Box::new(LoadedPage { rules: rules.into(), place }))
     }
 
     /// A rule, which must not be a byte.
     pub(super) fn rule(&self, symbol: Symbol) -> Result<StoredRule> {
-        let place = (symbol.index() - BYTES) % BLOCK_RULES;
-        self.with_block(symbol, |block| block.rules.get(place).copied())?.ok_or_else(leafy::wrong_len)
+        let place = (symbol.index() - BYTES) % PAGE_RULES;
+        self.with_page(symbol, |page| page.rules.get(place).copied())?.ok_or_else(leafy::wrong_len)
     }
 
     /// Appends a range of the letters, which lies in those of `leaf`.
     pub(super) fn read_letters(&self, leaf: Symbol, range: Range<u64>, out: &mut Vec<u8>) -> Result<()> {
-        let (packed, first) =
-            self.with_block(leaf, |block| (block.place.packed.start, block.place.letters.start / 4))?;
+        let (packed, first) = self.with_page(leaf, |page| (page.place.packed.start, page.place.letters.start / 4))?;
         let wanted = leafy::bytes_of(&range);
         let [start, end] = [wanted.start, wanted.end].map(|byte| packed + (byte - first));
         let skipped = 4 * wanted.start;

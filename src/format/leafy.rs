@@ -1,7 +1,7 @@
-//! The body of an `.slp` file with leaves: its blocks of rules, and an index of them.
+//! The body of an `.slp` file with leaves: its pages of rules, and an index of them.
 //!
-//! A block's letters follow its rules, so the start of a file that was cut is the grammar of the start of its
-//! text. The root comes last, so for each frame of the blocks the section `Prefixes` spells that start out.
+//! A page's letters follow its rules, so the start of a file that was cut is the grammar of the start of its
+//! text. The root comes last, so for each frame of the pages the section `Prefixes` spells that start out.
 
 use std::io::Read;
 use std::ops::Range;
@@ -9,8 +9,8 @@ use std::ops::Range;
 use byteorder::{ByteOrder, LittleEndian as Le};
 use rayon::prelude::*;
 
-use super::blocks::{self, BLOCK_RULES, StoredRule};
 use super::container::{FileReader, Header, MAX_PAYLOAD, Section, Source, goes_on};
+use super::pages::{self, PAGE_RULES, StoredRule};
 use crate::base::error::{Error, Result};
 use crate::grammar::extent::Extent;
 use crate::grammar::letters::Letters;
@@ -18,11 +18,11 @@ use crate::grammar::{BYTES, Rules, Symbol};
 use crate::records::About;
 use crate::slp::{Pair, Pairs, Slp, SlpRule, check_weight};
 
-/// The bytes of one number in the index. An entry has two: where a block starts, and its first letter.
+/// The bytes of one number in the index. An entry has two: where a page starts, and its first letter.
 const NUMBER_LEN: usize = 5;
 pub(super) const ENTRY_LEN: usize = 2 * NUMBER_LEN;
-/// Blocks in one task.
-const TASK_BLOCKS: usize = 256;
+/// Pages in one task.
+const TASK_PAGES: usize = 256;
 
 /// The most symbols in a prefix.
 const PREFIX_SYMBOLS: usize = 255;
@@ -40,23 +40,23 @@ fn own_bits(letters: &Range<u64>) -> (u8, u8) {
     (0xff << (2 * (letters.start % 4)), 0xff >> (2 * (letters.end.wrapping_neg() % 4)))
 }
 
-/// The three [`SECTIONS`]. The index has one more entry, for where the last block ends.
+/// The three [`SECTIONS`]. The index has one more entry, for where the last page ends.
 pub(super) fn encode(pairs: &Pairs) -> [Vec<u8>; 3] {
     let rules = (pairs.symbols() - BYTES) as u64;
-    let count = (rules as usize).div_ceil(BLOCK_RULES);
+    let count = (rules as usize).div_ceil(PAGE_RULES);
     let encode_task = |first: usize| {
         let mut bytes = Vec::new();
-        let encode_block = |block: usize| {
-            let (start, letters) = (bytes.len(), blocks::write(pairs, blocks::symbols_of(block, rules), &mut bytes));
+        let encode_page = |page: usize| {
+            let (start, letters) = (bytes.len(), pages::write(pairs, pages::symbols_of(page, rules), &mut bytes));
             (start..bytes.len(), letters)
         };
-        let blocks: Vec<(Range<usize>, u64)> = (first..count.min(first + TASK_BLOCKS)).map(encode_block).collect();
-        (bytes, blocks)
+        let pages: Vec<(Range<usize>, u64)> = (first..count.min(first + TASK_PAGES)).map(encode_page).collect();
+        (bytes, pages)
     };
-    let tasks: Vec<_> = (0..count).into_par_iter().step_by(TASK_BLOCKS).map(encode_task).collect();
+    let tasks: Vec<_> = (0..count).into_par_iter().step_by(TASK_PAGES).map(encode_task).collect();
     let (mut index, mut body, mut letters) = (vec![0; ENTRY_LEN], Vec::new(), 0..0);
-    for (bytes, blocks) in tasks {
-        for (own_rules, own_letters) in blocks {
+    for (bytes, pages) in tasks {
+        for (own_rules, own_letters) in pages {
             body.extend_from_slice(&bytes[own_rules]);
             letters = letters.end..letters.end + own_letters;
             if !letters.is_empty() {
@@ -74,7 +74,7 @@ pub(super) fn encode(pairs: &Pairs) -> [Vec<u8>; 3] {
     [prefixes(pairs, &index), index, body]
 }
 
-/// For each frame of the body but the last, the longest prefix of the text that the blocks up to its end can
+/// For each frame of the body but the last, the longest prefix of the text that the pages up to its end can
 /// spell: the left siblings along one path from the root.
 fn prefixes(pairs: &Pairs, index: &[u8]) -> Vec<u8> {
     /// Steps down, after which a deep grammar gets no longer a prefix.
@@ -82,7 +82,7 @@ fn prefixes(pairs: &Pairs, index: &[u8]) -> Vec<u8> {
     let ends: Vec<u64> = index.chunks(ENTRY_LEN).skip(1).map(|entry| Le::read_uint(entry, NUMBER_LEN)).collect();
     let mut section = Vec::new();
     for frame_end in (0..ends[ends.len() - 1]).step_by(MAX_PAYLOAD).skip(1) {
-        let known = BYTES + BLOCK_RULES * ends.partition_point(|&end| end <= frame_end);
+        let known = BYTES + PAGE_RULES * ends.partition_point(|&end| end <= frame_end);
         let (mut node, mut symbols) = (Symbol::at(pairs.symbols() - 1), Vec::new());
         for _ in 0..MOST_STEPS {
             let SlpRule::Pair(left, right) = pairs.rule(node) else { break };
@@ -109,15 +109,15 @@ pub(super) fn read_prefixes(mut section: &[u8]) -> Vec<Vec<(Symbol, u64)>> {
     std::iter::from_fn(next).collect()
 }
 
-/// Where a block lies in the body, and which letters it has.
-pub(super) struct BlockPlace {
+/// Where a page lies in the body, and which letters it has.
+pub(super) struct PagePlace {
     pub rules: Range<u64>,
     pub packed: Range<u64>,
     pub letters: Range<u64>,
 }
 
-impl BlockPlace {
-    /// From a block's entry in the index and the next.
+impl PagePlace {
+    /// From a page's entry in the index and the next.
     pub fn new(entries: &[u8]) -> Result<Self> {
         let [start, first, end, last] =
             [0, 1, 2, 3].map(|place| Le::read_uint(&entries[place * NUMBER_LEN..], NUMBER_LEN));
@@ -132,7 +132,7 @@ impl BlockPlace {
 pub(super) fn check_lens(header: &Header, index: u64, body: u64) -> Result<()> {
     check_weight(header.count, header.size)?;
     // A rule takes at least five bits.
-    if index != (header.count.div_ceil(BLOCK_RULES as u64) + 1) * ENTRY_LEN as u64
+    if index != (header.count.div_ceil(PAGE_RULES as u64) + 1) * ENTRY_LEN as u64
         || header.count > body.saturating_mul(8) / 5
         || header.count.min(header.size) == 0
     {
@@ -145,7 +145,7 @@ pub(super) fn wrong_len() -> Error {
     Error::invalid("a rule gives a wrong length for its child")
 }
 
-/// Takes the body apart: the bytes of all rules, where each block's end in them, and the letters.
+/// Takes the body apart: the bytes of all rules, where each page's end in them, and the letters.
 fn split_body(
     file: &mut FileReader<impl Read>,
     header: &Header,
@@ -155,7 +155,7 @@ fn split_body(
         (file.section(Section::Body)?, Vec::new(), vec![0], Vec::new());
     let mut all_letters = 0;
     for entries in index.windows(2 * ENTRY_LEN).step_by(ENTRY_LEN) {
-        let place = BlockPlace::new(entries)?;
+        let place = PagePlace::new(entries)?;
         section.take_into(place.rules.end - place.rules.start, &mut rules)?;
         ends.push(rules.len());
         if !place.letters.is_empty() {
@@ -186,10 +186,10 @@ pub(super) fn read(file: &mut FileReader<impl Read>, header: &Header, about: Abo
     let mut entries = Pair::bytes();
     entries.resize(BYTES + header.count as usize, entries[0]);
     let mut left_lens = vec![0u64; header.count as usize];
-    let all_blocks = entries[BYTES..].par_chunks_mut(BLOCK_RULES).zip(left_lens.par_chunks_mut(BLOCK_RULES));
-    all_blocks.enumerate().try_for_each_init(Vec::new, |rules, (block, (entries, left_lens))| -> Result<()> {
-        let own_letters = BlockPlace::new(&index[block * ENTRY_LEN..])?.letters;
-        blocks::read(&body[ends[block]..ends[block + 1]], blocks::symbols_of(block, header.count), own_letters, rules)?;
+    let all_pages = entries[BYTES..].par_chunks_mut(PAGE_RULES).zip(left_lens.par_chunks_mut(PAGE_RULES));
+    all_pages.enumerate().try_for_each_init(Vec::new, |rules, (page, (entries, left_lens))| -> Result<()> {
+        let own_letters = PagePlace::new(&index[page * ENTRY_LEN..])?.letters;
+        pages::read(&body[ends[page]..ends[page + 1]], pages::symbols_of(page, header.count), own_letters, rules)?;
         for ((rule, entry), left_len) in rules.iter().zip(entries).zip(left_lens) {
             *entry = match *rule {
                 StoredRule::Leaf(offset, len) => Pair::leaf(&letters, offset..offset + len),

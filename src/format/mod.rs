@@ -3,7 +3,6 @@
 //! `docs/formats.md` specifies them all.
 
 mod bits;
-mod blocks;
 mod container;
 mod coordinates;
 pub mod foreign;
@@ -13,6 +12,7 @@ pub(crate) mod groups;
 pub(crate) mod in_place;
 mod leafy;
 mod names;
+mod pages;
 mod phrases;
 mod range_coder;
 mod records;

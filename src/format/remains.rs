@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use byteorder::{ByteOrder, LittleEndian as Le};
 
-use super::blocks::StoredRule;
 use super::container::{CHECKSUM_LEN, FRAME_HEAD_LEN, FileReader, HEADER_LEN, Header, MAX_PAYLOAD, Section};
 use super::frames::{Directory, Frames};
 use super::in_place::{InPlace, descend};
+use super::pages::StoredRule;
 use super::{PARSE_KINDS, from_flavour, grammar, groups, leafy, phrases, records, records_v1};
 use crate::base::error::{Error, Kind, Result};
 use crate::base::fingerprint::Fingerprint;
@@ -59,7 +59,7 @@ impl SoundRules {
     fn new(file: InPlace, record_ends: &[u64]) -> Result<Self> {
         let (mut pairs, mut letters) = (Pairs::default(), Vec::new());
         let mut renamed: Vec<Symbol> = (0..BYTES).map(Symbol::at).collect();
-        // A block that cannot be read is not tried again for each of its rules.
+        // A page that cannot be read is not tried again for each of its rules.
         let mut next_try = 0;
         for symbol in (BYTES..file.symbols()).map(Symbol::at) {
             let rule = (symbol.index() >= next_try).then(|| file.rule(symbol));
@@ -79,7 +79,7 @@ impl SoundRules {
                         .map_or(Ok(Symbol::NONE), |(left, right)| pairs.pair(left, right))?
                 }
                 Some(Err(_)) => {
-                    next_try = symbol.index() + super::blocks::BLOCK_RULES;
+                    next_try = symbol.index() + super::pages::PAGE_RULES;
                     Symbol::NONE
                 }
                 _ => Symbol::NONE,

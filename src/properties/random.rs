@@ -153,7 +153,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         seed_len: pick(rng, &[1, 2, 5, 24]),
         splice_len: pick(rng, &[1, 2, 7, 64]),
         spelled_len: pick(rng, &[0, 3, 24]),
-        hops: pick(rng, &[1, 1, 2, 8]),
+        deep_paths: pick(rng, &[1, 1, 2, 8]),
         hops_per_symbol: pick(rng, &[0, 1, 1024, 1024, 1024]),
         grid_block: pick(rng, &[1, 2, 256]),
         walk_steps: pick(rng, &[0, 2, 20, 1000, 1000, 1000]),

@@ -95,7 +95,7 @@ fn hundreds_of_versions_of_one_short_string() {
 #[test]
 fn each_path_of_the_phrase_search_is_taken() {
     use Path::*;
-    let usual = Tuning { window: 8, hops: 2, ..Tuning::default() };
+    let usual = Tuning { window: 8, deep_paths: 2, ..Tuning::default() };
     let mut rng = StdRng::seed_from_u64(1);
     let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
     let first: Vec<u8> = (0..60).map(|_| letter(&mut rng)).collect();

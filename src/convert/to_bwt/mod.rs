@@ -1,7 +1,8 @@
 //! SLP to run-length BWT, tier by tier, with no tier ever written out.
 //!
 //! **Up.** A *tier* is a cyclic string that starts with its one smallest symbol. It is divided into
-//! overlapping *clauses* at its *seams*. Their ranks are the next tier, and so on until one symbol is left (`seams`, `sort`).
+//! overlapping *clauses* at its *seams*. Their ranks are the next tier, and so on until one symbol is left
+//! (`seams`, `sort`).
 //! **Down.** The BWT of each tier gives that of the one below, in run-length form: first with
 //! each maximal run of equal symbols as one *letter* (`induce`), then with the runs undone (`unfold`).
 //!

@@ -42,7 +42,8 @@ pub(super) const COMPARISON_COST: u64 = 16;
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
     /// Steps of grammar walks. They are many only where equal stretches are parsed differently, as they
-    /// may be in an SLP. Each comparison and each new window earns some: about as many as make an LCG worth building.
+    /// may be in an SLP. Each comparison and each new window earns some: about as many as make an LCG worth
+    /// building.
     pub walk_steps: u64,
     /// Hops from a copy to its source, and comparisons.
     pub hops: u64,
@@ -153,7 +154,8 @@ impl<'g, R: Rules> Planner<'g, R> {
         sweep.windows.prepare(start, &self.bytes, &mut plan.stretches)
     }
 
-    /// Where to search for the `len` bytes before `end`, by their last window, unless that is new.
+    /// Where to search for the `len` bytes before `end`, by their last window. That is `Some(None)` if the window
+    /// is new.
     fn start_by_window(&mut self, sweep: &Sweep, end: u64, len: u64, plan: &mut Plan) -> Option<Option<Start>> {
         let window = self.tuning.window;
         self.read_bytes(end - window..end);
@@ -179,7 +181,7 @@ impl<'g, R: Rules> Planner<'g, R> {
             Some((root_end, compared)) if root_end == other => Some(compared),
             _ => self.text.compare_before(end, len, other, known),
         };
-        let search = sweep.branches.search((start, len), (self.tuning.hops, &mut self.trail), compare)?;
+        let search = sweep.branches.search((start, len), (self.tuning.deep_paths, &mut self.trail), compare)?;
         self.text.spend(self.trail.climbed).map(|()| search)
     }
 
@@ -217,7 +219,7 @@ impl<'g, R: Rules> Planner<'g, R> {
                 return ends_in(CopyEnding::Unsure(next));
             } else if best.1 < whole {
                 let first = plan.above.len();
-                plan.above.extend(self.trail.entered.iter().filter(|_| search.is_deep(self.tuning.hops)));
+                plan.above.extend(self.trail.entered.iter().filter(|_| search.is_deep(self.tuning.deep_paths)));
                 return ends_in(CopyEnding::Branch { search, mismatch, above: first..plan.above.len(), next });
             }
             Path::LaterSource.note();

@@ -1,7 +1,7 @@
-//! The rules of an SLP with leaves, in blocks that can each be read alone.
+//! The rules of an SLP with leaves, in pages that can each be read alone.
 //!
-//! A block holds 64 rules. A child from the same block is given by how far back it is. Any other comes
-//! with its length, so that a reader knows which way to go down without opening that child's block.
+//! A page holds 64 rules. A child from the same page is given by how far back it is. Any other comes
+//! with its length, so that a reader knows which way to go down without opening that child's page.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::base::word::bit_len;
 use crate::grammar::{BYTES, Rules, Symbol};
 use crate::slp::{MAX_LEAF_LEN, Pairs, SlpRule};
 
-pub(super) const BLOCK_RULES: usize = 64;
+pub(super) const PAGE_RULES: usize = 64;
 
 // The ways to give a child, in two bits.
 const PREVIOUS: u64 = 0;
@@ -24,7 +24,7 @@ const BY_STEP: u64 = 3;
 /// A number has its bit length in four bits. This value says that six more give it.
 const WIDE: u32 = 15;
 
-/// A rule as its block gives it.
+/// A rule as its page gives it.
 #[derive(Clone, Copy)]
 pub(super) enum StoredRule {
     /// Where its letters start, and how many they are.
@@ -43,9 +43,9 @@ impl StoredRule {
     }
 }
 
-/// The symbols of a block, in a grammar with this many rules.
-pub(super) fn symbols_of(block: usize, rules: u64) -> Range<usize> {
-    BYTES + block * BLOCK_RULES..BYTES + ((block + 1) * BLOCK_RULES).min(rules as usize)
+/// The symbols of a page, in a grammar with this many rules.
+pub(super) fn symbols_of(page: usize, rules: u64) -> Range<usize> {
+    BYTES + page * PAGE_RULES..BYTES + ((page + 1) * PAGE_RULES).min(rules as usize)
 }
 
 /// Writes a number of at least 1.
@@ -68,7 +68,7 @@ fn take_number(bits: &mut BitReader<&[u8]>) -> Result<u64> {
     limits::text_len(1 << width | bits.take(width)?)
 }
 
-/// Appends a block to `out`, and returns the number of its letters.
+/// Appends a page to `out`, and returns the number of its letters.
 pub(super) fn write(pairs: &Pairs, symbols: Range<usize>, out: &mut Vec<u8>) -> u64 {
     let (mut bits, mut letters, mut last_far) = (BitWriter::new(out), 0, symbols.start as u64);
     for rule in symbols.clone().map(Symbol::at) {
@@ -106,7 +106,7 @@ pub(super) fn write(pairs: &Pairs, symbols: Range<usize>, out: &mut Vec<u8>) -> 
     letters
 }
 
-/// Replaces `rules` with those of a block, whose leaves must have exactly the letters in `letters`.
+/// Replaces `rules` with those of a page, whose leaves must have exactly the letters in `letters`.
 pub(super) fn read(
     bytes: &[u8],
     symbols: Range<usize>,
@@ -149,7 +149,7 @@ pub(super) fn read(
         rules.push(rule);
     }
     if next_letter != letters.end {
-        return Err(Error::invalid("the leaves of a block do not have the letters that the index gives it"));
+        return Err(Error::invalid("the leaves of a page do not have the letters that the index gives it"));
     }
     bits.finish()
 }
