@@ -117,10 +117,16 @@ impl InternTable {
 
     #[cold]
     fn grow(&mut self) {
-        let old = std::mem::replace(&mut self.slots, vec![VACANT; 2 * self.len]);
-        for entry in old.into_iter().filter(|entry| entry.0 != 0) {
-            let Vacancy { slot, .. } = self.visit(entry.1.into(), drop);
-            self.slots[slot] = entry;
+        /// The slots that move at a time.
+        const STEP: usize = 1 << 18;
+        let mut old = std::mem::replace(&mut self.slots, vec![VACANT; 2 * self.len]);
+        // Both tables are in the order of the hashes, so the new one takes its pages as the old one gives them back.
+        while !old.is_empty() {
+            for entry in old.drain(old.len().saturating_sub(STEP)..).filter(|entry| entry.0 != 0) {
+                let Vacancy { slot, .. } = self.visit(entry.1.into(), drop);
+                self.slots[slot] = entry;
+            }
+            old.shrink_to_fit();
         }
     }
 }

@@ -184,6 +184,20 @@ fn one_thread_takes_turns_and_parses_new_dna_by_its_bytes() {
 }
 
 #[test]
+fn a_changed_base_flattens_to_a_few_rules() {
+    use crate::grammar::{BYTES, Rules};
+
+    let genome = random::dna(&mut StdRng::seed_from_u64(4), 20_000);
+    let mut text = genome.repeat(2);
+    text[30_000] = if text[30_000] == b'A' { b'C' } else { b'A' };
+    let lcg = crate::slp_to_lcg(&crate::compress(&text[..]).unwrap(), &Default::default()).unwrap();
+    let (flat, root) =
+        crate::lcg::flatten::Flattener::of(&lcg.blocks, lcg.root().unwrap(), &Tuning::default()).unwrap();
+    assert!(lcg.rule_count() > 2000 && flat.symbols() - BYTES < 100, "{} rules", flat.symbols() - BYTES);
+    assert_eq!(crate::grammar::expand::to_vec(&flat, root).unwrap(), text);
+}
+
+#[test]
 fn any_range_of_a_run_of_leaves_is_read() {
     use crate::grammar::expand::Reader;
     use crate::grammar::{Body, Rules};

@@ -79,6 +79,23 @@ fn wrong_rules() {
 }
 
 #[test]
+fn wrong_rules_in_an_lcg_that_is_flattened_as_it_is_read() {
+    let pair = bits(&[A, B, DEFINE, &gamma(2)]);
+    let comb: Vec<(u64, u32)> =
+        (256..1256u64).flat_map(|last| [&[(0, 1), (0, 1 + last.ilog2())][..], DEFINE, &gamma(2)].concat()).collect();
+    for (forged, cause) in [
+        (file(LCG, [3, 1, 2], pair.clone()), "derive 2 bytes, but the header says 3"),
+        (file(LCG, [2, 1, 3], pair), "size 2, but the header says 3"),
+        (file(LCG, [2, 1, 2], bits(&[A, A, B, DEFINE, &gamma(2)])), "do not join into one root"),
+        (file(LCG, [2, 1, 3], bits(&[A, B, DEFINE, &gamma(3)])), "more symbols than precede it"),
+        (file(LCG, [1, 1, 2], bits(&[A, DEFINE, &gamma(1), &gamma(u64::MAX - 1)])), "length is past the limit"),
+        (file(LCG, [1002, 1001, 2002], bits(&[A, B, DEFINE, &gamma(2), &comb])), "too deep"),
+    ] {
+        refused(&forged, "lcg2lz", cause);
+    }
+}
+
+#[test]
 fn wrong_phrases() {
     // A code of zeros is a literal 0 for as long as it lasts. One that starts with 0x04 is a copy.
     refused(&file(PARSE, [1 << 60, 1 << 60, 0], vec![0; 1000]), "lz2slp", "less than its counts say");

@@ -2,13 +2,14 @@
 //!
 //! A *batch* is a stretch of the text whose copies all have their sources before it. Each
 //! thread parses one part of it against the rules so far, and drafts the rules that are
-//! missing. One thread then adopts the drafts and parses what is left at the parts' ends.
+//! missing. The store then adopts the drafts, and one thread parses what is left at the parts' ends.
 
 use std::ops::Range;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
 
+use super::adopt::Adopter;
 use super::drafts::Draft;
 use super::first_round::FirstRound;
 use super::machine::{Machine, Token};
@@ -38,7 +39,7 @@ const WARM_STEPS: usize = 24;
 const SEQUENTIAL_STEPS: usize = 16;
 const PARTS_PER_THREAD: u64 = 4;
 /// The most that a part may cost, in tasks of the least length.
-const PART_TASKS: u64 = 8;
+const PART_TASKS: u64 = 6;
 
 /// Reads slices of an SLP's text. One serves one thread.
 struct SliceReader<'a> {
@@ -167,7 +168,7 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
         Mutex::new(Drafter { text, first_round, rounds, fragment, cursor, pieces, waiting, sources })
     };
     let drafters: Vec<_> = (0..threads).map(new_drafter).collect();
-    let mut drafts: Vec<Draft> = Vec::new();
+    let (mut drafts, mut adopter) = (Vec::<Draft>::new(), Adopter::new(tuning.hash_mask));
     while steps.peek().is_some() {
         let main = &splicer.machine;
         // An unfinished run is no rule yet, so threads cannot look into it.
@@ -186,8 +187,8 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
                 let drafter = &drafters[rayon::current_thread_index().unwrap_or(0) % drafters.len()];
                 drafter.lock().expect("no thread has panicked").draft(main, part, draft)
             })?;
+            adopter.adopt(&mut drafts[..parts.len()], &mut splicer.machine.store)?;
             for draft in &mut drafts[..parts.len()] {
-                draft.add_to(&mut splicer.machine.store)?;
                 draft.tokens.drain(..).try_for_each(|token| splicer.machine.push(token))?;
             }
         } else {

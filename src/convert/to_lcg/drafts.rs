@@ -1,11 +1,10 @@
-//! The rules that one thread finds missing from a store that all threads read, and how the store adopts them.
+//! The rules that one thread finds missing from a store that all threads read.
 //!
-//! A draft numbers its rules on from the store's last. Two drafts may have the same rule under different numbers, so
-//! adopting one looks its rules up again and renames them.
+//! A draft numbers its rules on from the store's last. Two drafts may have the same rule under different numbers, which
+//! [`adopt`](super::adopt) settles.
 
 use super::machine::{Store, Token};
 use super::store::{SpliceStore, newest_child};
-use crate::base::ahead::ahead;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::table::InternTable;
@@ -17,8 +16,8 @@ use crate::lcg::levels::{Level, Levels};
 pub(super) struct Draft {
     /// The number of the first rule.
     base: usize,
-    blocks: Blocks,
-    hashes: Vec<u64>,
+    pub blocks: Blocks,
+    pub hashes: Vec<u64>,
     /// As in the store: for each rule, the first whose newest child it is. The table has the others.
     parents: Vec<Symbol>,
     table: InternTable,
@@ -61,38 +60,6 @@ impl Draft {
             self.parents.push(Symbol::NONE);
         }
         Ok(Symbol::at(self.base + number))
-    }
-
-    /// Adds the rules to the store that they were missing from, and gives the tokens their symbols there.
-    pub fn add_to(&mut self, store: &mut SpliceStore) -> Result<()> {
-        let Self { base, blocks, hashes, tokens, .. } = self;
-        let (mut names, mut buffer) = (Vec::with_capacity(hashes.len()), Vec::new());
-        let name =
-            |names: &[Symbol], symbol: Symbol| symbol.index().checked_sub(*base).map_or(symbol, |own| names[own]);
-        // Any other rule is found by a child that has just been added.
-        let is_over_old = |&(_, newest): &(usize, Symbol)| newest.index() < *base;
-        let newest_of = |number: usize| (number, Symbol::at(newest_child(blocks.rule(Symbol::at(BYTES + number)))));
-        for step in ahead(hashes.len()) {
-            for (later, newest) in step.due(4).map(newest_of).filter(is_over_old) {
-                store.prefetch_parent_link(newest);
-                store.table.prefetch(hashes[later]);
-            }
-            step.due(2)
-                .map(newest_of)
-                .filter(is_over_old)
-                .for_each(|(_, newest)| store.blocks.prefetch(store.parent_of(newest)));
-
-            let own = Symbol::at(BYTES + step.at);
-            let (hash, len, level) = (hashes[step.at], blocks.len_of(own), blocks.level(own));
-            names.push(match blocks.rule(own) {
-                Rule::Block(&[left, right]) => {
-                    store.intern(Rule::Block(&[name(&names, left), name(&names, right)]), hash, len, level)?
-                }
-                other => store.intern(other.map(&mut buffer, |child| name(&names, child)), hash, len, level)?,
-            });
-        }
-        tokens.iter_mut().for_each(|token| token.symbol = name(&names, token.symbol));
-        Ok(())
     }
 }
 

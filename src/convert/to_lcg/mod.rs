@@ -1,5 +1,6 @@
 //! SLP to LCG (section 5 of the paper), by streaming the text or by splicing.
 
+mod adopt;
 mod batches;
 mod drafts;
 mod first_round;

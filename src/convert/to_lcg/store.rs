@@ -1,7 +1,11 @@
 //! Where the splicing builder keeps its rules.
 
+use std::hint::select_unpredictable as select;
+use std::ops::Range;
+
 use super::check_size;
 use super::machine::{Store, Token};
+use crate::base::ahead::ahead;
 use crate::base::error::Result;
 use crate::base::table::InternTable;
 use crate::base::word::prefetch;
@@ -23,6 +27,26 @@ pub(super) fn newest_child(rule: Rule<'_>) -> usize {
     match rule {
         Rule::Block(&[left, right]) => left.max(right).index(),
         _ => rule.children().iter().max().map_or(0, |newest| newest.index()),
+    }
+}
+
+/// A rule that the store is known to lack.
+pub(super) struct NewRule {
+    pub hash: u64,
+    pub len: u64,
+    /// Its places in a list of children.
+    pub children: Range<usize>,
+    /// The count of a run, or 1 for a block.
+    pub times: u64,
+    pub newest_child: Symbol,
+    pub level: Level,
+}
+
+impl NewRule {
+    #[inline(always)]
+    pub fn rule<'a>(&self, children: &'a [Symbol]) -> Rule<'a> {
+        let own = &children[self.children.clone()];
+        if self.times > 1 { Rule::Run(own[0], self.times) } else { Rule::Block(own) }
     }
 }
 
@@ -55,6 +79,31 @@ impl SpliceStore {
                 level: self.blocks.active_from(symbol),
             });
         }
+    }
+
+    /// Adds distinct rules in this order. One thread stores them while another links them to their children.
+    pub fn add_all(&mut self, rules: &[NewRule], children: &[Symbol]) -> Result<()> {
+        let Self { blocks, extras, table, max_size } = self;
+        let store =
+            || rules.iter().try_for_each(|new| blocks.push_measured(new.rule(children), new.len, new.level).map(drop));
+        let link = || {
+            for (step, new) in ahead(rules.len()).zip(rules) {
+                step.due(6).for_each(|later| prefetch(extras, rules[later].newest_child.index()));
+                for later in step.due(3).map(|later| &rules[later]) {
+                    let is_taken = extras[later.newest_child.index().min(extras.len() - 1)].parent != Symbol::NONE;
+                    table.prefetch(select(is_taken, later.hash, 0));
+                }
+                let (symbol, newest) = (Symbol::at(extras.len()), new.newest_child.index());
+                if extras[newest].parent == Symbol::NONE {
+                    extras[newest].parent = symbol;
+                } else {
+                    table.insert(table.visit(new.hash, drop), symbol.0);
+                }
+                extras.push(Extra { hash: new.hash, parent: Symbol::NONE });
+            }
+        };
+        rayon::join(link, store).1?;
+        check_size(blocks.size(), *max_size)
     }
 
     /// Adds the rules of another grammar with the same levels, and returns their symbols here.
