@@ -4,7 +4,7 @@
 //! thread parses one part of it against the rules so far, and drafts the rules that are
 //! missing. The store then adopts the drafts, and one thread parses what is left at the parts' ends.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -20,10 +20,10 @@ use super::store::SpliceStore;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
-use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
 use crate::grammar::expand::Reader;
 use crate::grammar::walk::Descents;
+use crate::grammar::{Rules, Symbol};
 use crate::index::copies::find_copies;
 use crate::lcg::blocks::Blocks;
 use crate::lcg::fragment::{Fragment, Piece};
@@ -38,8 +38,10 @@ const WARM_STEPS: usize = 24;
 /// The steps that one thread takes where a batch would be too small to share.
 const SEQUENTIAL_STEPS: usize = 16;
 const PARTS_PER_THREAD: u64 = 4;
-/// The most that a part may cost, in tasks of the least length.
-const PART_TASKS: u64 = 6;
+/// The most that a part may cost, in tasks of the least length: one for so many rules, within these bounds. Larger
+/// batches wait less, but their drafts would be much of the memory for a small grammar.
+const RULES_PER_TASK: usize = 1 << 17;
+const PART_TASKS: RangeInclusive<usize> = 2..=8;
 
 /// Reads slices of an SLP's text. One serves one thread.
 struct SliceReader<'a> {
@@ -173,7 +175,8 @@ fn splice_all(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -> Resu
         let main = &splicer.machine;
         // An unfinished run is no rule yet, so threads cannot look into it.
         let ready = main.unfinished().iter().take_while(|token| token.copies == 1).map(|token| token.len).sum();
-        let mut batch = next_batch(&mut steps, ready, PART_TASKS * task_len * PARTS_PER_THREAD * threads);
+        let tasks = (main.store.blocks.symbols() / RULES_PER_TASK).clamp(*PART_TASKS.start(), *PART_TASKS.end());
+        let mut batch = next_batch(&mut steps, ready, tasks as u64 * task_len * PARTS_PER_THREAD * threads);
         let cost: u64 = batch.iter().map(SpliceStep::cost).sum();
         if cost >= 2 * task_len {
             let (share, mut so_far) = (cost.div_ceil(PARTS_PER_THREAD * threads).max(task_len), 0);
