@@ -27,8 +27,8 @@ fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T>
 /// A file of any kind, open for reading parts of its text. Threads may share it.
 ///
 /// An `.slp` file of DNA is read *in place*: opening it reads only its directory, and a read checks the few
-/// parts that it needs, of which about 100 MB at most are kept. So any call may find damage, and none gives a wrong base. Any other file is
-/// loaded whole, as a balanced SLP.
+/// parts that it needs, of which about 100 MB at most are kept. So any call may find damage, and none gives a wrong
+/// base. Any other file is loaded whole, as a balanced SLP.
 ///
 /// ```
 /// use slpkit::{Archive, Compressor, fasta};

@@ -30,14 +30,6 @@ pub use output::claim::locked;
 pub use output::earlier::keep_numbered;
 pub use output::split::SplitOutput;
 pub use output::{Output, suffixes};
-/// The `lcg2lz` of release 0.2.0 calls this.
-pub fn lcg_into_lz(
-    lcg: impl std::borrow::Borrow<crate::Lcg>,
-    options: &crate::LzOptions,
-) -> crate::Result<crate::Parse> {
-    crate::lcg_to_lz(lcg.borrow(), options)
-}
-
 pub use process::allocator::Allocator;
 use process::{allocator, fatal, watcher};
 pub use tables::distances;
@@ -92,6 +84,14 @@ pub struct Tool {
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Usage(pub String);
+
+/// The `lcg2lz` of release 0.2.0 calls this, so it stays.
+pub fn lcg_into_lz(
+    lcg: impl std::borrow::Borrow<crate::Lcg>,
+    options: &crate::LzOptions,
+) -> crate::Result<crate::Parse> {
+    crate::lcg_to_lz(lcg.borrow(), options)
+}
 
 /// A user's text as it may stand in a one-line message.
 pub fn shown(text: impl AsRef<std::ffi::OsStr>) -> String {

@@ -1,8 +1,8 @@
 //! A short way into the parse tree: the text as a row of nodes, its *tiles*, which are found by position.
 //!
 //! Going down from the root takes some forty steps, each a cache miss or a branch that cannot be foreseen. The
-//! tiles are the nodes at which the grammar tree ends, or is cut off at some length. So they are small where the text is new, which
-//! is where sources lie, and a rule that occurs again is one tile however long it is.
+//! tiles are the nodes at which the grammar tree ends, or is cut off at some length. So they are small where the text
+//! is new, which is where sources lie, and a rule that occurs again is one tile however long it is.
 
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! The paper's example: many simulated chromosomes of one cohort, parsed as one text.
 //!
-//! Each chromosome is the first with its bases renamed, which is done on the grammar. `bench/chromosomes.sh` runs the two
-//! ignored tests here, and the tools between them.
+//! Each chromosome is the first with its bases renamed, which is done on the grammar. `bench/chromosomes.sh` runs the
+//! two ignored tests here, and the tools between them.
 
 use std::fs::File;
 

@@ -96,7 +96,8 @@ impl Above<'_> {
     }
 }
 
-/// `runs` are over the ranks of clauses, the result is over this many `letters`, and `rows` is the position of the tier's start.
+/// `runs` are over the ranks of clauses, the result is over this many `letters`, and `rows` is the position of the
+/// tier's start.
 pub(super) fn induce(runs: Runs, suffixes: Suffixes, letters: usize, rows: u64, tuning: &Tuning) -> Runs {
     let Suffixes { sorted, ref widths, ref last_letters } = suffixes;
     let count = widths.len();

@@ -4,11 +4,12 @@
 //! clause goes from one seam to the next, and on to the first symbol of the third run after that. Those three runs are
 //! what makes the seam, so no suffix of a clause that starts before its last seam is a prefix of another.
 //!
-//! **Invariant.** A seam depends on three runs alone, so a seam inside a rule is there wherever the rule is used, and each
-//! rule is read once. The rule passes its *head*, up to its first certain seam, and its *tail*, from its last, to its
-//! parents, as in recompression. The clauses in between are the rule at the next tier.
+//! **Invariant.** A seam depends on three runs alone, so a seam inside a rule is there wherever the rule is used, and
+//! each rule is read once. The rule passes its *head*, up to its first certain seam, and its *tail*, from its last,
+//! to its parents, as in recompression. The clauses in between are the rule at the next tier.
 //!
-//! **Example.** Let each digit be its own hash. A rule that derives `8 6 5 2 7 4 1 3 9` has seams before `5 2 7` and `4 1 3`:
+//! **Example.** Let each digit be its own hash. A rule that derives `8 6 5 2 7 4 1 3 9` has seams before `5 2 7` and
+//! `4 1 3`:
 //!
 //! ```text
 //! head     8 6|5 2 7

@@ -1,9 +1,9 @@
 //! Sorting the suffixes of a tier's distinct clauses.
 //!
 //! **Idea.** Every position of a tier lies in one clause, before that clause's last seam. Call the rest of the clause,
-//! from there to the end of its overlap, the position's *clause suffix*. If two positions have different clause suffixes,
-//! those alone decide which row comes first. So it is enough to sort the suffixes of the distinct clauses, which are few
-//! when the tier repeats. Where they are equal, the tier above decides (`induce`).
+//! from there to the end of its overlap, the position's *clause suffix*. If two positions have different clause
+//! suffixes, those alone decide which row comes first. So it is enough to sort the suffixes of the distinct clauses,
+//! which are few when the tier repeats. Where they are equal, the tier above decides (`induce`).
 //!
 //! **Invariant.** No clause suffix is a proper prefix of another (`seams` sees to that), so a comparison never runs off
 //! the end of one. A whole clause never equals a shorter suffix, as it starts with a seam and they do not.

@@ -32,8 +32,8 @@ use crate::base::word::{mix, slot_of, with_best_instructions};
 use crate::grammar::{Rule, Symbol};
 use crate::lcg::levels::{Level, Levels, is_local_minimum};
 
-/// Most blocks of new DNA are a few letters long, and few of those are distinct. So many of them are remembered, up to this
-/// length. The level is the last at which two active tokens can be so short together.
+/// Most blocks of new DNA are a few letters long, and few of those are distinct. So many of them are remembered, up
+/// to this length. The level is the last at which two active tokens can be so short together.
 const RECENT: usize = 1 << 14;
 const LONGEST_RECENT: u64 = 8;
 const LAST_RECENT_LEVEL: Level = 16;

@@ -74,7 +74,8 @@ impl<R: Rules> Comparisons<'_, R> {
         }
     }
 
-    /// How many of the `len` bytes before `end` also lie before `other`, given `known` of them, and our byte before those.
+    /// How many of the `len` bytes before `end` also lie before `other`, given `known` of them, and our byte before
+    /// those.
     #[inline]
     fn compare_before(&mut self, end: u64, len: u64, other: u64, known: u64) -> Option<(u64, u8)> {
         let (more, bytes) = self.compare::<false>(end - known, other - known, other.min(len) - known)?;
