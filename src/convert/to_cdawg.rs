@@ -88,7 +88,7 @@ impl Traversal {
         Ok(())
     }
 
-    /// Tips the latest tip for one that shares this much with it.
+    /// Moves on from the latest tip to one that shares this much with it.
     fn turn(&mut self, shared: u64, is_border: bool) -> Result<()> {
         while self.stack.last().is_some_and(|node| node.depth > shared) {
             self.close()?;

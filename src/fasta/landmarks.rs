@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::base::progress::Phase;
 use crate::base::word::mix;
+use crate::grammar::letters::code_of;
 use crate::grammar::{Rules, Symbol};
 use crate::slp::Slp;
 use crate::slp::joints::{Joint, slide};
@@ -24,7 +25,7 @@ pub(crate) type Keys = [u64; 2];
 /// Each landmark in `letters`, after where it starts.
 fn in_letters(letters: &[u8]) -> impl Iterator<Item = (usize, Keys)> {
     let keys = |landmark: &[u8]| {
-        let forward = landmark.iter().fold(0u64, |key, letter| key << 2 | u64::from(letter >> 1 & 3));
+        let forward = landmark.iter().fold(0u64, |key, letter| key << 2 | code_of(*letter));
         // Reversing the bits swaps each letter's two as well. A complement differs in the higher one.
         let (reversed, low_bits) = (forward.reverse_bits(), 0x5555_5555_5555_5555);
         [forward, (reversed >> 1 & low_bits | (reversed & low_bits) << 1) ^ !low_bits].map(mix)

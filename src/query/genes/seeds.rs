@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::segments::{Segment, TRIAL_MARGIN};
 use crate::base::dna::is_base;
 use crate::base::word::{prefetch, with_best_instructions};
+use crate::grammar::letters::code_of;
 
 pub(super) const WORD: usize = 11;
 const FLANK: usize = 10;
@@ -33,7 +34,7 @@ struct Frames {
 impl Frames {
     #[inline(always)]
     fn push(&mut self, letter: u8) {
-        let code = u64::from(letter >> 1 & 3);
+        let code = code_of(letter);
         self.forward = (self.forward << 2 | code) & ((1 << (2 * FRAME)) - 1);
         self.reverse = self.reverse >> 2 | (code ^ 2) << (2 * FRAME - 2);
         self.others = self.others << 1 | u32::from(!is_base(letter));

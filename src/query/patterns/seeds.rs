@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use super::needle::{Finder, Needles};
 use crate::base::dna::bases;
 use crate::base::word::{GOLDEN, bit_len};
+use crate::grammar::letters::code_of;
 
 const LENGTHS: [usize; 11] = [20, 16, 12, 10, 8, 6, 5, 4, 3, 2, 1];
 /// The most strings that a degenerate seed may stand for.
@@ -45,7 +46,7 @@ pub(super) fn is_dna(letters: &[u8]) -> bool {
 /// Adds a letter to a key. Two bits tell the bases apart; other letters get four.
 #[inline(always)]
 pub(super) fn push(key: u64, letter: u8, is_dna: bool) -> u64 {
-    if is_dna { key << 2 | u64::from(letter >> 1 & 3) } else { key << 4 | u64::from((letter ^ letter >> 4) & 15) }
+    if is_dna { key << 2 | code_of(letter) } else { key << 4 | u64::from((letter ^ letter >> 4) & 15) }
 }
 
 impl Table {
