@@ -7,6 +7,7 @@ trap 'rm -rf "$work"' EXIT
 make --silent bench BENCH_OPTIONS=--brief > /dev/null
 mkdir "$work/genomes"
 cp sample/{COL,JH1,N315}.fa "$work/genomes"
+echo '*.fai' > "$work/genomes/.gitignore"
 python3 bench/texts.py genome 3 sample-cohort/chr20.fa.gz > "$work/genome"
 head -n 20 sample/COL.fa > "$work/gene.fa"
 printf 'pair\tAGCATTAGTTGTATTTTTAGG\tTTTTCTTTTTCAGCTTC\n' > "$work/pairs.tsv"

@@ -78,8 +78,8 @@ def search_with_edits(bench: Bench, files: list[Path]) -> None:
 
 
 def run(bench: Bench, source: Path, release: Path | None, groups: list[str], asked: questions.Questions) -> None:
-    """`source` is one FASTA file, or a folder of them."""
-    files = sorted(source.iterdir()) if source.is_dir() else [source]
+    """`source` is one FASTA file, or a folder of them. Its hidden files are left out, as `fasta2slp` leaves them out."""
+    files = sorted(source.glob("[!.]*")) if source.is_dir() else [source]
     # Into the page cache, where the jobs find them.
     measure.run_once([["cat", *files]], None, Path(os.devnull))
     store(bench, files, None, "stages" in groups)
