@@ -29,28 +29,33 @@ plan += $(foreach pattern,$(value INCLUDE),$(call quote,--include=$(pattern))) $
 outcome := $(shell MAKE_PID=$$PPID bash $(call quote,$(here)/batch-plan.sh) $(plan) && echo planned)
 $(if $(filter planned,$(lastword $(outcome))),,$(error no plan could be made))
 
+# Only the parse is kept if samples leave it; the other files start afresh. The grammar goes
+# through a file, and not a pipe, so that a private genome's LCG is private too.
+afresh = rm -f $@ $@.slp &&
+to_lcg = slp2lcg $(LCG_OPTIONS) $@.slp -o $@ && rm $@.slp
+
 # Each tool's -o appears whole or not at all, so an interruption leaves no half-written target.
 $(OUT)/records.tsv: $(OUT)/collection.lz
 	slp-stat --per-record $< -o $@
 
 $(OUT)/collection.lz: $(OUT)/collection.lcg
-	lcg2lz --keep-earlier $< -o $@
+	lcg2lz $< -o $@
 
 ifeq ($(value REFERENCE),)
 $(OUT)/collection.lcg: $(OUT)/work/root.list
-	slp-cat --files-from $< -o $@
+	$(afresh) slp-cat --files-from $< -o $@
 else
 $(OUT)/collection.lcg: $(OUT)/work/root.list
-	vcf2slp -f $(reference) --in-workflow $(VCF_OPTIONS) --join $$(< $<) | slp2lcg $(LCG_OPTIONS) -o $@
+	$(afresh) vcf2slp -f $(reference) --in-workflow $(VCF_OPTIONS) --join $$(< $<) -o $@.slp && $(to_lcg)
 endif
 
 $(OUT)/work/0/%.slp: $(OUT)/work/0/%.list
-	vcf2slp -f $(reference) --in-workflow $(VCF_OPTIONS) -o $@ -- "$$(< $<)"
+	$(afresh) vcf2slp -f $(reference) --in-workflow $(VCF_OPTIONS) -o $@ -- "$$(< $<)"
 
 $(OUT)/work/0/%.lcg: $(OUT)/work/0/%.list
-	fasta2slp $(FASTA_OPTIONS) --files-from $< | slp2lcg $(LCG_OPTIONS) -o $@
+	$(afresh) fasta2slp $(FASTA_OPTIONS) --files-from $< -o $@.slp && $(to_lcg)
 
 $(OUT)/work/%.lcg: $(OUT)/work/%.list
-	slp-cat --files-from $< -o $@
+	$(afresh) slp-cat --files-from $< -o $@
 
 include $(OUT)/work/plan.mk

@@ -41,7 +41,7 @@ class Distances:
         self._native = native
         self.rows, self.columns = ([decoded(name) for name in names] for names in native.names())
         if is_cover_low:
-            warnings.warn("the cover is too low for min_count, which drops many true k-mers", stacklevel=3)
+            warnings.warn("the reads are so shallow that they miss most k-mers, so the distances are rough", stacklevel=3)
         for first in native.strangers()[:1]:
             warnings.warn(f"{self.rows[first]!r} shares no k-mer with any other sample", stacklevel=3)
 

@@ -2,10 +2,9 @@
 
 import errno
 import os
-import secrets
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Collection, Iterable
+from contextlib import closing
 from pathlib import Path
 
 from . import _native
@@ -31,55 +30,24 @@ def version(path: str | Path) -> tuple[int, ...]:
     return about.st_size, about.st_mtime_ns, about.st_ino
 
 
-@dataclass
-class NewFile:
-    """A file that is being written, and whether and where the one that it replaces is kept."""
-
-    descriptor: int
-    keeps_earlier: bool = False
-    earlier: os.PathLike[str] | None = None
+def unread(paths: list[str]) -> Versions:
+    """Inputs that a saved file must not be more readable than, with the files under those that are folders."""
+    below = [os.path.join(folder, name) for path in paths for folder, _, names in os.walk(path) for name in names]
+    return {os.path.realpath(path): () for path in [*paths, *below]}
 
 
-@contextmanager
-def replacing(target: Path, read_from: Versions) -> Iterator[NewFile]:
-    """Holds the tools' lock on `target`, and then replaces it, unless it has changed since it was read."""
-
-    def check(expected: tuple[int, ...]) -> None:
-        if expected and version(target) != expected:
-            raise OSError(errno.ESTALE, "something else has changed the file; slpkit.add takes turns", str(target))
-
-    if target.exists() and not target.stat().st_mode & 0o222:
-        raise PermissionError(errno.EACCES, "the file is read-only", str(target))
-    lock, temporary = _native.Lock(target), target.with_name(f".slpkit-{secrets.token_hex(6)}.tmp")
-    try:
+def replace(target: Path, read_from: Versions, write: Callable[[int], None], depth: int) -> None:
+    """Takes the tools' turn at `target` and replaces it, unless it has changed since it was read."""
+    with closing(_native.Target(target)) as turn:
+        expected = read_from.get(str(target))
         # A file that is gone has nothing to lose.
-        old = version(target) and read_from.get(str(target), version(target))
-        check(old)
-        try:
-            new = NewFile(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if old else 0o666))
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(target)) from None
-        try:
-            yield new
-            try:
-                os.fsync(new.descriptor)
-            except OSError as error:
-                if error.errno not in (errno.ENOTSUP, errno.EINVAL):
-                    raise
-            check(old)
-            if old:
-                _native.take_over(new.descriptor, target)
-            if new.keeps_earlier:
-                new.earlier = _native.keep_numbered(target)
-            written = version(temporary)
-            temporary.replace(target)
-            if str(target) in read_from:
-                read_from[str(target)] = written
-        finally:
-            os.close(new.descriptor)
-            temporary.unlink(missing_ok=True)
-    finally:
-        lock.release()
+        if expected and version(target) not in (expected, ()):
+            raise OSError(errno.ESTALE, "something else has changed the file; slpkit.add takes turns", str(target))
+        earlier = turn.write(list(read_from), write)
+    if expected:
+        read_from[str(target)] = version(target)
+    if earlier:
+        warnings.warn(f"the new file lacks something of the earlier one, which is kept as {earlier}", stacklevel=depth)
 
 
 def save(path: AnyPath, suffixes: Collection[str], write: Callable[[int, str], None], read_from: Versions) -> None:
@@ -91,5 +59,4 @@ def save(path: AnyPath, suffixes: Collection[str], write: Callable[[int, str], N
     if target.exists() and not target.is_file():
         with target.open("wb") as out:
             return write(out.fileno(), named.suffix)
-    with replacing(target, read_from) as new:
-        write(new.descriptor, named.suffix)
+    replace(target, read_from, lambda descriptor: write(descriptor, named.suffix), depth=4)

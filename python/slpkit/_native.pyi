@@ -1,21 +1,20 @@
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import TypeAlias
 
 VERSION: str
 _Queries: TypeAlias = list[tuple[bytes, bytes]] | PathLike[str]
-_Chosen: TypeAlias = tuple[list[bytes], bool, bool]
+_Chosen: TypeAlias = tuple[list[bytes], bool | None, bool]
 _Doubts: TypeAlias = list[tuple[int, str]]
 _Locus: TypeAlias = tuple[int | None, int, int, bool, bytes | None]
 _Alleles: TypeAlias = tuple[list[bytes], list[tuple[int, list[int], int, int, int, list[str], _Locus, bytes]]]
 
 def add(path: str, more: list[Text], settings: Mapping[str, object], descriptor: int) -> list[list[bytes]]: ...
-def take_over(descriptor: int, path: PathLike[str]) -> None: ...
-def keep_numbered(path: PathLike[str]) -> PathLike[str]: ...
 
-class Lock:
+class Target:
     def __init__(self, path: PathLike[str]) -> None: ...
-    def release(self) -> None: ...
+    def write(self, sources: list[str], write: Callable[[int], None]) -> PathLike[str] | None: ...
+    def close(self) -> None: ...
 
 class Text:
     @staticmethod

@@ -12,7 +12,7 @@ from ._record import Record, decoded, encoded
 
 Letters = str | bytes
 Patterns = Letters | Iterable[Letters] | Mapping[str, Letters] | os.PathLike[str]
-Per = Literal["sample", "record"]
+Per = Literal["sample", "record"] | None
 Found = TypeVar("Found", _native.Matches, _native.Alignments, _native.Products)
 
 
@@ -93,11 +93,11 @@ def listed(patterns: Patterns) -> list[tuple[bytes, bytes]] | os.PathLike[str]:
     return [(encoded(one),) * 2 for one in ([patterns] if isinstance(patterns, Letters) else patterns)]
 
 
-def chosen(samples: Iterable[str], per: Per, on_reference: bool = False) -> tuple[list[bytes], bool, bool]:
-    if per not in ("sample", "record"):
+def chosen(samples: Iterable[str], per: Per, on_reference: bool = False) -> tuple[list[bytes], bool | None, bool]:
+    if per not in ("sample", "record", None):
         raise ValueError(f"per is 'sample' or 'record', not {per!r}")
     names = dict.fromkeys([samples] if isinstance(samples, str) else samples)
-    return [encoded(name) for name in names], per == "record", on_reference
+    return [encoded(name) for name in names], None if per is None else per == "record", on_reference
 
 
 class Answer(Generic[Found]):
@@ -154,7 +154,7 @@ class Search(Answer[_native.Matches]):
             raise ValueError("pam_first needs a pam")
         switches = {key: options.get(key, False) for key in ["degenerate", "forward_only", "circular", "best", "pam_first"]}
         settings = {**_distance(mismatches, options.get("edits")), **switches, "pam": options.get("pam")}
-        samples = chosen(options.get("samples", ()), options.get("per", "sample"), options.get("on_reference", False))
+        samples = chosen(options.get("samples", ()), options.get("per"), options.get("on_reference", False))
         super().__init__(text, "pattern", text.search(listed(patterns), settings, samples), depth=4)
 
     def counts(self) -> dict[str, int]:

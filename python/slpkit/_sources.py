@@ -16,10 +16,10 @@ def _several(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
-def _warned(native: _native.Text, messages: list[str]) -> Text:
+def _warned(native: _native.Text, messages: list[str], paths: list[str]) -> Text:
     for message in messages:
         warnings.warn(message, stacklevel=3)
-    return Text(native)
+    return Text(native, _files.unread(paths))
 
 
 def open(path: AnyPath) -> Text:
@@ -32,7 +32,7 @@ def open(path: AnyPath) -> Text:
 def from_fasta(
     paths: Paths,
     *,
-    lossless: bool = False,
+    lossless: bool = True,
     pansn: bool = False,
     orient: bool = False,
     include: str | Iterable[str] = (),
@@ -41,7 +41,8 @@ def from_fasta(
     """Compresses FASTA files, archives or folders as fasta2slp does. Each file is a sample, named after it."""
     switches = {"lossless": bool(lossless), "pansn": bool(pansn), "orient": bool(orient)}
     settings = {**switches, "include": _several(include), "exclude": _several(exclude)}
-    return _warned(*_native.Text.from_fasta(listed(paths, "FASTA"), settings))
+    names = listed(paths, "FASTA")
+    return _warned(*_native.Text.from_fasta(names, settings), names)
 
 
 def from_vcf(
@@ -57,6 +58,8 @@ def from_vcf(
     missing: str | None = None,
     mask: AnyPath | None = None,
     iupac: bool = False,
+    called_contigs: bool = False,
+    like_bcftools: bool = False,
 ) -> Text:
     """The haplotypes of a reference and its VCF or BCF files, as vcf2slp makes them."""
     settings = {
@@ -69,14 +72,17 @@ def from_vcf(
         "missing": None if missing is None else ord(encoded(missing)),
         "mask": None if mask is None else os.fsdecode(mask),
         "iupac": iupac,
+        "called_contigs": called_contigs,
+        "like_bcftools": like_bcftools,
     }
-    return _warned(*_native.Text.from_vcf(os.fsdecode(reference), listed(paths, "VCF"), settings))
+    names = [os.fsdecode(reference), *listed(paths, "VCF")]
+    return _warned(*_native.Text.from_vcf(names[0], names[1:], settings), names)
 
 
 def from_gfa(path: AnyPath, *, segments: bool = False) -> Text:
     """The paths of a pangenome graph, or else its segments, as gfa2slp makes them."""
     sample = os.path.basename(os.fsencode(path)).partition(b".gfa")[0] if segments else None
-    return Text(_native.Text.from_gfa(os.fsdecode(path), sample))
+    return Text(_native.Text.from_gfa(os.fsdecode(path), sample), _files.unread([os.fsdecode(path)]))
 
 
 # A pool of processes sends the same text with every task.

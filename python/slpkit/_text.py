@@ -54,9 +54,6 @@ class Text:
     Without a table, `text[start:end]` gives bytes.
     """
 
-    # Pickles of earlier releases have none.
-    _read_from: _files.Versions = {}  # noqa: RUF012
-
     def __init__(self, native: _native.Text, read_from: _files.Versions | None = None) -> None:
         self._read_from = read_from or {}
         self._open: _native.Text | None = native
@@ -262,7 +259,7 @@ class Text:
         min_cover: float = 60,
         best: bool = False,
         samples: Iterable[str] = (),
-        per: Per = "sample",
+        per: Per = None,
         on_reference: bool = False,
     ) -> Alignments:
         """Aligns DNA queries locally, as slp-align does. They are given as the patterns of `search` are."""
@@ -279,7 +276,7 @@ class Text:
         max_length: int = 5000,
         circular: bool = False,
         samples: Iterable[str] = (),
-        per: Per = "sample",
+        per: Per = None,
         on_reference: bool = False,
     ) -> Products:
         """The products of a dict of (forward, reverse) primers by name, or of the file at a Path, as in slp-pcr."""
@@ -296,15 +293,15 @@ class Text:
         k: int = 21,
         nearest: int | None = None,
         max_distance: float | None = None,
-        min_count: int = 2,
+        min_count: int | None = None,
         samples: Iterable[str] = (),
-        per: Per = "sample",
+        per: Per = None,
     ) -> Distances:
         """The exact k-mer distances between the samples, or from a query to each, as in slp-dist.
 
         A query is another Text, the path of an assembly or of reads, or a list of the FASTQ files of one sample.
         """
-        if min(k, min_count, nearest or 0) < 0:
+        if min(k, min_count or 0, nearest or 0) < 0:
             raise ValueError("k, min_count and nearest cannot be negative")
         settings = {"k": k, "min_count": min_count, "nearest": nearest, "max_distance": max_distance}
         given = None if query is None else _query(query)

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyIndexError, PyKeyError, PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{
+    PyIndexError, PyKeyError, PyMemoryError, PyOSError, PyPermissionError, PyRuntimeError, PyValueError,
+};
 use pyo3::prelude::*;
 use slpkit::{Error, Interrupt};
 
@@ -23,7 +25,12 @@ impl From<Error> for Failure {
 impl From<Failure> for PyErr {
     fn from(Failure(error, path): Failure) -> Self {
         let message = path.as_ref().map_or_else(|| error.to_string(), |path| format!("{}: {error}", path.display()));
+        let message = error.remedy().map_or(message.clone(), |remedy| format!("{message}; {}", as_keywords(remedy)));
         match error {
+            Error::Io(error) if error.kind() == ErrorKind::PermissionDenied && error.raw_os_error().is_none() => {
+                PyPermissionError::new_err(message)
+            }
+            Error::Refused(slpkit::Refusal::ChangedMeanwhile) => PyOSError::new_err(message),
             Error::Io(error) => match error.raw_os_error() {
                 // Python picks the subclass by the number.
                 Some(number) => {
@@ -41,6 +48,12 @@ impl From<Failure> for PyErr {
             _ => PyValueError::new_err(message),
         }
     }
+}
+
+/// A remedy, with the module's keywords in place of the tools' options.
+pub fn as_keywords(remedy: &str) -> String {
+    let keyword = |word: &str| word.strip_prefix("--").map_or(word.to_owned(), |name| name.replace('-', "_") + "=");
+    remedy.split(' ').filter(|word| !word.starts_with("(-")).map(keyword).collect::<Vec<_>>().join(" ")
 }
 
 pub type Outcome<T> = Result<T, Failure>;

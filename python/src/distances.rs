@@ -14,14 +14,15 @@ use crate::questions::Chosen;
 #[pyo3(from_item_all)]
 pub struct DistSettings {
     k: usize,
-    min_count: u32,
+    min_count: Option<u32>,
     nearest: Option<usize>,
     max_distance: Option<f64>,
 }
 
 impl DistSettings {
     pub fn options(&self, chosen: &Chosen) -> DistOptions {
-        let options = DistOptions::new().k(self.k).min_count(self.min_count).samples(&chosen.names()).per(chosen.per());
+        let options = chosen.per(DistOptions::new().k(self.k).samples(&chosen.names()), DistOptions::per);
+        let options = self.min_count.into_iter().fold(options, DistOptions::min_count);
         let options = self.nearest.into_iter().fold(options, DistOptions::nearest);
         self.max_distance.into_iter().fold(options, DistOptions::max_distance)
     }

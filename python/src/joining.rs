@@ -2,10 +2,12 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::os::fd::AsRawFd;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
+use slpkit::files::{self, Sources};
 use slpkit::{AnyFile, Archive, FileJoiner, KnownSamples, Per, Slp};
 
 use crate::calls::{Failure, Outcome, long};
@@ -15,6 +17,7 @@ use crate::calls::{Failure, Outcome, long};
 pub struct JoinSettings {
     skip_known: bool,
     replace: bool,
+    merge: bool,
     per_record: bool,
 }
 
@@ -25,13 +28,14 @@ fn joined(first: AnyFile, more: &[Arc<Archive>], how: &JoinSettings) -> Outcome<
     let known = match (how.skip_known, how.replace) {
         (true, _) => KnownSamples::Skip,
         (_, true) => KnownSamples::Replace,
-        _ => KnownSamples::Merge,
+        _ if how.merge => KnownSamples::Merge,
+        _ => KnownSamples::Refuse,
     };
     let mut joiner = FileJoiner::with_unit(first, known, if how.per_record { Per::Record } else { Per::Sample })?;
     let mut merged = Vec::new();
     for archive in more {
         merged.extend(
-            joiner.push(AnyFile::Slp(archive.slp()?.clone()))?.into_iter().filter(|_| known == KnownSamples::Merge),
+            joiner.push(AnyFile::Slp(archive.slp()?.clone()))?.into_iter().filter(|_| known == KnownSamples::Refuse),
         );
     }
     let (file, report) = joiner.finish_with_report()?;
@@ -50,32 +54,38 @@ pub fn add(stored: impl Read, more: &[Arc<Archive>], how: &JoinSettings, out: Fi
     Ok(remarks)
 }
 
-/// The lock that the tools take on a file that they change.
+/// A file that is being replaced, as the tools replace one.
 #[pyclass(module = "slpkit._native")]
-pub struct Lock(Option<File>);
+pub struct Target(Option<Arc<files::Target>>);
 
 #[pymethods]
-impl Lock {
-    /// Waits for it. It holds nothing if the file is missing, or cannot be locked.
+impl Target {
+    /// Waits for any other job that is changing the file.
     #[new]
     fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        long(py, move |_| Ok(Self(slpkit::cli::locked(&path, || ()).ok())))
+        long(py, move |_| {
+            let target = files::Target::new(&path, false).map_err(|error| Failure(error, Some(path)))?;
+            let _may_not_exist = target.claim(|| ());
+            Ok(Self(Some(target.into())))
+        })
     }
 
-    fn release(&mut self) {
+    /// Calls `write` with a descriptor. Returns where the earlier file is kept, if it is.
+    fn write(&self, py: Python<'_>, sources: Vec<PathBuf>, write: Py<PyAny>) -> PyResult<Option<PathBuf>> {
+        let (target, mut all, mut raised) = (self.0.clone().expect("it is not closed"), Sources::default(), None);
+        sources.iter().filter(|path| path.is_file()).flat_map(File::open).try_for_each(|file| all.note(&file))?;
+        let kept = py.detach(|| {
+            target.write(&all, |file| {
+                raised = Python::attach(|py| write.call1(py, (file.as_raw_fd(),))).err();
+                if raised.is_some() { Err(slpkit::Error::Interrupted) } else { Ok(()) }
+            })
+        });
+        raised.map_or(Ok(()), Err)?;
+        Ok(kept.map_err(|error| Failure(error, Some(target.path().into())))?.map(|kept| kept.path))
+    }
+
+    /// Lets other jobs have their turn.
+    fn close(&mut self) {
         self.0 = None;
     }
-}
-
-/// Gives an open file the owner, permissions and attributes of the one at `path`.
-#[pyfunction]
-pub fn take_over(descriptor: i32, path: PathBuf) -> PyResult<()> {
-    slpkit::cli::take_over(&crate::own_file(descriptor)?, &path, &path.metadata()?);
-    Ok(())
-}
-
-/// Keeps a file under its name and the first free number.
-#[pyfunction]
-pub fn keep_numbered(path: PathBuf) -> Result<PathBuf, Failure> {
-    slpkit::cli::keep_numbered(&path).map_err(|error| Failure(error.into(), Some(path)))
 }

@@ -309,9 +309,7 @@ fn add(
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(add, module)?)?;
-    module.add_function(wrap_pyfunction!(joining::take_over, module)?)?;
-    module.add_function(wrap_pyfunction!(joining::keep_numbered, module)?)?;
-    module.add_class::<joining::Lock>()?;
+    module.add_class::<joining::Target>()?;
     module.add_class::<Text>()?;
     module.add_class::<Matches>()?;
     module.add_class::<Alignments>()?;

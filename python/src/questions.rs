@@ -8,20 +8,21 @@ use slpkit::{
     AlignOptions, Allele, Archive, Doubt, Lifter, Locus, Pattern, PcrOptions, Per, PrimerPair, SearchOptions,
 };
 
-use crate::calls::{Failure, long, reading};
+use crate::calls::{Failure, as_keywords, long, reading};
 use crate::sources::slices;
 
 /// The chosen samples, and whether each record is one; and whether places are to be the reference's.
 #[derive(FromPyObject)]
-pub struct Chosen(Vec<Vec<u8>>, bool, bool);
+pub struct Chosen(Vec<Vec<u8>>, Option<bool>, bool);
 
 impl Chosen {
     pub fn names(&self) -> Vec<&[u8]> {
         slices(&self.0)
     }
 
-    pub fn per(&self) -> Per {
-        if self.1 { Per::Record } else { Per::Sample }
+    /// Gives some options what counts as one sample, if the caller has said.
+    pub fn per<T>(&self, options: T, set: fn(T, Per) -> T) -> T {
+        self.1.into_iter().map(|is_record| if is_record { Per::Record } else { Per::Sample }).fold(options, set)
     }
 }
 
@@ -92,10 +93,7 @@ fn names_of(patterns: &[Pattern]) -> Vec<Vec<u8>> {
 }
 
 fn worded(doubts: &[(usize, Doubt)]) -> Vec<(usize, String)> {
-    let remedy = |doubt: &Doubt| match doubt {
-        Doubt::Codes | Doubt::RnaInDna | Doubt::DnaInRna => "; try degenerate=True",
-        _ => "",
-    };
+    let remedy = |doubt: &Doubt| doubt.remedy().map_or_else(String::new, |remedy| format!("; {}", as_keywords(remedy)));
     doubts.iter().map(|(index, doubt)| (*index, format!("{doubt}{}", remedy(doubt)))).collect()
 }
 
@@ -155,7 +153,7 @@ impl Matches {
             .into_iter()
             .fold(options, if how.pam_first { SearchOptions::pam_first } else { SearchOptions::pam });
         let options = options.forward_only(how.forward_only).circular(how.circular).best(how.best);
-        let options = options.samples(&chosen.names()).per(chosen.per()).on_reference(chosen.2);
+        let options = chosen.per(options.samples(&chosen.names()), SearchOptions::per).on_reference(chosen.2);
         let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
             let patterns = queries.patterns(interrupt)?;
@@ -185,7 +183,7 @@ impl Matches {
 
     fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
         let matches = self.matches.clone();
-        long(py, move |_| Ok(matches.carriers()))
+        long(py, move |_| Ok(matches.check_samples().map(|()| matches.carriers())?))
     }
 
     fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
@@ -208,7 +206,7 @@ impl Alignments {
         chosen: Chosen,
     ) -> Answer<Self> {
         let options = AlignOptions::new().min_identity(how.min_identity).min_cover(how.min_cover).best(how.best);
-        let options = options.samples(&chosen.names()).per(chosen.per()).on_reference(chosen.2);
+        let options = chosen.per(options.samples(&chosen.names()), AlignOptions::per).on_reference(chosen.2);
         let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
             let queries = queries.patterns(interrupt)?;
@@ -254,7 +252,8 @@ pub struct Products {
 impl Products {
     pub fn find(py: Python<'_>, archive: Arc<Archive>, pairs: Pairs, how: PcrSettings, chosen: Chosen) -> Answer<Self> {
         let options = PcrOptions::new().mismatches(how.mismatches).exact_end(how.exact_end).max_length(how.max_length);
-        let options = options.circular(how.circular).samples(&chosen.names()).per(chosen.per()).on_reference(chosen.2);
+        let options =
+            chosen.per(options.circular(how.circular).samples(&chosen.names()), PcrOptions::per).on_reference(chosen.2);
         let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
             let pairs = match pairs {
@@ -282,7 +281,7 @@ impl Products {
 
     fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
         let products = self.products.clone();
-        long(py, move |_| Ok(products.carriers()))
+        long(py, move |_| Ok(products.check_samples().map(|()| products.carriers())?))
     }
 
     fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {

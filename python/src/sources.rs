@@ -37,10 +37,7 @@ pub fn from_fasta(paths: &[PathBuf], settings: &FastaSettings, interrupt: &Inter
     let collection = Collection::new(Compressor::new()).lossless(settings.lossless).pansn(settings.pansn);
     let mut collection = collection.orient(settings.orient).filter(filter);
     let mut add = |path: &Path, samples: Samples<'_>| {
-        let added = reading(path, interrupt, |file| collection.add_seekable(file, samples))?;
-        if !added.regular && !settings.lossless {
-            warnings.push(format!("{}: its layout is irregular, and only lossless=True keeps it", path.display()));
-        }
+        reading(path, interrupt, |file| collection.add_seekable(file, samples))?;
         let unread =
             collection.passed_over().iter().filter_map(|member| Some((shown(&member.path), member.cause.as_ref()?)));
         warnings.extend(unread.map(|(member, cause)| format!("{}: {member}: passed over: {cause}", path.display())));
@@ -81,6 +78,8 @@ pub struct VcfSettings {
     with_reference: bool,
     pass_only: bool,
     all_contigs: bool,
+    called_contigs: bool,
+    like_bcftools: bool,
     iupac: bool,
     missing: Option<u8>,
     mask: Option<PathBuf>,
@@ -99,9 +98,10 @@ pub fn from_vcf(
     let mask = settings
         .mask
         .as_ref()
-        .map(|path| reading(path, interrupt, |mut file| slpkit::cli::read_text(&mut file)))
+        .map(|path| reading(path, interrupt, |mut file| slpkit::read_text(&mut file)))
         .transpose()?;
     let options = options.all_contigs(settings.all_contigs).iupac(settings.iupac).mask(&mask.unwrap_or_default());
+    let options = options.called_contigs(settings.called_contigs).like_bcftools(settings.like_bcftools);
     let options = options.without_samples(&slices(&settings.exclude_samples));
     let mut cohort = reading(reference, interrupt, |file| Cohort::new(slpkit::read_reference(file)?, &options))?;
     paths.iter().try_for_each(|path| reading(path, interrupt, |file| cohort.add(file)))?;
@@ -111,8 +111,5 @@ pub fn from_vcf(
     } else {
         (!counts.is_exact()).then(|| counts.to_string())
     };
-    let left_out = cohort.contigs_left_out().first().map(|name| {
-        format!("contigs without a record, such as '{}', are left out; all_contigs takes them", name.escape_ascii())
-    });
-    Ok((cohort.finish()?, warning.into_iter().chain(left_out).collect()))
+    Ok((cohort.finish()?, Vec::from_iter(warning)))
 }

@@ -5,18 +5,22 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 
 use super::sequences::sequence_keys;
-use crate::base::error::Result;
-use crate::records::{Per, Records};
+use crate::base::error::{Result, printable};
+use crate::base::refusal::Refusal;
+use crate::records::{Per, Records, pansn_sample};
 use crate::slp::Slp;
 
 /// What a [`FileJoiner`](crate::FileJoiner) does with a sample that an earlier file has too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum KnownSamples {
-    /// Keeps both, as one sample.
+    /// Keeps both if they are the same genome, or if their headers name the sample and different contigs of it, as
+    /// `sample#1#contig` does. Else the join is refused.
     #[default]
+    Refuse,
+    /// Keeps both, as one sample.
     Merge,
-    /// Keeps the earlier one.
+    /// Keeps the earlier one. The join is refused if their sequences differ.
     Skip,
     /// Puts the later one in the place of the earlier.
     Replace,
@@ -53,6 +57,8 @@ pub(super) struct Doubles {
     pub kept: Vec<usize>,
     /// Each version that is dropped, and the one that is kept in its place.
     dropped: Vec<[Vec<usize>; 2]>,
+    /// Two versions under one name, which must have the same sequences.
+    namesakes: Vec<[Vec<usize>; 2]>,
     /// Records of different samples that have one name and length, and may be one genome.
     twins: Vec<[usize; 2]>,
     per: Per,
@@ -67,8 +73,15 @@ impl Doubles {
                 false => versions.entry(name).or_default().push(own),
             }
         }
-        let mut dropped = Vec::new();
+        let (mut dropped, mut namesakes) = (Vec::new(), Vec::new());
         for mut all in versions.into_values() {
+            if known != KnownSamples::Replace && !(known == KnownSamples::Refuse && are_parts(records, &all)) {
+                namesakes.extend(all[1..].iter().map(|later| [all[0].clone(), later.clone()]));
+            }
+            if known == KnownSamples::Refuse {
+                kept.extend(all.into_iter().flatten().map(|index| (index, index)));
+                continue;
+            }
             // A record is placed by where it is; one that replaces others, by where the first of those is.
             let first = all[0][0];
             let is_replaced = known == KnownSamples::Replace && all.len() > 1;
@@ -78,21 +91,40 @@ impl Doubles {
         }
         kept.sort_unstable();
         dropped.sort_unstable();
+        namesakes.sort_unstable();
         let kept: Vec<usize> = kept.into_iter().map(|(_, index)| index).collect();
-        Self { twins: twins(records, files, &kept), kept, dropped, per }
+        Self { twins: twins(records, files, &kept), kept, dropped, namesakes, per }
     }
 
     /// Whether [`report`](Self::report) can have anything to say.
     pub fn has_any(&self) -> bool {
-        !self.dropped.is_empty() || !self.twins.is_empty()
+        !self.dropped.is_empty() || !self.namesakes.is_empty() || !self.twins.is_empty()
     }
 
     /// `slp` has all the files.
     pub fn report(&self, slp: &Slp) -> Result<JoinReport> {
         let Some(records) = slp.records().filter(|_| self.has_any()) else { return Ok(JoinReport::default()) };
-        let indices: Vec<usize> =
-            self.dropped.iter().flatten().flatten().chain(self.twins.iter().flatten()).copied().collect();
+        let indices: Vec<usize> = self
+            .dropped
+            .iter()
+            .chain(&self.namesakes)
+            .flatten()
+            .flatten()
+            .chain(self.twins.iter().flatten())
+            .copied()
+            .collect();
         let keys: HashMap<usize, _> = indices.iter().copied().zip(sequence_keys(slp, &indices)?).collect();
+        let sequences = |version: &[usize]| {
+            let mut own: Vec<_> = version.iter().map(|index| keys[index]).collect();
+            own.sort_unstable();
+            own.dedup();
+            own
+        };
+        if let Some([first, _]) = self.namesakes.iter().find(|[first, later]| sequences(first) != sequences(later)) {
+            let record = records.at(first[0]);
+            let name = printable(if self.per == Per::Sample { record.sample() } else { record.name() });
+            return Err(Refusal::Namesakes { name }.into());
+        }
         let contents = |index: &usize| {
             let record = records.at(*index);
             (
@@ -120,6 +152,13 @@ impl Doubles {
         }
         Ok(report)
     }
+}
+
+/// Whether some versions of a sample are its different contigs, by headers that each name the sample.
+fn are_parts(records: &Records, versions: &[Vec<usize>]) -> bool {
+    let mut names = HashSet::new();
+    let mut all = versions.iter().flatten().map(|&index| records.at(index));
+    versions.len() > 1 && all.all(|own| pansn_sample(own.name()) == Some(own.sample()) && names.insert(own.name()))
 }
 
 /// The names that just two kept records have, in different files and samples. A name such as `contig_1`, which many

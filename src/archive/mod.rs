@@ -7,6 +7,7 @@ pub(crate) mod doubles;
 mod growth;
 pub(crate) mod in_place;
 pub(crate) mod lcg_file;
+pub(crate) mod losses;
 pub(crate) mod reference;
 pub(crate) mod salvage;
 pub(crate) mod select;

@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use super::refusal::Refusal;
+
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -30,6 +32,15 @@ impl Kind {
         }
     }
 
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Slp => "an SLP",
+            Self::Lcg => "an LCG",
+            Self::Parse => "an LZ parse",
+            Self::Bwt => "a run-length BWT",
+        }
+    }
+
     /// The tools that turn this kind into `wanted`.
     fn route_to(self, wanted: Self) -> String {
         match (self, wanted) {
@@ -44,12 +55,7 @@ impl Kind {
 
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Slp => "an SLP",
-            Self::Lcg => "an LCG",
-            Self::Parse => "an LZ parse",
-            Self::Bwt => "a run-length BWT",
-        })
+        f.write_str(self.name())
     }
 }
 
@@ -134,6 +140,18 @@ pub enum Error {
         /// How many seeds were tried.
         attempts: u32,
     },
+    /// The input is sound, but going on would lose something or make something up.
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    /// An error that is about one place of an input.
+    #[error("{place}: {cause}")]
+    #[non_exhaustive]
+    At {
+        /// Such as `line 7: 20:1500`.
+        place: String,
+        /// What is wrong there.
+        cause: Box<Error>,
+    },
     /// Inputs that must agree do not.
     #[error("{0}")]
     Mismatch(String),
@@ -155,6 +173,20 @@ pub enum Error {
 }
 
 impl Error {
+    /// The tools' options or commands that mend it, if any do.
+    pub fn remedy(&self) -> Option<&'static str> {
+        match self {
+            Self::Refused(refusal) => refusal.remedy(),
+            Self::At { cause, .. } | Self::InMember { cause, .. } => cause.remedy(),
+            Self::TooLarge { .. } => Some("raise --max-size or --attempts"),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn at(place: impl ToString, cause: impl Into<Self>) -> Self {
+        Self::At { place: place.to_string(), cause: Box::new(cause.into()) }
+    }
+
     pub(crate) fn invalid(cause: impl Into<String>) -> Self {
         Self::Invalid(cause.into())
     }

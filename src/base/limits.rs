@@ -16,6 +16,8 @@ pub const MAX_RECORDS: u64 = 4_000_000_000;
 pub const MAX_HEADER_LEN: u64 = 1 << 24;
 /// Bytes in a sample name.
 pub const MAX_SAMPLE_LEN: u64 = 4096;
+/// Letters that one symbolic allele of a VCF file stands for.
+pub const MAX_ALLELE_LEN: u64 = 1 << 31;
 /// Patterns in one search.
 pub const MAX_PATTERNS: u64 = 2_000_000_000;
 /// Bytes in a pattern.

@@ -3,6 +3,7 @@
 pub(crate) mod ahead;
 pub(crate) mod cache;
 pub(crate) mod dna;
+pub(crate) mod doubt;
 pub(crate) mod error;
 pub(crate) mod fingerprint;
 pub(crate) mod interrupt;
@@ -11,7 +12,9 @@ pub(crate) mod minima;
 pub(crate) mod numbers;
 pub(crate) mod ordered;
 pub(crate) mod progress;
+pub(crate) mod refusal;
 pub(crate) mod rows;
+pub(crate) mod sheet;
 pub(crate) mod sorted;
 pub(crate) mod strings;
 pub(crate) mod table;

@@ -68,25 +68,3 @@ pub(crate) fn lines(mut text: &[u8]) -> impl Iterator<Item = (u64, &[u8])> + Clo
     };
     (1..).zip(std::iter::from_fn(next)).filter(|(_, line)| !line.trim_ascii().is_empty())
 }
-
-/// The fields of a line of a table, without outer spaces. They are parted by tabs or, in a line with none, by
-/// commas or else semicolons. A field may be in double quotes, in which two stand for one.
-pub(crate) fn fields(line: &[u8]) -> Vec<Vec<u8>> {
-    let is_unquoted = |separator: &u8| line.split(|&byte| byte == b'"').step_by(2).any(|part| part.contains(separator));
-    fields_by(line, [b'\t', b',', b';'].into_iter().find(is_unquoted).unwrap_or(b'\t'))
-}
-
-/// Like [`fields`], where the separator is known.
-pub(crate) fn fields_by(line: &[u8], separator: u8) -> Vec<Vec<u8>> {
-    let (mut fields, mut field, mut in_quotes, mut rest) = (Vec::new(), Vec::new(), false, line);
-    while let Some(&byte) = rest.split_off_first() {
-        match byte {
-            b'"' if in_quotes && rest.first() == Some(&b'"') => field.extend(rest.split_off_first()),
-            b'"' if in_quotes || field.trim_ascii().is_empty() && rest.contains(&b'"') => in_quotes = !in_quotes,
-            _ if byte == separator && !in_quotes => fields.push(std::mem::take(&mut field).trim_ascii().to_vec()),
-            _ => field.push(byte),
-        }
-    }
-    fields.push(field.trim_ascii().to_vec());
-    fields
-}

@@ -7,14 +7,14 @@ use std::path::PathBuf;
 use anyhow::{Context, ensure};
 use clap::Parser;
 use slpkit::cli::{Choice, FastaWarnings, Genomes, InputArg, InputList, Listed, Output, Tool, report};
-use slpkit::fasta::{Collection, LEFT_OUT, Samples};
+use slpkit::fasta::{Collection, LEFT_OUT, Leftover, Samples};
 use slpkit::{AnyFile, Compressor, Slp, Verdict};
 
 /// Compress FASTA files into a straight-line program
 ///
 /// The text is each record's sequence in upper case, followed by a newline. A record
-/// table keeps the headers, line widths, lower-case stretches and samples, and passes
-/// through every conversion. gzip, bgzip, bzip2, xz, lzma, zstd, tar and zip are recognised by
+/// table keeps the headers, samples, lower case and layout, so that any file comes back byte for
+/// byte, and passes through every conversion. gzip, bgzip, bzip2, xz, lzma, zstd, tar and zip are recognised by
 /// content, and so is GFF3 with a ##FASTA section. Of a folder, the genomes under it are taken in
 /// the byte order of their paths, and what is left out is named.
 ///
@@ -24,11 +24,12 @@ use slpkit::{AnyFile, Compressor, Slp, Verdict};
 /// quotes, # lines and a header are read too.
 ///
 /// With --compare nothing is stored. A line for each sample says equal, missing, or differs and
-/// in what: layout, case, sequence or headers. The status is 0 only if all are equal, byte for byte.
+/// in what: layout, case, sequence or headers. The status is 0 only if all are equal, byte for byte,
+/// and no folder holds a further genome, in any format.
 #[derive(Parser)]
 #[command(after_help = "Examples:
   fasta2slp a.fa b.fa.gz | slp2lz -o genomes.lz
-  find . -name '*.fa' | sort | fasta2slp --lossless --files-from - -o genomes.slp
+  find . -name '*.fa' | sort | fasta2slp --files-from - -o genomes.slp
   # Before the originals are deleted
   fasta2slp --compare genomes.lz a.fa b.fa.gz")]
 struct Args {
@@ -42,13 +43,13 @@ struct Args {
     /// Take each sample#haplotype, from headers of the form sample#haplotype#contig, as a sample
     #[arg(long)]
     pansn: bool,
-    /// Drop the lower-case stretches
+    /// Drop the lower case, and with it comments and irregular line ends and wrapping
     #[arg(long, conflicts_with = "lossless")]
     upper: bool,
-    /// Also keep line ends, blank lines, comments, uneven wrapping and the encoding, so that any file comes back byte for byte
+    /// Keep case and layout, so that any file comes back byte for byte [default]
     #[arg(long)]
     lossless: bool,
-    /// Make only pairs, and no leaves of packed DNA: a smaller grammar that release 0.1.1 reads, in several times as long
+    /// Make only pairs, and no leaves of packed DNA: a smaller grammar, in several times as long
     #[arg(long)]
     pairs: bool,
     /// Store each record on the strand that the earlier ones have; every tool still shows and searches it as it was given
@@ -66,19 +67,23 @@ struct Args {
 }
 
 /// The collection of the inputs, and the names of those that were not read whole or had no record.
-fn collect(args: &Args, genomes: Genomes<'_>, output: &Output, tool: &Tool) -> anyhow::Result<(Slp, Vec<String>)> {
+fn collect(
+    args: &Args,
+    inputs: Vec<Listed>,
+    genomes: &Genomes<'_>,
+    output: &Output,
+    tool: &Tool,
+) -> anyhow::Result<(Slp, Vec<String>)> {
     let sample = args.sample.as_deref().map(OsStrExt::as_bytes);
-    let inputs = genomes.without_folders(args.inputs.all()?, sample)?;
+    let inputs = genomes.without_folders(inputs, sample)?;
     inputs.iter().map(|listed| &listed.input).chain(&args.inputs.list()).try_for_each(|input| output.spare(input))?;
-    let lossless = args.lossless || args.compare.is_some();
-    let collection =
-        Collection::new(Compressor::new().pairs_only(args.pairs)).keep_case(!args.upper).lossless(lossless);
-    let mut collection = collection.pansn(args.pansn).filter(genomes.filter).orient(args.orient);
+    let collection = Collection::new(Compressor::new().pairs_only(args.pairs)).keep_case(!args.upper);
+    let mut collection = collection.pansn(args.pansn).filter(genomes.filter.clone()).orient(args.orient);
     if let Some(earlier) = args.orient_like.clone().map(InputArg::from) {
         output.spare(&earlier)?;
         collection = earlier.read(|file| collection.orient_like(&tool.slp_of(AnyFile::read(file)?)?))?;
     }
-    let (mut warnings, mut unread) = (FastaWarnings::new(tool, lossless), Vec::new());
+    let (mut warnings, mut unread) = (FastaWarnings::new(tool), Vec::new());
     for Listed { input, names } in &inputs {
         let names: Vec<&[u8]> = names.iter().map(Vec::as_slice).collect();
         let samples = match (&names[..], sample) {
@@ -104,26 +109,48 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     }
     let Some(archive) = args.compare.clone().map(InputArg::from) else {
         let output = tool.binary_output(&["slp"])?;
-        let slp = collect(&args, genomes, &output, tool)?.0;
+        let slp = collect(&args, args.inputs.all()?, &genomes, &output, tool)?.0;
         return output.write(|out| slp.write(out));
     };
     let output = tool.text_output(&["tsv"])?;
     output.spare(&archive)?;
     let stored = archive.read(|file| tool.slp_of(AnyFile::read(file)?))?;
     report::records_of(stored.records()).context(archive.name())?;
-    let (originals, unread) = collect(&args, genomes, &output, tool)?;
-    let verdicts = slpkit::compare(&stored, &originals).context(archive.name())?;
+    let inputs = args.inputs.all()?;
+    let left_out = genomes.left_out(&inputs)?;
+    let (originals, mut unread) = collect(&args, inputs, &genomes, &output, tool)?;
+    let mut originals = vec![originals];
+    for (path, kind) in left_out {
+        let input = InputArg::from(path);
+        let own = input.read(|file| match kind {
+            Leftover::Stored => tool.slp_of(AnyFile::read(file)?).map(Some),
+            Leftover::Readable => {
+                let mut collection = Collection::new(Compressor::new()).pansn(args.pansn);
+                collection.add_seekable(file, Samples::ByPath(input.path().unwrap_or("".as_ref())))?;
+                collection.into_slp().map(Some)
+            }
+            _ => Ok(None),
+        });
+        match own.ok().flatten().filter(|own| own.records().is_some()) {
+            // That is the archive itself, or a copy of it.
+            Some(own) if own.fingerprint() == stored.fingerprint() && own.records() == stored.records() => {}
+            Some(own) => originals.push(own),
+            None => unread.push(input.name()),
+        }
+    }
+    let verdicts = originals.iter().map(|own| slpkit::compare(&stored, own));
+    let verdicts = verdicts.collect::<Result<Vec<_>, _>>().context(archive.name())?.concat();
     output.write(|out| report::write_samples(verdicts.iter().map(|&(name, verdict)| (name, Some(verdict))), out))?;
     let unequal = verdicts.iter().filter(|row| row.1 != Verdict::Equal).count();
     let hint = if verdicts.iter().any(|row| row.1 == Verdict::LayoutDiffers) {
-        "; --lossless keeps a file's layout"
+        "; store those again, with slp-cat --replace"
     } else {
         ""
     };
     ensure!(unequal == 0, "{} does not give back {unequal} of the {} samples{hint}", archive.name(), verdicts.len());
     ensure!(
         unread.is_empty() && !verdicts.is_empty(),
-        "{}: not all of it could be compared",
+        "{}: not all of it could be compared; --exclude leaves a file out of the check",
         unread.first().map_or("the input", String::as_str)
     );
     Ok(())

@@ -31,9 +31,6 @@ struct Args {
     /// Have each source end before its phrase starts
     #[arg(long)]
     no_overlap: bool,
-    /// If -o replaces a collection that has records which this one lacks, say which, and keep it as FILE.1, then FILE.2
-    #[arg(long, requires = "output")]
-    keep_earlier: bool,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
@@ -45,7 +42,6 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     tool.detail(format_args!("algorithm: {algorithm}"));
     let options = LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap);
     let parse = args.input.read(|input| slpkit::lcg_file_to_lz(input, &options))?;
-    let output = if args.keep_earlier { tool.keeping_lost(output, parse.records()) } else { output };
     output.write(|out| parse.write(out))
 }
 

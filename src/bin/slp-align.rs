@@ -72,7 +72,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         }
     }
     let options = AlignOptions::new().min_identity(args.min_identity).min_cover(args.min_cover).best(args.best);
-    let options = options.samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = args.samples.per(options.samples(&borrowed(&args.samples.names(&output)?)), AlignOptions::per);
     let options = options.on_reference(args.on_reference);
 
     let slp = tool.read_balanced(&args.input)?;
@@ -80,7 +80,6 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         report::records_of(slp.records()).context(args.input.name())?;
     }
     tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
-    args.samples.warn_if_lumped(tool, slp.records());
     let found = slpkit::align(&slp, &queries, &options)?;
     let names: Vec<&[u8]> = queries.iter().map(Pattern::name).collect();
     tool.warn_of_doubts(found.doubts(), "query", &names);

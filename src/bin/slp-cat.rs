@@ -12,7 +12,7 @@ use slpkit::{AnyFile, FileJoiner, KnownSamples, Per};
 /// inputs have in common is stored once. An SLP is built afresh now and then, so that it stays
 /// nearly as small as one build. Memory follows the result plus one input.
 ///
-/// Samples with one name become one sample, with a warning, unless an option says which to keep.
+/// Two different genomes of one name are refused, unless --replace or --merge says what to do.
 ///
 /// Several jobs may add to one file at once, with -o: each waits for its turn.
 #[derive(Parser)]
@@ -23,13 +23,16 @@ use slpkit::{AnyFile, FileJoiner, KnownSamples, Per};
 struct Args {
     #[command(flatten)]
     inputs: InputList,
-    /// Leave out each sample that an earlier input has
+    /// Leave out each sample that an earlier input has, with the same sequences
     #[arg(long)]
     skip_known: bool,
     /// Put each sample that an earlier input has in the place of that one; if -o then loses anything of an input, that is kept as FILE.1, then FILE.2
     #[arg(long, conflicts_with = "skip_known")]
     replace: bool,
-    /// What those two options go by: the names of samples, or those of records
+    /// Make one sample of those that have one name
+    #[arg(long, conflicts_with_all = ["skip_known", "replace"])]
+    merge: bool,
+    /// What --skip-known and --replace go by: the names of samples, or those of records
     #[arg(long, value_name = "WHAT", default_value = "sample")]
     per: PerArg,
 }
@@ -42,20 +45,26 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let known = match (args.skip_known, args.replace) {
         (true, _) => KnownSamples::Skip,
         (_, true) => KnownSamples::Replace,
-        _ => KnownSamples::Merge,
+        _ if args.merge => KnownSamples::Merge,
+        _ => KnownSamples::Refuse,
     };
     let per = Per::from(args.per);
-    if per == Per::Record && known == KnownSamples::Merge {
+    if per == Per::Record && !args.skip_known && !args.replace {
         bail!(Usage("--per record needs --skip-known or --replace".into()));
     }
     let mut joiner = inputs[0].input.read(|input| FileJoiner::with_unit(AnyFile::read(input)?, known, per))?;
+    let mut again = Vec::new();
     for Listed { input, .. } in &inputs[1..] {
         let samples =
             input.read(|file| joiner.push(AnyFile::read(file).inspect(|file| tool.warn_if_long_bwt(file))?))?;
-        tool.note_known(input, &samples, known, per);
+        again.push((input, samples));
     }
     let (joined, report) = joiner.finish_with_report()?;
-    let output = tool.heed_join(&report, known, per, output);
+    again.iter().for_each(|(input, samples)| tool.note_known(input, samples, known, per));
+    tool.heed_join(&report, known, per);
+    if again.iter().all(|(_, samples)| samples.is_empty()) {
+        output.holds_inputs();
+    }
     tool.of_kind(output, joined.kind()).write(|out| joined.write(out))
 }
 

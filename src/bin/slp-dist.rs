@@ -10,7 +10,7 @@ use slpkit::{DistOptions, Query};
 /// Say how far apart samples are, or which are nearest to a new one, without unpacking them
 ///
 /// A sample stands for the set of all its k-mers, where a k-mer and its reverse complement are the
-/// same. Those with any letter but A, C, G and T are left out, and none spans two records. Nothing
+/// same. U is T. Those with any other letter but A, C and G are left out, and none spans two records. Nothing
 /// is sampled, so the result is exact.
 ///
 /// After a header, each line has two samples, their Mash distance, the k-mers that they share, those
@@ -35,9 +35,9 @@ struct Args {
     /// Compare FILE with the collection: an assembly, a folder of them, FASTQ reads, or one of our files; R1.fq,R2.fq is one query; may be given more than once
     #[arg(long, value_name = "FILE")]
     query: Vec<PathBuf>,
-    /// In reads, leave out the k-mers that occur fewer than N times, which are likely errors
-    #[arg(long, value_name = "N", default_value_t = 2, requires = "query", value_parser = clap::value_parser!(u32).range(1..))]
-    min_count: u32,
+    /// In reads, leave out the k-mers that occur fewer than N times, which are likely errors [default: by their depth]
+    #[arg(long, value_name = "N", requires = "query", value_parser = clap::value_parser!(u32).range(1..))]
+    min_count: Option<u32>,
     /// Keep the N nearest of each sample or query, nearest first; reads go by the k-mers that they share
     #[arg(long, value_name = "N")]
     nearest: Option<std::num::NonZeroUsize>,
@@ -71,8 +71,8 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     })?;
     output.spare(&args.input)?;
     args.input.check_exists()?;
-    let options = DistOptions::new().k(args.k.into()).min_count(args.min_count);
-    let options = options.samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = args.min_count.into_iter().fold(DistOptions::new().k(args.k.into()), DistOptions::min_count);
+    let options = args.samples.per(options.samples(&borrowed(&args.samples.names(&output)?)), DistOptions::per);
     let options = args.nearest.into_iter().fold(options, |options, nearest| options.nearest(nearest.get()));
     let options = args.max_distance.into_iter().fold(options, DistOptions::max_distance);
     let queries = read_dist_queries(&args.query, &args.input, &options, &output, tool)?;
@@ -93,9 +93,6 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
                 distances::write_stretches(new, report::records_of(query.records())?, &mut *out)
             })
         });
-    }
-    for collection in queries.iter().filter_map(Query::collection).chain([&slp]) {
-        args.samples.warn_if_lumped(tool, collection.records());
     }
     let found = match args.query.is_empty() {
         true => slpkit::distances(&slp, &options),

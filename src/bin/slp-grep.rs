@@ -10,7 +10,7 @@ use slpkit::{Pattern, SearchOptions};
 
 /// Find patterns in any kind of file, without unpacking it
 ///
-/// In a collection, case is ignored, DNA and RNA are searched on both strands, and no hit spans two
+/// In a collection, case is ignored, U is T, DNA and RNA are searched on both strands, and no hit spans two
 /// records. Each hit is a line of BED6 with extra columns: record, start, end, pattern, mismatches
 /// or edits, and strand; then the sample, and with --letters the letters. A palindrome such as
 /// GAATTC has a hit on each strand, so it counts twice. Hits come by position, then by pattern.
@@ -50,7 +50,7 @@ struct Args {
     /// Add a column with the letters that matched, on the pattern's strand
     #[arg(long, conflicts_with_all = ["count", "matrix", "alleles", "carriers"])]
     letters: bool,
-    /// Also find hits across the ends of each record; their end lies past its length
+    /// Take every record for a circle, and not only those whose headers say so; a hit across the origin ends past the record's length
     #[arg(long)]
     circular: bool,
     /// Read IUPAC codes in the patterns, and I for inosine; they match A, C, G, T and U
@@ -116,7 +116,8 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         None => options,
     };
     let options = options.degenerate(args.degenerate).forward_only(args.forward_only).circular(args.circular);
-    let options = options.best(args.best).samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options =
+        args.samples.per(options.best(args.best).samples(&borrowed(&args.samples.names(&output)?)), SearchOptions::per);
     let options = options.on_reference(args.on_reference);
 
     let slp = tool.read_balanced(&input)?;
@@ -124,11 +125,13 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         report::records_of(slp.records()).context(input.name())?;
     }
     tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
-    args.samples.warn_if_lumped(tool, slp.records().filter(|_| is_by_sample || args.best));
     let mut patterns = Vec::from_iter(typed.map(|pattern| Pattern::new(pattern.as_encoded_bytes())));
     patterns
         .extend(read_each(&lists, if slp.records().is_some() { Pattern::read_sequences } else { Pattern::read_all })?);
     let found = slpkit::search(&slp, &patterns, &options)?;
+    if is_by_sample {
+        found.check_samples().context(input.name())?;
+    }
     let names: Vec<&[u8]> = patterns.iter().map(Pattern::name).collect();
     tool.warn_of_doubts(found.doubts(), "pattern", &names);
     let tables = HitTables::new(&names, &slp, args.on_reference);

@@ -38,7 +38,7 @@ struct Args {
     /// The greatest length of a product, primers included
     #[arg(long, value_name = "N", default_value_t = 5000)]
     max_length: u64,
-    /// Also find products across the ends of each record; their end lies past its length
+    /// Take every record for a circle, and not only those whose headers say so; a product across the origin ends past the record's length
     #[arg(long)]
     circular: bool,
     /// Add a column with the product's letters, from the forward primer to the reverse one
@@ -65,15 +65,18 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.text_output(if is_by_sample { &["tsv"] } else { &["bed", "tsv"] })?;
     let pairs = read_each(&question_files(args.pair_file, "primers", &args.input, &output)?, PrimerPair::read_all)?;
     let options = PcrOptions::new().mismatches(args.mismatches).exact_end(args.exact_end).max_length(args.max_length);
-    let options =
-        options.circular(args.circular).samples(&borrowed(&args.samples.names(&output)?)).per(args.samples.per());
+    let options = args
+        .samples
+        .per(options.circular(args.circular).samples(&borrowed(&args.samples.names(&output)?)), PcrOptions::per);
     let options = options.on_reference(args.on_reference);
 
     let slp = tool.read_balanced(&args.input)?;
     report::records_of(slp.records()).context(args.input.name())?;
     tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
-    args.samples.warn_if_lumped(tool, slp.records().filter(|_| is_by_sample));
     let found = slpkit::pcr(&slp, &pairs, &options)?;
+    if is_by_sample {
+        found.check_samples().context(args.input.name())?;
+    }
     let names: Vec<&[u8]> = pairs.iter().map(PrimerPair::name).collect();
     tool.warn_of_doubts(&found.doubts(), "pair", &names);
     let tables = HitTables::new(&names, &slp, args.on_reference);

@@ -35,7 +35,6 @@ struct Args {
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["slp"])?;
-    output.spare(&args.input)?;
     let (keep, drop) = (named(&args.sample, &args.sample_file, &output)?, named(&args.drop, &args.drop_file, &output)?);
     let (keep, drop) = (borrowed(&keep), borrowed(&drop));
     let slp = args.input.read(|input| slpkit::select(tool.slp_of(AnyFile::read(input)?)?, &keep, &drop))?;

@@ -7,15 +7,15 @@ use std::path::PathBuf;
 use anyhow::{Context, bail};
 use clap::Parser;
 use slpkit::cli::{
-    InputArg, Output, SplitOutput, Tool, Usage, borrowed, lines_of, named, report, shown_bytes, suffixes,
+    InputArg, Output, SplitOutput, Tool, Usage, borrowed, named, regions_in, report, shown_bytes, suffixes,
 };
 use slpkit::fasta::{Extractor, Region};
 use slpkit::{AnyFile, Archive, Records, Text};
 
 /// Write FASTA records or regions from any kind of file
 ///
-/// With no region, a regular FASTA file comes back byte for byte, and so does any that was read
-/// with --lossless. Regions are read by random access and written as samtools faidx -n 60
+/// With no region, each FASTA file comes back byte for byte.
+/// Regions are read by random access and written as samtools faidx -n 60
 /// writes them; from an .slp file of DNA, only the parts that they need are read. An output whose name ends in .gz or .bgz is bgzip, which samtools can index.
 #[derive(Parser)]
 #[command(after_help = "Examples:
@@ -179,8 +179,7 @@ fn run(mut args: Args, tool: &Tool) -> anyhow::Result<()> {
         write_records(&found.sound, found.sound.records(), output, &args, tool)?;
         return report::list_losses(&found).context(input.name());
     }
-    let lines = region_file.as_ref().map(lines_of).transpose()?.unwrap_or_default();
-    let lines: Vec<Vec<u8>> = lines.iter().map(|line| line.trim_ascii().to_vec()).collect();
+    let lines = region_file.as_ref().map(regions_in).transpose()?.unwrap_or_default();
     let wants_regions = !args.region.is_empty() || region_file.is_some();
 
     if args.on_reference && !wants_regions {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 use clap::Parser;
-use slpkit::cli::{Choice, Genomes, InputArg, Tool, Usage, lines_of, text_of};
+use slpkit::cli::{Choice, Genomes, InputArg, Tool, Usage, first_fields, read_mask};
 use slpkit::vcf::{Cohort, CohortOptions, contigs_left_out, in_cohort_order, with_all_contigs};
 use slpkit::{AnyFile, Slp, SlpJoiner};
 
@@ -17,9 +17,10 @@ use slpkit::{AnyFile, Slp, SlpJoiner};
 /// SAMPLE#1#CONTIG, and each haplotype is a sample. Calls with no samples give one haplotype,
 /// consensus#1, with the first ALT of every record.
 ///
-/// A haplotype is that of bcftools consensus -H. A variant that overlaps an applied one is
-/// skipped, symbolic alleles other than deletions are left out, and unphased genotypes are
-/// taken in the order written. One warning counts these, and the missing calls.
+/// Nothing is made up. A missing call, a gap in a gVCF and a carried call that failed FILTER or FT
+/// are N. A sample with no call on a contig has no record of it. Inversions, duplications, deletions
+/// and insertions of known length are applied. Other symbolic alleles are refused, and so are
+/// heterozygous calls whose phase is not known. Of two variants that overlap, the first applies.
 ///
 /// The file keeps how each haplotype lies on the reference, for --on-reference in slp2fasta,
 /// slp-grep, slp-align and slp-pcr.
@@ -52,7 +53,13 @@ struct Args {
     /// Also take the contigs that have no record
     #[arg(long)]
     all_contigs: bool,
-    /// Write LETTER for a missing call, in place of the record's first base or of all its gVCF block [default: the reference]
+    /// Leave out the contigs that have no record
+    #[arg(long, conflicts_with = "all_contigs")]
+    called_contigs: bool,
+    /// Read the calls as bcftools consensus -H does: the reference where nothing is called, no filters, any genotype in the order written, and of symbolic alleles only deletions
+    #[arg(long)]
+    like_bcftools: bool,
+    /// Write LETTER for what is not called [default: N; the reference with --like-bcftools]
     #[arg(short = 'M', long, value_name = "LETTER", value_parser = letter)]
     missing: Option<u8>,
     /// Write N for the stretches in BED, and skip the records that touch them
@@ -86,8 +93,13 @@ fn join(
     tool: &Tool,
 ) -> anyhow::Result<Slp> {
     let chooses = args.region.is_some() || args.samples.is_some() || args.samples_file.is_some();
-    if !args.in_workflow && (chooses || args.with_reference || args.pass || args.iupac || args.missing.is_some()) {
-        bail!(Usage("--join takes only --all-contigs and its --mask; give the other options to each part".into()));
+    if !args.in_workflow
+        && (chooses || args.with_reference || args.pass || args.iupac || args.like_bcftools || args.missing.is_some())
+    {
+        bail!(Usage(
+            "--join takes only --called-contigs, or --all-contigs and its --mask; give the other options to each part"
+                .into()
+        ));
     }
     let mut joiner = SlpJoiner::new();
     parts.iter().try_for_each(|input| input.read(|file| joiner.push(&tool.slp_of(AnyFile::read(file)?)?)))?;
@@ -96,7 +108,7 @@ fn join(
         return Ok(with_all_contigs(joined, &reference, options)?);
     }
     if let Some((ours, contigs)) = joined.records().zip(reference.records()).filter(|_| args.region.is_none()) {
-        tool.warn_of_contigs(&contigs_left_out(ours, contigs));
+        options.check_left_out(&contigs_left_out(ours, contigs))?;
     }
     Ok(in_cohort_order(joined, &reference)?)
 }
@@ -119,18 +131,20 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         bail!(Usage("only one input can come from standard input".into()));
     }
     inputs().try_for_each(|input| input.check_exists().and_then(|()| output.spare(input)))?;
-    let options = CohortOptions::new().mask(&mask.as_ref().map(text_of).transpose()?.unwrap_or_default());
+    let bed = mask.as_ref().map(read_mask).transpose()?.unwrap_or_default();
+    let options = CohortOptions::new().mask(&bed).called_contigs(args.called_contigs || args.in_workflow && !args.join);
     if args.join {
         let slp = join(&args, &calls, &reference, &options, tool)?;
         return output.write(|out| slp.write(out));
     }
 
-    let lines = list.as_ref().map(lines_of).transpose()?.unwrap_or_default();
+    let lines = list.as_ref().map(first_fields).transpose()?.unwrap_or_default();
     let names: Vec<&[u8]> = match (&list, listed) {
         (None, Some(listed)) => listed.split(|&byte| byte == b',').collect(),
-        _ => lines.iter().filter_map(|line| line.trim_ascii().split(|&byte| byte == b'\t').next()).collect(),
+        _ => lines.iter().map(Vec::as_slice).collect(),
     };
     let options = options.with_reference(args.with_reference).pass_only(args.pass).iupac(args.iupac);
+    let options = options.like_bcftools(args.like_bcftools);
     let options = args
         .missing
         .into_iter()
@@ -142,16 +156,13 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         None => options,
     };
 
-    let mut cohort = Cohort::new(reference.read(slpkit::read_reference)?, &options).context(reference.name())?;
+    let cohort = Cohort::new(reference.read(slpkit::read_reference)?, &options);
+    let is_about_mask = matches!(cohort, Err(slpkit::Error::At { .. }));
+    let mut cohort = cohort.context(mask.as_ref().filter(|_| is_about_mask).unwrap_or(&reference).name())?;
     calls.iter().try_for_each(|input| input.read(|file| cohort.add(file)))?;
-    if !args.in_workflow && cohort.counts() != Default::default() {
-        tool.warn_of_contigs(&cohort.contigs_left_out());
-    }
     let (counts, slp) = (cohort.counts(), cohort.finish()?);
     if slp.text_len() == 0 {
-        tool.warn(
-            "the calls have no records, so there are no haplotypes; --all-contigs gives each sample the reference",
-        );
+        tool.warn("no sample has a call, so there are no haplotypes");
     } else if counts.records == 0 {
         let cause = if counts.filtered > 0 {
             "passed the filters"
@@ -160,9 +171,9 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         } else {
             "is in the calls"
         };
-        tool.warn(format_args!("no record {cause}, so every haplotype is the reference"));
+        tool.warn(format_args!("no record {cause}, so no haplotype has a variant"));
     } else if !counts.is_exact() {
-        tool.warn(format_args!("{counts}{}", if counts.missing > 0 { "; --missing N marks those" } else { "" }));
+        tool.warn(counts);
     }
     output.write(|out| slp.write(out))
 }

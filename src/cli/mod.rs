@@ -19,15 +19,12 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use clap::{Args, FromArgMatches, Parser};
 pub use input::genomes::{Choice, Genomes};
-pub use input::list::{InputList, Listed, lines_of, text_of};
+pub use input::list::{InputList, Listed, first_fields, read_mask, regions_in};
 pub use input::queries::read_dist_queries;
 pub use input::question::{question_files, read_each, read_queries};
 pub use input::samples::{PerArg, SampleArgs, borrowed, named};
 pub use input::{Input, InputArg};
 pub use messages::warnings::FastaWarnings;
-pub use output::attributes::take_over;
-pub use output::claim::locked;
-pub use output::earlier::keep_numbered;
 pub use output::split::SplitOutput;
 pub use output::{Output, suffixes};
 pub use process::allocator::Allocator;
@@ -39,7 +36,6 @@ pub use tables::plot::write_plot;
 pub use tables::report;
 
 use crate::base::error::printable;
-pub use crate::unpack::read_text;
 
 /// Defines a tool's `main`, which calls `$run(args, &Tool)`.
 #[macro_export]
@@ -72,7 +68,7 @@ pub struct Tool {
     /// Show the time and sizes of each phase
     #[arg(short, long)]
     verbose: bool,
-    /// Write binary data even to a terminal, and let -o replace an input, a FASTA file or a read-only file
+    /// Write binary data even to a terminal, and let -o replace an input, a read-only file, or a file with another kind of content
     #[arg(long)]
     force: bool,
     /// Print this tool's man page or shell completions, and exit

@@ -96,14 +96,33 @@ pub(crate) fn on_given_strands(slp: &Slp) -> Result<Cow<'_, Slp>> {
     }
 }
 
-/// The collection of some records, each followed by `overhang` more letters of itself, as if it were a circle.
-pub(crate) fn with_overhangs(slp: &Slp, indices: &[usize], overhang: u64) -> Result<Slp> {
+/// The same text with T for U.
+pub(crate) fn with_thymine(slp: &Slp) -> Result<Slp> {
+    let (mut pairs, mut images) = (slp.pairs.clone(), Vec::<Symbol>::new());
+    for symbol in (0..slp.symbols()).map(Symbol::at) {
+        images.push(match pairs.rule(symbol) {
+            SlpRule::Byte(b'U') => Symbol::byte(b'T'),
+            SlpRule::Pair(left, right) if [left, right].iter().any(|&own| images[own.index()] != own) => {
+                pairs.pair(images[left.index()], images[right.index()])?
+            }
+            _ => symbol,
+        });
+    }
+    let mut changed = Slp::pruned(pairs, slp.start().map(|root| images[root.index()]), None)?;
+    changed.about.records = slp.about.records.clone();
+    Ok(changed)
+}
+
+/// The collection of some records, each followed by as many more letters of itself as `overhang_of` says, as if it
+/// were a circle.
+pub(crate) fn with_overhangs(slp: &Slp, indices: &[usize], overhang_of: impl Fn(Record<'_>) -> u64) -> Result<Slp> {
     let records = slp.records().ok_or_else(Error::no_records)?;
     let mut pairs = slp.pairs.clone();
     let mut table = Records::default();
     let mut cursor = Cursor::default();
     let mut symbols = Vec::new();
     for (record, root) in indices.iter().map(|&index| records.at(index)).zip(slp.start().into_iter().cycle()) {
+        let overhang = overhang_of(record);
         if let Some(laps) = overhang.checked_div(record.len) {
             let mut parts = Vec::new();
             cursor.enter(&pairs, root);

@@ -11,11 +11,11 @@ use super::orient::{Orienter, Strands};
 use super::parser::{Options, parse};
 use super::samples::{Origin, assign_names, has_fasta_suffix};
 use crate::base::dna::Alphabet;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_SAMPLE_LEN};
 use crate::convert::compress::Compressor;
-use crate::convert::rearrange::rearranged;
-use crate::records::Records;
+use crate::convert::rearrange::with_records;
+use crate::records::{Record, Records};
 use crate::slp::Slp;
 use crate::unpack::filter::Filter;
 use crate::unpack::{MaySeek, Piped, last_part};
@@ -81,27 +81,39 @@ struct Files {
     alphabets: Vec<Option<Alphabet>>,
     /// The records of members that their archive has again.
     outdated: Vec<Range<usize>>,
+    /// The members that are links to earlier ones, in order.
+    links: Vec<Link>,
     /// For each record, the number of its sample's origin, unless its name gave the sample.
     origin_of: Vec<Option<u32>>,
     passed_over: Vec<PassedOver>,
 }
 
+/// A member that stands for an earlier one. Its text is not written again, so only a grammar can give it.
+#[derive(Debug)]
+struct Link {
+    origin: usize,
+    /// The records that it has too, and the record before which it comes.
+    records: Range<usize>,
+    place: usize,
+}
+
 impl<W: Write> Collection<W> {
     /// An empty collection whose text goes to `text`, usually a [`Compressor`](crate::Compressor).
     pub fn new(text: W) -> Self {
-        let options = Options { keep_case: true, lossless: false, pansn: false };
+        let options = Options { keep_case: true, lossless: true, pansn: false };
         Self { text, table: Files { options, ..Files::default() } }
     }
 
-    /// Sets whether the table keeps the lower-case stretches. By default it does.
+    /// Sets whether the table keeps the lower-case stretches. By default it does. Without them it keeps no layout either.
     #[must_use]
     pub fn keep_case(mut self, keep_case: bool) -> Self {
         self.table.options.keep_case = keep_case;
+        self.table.options.lossless &= keep_case;
         self
     }
 
     /// Sets whether the table also keeps irregular layouts, so that any file comes back byte
-    /// for byte. The text is the same either way.
+    /// for byte. By default it does. The text is the same either way.
     #[must_use]
     pub fn lossless(mut self, lossless: bool) -> Self {
         self.table.options.lossless = lossless;
@@ -187,7 +199,8 @@ impl<W: Write> Collection<W> {
         names.filter(|&(_, &alphabet)| has_dna && alphabet == Some(Alphabet::Protein)).map(|(name, _)| name).collect()
     }
 
-    /// The writer of the text, and the record table. Both have each copy of a member that its archive has twice.
+    /// The writer of the text, and the record table. Both have each copy of a member that its archive has twice,
+    /// and neither has the members that are links.
     pub fn finish(mut self) -> (W, Records) {
         let Files { origins, records, origin_of, .. } = &mut self.table;
         let names = assign_names(origins).0;
@@ -198,13 +211,27 @@ impl<W: Write> Collection<W> {
 
 impl Collection<Compressor> {
     /// The grammar with its record table. Of a member that its archive has twice, as `tar -u` leaves it, only
-    /// the last copy is kept.
+    /// the last copy is kept. A member that is a link to an earlier one is a sample like that.
     pub fn into_slp(mut self) -> Result<Slp> {
-        let (outdated, (compressor, records)) = (std::mem::take(&mut self.table.outdated), self.finish());
-        let mut is_kept = vec![true; records.len()];
+        let (outdated, links) = (std::mem::take(&mut self.table.outdated), std::mem::take(&mut self.table.links));
+        let (names, origin_of) = (assign_names(&self.table.origins).0, self.table.origin_of.clone());
+        let (compressor, records) = self.finish();
         let slp = compressor.finish()?.with_records(records)?;
+        let Some(records) = slp.about.records.clone().filter(|_| !outdated.is_empty() || !links.is_empty()) else {
+            return Ok(slp);
+        };
+        let mut is_kept = vec![true; records.len()];
         outdated.iter().for_each(|range| is_kept[range.clone()].fill(false));
-        if outdated.is_empty() { Ok(slp) } else { rearranged(slp, (0..is_kept.len()).filter(|&index| is_kept[index])) }
+        let (mut all, mut links) = (Vec::new(), links.into_iter().peekable());
+        for place in 0..=records.len() {
+            while let Some(link) = links.next_if(|link| link.place == place) {
+                // A record whose header names its sample is there already.
+                let own = link.records.filter(|&index| origin_of[index].is_some());
+                all.extend(own.map(|index| Record { sample: &names[link.origin], ..records.at(index) }));
+            }
+            all.extend(records.get(place).filter(|_| is_kept[place]));
+        }
+        with_records(slp, all.into_iter())
     }
 }
 
@@ -219,9 +246,9 @@ impl Files {
         self.passed_over.clear();
         for_each_member(input, true, &mut |path, member| {
             let is_taken = path.is_empty() || matches!(samples, Samples::Each(_)) || self.filter.takes(path);
-            let Member::Fasta(contents, alphabet) = member else {
+            if !matches!(member, Member::Fasta(..) | Member::Again(_)) {
                 return self.pass_over(path, member, is_taken && !read.contains_key(path));
-            };
+            }
             count += 1;
             let origin = match samples {
                 Samples::One(name) => Origin::Given(name.to_vec()),
@@ -234,6 +261,21 @@ impl Files {
             }
             limits::check("a sample name's length", name.len() as u64, MAX_SAMPLE_LEN)?;
             limits::check("the number of files", self.origins.len() as u64 + 1, limits::MAX_RECORDS)?;
+            let (contents, alphabet) = match member {
+                Member::Fasta(contents, alphabet) => (contents, alphabet),
+                Member::Again(target) => {
+                    let Some((earlier, records)) = read.get(&target).cloned() else {
+                        let cause = format!("it is a link to {}, which is left out; unpack it", printable(&target));
+                        return Err(Error::invalid(cause));
+                    };
+                    added.records += records.len();
+                    self.links.push(Link { origin: self.origins.len(), records, place: self.records.len() });
+                    self.origins.push(origin);
+                    self.alphabets.push(self.alphabets[earlier]);
+                    return Ok(());
+                }
+                _ => unreachable!("other members are passed over"),
+            };
             let (number, outdated) = read.remove(path).unwrap_or((self.origins.len(), 0..0));
             self.outdated.extend((!outdated.is_empty()).then_some(outdated));
             self.origins.splice(number..self.origins.len().min(number + 1), [origin]);
@@ -250,10 +292,7 @@ impl Files {
                 .map_or_else(
                     || Error::Mismatch("the archive holds no FASTA file".into()),
                     |(path, cause)| {
-                        Error::Mismatch(format!(
-                            "the archive holds no FASTA file; {}: {cause}",
-                            crate::base::error::printable(path)
-                        ))
+                        Error::Mismatch(format!("the archive holds no FASTA file; {}: {cause}", printable(path)))
                     },
                 )),
             _ => Ok(added),

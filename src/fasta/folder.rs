@@ -64,15 +64,15 @@ impl GenomeFinder<'_> {
                 || !member_path.is_empty() && self.filter.takes(member_path) && !self.filter.excludes(&inner);
             has_said |= !is_wanted || !matches!(member, Member::Other);
             match member {
-                Member::Fasta(_, alphabet) => {
+                Member::Fasta(..) | Member::Again(_) => {
                     // Of a member that is stored twice, the last counts.
                     found
                         .iter_mut()
                         .filter(|earlier| earlier.member == member_path)
                         .for_each(|earlier| earlier.is_taken = false);
                     let is_taken = is_wanted && (member_path.is_empty() || !self.is_leftover(&shown, &inner));
-                    let is_protein =
-                        alphabet == Some(Alphabet::Protein) || Packing::of_name(&inner).0.ends_with(b".faa");
+                    let is_protein = matches!(member, Member::Fasta(_, Some(Alphabet::Protein)))
+                        || Packing::of_name(&inner).0.ends_with(b".faa");
                     found.push(FoundFile {
                         member: member_path.to_vec(),
                         is_protein: is_protein && !self.filter.asks_for(&inner),

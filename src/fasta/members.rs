@@ -2,6 +2,8 @@
 
 use std::io::{Read, SeekFrom};
 
+use hashbrown::HashSet;
+
 use super::samples::{has_fasta_suffix, may_be_genome};
 use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result, printable};
@@ -19,7 +21,9 @@ pub(crate) enum Member<'a> {
     Fasta(&'a mut dyn Read, Option<Alphabet>),
     /// Not FASTA, and nothing suggests a genome.
     Other,
-    /// A link with a FASTA file's name. What it stands for has gone by, or is not there.
+    /// A link to the earlier FASTA member that has this path.
+    Again(Vec<u8>),
+    /// Any other link with a FASTA file's name.
     Link,
     /// Something that may be a genome and is not read, and why.
     Unread(String),
@@ -61,7 +65,13 @@ fn starts_like_fasta(text: &[u8]) -> bool {
 
 /// Why a file that is not FASTA may be a genome all the same.
 fn other_genome(path: &[u8], start: &[u8]) -> Option<String> {
-    let formats: [(&[u8], _); 6] = [
+    let formats: [(&[u8], _); 12] = [
+        (b"##fileformat=VCF", "this is VCF, which vcf2slp reads"),
+        (b"BCF\x02", "this is BCF, which vcf2slp reads"),
+        (b"BAM\x01", "this is BAM, not FASTA"),
+        (b"CRAM", "this is CRAM, not FASTA"),
+        (b"#NEXUS", "this is NEXUS, not FASTA"),
+        (b"S\t", "this is GFA, which gfa2slp reads"),
         (b"LOCUS ", "this is GenBank, not FASTA"),
         (b"ID   ", "this is EMBL, not FASTA"),
         (b"\x43\x27\x41\x1a", "this is 2bit, not FASTA"),
@@ -71,7 +81,13 @@ fn other_genome(path: &[u8], start: &[u8]) -> Option<String> {
     ];
     let format = formats.into_iter().find(|(magic, _)| start.starts_with(magic)).map(|(_, format)| format);
     let by_name = || may_be_genome(path).then_some("its name suggests a genome, but it is not FASTA that can be read");
-    foreign_archive(start).or(format).or_else(by_name).map(String::from)
+    let by_letters = || {
+        const SURELY_DNA: usize = 200;
+        let runs = start.split(|byte| !b"ACGTUN".contains(&byte.to_ascii_uppercase()));
+        let bases: usize = runs.map(<[u8]>::len).filter(|&len| len >= 10).sum();
+        (bases >= SURELY_DNA && 3 * bases >= start.len()).then_some("it holds DNA, but is not FASTA")
+    };
+    foreign_archive(start).or(format).or_else(by_name).or_else(by_letters).map(String::from)
 }
 
 /// Whether `input` is a zip archive that can be read by its directory. It does not move.
@@ -83,16 +99,24 @@ fn is_listed_zip(input: &mut dyn MaySeek) -> Result<bool> {
 }
 
 fn walk(input: &mut dyn MaySeek, path: &[u8], sure: bool, depth: usize, visit: &mut Visit<'_>) -> Result<()> {
+    let joined = |inner: &[u8]| if path.is_empty() { inner.to_vec() } else { [path, b"/", inner].concat() };
+    let mut genomes = HashSet::new();
     let mut member = |inner: &[u8], stored: Stored<'_>| {
-        let whole = if path.is_empty() { inner.to_vec() } else { [path, b"/", inner].concat() };
+        let whole = joined(inner);
         // macOS adds a file `._NAME` for each file with attributes.
         let is_attributes = last_part(inner).starts_with(b"._");
         let is_named = has_fasta_suffix(inner) && !is_attributes;
         let outcome = match stored {
             _ if inner.ends_with(b"/") => Ok(()),
             _ if depth == MOST_DEPTH => Err(Error::invalid("archives are nested too deeply; unpack them")),
-            Stored::File(contents) => walk(&mut Piped(contents), &whole, is_named, depth + 1, visit),
-            Stored::Link => visit(&whole, if may_be_genome(inner) { Member::Link } else { Member::Other }),
+            Stored::File(contents) => walk(&mut Piped(contents), &whole, is_named, depth + 1, &mut |path, member| {
+                genomes.extend(matches!(member, Member::Fasta(..)).then(|| path.to_vec()));
+                visit(path, member)
+            }),
+            Stored::Link(Some(target)) if target != inner && genomes.contains(&joined(&target)) => {
+                visit(&whole, Member::Again(joined(&target)))
+            }
+            Stored::Link(_) => visit(&whole, if may_be_genome(inner) { Member::Link } else { Member::Other }),
             Stored::Unreadable(cause) => visit(&whole, Member::Unread(cause)),
         };
         outcome.map_err(|cause| Error::InMember { path: printable(inner), cause: Box::new(cause) })

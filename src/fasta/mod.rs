@@ -29,6 +29,7 @@ pub(crate) mod members;
 mod orient;
 mod parser;
 pub(crate) mod samples;
+mod unstored;
 mod write;
 
 pub use crate::records::region::Region;
@@ -36,4 +37,5 @@ pub use crate::unpack::filter::Filter;
 pub use collection::{Added, Collection, LEFT_OUT, PassedOver, Samples};
 pub use folder::{GenomeFile, find_genomes};
 pub use samples::sample_name;
+pub use unstored::{Leftover, genomes_left_out};
 pub use write::{Extractor, WriteSample};

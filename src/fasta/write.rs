@@ -201,7 +201,10 @@ impl<'g> Job<'g> {
             Ok(region) if !region.is_clipped() || !region.range.is_empty() => region,
             outside => self.on_walk(label).map_or(outside, Ok)?,
         };
-        Ok(if self.circular { region.clone().around(self.records.at(region.record).len) } else { region })
+        let record = self.records.at(region.record);
+        // samtools cuts a region off at the end of its record. A line of BED may be a hit across the origin.
+        let is_circle = self.circular || record.is_circular() && label.contains(&b'\t');
+        Ok(if is_circle { region.around(record.len) } else { region })
     }
 
     /// A region of the one walk of a graph that has it, in the coordinates of that walk's contig.

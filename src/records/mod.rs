@@ -1,5 +1,6 @@
 //! What is known about a text besides its bytes: its fingerprint, and the records that it is made of.
 
+pub(crate) mod bed;
 pub(crate) mod layout;
 pub(crate) mod lower;
 pub(crate) mod methods;

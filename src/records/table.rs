@@ -120,6 +120,25 @@ impl<'a> Record<'a> {
         self.is_reversed
     }
 
+    /// Whether its header says that it is circular, as assemblers and NCBI do: `circular=true`, `[topology=circular]`.
+    pub fn is_circular(&self) -> bool {
+        const MARKS: [&str; 7] = [
+            "circular",
+            "circular=true",
+            "circular=yes",
+            "circular=y",
+            "circular=1",
+            "suggestcircular=yes",
+            "topology=circular",
+        ];
+        let words: Vec<&[u8]> = self.header.split(|byte| b" \t[];,|".contains(byte)).skip(1).collect();
+        // As a word of its own it counts only at the end, since a species may be called a circular virus.
+        let is_mark = |(at, word): (usize, &&[u8])| {
+            MARKS[usize::from(at + 1 < words.len())..].iter().any(|mark| word.eq_ignore_ascii_case(mark.as_bytes()))
+        };
+        words.iter().enumerate().any(is_mark)
+    }
+
     /// Where a part of the sequence lies in the text.
     pub(crate) fn in_text(&self, part: Range<u64>) -> Range<u64> {
         let start = self.start + if self.is_reversed { self.len - part.end } else { part.start };

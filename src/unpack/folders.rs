@@ -9,7 +9,7 @@ use super::last_part;
 use crate::base::error::{Error, Result, printable};
 
 /// A workflow leaves this file in its own folder, which may lie among the genomes.
-const WORK_MARK: &str = ".slpkit-work";
+pub(crate) const WORK_MARK: &str = ".slpkit-work";
 
 pub(crate) fn bytes_of(path: &Path) -> &[u8] {
     path.as_os_str().as_encoded_bytes()

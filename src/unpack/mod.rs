@@ -18,7 +18,8 @@ use crate::base::unicode::without_bom;
 /// What an archive has under one path.
 pub(crate) enum Stored<'a> {
     File(&'a mut dyn Read),
-    Link,
+    /// With the path of the member that it stands for, if it names one.
+    Link(Option<Vec<u8>>),
     /// With the reason.
     Unreadable(String),
 }

@@ -51,6 +51,7 @@ fn next_bytes(input: &mut dyn Read, len: u64) -> io::Result<Vec<u8>> {
 #[derive(Default)]
 struct Extensions {
     path: Option<Vec<u8>>,
+    link: Option<Vec<u8>>,
     size: Option<u64>,
     /// The path of a sparse file, whose header has another.
     sparse_path: Option<Vec<u8>>,
@@ -68,6 +69,7 @@ impl Extensions {
             let (key, value) = record.split_at(memchr::memchr(b'=', record)?);
             match key {
                 b"path" => self.path = Some(value[1..].to_vec()),
+                b"linkpath" => self.link = Some(value[1..].to_vec()),
                 b"size" => self.size = Some(number(&value[1..])?),
                 b"GNU.sparse.name" => self.sparse_path = Some(value[1..].to_vec()),
                 _ => self.is_sparse |= key.starts_with(b"GNU.sparse."),
@@ -75,6 +77,21 @@ impl Extensions {
         }
         Some(())
     }
+}
+
+/// The member that a symbolic link at `path` leads to, unless it leads out of the archive.
+fn beside(path: &[u8], link: &[u8]) -> Option<Vec<u8>> {
+    let mut parts: Vec<&[u8]> = path.split(|&byte| byte == b'/').collect();
+    parts.pop();
+    for part in link.split(|&byte| byte == b'/') {
+        match part {
+            b"" => return None,
+            b"." => {}
+            b".." => drop(parts.pop()?),
+            _ => parts.push(part),
+        }
+    }
+    Some(parts.join(&b'/'))
 }
 
 /// Passes each file and link to `visit`. Archives that were joined with cat go on after their zeros.
@@ -106,11 +123,13 @@ pub(crate) fn for_each_member(input: &mut dyn Read, visit: &mut VisitStored<'_>)
                 if size <= MOST_EXTENSION { next_bytes(input, size)? } else { Err(damaged("a header is too long"))? };
             match kind {
                 b'L' => extensions.path = bytes.split(|&byte| byte == 0).next().map(<[u8]>::to_vec),
+                b'K' => extensions.link = bytes.split(|&byte| byte == 0).next().map(<[u8]>::to_vec),
                 b'x' | b'X' => extensions.read_pax(&bytes).ok_or_else(|| damaged("a pax record is malformed"))?,
                 _ => {}
             }
         } else {
-            let Extensions { path, sparse_path, mut is_sparse, .. } = std::mem::take(&mut extensions);
+            let Extensions { path, link, sparse_path, mut is_sparse, .. } = std::mem::take(&mut extensions);
+            let link = link.or_else(|| header.link_name_bytes().map(Into::into));
             let path = sparse_path.or(path).unwrap_or_else(|| header.path_bytes().into_owned());
             if let Some(gnu) = header.as_gnu().filter(|_| kind == b'S') {
                 let mut goes_on = gnu.is_extended();
@@ -121,7 +140,8 @@ pub(crate) fn for_each_member(input: &mut dyn Read, visit: &mut VisitStored<'_>)
             }
             let mut contents = Named("tar", Exactly((&mut *input as &mut dyn Read).take(size)));
             match kind {
-                b'1' | b'2' => visit(&path, Stored::Link)?,
+                b'1' => visit(&path, Stored::Link(link))?,
+                b'2' => visit(&path, Stored::Link(link.and_then(|link| beside(&path, &link))))?,
                 b'3'..=b'6' | b'V' | b'D' => {}
                 b'M' => visit(&path, Stored::Unreadable("it starts on an earlier volume".into()))?,
                 _ if is_sparse => visit(&path, Stored::Unreadable("it is stored as a sparse file".into()))?,

@@ -78,6 +78,20 @@ impl<'a> Values<'a> {
         values.take_while(move |&value| value != missing + 1).map(move |value| (value != missing).then_some(value))
     }
 
+    /// Each sample's own list, for the samples that are taken.
+    fn by_sample(self, selection: &Selection) -> impl Iterator<Item = (u32, Self)> {
+        let lists = self.bytes.chunks_exact((self.bytes.len() / selection.columns.len()).max(1));
+        lists.zip(&selection.columns).filter_map(move |(bytes, sample)| Some(((*sample)?, Self { bytes, ..self })))
+    }
+
+    /// A string without its padding, or the digits of the first integer.
+    fn text(self) -> Vec<u8> {
+        match self.integer_width {
+            Some(_) => self.first().map(|value| value.to_string().into_bytes()).unwrap_or_default(),
+            None => self.bytes.iter().copied().take_while(|&byte| byte != 0).collect(),
+        }
+    }
+
     fn first(self) -> Option<i64> {
         self.integers().next().flatten()
     }
@@ -108,24 +122,26 @@ fn parse_record(records: &mut &[u8], header: &VcfHeader, selection: &Selection, 
         }
     }
     let (reference, alts) = spellings.split_first().ok_or("the record has no REF")?;
-    let site = Site::new(contig, position, reference, alts.iter().copied(), &Extent::new(position, end, sv_lens))?;
+    let site =
+        Site::new(contig, position, reference, alts.iter().copied(), &Extent::new(position, end, sv_lens), selection)?;
     sites.push(site, passes, selection, |alts| {
         if samples != selection.columns.len() {
             return Err(format!("the record has {samples} samples, but the header names {}", selection.columns.len()));
         }
-        let (mut found, mut lens) = (None, None);
-        for _ in 0..formats {
-            let (key, values) = (Values::take(&mut fields, 1)?.first(), Values::take(&mut fields, samples)?);
-            if values.integer_width.is_some() && !values.bytes.is_empty() {
-                lens = lens.or(is(key, b"LEN").then_some(values));
-                found = found.or(is(key, b"GT").then(|| genotypes(values, alts, selection)).transpose()?);
-            }
-        }
-        if let Some((found, all)) = found.as_mut().zip(lens) {
-            let own_len =
-                |(bytes, sample): (&[u8], &Option<u32>)| sample.zip(Values { bytes, ..all }.first()?.try_into().ok());
-            found.block_lens =
-                all.bytes.chunks_exact(all.bytes.len() / samples).zip(&selection.columns).filter_map(own_len).collect();
+        let all =
+            (0..formats).map(|_| Ok((Values::take(&mut fields, 1)?.first(), Values::take(&mut fields, samples)?)));
+        let all = all.collect::<Parsed<Vec<_>>>()?;
+        let field =
+            |name: &[u8]| all.iter().find(|(key, own)| is(*key, name) && !own.bytes.is_empty()).map(|own| own.1);
+        let calls = field(b"GT").filter(|values| values.integer_width.is_some());
+        let mut found = calls.map(|values| genotypes(values, alts, selection)).transpose()?;
+        if let Some(found) = &mut found {
+            let values_of = |name: &[u8]| field(name).into_iter().flat_map(|values| values.by_sample(selection));
+            let own_len = |(sample, len): (u32, Values<'_>)| Some((sample, len.first()?.try_into().ok()?));
+            found.block_lens = values_of(b"LEN").filter_map(own_len).collect();
+            values_of(b"FT").for_each(|(sample, filter)| found.note_filter(sample, &filter.text()));
+            let sets = values_of(b"PS").chain(values_of(b"PSL"));
+            sets.for_each(|(sample, name)| found.note_phase_set(sample, &name.text()));
         }
         Ok(found)
     })

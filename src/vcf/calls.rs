@@ -37,6 +37,10 @@ pub(super) enum Unit {
 }
 
 impl Unit {
+    pub fn name(self) -> &'static str {
+        if self == Self::Line { "line" } else { "record" }
+    }
+
     pub fn error(self, number: u64, cause: impl std::fmt::Display) -> Error {
         match self {
             Self::Line => Error::syntax(number, cause),

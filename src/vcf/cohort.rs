@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::Read;
+use std::sync::atomic::Ordering::Relaxed;
 
 use hashbrown::{HashMap, HashSet};
 
@@ -10,17 +11,21 @@ use super::calls::{Calls, Unit};
 use super::contig::Contig;
 use super::genotypes::{MISSING, Ploidies};
 use super::haplotypes::{self, Finished, one_word_names};
+use super::knowledge::Knowledge;
 use super::reference::{Reference, stands_for};
 use super::site::{Allele, Place, Selection, Site};
 use super::{CallCounts, CohortOptions};
 use crate::base::error::{Error, Result, printable};
 use crate::base::progress::Phase;
+use crate::base::refusal::Refusal;
 use crate::grammar::expand::Reader;
 use crate::records::on_reference::other_spelling;
 use crate::slp::{Pairs, Slp};
 
 /// The sample of a file that has none.
 const ONLY_SAMPLE: &[u8] = b"consensus";
+/// A file is a gVCF if it has a block of the reference among so many first records.
+const FIRST_RECORDS: usize = 1000;
 
 /// The contig whose records are being read.
 struct Current {
@@ -31,6 +36,7 @@ struct Current {
     applied: Option<(usize, Contig)>,
     /// By the records inside the region, and by the contig's first.
     ploidies: [Ploidies; 2],
+    knowledge: Knowledge,
 }
 
 /// Builds the grammar of a cohort's haplotypes. Memory follows the reference and the distinct stretches of
@@ -51,6 +57,8 @@ pub struct Cohort {
     done: BTreeMap<usize, Finished>,
     /// The greatest ploidy so far, and at least 2.
     most_copies: u32,
+    /// Whether the latest file is a gVCF, in which a stretch without a record is not called.
+    is_gvcf: bool,
     counts: CallCounts,
     reader: Reader,
     bases: Vec<u8>,
@@ -77,6 +85,7 @@ impl Cohort {
             ploidies: Vec::new(),
             done: BTreeMap::new(),
             most_copies: 2,
+            is_gvcf: false,
             counts: CallCounts::default(),
             reader: Reader::default(),
             bases: Vec::new(),
@@ -111,12 +120,19 @@ impl Cohort {
         let (phase, mut calls) = (Phase::start("read calls", 0), Calls::open(input)?);
         let (selection, unit) = (self.select(&calls.header.samples)?, calls.unit);
         let (mut batch, mut first, mut has_genotypes) = (calls.next_batch(&selection)?, None, false);
+        while let Some((sites, len)) = batch.as_mut().filter(|batch| batch.0.len() < FIRST_RECORDS) {
+            let Some((more, more_len)) = calls.next_batch(&selection)? else { break };
+            sites.extend(more);
+            *len += more_len;
+        }
+        let mut first_sites = batch.iter().flat_map(|batch| &batch.0).take(FIRST_RECORDS);
+        self.is_gvcf = !self.options.like_bcftools && first_sites.any(|site| site.shows_gvcf);
         while let Some((mut sites, len)) = batch {
             first = first.or(sites.first().map(|site| site.number));
             has_genotypes |= sites.iter().any(|site| site.has_genotypes);
             let mut applied = Ok(());
             let next = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| applied = sites.iter_mut().try_for_each(|site| self.apply(site, unit)));
+                scope.spawn(|_| applied = sites.iter_mut().try_for_each(|site| self.apply(site, unit, &selection)));
                 calls.next_batch(&selection)
             });
             batch = applied.and(next)?;
@@ -174,6 +190,8 @@ impl Cohort {
                 .map(|region| (self.reference.name_of(region.record()).to_vec(), region.range())),
             pass_only: self.options.pass_only,
             iupac: self.options.iupac,
+            like_bcftools: self.options.like_bcftools,
+            seeks_calls: (!self.options.like_bcftools).into(),
         })
     }
 
@@ -192,27 +210,50 @@ impl Cohort {
                 Some(found.map_err(|cause| unit.error(site.number, cause))?)
             }
         };
-        let applied = index.map(|index| (index, Contig::new(&self.pairs, &self.reference, index)));
-        self.current = Some(Current { name: site.contig.clone(), position: 0, applied, ploidies: Default::default() });
+        self.begin(site.contig.clone(), index);
         Ok(())
+    }
+
+    /// Begins a contig, which is applied if it has a record in the reference.
+    fn begin(&mut self, name: Vec<u8>, index: Option<usize>) {
+        let blank_letter = self.options.missing.unwrap_or(b'N');
+        let applied = index.map(|index| (index, Contig::new(&self.pairs, &self.reference, index, blank_letter)));
+        let start = index.map_or(0, |index| self.reference.contigs.at(index).start);
+        let knowledge = Knowledge::new(self.samples.len() as u32, start, self.is_gvcf);
+        self.current = Some(Current { name, position: 0, applied, ploidies: Default::default(), knowledge });
+    }
+
+    /// The haplotypes that a lone dot stands for.
+    fn copies(&self) -> u32 {
+        if self.options.iupac { 1 } else { self.most_copies }
     }
 
     fn end_contig(&mut self) -> Result<()> {
-        let Some(Current { applied, ploidies: [inside, outside], .. }) = self.current.take() else { return Ok(()) };
-        self.ploidies.push((applied.as_ref().map(|own| own.0), if inside.sites > 0 { inside } else { outside }));
-        applied.map_or(Ok(()), |(index, contig)| self.keep(index, contig))
-    }
-
-    fn keep(&mut self, index: usize, contig: Contig) -> Result<()> {
-        let (column, indels) = contig.finish(&mut self.pairs)?;
-        self.done.insert(index, Finished::new(column, indels, &self.reference, index));
+        let Some(Current { mut applied, ploidies: [inside, outside], mut knowledge, .. }) = self.current.take() else {
+            return Ok(());
+        };
+        if let Some((index, contig)) = &mut applied {
+            let (end, copies) = (self.reference.contigs.at(*index).text_range().end, self.copies());
+            knowledge.blank_gaps(contig, &mut self.pairs, end, copies)?;
+        }
+        let mut ploidies = if inside.sites > 0 { inside } else { outside };
+        ploidies.absent = knowledge.into_absent();
+        self.ploidies.push((applied.as_ref().map(|own| own.0), ploidies));
+        if let Some((index, contig)) = applied {
+            let (column, indels) = contig.finish(&mut self.pairs)?;
+            self.done.insert(index, Finished::new(column, indels, &self.reference, index));
+        }
         Ok(())
     }
 
-    fn apply(&mut self, site: &mut Site, unit: Unit) -> Result<()> {
+    fn apply(&mut self, site: &mut Site, unit: Unit, selection: &Selection) -> Result<()> {
         if self.current.as_ref().is_none_or(|current| current.name != site.contig) {
             self.begin_contig(site, unit)?;
         }
+        if site.place != Place::Elsewhere {
+            self.most_copies = site.genotypes.ploidies.iter().fold(self.most_copies, |most, own| most.max(own.1));
+        }
+        let (copies, is_strict) = (self.copies(), !self.options.like_bcftools);
         let current = self.current.as_mut().expect("a contig has begun");
         let failure = |site: &Site, cause: String| {
             Err(unit.error(site.number, format!("{}:{}: {cause}", printable(&site.contig), site.position)))
@@ -224,6 +265,14 @@ impl Cohort {
                 format!("the records are not sorted: this follows position {before}; use bcftools sort"),
             );
         }
+        if is_strict && site.shows_gvcf && !self.is_gvcf {
+            let cause =
+                format!("a gVCF's block comes after {FIRST_RECORDS} records without one, so its gaps are unclear");
+            return failure(site, cause);
+        }
+        if is_strict && site.has_genotypes && current.applied.is_some() {
+            selection.seeks_calls.store(current.knowledge.note_calls(&mut site.genotypes), Relaxed);
+        }
         let is_inside = site.place == Place::Inside;
         if site.has_genotypes && (is_inside || current.ploidies[1].sites == 0) {
             current.ploidies[usize::from(!is_inside)].note(&site.genotypes);
@@ -234,14 +283,26 @@ impl Cohort {
         // A record before the region counts for nothing, but may block one that reaches into it.
         let mut uncounted = CallCounts::default();
         let counts = if is_inside { &mut self.counts } else { &mut uncounted };
+        let (record, len) = (self.reference.contigs.at(*index), site.reference.len() as u64);
+        let start = (record.start + site.position).saturating_sub(1);
+        if is_strict && (1..=record.len).contains(&site.position) {
+            current.knowledge.blank_missing(contig, &mut self.pairs, site, (start, copies))?;
+        }
         if site.is_filtered {
             counts.filtered += 1;
             return Ok(());
         }
         counts.records += 1;
-        counts.unphased += site.genotypes.unphased;
+        let is_masked = self.reference.is_masked(start..start.saturating_add(site.changed_len()));
+        if !is_strict {
+            counts.unphased += site.genotypes.unphased.len() as u64;
+        } else if let Some(refusal) =
+            (is_inside && !is_masked).then(|| refusal_of(site, &mut current.knowledge, &self.samples)).flatten()
+        {
+            let place = format!("{} {}: {}:{}", unit.name(), site.number, printable(&site.contig), site.position);
+            return Err(Error::at(place, refusal));
+        }
 
-        let (record, len) = (self.reference.contigs.at(*index), site.reference.len() as u64);
         if site.position == 0 || site.position - 1 + len > record.len {
             // A telomere lies just off either end, and only a breakend says anything of it.
             let carried =
@@ -256,7 +317,6 @@ impl Cohort {
                 format!("REF lies outside the contig, which has {} bases; is this the right reference?", record.len);
             return failure(site, cause);
         }
-        let start = record.start + site.position - 1;
         self.bases.clear();
         self.reader.read(&self.pairs, self.reference.root, start..start + len, &mut self.bases);
         // Callers of structural variants write N for a base that they have not looked up.
@@ -271,13 +331,19 @@ impl Cohort {
                 format!("REF is {ours}, but the reference has {theirs}; is this the right reference?"),
             );
         }
-        if self.reference.is_masked(start..start.saturating_add(site.changed_len())) {
+        if is_masked {
             return Ok(());
         }
-        let samples = self.samples.len() as u32;
-        self.most_copies = site.genotypes.ploidies.iter().fold(self.most_copies, |most, own| most.max(own.1));
-        let copies = if self.options.iupac { 1 } else { self.most_copies };
-        counts.missing += site.settle_missing(self.options.missing, samples, copies, record.len + 1 - site.position);
+        let (samples, room) = (self.samples.len() as u32, record.len + 1 - site.position);
+        if is_strict {
+            site.spell_structures(|len| {
+                let mut bases = Vec::new();
+                self.reader.read(&self.pairs, self.reference.root, start..start + len.min(room), &mut bases);
+                bases
+            })?;
+        } else {
+            counts.missing += site.settle_missing(self.options.missing, samples, copies, room);
+        }
         site.settle_blocks(samples);
         contig.apply(&mut self.pairs, site, (start, self.bases[0]), counts)
     }
@@ -298,10 +364,12 @@ impl Cohort {
                 )));
             }
         }
+        self.options.check_left_out(&self.contigs_left_out())?;
         let phase = Phase::start("make rules", 0);
         for index in 0..self.reference.contigs.len() {
             if region.map_or(self.options.all_contigs, |region| region == index) && !self.done.contains_key(&index) {
-                self.keep(index, Contig::new(&self.pairs, &self.reference, index))?;
+                self.begin(Vec::new(), Some(index));
+                self.end_contig()?;
             }
         }
         let slp =
@@ -309,6 +377,17 @@ impl Cohort {
         phase.finish(slp.sizes());
         Ok(slp)
     }
+}
+
+/// Why the haplotypes are not known at a site, if they are not.
+fn refusal_of(site: &Site, knowledge: &mut Knowledge, samples: &[Vec<u8>]) -> Option<Refusal> {
+    let name = |number: u32| printable(&samples[number as usize % samples.len()]);
+    let is_unspelled = |place: u32| site.alleles.get(place as usize) == Some(&Allele::LeftOut);
+    let carriers = if site.unspelled.is_empty() { &[][..] } else { &site.genotypes.carriers };
+    if let Some(carrier) = carriers.iter().find(|carrier| is_unspelled(carrier.1)) {
+        return Some(Refusal::SymbolicAllele { sample: name(carrier.0), allele: site.unspelled.clone() });
+    }
+    knowledge.unknown_phase(&site.genotypes).map(|(sample, why)| Refusal::UnknownPhase { sample: name(sample), why })
 }
 
 /// Bases as they fit in a message.

@@ -1,5 +1,7 @@
 //! The calls of all samples at one site.
 
+use crate::base::word::mix;
+
 /// In place of an ALT allele's number, for a call that is missing.
 pub(super) const MISSING: u32 = u32::MAX;
 
@@ -10,7 +12,15 @@ pub(super) struct Genotypes {
     pub carriers: Vec<(u32, u32)>,
     /// The samples that are not diploid here, and their ploidy. That of a lone dot is 0, and it is no carrier.
     pub ploidies: Vec<(u32, u32)>,
-    pub unphased: u64,
+    /// The samples of which no allele is called.
+    pub uncalled: Vec<u32>,
+    /// The heterozygous samples: those that are unphased, and the others.
+    pub unphased: Vec<u32>,
+    pub phased: Vec<u32>,
+    /// The samples that name a phase set, each with a hash of that name.
+    pub phase_sets: Vec<(u32, u64)>,
+    /// The samples whose own filter, FT, has failed.
+    pub failed: Vec<u32>,
     /// The samples that give their own length for a block of the reference, as VCF 4.5 allows.
     pub block_lens: Vec<(u32, u64)>,
 }
@@ -30,6 +40,7 @@ impl Genotypes {
         if (calls.len() as u64) * u64::from(samples) > u64::from(u32::MAX) {
             return Err(format!("a ploidy of {} makes too many haplotypes", calls.len()));
         }
+        self.uncalled.extend(calls.iter().all(|call| call.allele.is_none()).then_some(sample));
         if let [] | [Call { allele: None, .. }] = calls {
             self.ploidies.push((sample, 0));
             return Ok(());
@@ -49,8 +60,24 @@ impl Genotypes {
             self.ploidies.push((sample, calls.len() as u32));
         }
         let differ = alts > 0 && calls.iter().any(|call| call.allele != calls[0].allele);
-        self.unphased += u64::from(differ && calls.iter().any(|call| !call.is_phased));
+        let is_phased = calls.iter().all(|call| call.is_phased);
+        // Where one allele is the reference's and the other unknown, nothing is made up by their order.
+        if differ && calls.iter().any(|call| call.allele > Some(0)) {
+            if is_phased { &mut self.phased } else { &mut self.unphased }.push(sample);
+        }
         Ok(())
+    }
+
+    /// Notes a sample's value of FT.
+    pub fn note_filter(&mut self, sample: u32, filter: &[u8]) {
+        self.failed.extend((!matches!(filter, b"" | b"." | b"PASS")).then_some(sample));
+    }
+
+    /// Notes a sample's value of PS or PSL.
+    pub fn note_phase_set(&mut self, sample: u32, name: &[u8]) {
+        let name = name.split(|&byte| byte == b',').find(|own| !matches!(*own, b"" | b"."));
+        let hash = |name: &[u8]| name.iter().fold(1, |hash, &byte| mix(hash ^ u64::from(byte)));
+        self.phase_sets.extend(name.map(|name| (sample, hash(name))));
     }
 
     /// For a file with no samples: one haplotype, which has the first ALT allele.
@@ -60,7 +87,8 @@ impl Genotypes {
 
     /// A lone dot for each sample.
     pub fn of_no_calls(samples: u32) -> Self {
-        Self { ploidies: (0..samples).map(|sample| (sample, 0)).collect(), ..Self::default() }
+        let ploidies = (0..samples).map(|sample| (sample, 0)).collect();
+        Self { ploidies, uncalled: (0..samples).collect(), ..Self::default() }
     }
 
     /// The samples whose genotype is a lone dot.
@@ -75,6 +103,8 @@ pub(super) struct Ploidies {
     pub sites: u64,
     /// For each sample, the sites at which it is not diploid, and its highest ploidy among those.
     others: Vec<(u64, u32)>,
+    /// The samples that have no call at all there, in order. They have no haplotype.
+    pub absent: Vec<u32>,
 }
 
 impl Ploidies {

@@ -110,7 +110,12 @@ pub(super) fn cohort(
         contigs.keys().map(|index| by_contig.get(index).copied()).map(|own| (own, own.map_or(0, greatest))).collect();
     for (number, sample) in samples.iter().enumerate() {
         let elsewhere = ploidies.iter().filter_map(|(_, own)| own.of(number)).max().unwrap_or(0);
-        let copies = if options.iupac { vec![1; contigs.len()] } else { copies_of(number, &wanted, elsewhere) };
+        let mut copies = if options.iupac { vec![1; contigs.len()] } else { copies_of(number, &wanted, elsewhere) };
+        for (copies, (ploidies, _)) in copies.iter_mut().zip(&wanted) {
+            if ploidies.is_some_and(|own| own.absent.binary_search(&(number as u32)).is_ok()) {
+                *copies = 0;
+            }
+        }
         for copy in 0..copies.iter().copied().max().unwrap_or(0) {
             for ((&index, contig), _) in contigs.iter().zip(&copies).filter(|(_, copies)| copy < **copies) {
                 let (symbol, placement) = contig.haplotype(copy * samples.len() as u32 + number as u32);

@@ -2,7 +2,7 @@
 //!
 //! The text goes by sample, then haplotype, then the contigs that have a record, in the reference's order.
 //! Each record is named `SAMPLE#1#CONTIG`, and each haplotype is a sample of the record table. A haplotype
-//! is that of `bcftools consensus -H`, in upper case; `docs/cohorts.md` lists the cases. Each record also keeps how
+//! is in upper case, and has N where nothing is known; `docs/cohorts.md` lists the cases. Each record also keeps how
 //! it lies on the reference, for a [`Lifter`](crate::Lifter) and for
 //! [`resolve_on_reference`](crate::fasta::Extractor::resolve_on_reference).
 //!
@@ -28,12 +28,16 @@ mod contig;
 mod genotypes;
 mod haplotypes;
 mod header;
+mod knowledge;
 mod reference;
 mod shards;
 mod site;
 mod text;
 
 use std::fmt;
+
+use crate::base::error::{Result, printable};
+use crate::base::refusal::Refusal;
 
 pub use cohort::Cohort;
 pub use shards::{contigs_left_out, in_cohort_order, with_all_contigs};
@@ -50,6 +54,8 @@ pub struct CohortOptions {
     missing: Option<u8>,
     mask: Vec<u8>,
     iupac: bool,
+    called_contigs: bool,
+    like_bcftools: bool,
 }
 
 impl CohortOptions {
@@ -94,7 +100,30 @@ impl CohortOptions {
         Self { all_contigs, ..self }
     }
 
-    /// Has a missing call give this letter, in upper case, in place of the record's first base or of all its gVCF block.
+    /// Sets whether the contigs that have no record are left out. Without this, [`all_contigs`](Self::all_contigs) or a
+    /// region, such a contig is refused: the samples may have it unchanged, or it may not have been looked at.
+    #[must_use]
+    pub fn called_contigs(self, called_contigs: bool) -> Self {
+        Self { called_contigs, ..self }
+    }
+
+    /// Sets whether the calls are read as `bcftools consensus` reads them. Then what is not called is the reference,
+    /// filters count for nothing, genotypes are taken in the order written, and of symbolic alleles only deletions apply.
+    #[must_use]
+    pub fn like_bcftools(self, like_bcftools: bool) -> Self {
+        Self { like_bcftools, ..self }
+    }
+
+    /// Fails if some contigs have no record, and the options do not say that they are to be left out.
+    pub fn check_left_out(&self, contigs: &[&[u8]]) -> Result<()> {
+        match contigs.first().filter(|_| !self.called_contigs) {
+            Some(first) => Err(Refusal::ContigsWithoutCalls { first: printable(first), count: contigs.len() }.into()),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes this letter in place of N for what is not called. [Like bcftools](Self::like_bcftools), it takes the
+    /// place of the record's first base, or of all its gVCF block.
     #[must_use]
     pub fn missing(self, letter: u8) -> Self {
         Self { missing: Some(letter.to_ascii_uppercase()), ..self }
@@ -138,18 +167,16 @@ impl CallCounts {
     }
 }
 
-/// Writes the last four counts, as a warning would.
+/// Writes those of the last four counts that are not 0, as a warning would.
 impl fmt::Display for CallCounts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let plural = |count: u64| if count == 1 { "" } else { "s" };
-        let Self { overlapping, symbolic, unphased, missing, .. } = *self;
-        write!(f, "{overlapping} variant{} skipped for overlap, ", plural(overlapping))?;
-        write!(f, "{symbolic} symbolic allele{} left out, ", plural(symbolic))?;
-        write!(f, "{unphased} unphased genotype{} taken in the order written", plural(unphased))?;
-        if missing > 0 {
-            write!(f, ", {missing} missing call{} taken as the reference", plural(missing))
-        } else {
-            Ok(())
-        }
+        let counts = [
+            (self.overlapping, "variant", "skipped for overlap"),
+            (self.symbolic, "symbolic allele", "left out"),
+            (self.unphased, "unphased genotype", "taken in the order written"),
+            (self.missing, "missing call", "taken as the reference"),
+        ];
+        let worded = |(count, what, how)| format!("{count} {what}{} {how}", if count == 1 { "" } else { "s" });
+        f.write_str(&counts.into_iter().filter(|own| own.0 > 0).map(worded).collect::<Vec<_>>().join(", "))
     }
 }

@@ -10,9 +10,10 @@ use crate::convert::rearrange::as_given;
 use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
 use crate::records::Records;
+use crate::records::bed::{Stretch, stretches};
 use crate::records::names::Names;
 use crate::records::on_reference::other_spelling;
-use crate::records::region::{Bed, Region, strict_range};
+use crate::records::region::{Region, strict_range};
 use crate::records::text::Rooted;
 use crate::slp::{Joiner, Pairs, Slp};
 
@@ -37,7 +38,7 @@ impl Reference {
         let mut reference = Self { contigs, names, region: None, root, masked_root: root, masks: Vec::new() };
         reference.region = options.region.as_deref().map(|label| reference.resolve(label)).transpose()?;
         let mut pairs = slp.pairs;
-        reference.mask(&options.mask, &mut pairs)?;
+        reference.mask(&stretches(&options.mask).map_err(|cause| Error::at("the mask", cause))?, &mut pairs)?;
         Ok((reference, pairs))
     }
 
@@ -83,16 +84,13 @@ impl Reference {
         }
     }
 
-    fn mask(&mut self, bed: &[u8], pairs: &mut Pairs) -> Result<()> {
+    fn mask(&mut self, bed: &[Stretch], pairs: &mut Pairs) -> Result<()> {
         let mut stretches = Vec::new();
-        for (number, line) in crate::base::unicode::lines(bed).map(|(number, line)| (number, line.trim_ascii())) {
-            let failure = |cause: &str| Error::Mismatch(format!("line {number} of the mask: {cause}"));
-            if [&b"#"[..], b"track ", b"browser "].iter().any(|start| line.starts_with(start)) {
-                continue;
-            }
-            let bed = Bed::of(line).filter(|bed| bed.range.start <= bed.range.end);
-            let Bed { columns, range } = bed.ok_or_else(|| failure("BED has a contig, a start and an end"))?;
-            let contig = self.contigs.at(self.find(columns[0], "")?.map_err(|cause| failure(&cause))?);
+        for Stretch { line, contig, range } in bed {
+            let contig = self
+                .find(contig, "")?
+                .map_err(|cause| Error::at(format!("line {line} of the mask"), Error::Lookup(cause)))?;
+            let contig = self.contigs.at(contig);
             stretches.push(contig.start + range.start.min(contig.len)..contig.start + range.end.min(contig.len));
         }
         stretches.sort_unstable_by_key(|own| own.start);

@@ -34,8 +34,7 @@ use crate::slp::{Joiner, Slp};
 /// ```
 pub fn in_cohort_order(joined: Slp, reference: &Slp) -> Result<Slp> {
     let (records, contigs) = joined.records().zip(reference.records()).ok_or_else(Error::no_records)?;
-    let (names, mut people, mut places, mut seen) =
-        (Names::of_all(contigs), HashMap::new(), Vec::new(), HashSet::new());
+    let (names, mut places, mut seen) = (Names::of_all(contigs), Vec::new(), HashSet::new());
     for (index, record) in records.iter().enumerate() {
         let failure = |cause: &str| Error::Mismatch(format!("the record '{}' {cause}", printable(record.name())));
         let parts = || {
@@ -49,21 +48,27 @@ pub fn in_cohort_order(joined: Slp, reference: &Slp) -> Result<Slp> {
         };
         let (person, copy, contig) =
             parts().ok_or_else(|| failure("is not a haplotype of a contig of the reference"))?;
-        let next = people.len();
-        let place = (*people.entry(person).or_insert(next), copy, contig);
+        let place = (person, copy, contig);
         if !seen.insert(place) {
             return Err(failure("is in two of the parts, which must have different contigs"));
         }
         places.push((place, index));
     }
-    // Every part has every person's first haplotype.
+    // A person may lack a contig, as a woman lacks Y. The contig that most people have gives their order.
     let firsts = || places.iter().map(|place| place.0).filter(|place| place.1 <= 1);
-    if firsts().count() != people.len() * firsts().map(|place| place.2).collect::<HashSet<_>>().len() {
-        return Err(Error::Mismatch("the parts do not all have the same samples".into()));
-    }
-    drop(people);
-    places.sort_unstable();
-    rearranged(joined, places.into_iter().map(|place| place.1))
+    let mut counts = vec![0usize; contigs.len()];
+    firsts().for_each(|place| counts[place.2] += 1);
+    let fullest = (0..counts.len()).rev().max_by_key(|&contig| counts[contig]);
+    let people: HashMap<&[u8], usize> =
+        firsts().filter(|place| Some(place.2) == fullest).map(|place| place.0).zip(0..).collect();
+    let numbered = |&((person, copy, contig), index): &((&[u8], u32, usize), usize)| {
+        Some((*people.get(person)?, copy, contig, index))
+    };
+    let order: Option<Vec<_>> = places.iter().map(numbered).collect();
+    let mut order = order.ok_or_else(|| Error::Mismatch("the parts do not all have the same samples".into()))?;
+    order.sort_unstable();
+    drop((people, seen));
+    rearranged(joined, order.into_iter().map(|place| place.3))
 }
 
 /// The contigs of the reference that no record of a cohort stands for, in order.

@@ -52,11 +52,17 @@ fn parse_line(line: &[u8], selection: &Selection, calls: &mut Vec<Call>, sites: 
         .filter(|&position| position < 1 << 63)
         .ok_or_else(|| format!("POS '{}' is not a position", printable(position)))?;
     // Only a symbolic allele or a block needs its length.
-    let info = if alts == b"." || alts.contains(&b'<') { info } else { &[] };
+    let info = if alts == b"." || alts == b"N" || alts.contains(&b'<') { info } else { &[] };
     let extent =
         Extent::new(position, info_values(info, b"END").next().flatten(), info_values(info, b"SVLEN").collect());
-    let site =
-        Site::new(contig, position, reference, alts.split(|&byte| byte == b',').filter(|_| alts != b"."), &extent)?;
+    let site = Site::new(
+        contig,
+        position,
+        reference,
+        alts.split(|&byte| byte == b',').filter(|_| alts != b"."),
+        &extent,
+        selection,
+    )?;
     if selection.columns.is_empty() && rest.len() == 2 {
         return Err("the line has genotypes, but the header names no samples".into());
     }
@@ -65,13 +71,16 @@ fn parse_line(line: &[u8], selection: &Selection, calls: &mut Vec<Call>, sites: 
         let place_of = |wanted: &[u8]| format.split(|&byte| byte == b':').position(|key| key == wanted);
         let Some(place) = place_of(b"GT") else { return Ok(None) };
         let mut found = genotypes(samples, place, alts, selection, calls)?;
-        if let Some(place) = place_of(b"LEN") {
-            let columns = samples.split(|&byte| byte == b'\t').zip(&selection.columns);
-            let own_len = |(field, sample): (&[u8], &Option<u32>)| {
-                sample.zip(number(field.split(|&byte| byte == b':').nth(place)?))
-            };
-            found.block_lens = columns.filter_map(own_len).collect();
-        }
+        let values_of = |key: &[u8]| {
+            let columns = place_of(key).map(|place| {
+                let own = samples.split(|&byte| byte == b'\t').zip(&selection.columns);
+                own.filter_map(move |(field, sample)| sample.zip(field.split(|&byte| byte == b':').nth(place)))
+            });
+            columns.into_iter().flatten()
+        };
+        found.block_lens = values_of(b"LEN").filter_map(|(sample, len)| Some((sample, number(len)?))).collect();
+        values_of(b"FT").for_each(|(sample, filter)| found.note_filter(sample, filter));
+        values_of(b"PS").chain(values_of(b"PSL")).for_each(|(sample, name)| found.note_phase_set(sample, name));
         Ok(Some(found))
     })
 }
@@ -111,7 +120,9 @@ fn genotypes(
                     for (digit, haplotype) in [(first, sample), (second, sample + selection.samples)] {
                         found.carriers.extend((digit > b'0').then(|| (haplotype, u32::from(digit - b'1'))));
                     }
-                    found.unphased += u64::from((mark == b'/') & (first != second));
+                    if first != second {
+                        if mark == b'/' { &mut found.unphased } else { &mut found.phased }.push(sample);
+                    }
                 }
                 (at, column) = (at + 4, column + 1);
             }

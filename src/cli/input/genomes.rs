@@ -10,7 +10,7 @@ use clap::Args;
 use crate::base::error::printable;
 use crate::cli::messages::remedies::remedy_for;
 use crate::cli::{Listed, Tool, Usage, shown};
-use crate::fasta::{Filter, GenomeFile, find_genomes};
+use crate::fasta::{Filter, GenomeFile, Leftover, find_genomes, genomes_left_out};
 use crate::unpack::folders::{bytes_of, files_under};
 use crate::unpack::pack::Packing;
 
@@ -75,6 +75,15 @@ impl<'a> Genomes<'a> {
                 all.push(Listed { input: file.path.into(), names: file.samples.into_iter().map(name).collect() });
             }
             folders += 1;
+        }
+        Ok(all)
+    }
+
+    /// The files under the folders among some inputs that hold genomes which are not taken.
+    pub fn left_out(&self, inputs: &[Listed]) -> Result<Vec<(PathBuf, Leftover)>> {
+        let mut all = Vec::new();
+        for folder in inputs.iter().filter_map(|listed| listed.input.path()).filter(|path| path.is_dir()) {
+            all.extend(genomes_left_out(folder, &self.filter, &find_genomes(&[folder], &self.filter, |_, _| {})?)?);
         }
         Ok(all)
     }

@@ -7,27 +7,45 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 
-use crate::base::unicode::{fields, lines};
+use crate::base::sheet::{Column, Row, Sheet};
 use crate::cli::{InputArg, shown};
+use crate::records::bed;
 use crate::unpack::read_text;
 
 /// A small text file in UTF-8, however it was packed and saved.
-pub fn text_of(file: &InputArg) -> Result<Vec<u8>> {
+fn text_of(file: &InputArg) -> Result<Vec<u8>> {
     file.read(|mut input| read_text(&mut input))
 }
 
-/// Its lines that are not blank.
-pub fn lines_of(file: &InputArg) -> Result<Vec<Vec<u8>>> {
-    Ok(lines(&text_of(file)?).map(|(_, line)| line.to_vec()).collect())
+/// The text of a BED file, which is checked here so that an error names the file.
+pub fn read_mask(file: &InputArg) -> Result<Vec<u8>> {
+    let text = text_of(file)?;
+    bed::stretches(&text).with_context(|| file.name())?;
+    Ok(text)
+}
+
+/// The regions in a file, each as a line.
+pub fn regions_in(file: &InputArg) -> Result<Vec<Vec<u8>>> {
+    bed::region_lines(&text_of(file)?).with_context(|| file.name())
+}
+
+/// The first column of a table, which may have tabs.
+pub fn first_fields(file: &InputArg) -> Result<Vec<Vec<u8>>> {
+    let text = text_of(file)?;
+    let first = |row: &Row<'_>| if row.line.contains(&b'\t') { row.get(0).to_vec() } else { whole_name(row) };
+    Ok(Sheet::new(&text, false).rows.iter().map(first).collect())
+}
+
+/// A name may have commas.
+fn whole_name(row: &Row<'_>) -> Vec<u8> {
+    if row.width() == 1 { row.get(0) } else { row.line.trim_ascii() }.to_vec()
 }
 
 /// The names in a file, one a line. Fails if it has none, since no name means all.
 pub fn names_in(file: &InputArg) -> Result<Vec<Vec<u8>>> {
-    let name = |line: &Vec<u8>| match &fields(line)[..] {
-        [only] => only.clone(),
-        _ => line.trim_ascii().to_vec(),
-    };
-    let names: Vec<Vec<u8>> = lines_of(file)?.iter().filter(|line| !line.starts_with(b"# ")).map(name).collect();
+    let text = text_of(file)?;
+    let rows = Sheet::new(&text, false).rows;
+    let names: Vec<Vec<u8>> = rows.iter().filter(|row| !row.line.starts_with(b"# ")).map(whole_name).collect();
     ensure!(!names.is_empty(), "{}: there is no name in it", file.name());
     Ok(names)
 }
@@ -49,18 +67,16 @@ fn existing(name: &[u8]) -> Option<PathBuf> {
     [name, name.trim_ascii()].map(path_of).into_iter().find(|path| path.as_os_str() == "-" || path.exists())
 }
 
-/// The columns of the path and of any name, if a row is a header that names them.
-fn header_columns(row: &[Vec<u8>]) -> Option<(usize, Option<usize>)> {
-    let column = |words: &[&str]| {
-        let has = |field: &[u8], word: &str| {
-            field.split(|byte| b" _-".contains(byte)).any(|own| own.eq_ignore_ascii_case(word.as_bytes()))
-        };
-        words.iter().find_map(|word| row.iter().rposition(|field| has(field, word)))
-    };
-    let path = column(&["path", "filepath", "file", "files", "filename", "fasta", "assembly", "genome", "contigs"])?;
-    let is_header = !row.iter().any(|field| field.contains(&b'/') || field.contains(&b'.'));
-    is_header.then(|| (path, column(&["sample", "name", "id", "strain", "isolate"]).filter(|&name| name != path)))
-}
+const PATH: Column = Column {
+    what: "path",
+    words: &[&["path", "filepath"], &["file", "files", "filename"], &["fasta"], &["assembly", "genome", "contigs"]],
+    others: Some(&["name", "to", "the", "full", "local", "input"]),
+};
+const SAMPLE: Column = Column {
+    what: "sample's name",
+    words: &[&["sample"], &["strain", "isolate"], &["name"], &["id"]],
+    others: Some(&[]),
+};
 
 impl Listed {
     /// A line whose last field is a file that exists, as it stands. Tabs, commas and quotes count as part of it then.
@@ -97,24 +113,24 @@ impl Listed {
 
 /// The files in a list: one a line, after any names. It may have a header, commas, quotes and `#` lines.
 fn read_list(list: &InputArg) -> Result<Vec<Listed>> {
-    let (text, mut inputs, mut columns) = (text_of(list)?, Vec::new(), None);
-    for (number, line) in lines(&text) {
+    let (text, mut inputs) = (text_of(list)?, Vec::new());
+    let mut sheet = Sheet::new(&text, false);
+    let has_path = |row: &Row<'_>| row.fields.iter().any(|field| field.contains(&b'/') || existing(field).is_some());
+    let columns_of = |header: Row<'_>| -> crate::Result<_> {
+        let path = PATH.find(&header, &[])?.unwrap_or_default();
+        Ok((path, SAMPLE.find(&header, &[path])?))
+    };
+    let columns = sheet.take_header(&[&PATH], has_path).map(columns_of).transpose().with_context(|| list.name())?;
+    for Row { number, line, fields: row } in sheet.rows {
         // A sample may be named #1, but "# a.fa" and "#a<TAB>a.fa" are comments far more often.
         let is_own_name = |listed: &Listed| {
             listed.names.len() == 1
                 && listed.input.path().is_some_and(|path| crate::fasta::sample_name(path) == listed.names[0])
         };
-        let (is_comment, row) = (line.trim_ascii().starts_with(b"#"), fields(line));
+        let is_comment = line.trim_ascii().starts_with(b"#");
         match Listed::as_it_stands(line).filter(|_| columns.is_none()) {
             Some(listed) if !is_comment || listed.names.is_empty() || is_own_name(&listed) => inputs.push(listed),
-            _ if is_comment || row.iter().all(Vec::is_empty) => {}
-            _ if inputs.is_empty()
-                && columns.is_none()
-                && !row.iter().any(|field| existing(field).is_some())
-                && header_columns(&row).is_some() =>
-            {
-                columns = header_columns(&row);
-            }
+            _ if is_comment => {}
             _ => inputs.push(Listed::of_row(row, columns).with_context(|| format!("{}: line {number}", list.name()))?),
         }
     }

@@ -84,7 +84,7 @@ pub fn read_dist_queries(
         }
         if queries[done..].iter().any(Query::is_cover_low) {
             tool.warn(format_args!(
-                "{}: the cover is too low for --min-count, which drops many true k-mers; lower it",
+                "{}: the reads are so shallow that they miss most k-mers, so the distances are rough",
                 shown(argument)
             ));
         }

@@ -8,8 +8,8 @@ use clap::{Args, ValueEnum};
 
 use super::InputArg;
 use super::list::names_in;
-use crate::cli::{Output, Tool};
-use crate::{Per, Records};
+use crate::Per;
+use crate::cli::Output;
 
 /// What `--per` takes.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -36,7 +36,7 @@ pub struct SampleArgs {
     /// Take only the samples or records that FILE names, one a line
     #[arg(long, value_name = "FILE")]
     sample_file: Vec<PathBuf>,
-    /// What counts as one sample [default: sample]
+    /// What counts as one sample; needed if the records of one file look like separate genomes [default: sample]
     #[arg(long, value_name = "WHAT")]
     per: Option<PerArg>,
 }
@@ -47,18 +47,9 @@ impl SampleArgs {
         named(&self.sample, &self.sample_file, output)
     }
 
-    /// What counts as one sample.
-    pub fn per(&self) -> Per {
-        self.per.map(Per::from).unwrap_or_default()
-    }
-
-    /// Warns if an answer for each sample is likely to lump many genomes together.
-    pub fn warn_if_lumped(&self, tool: &Tool, records: Option<&Records>) {
-        if let Some(records) =
-            records.filter(|_| self.per.is_none() && self.sample.is_empty() && self.sample_file.is_empty())
-        {
-            tool.warn_if_lumped(records);
-        }
+    /// Gives some options what counts as one sample, if the user has said.
+    pub fn per<T>(&self, options: T, set: fn(T, Per) -> T) -> T {
+        self.per.into_iter().map(Per::from).fold(options, set)
     }
 }
 

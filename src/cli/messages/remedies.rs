@@ -3,10 +3,8 @@
 use crate::Error;
 
 /// What a message holds, and what then follows it.
-const REMEDIES: [(&str, &str); 9] = [
+const REMEDIES: [(&str, &str); 7] = [
     ("so it has no paths to store", "; --segments stores the segments"),
-    ("are near enough, which is too many", "; lower --max-distance or --nearest"),
-    ("too many pairs to keep", "; --nearest or --max-distance keeps fewer"),
     ("no record has this name", "; slp2fasta --list shows them"),
     ("no sample or record is named", "; slp2fasta --list shows them"),
     ("no sample is named", "; slp2fasta --list-samples shows them"),
@@ -19,13 +17,12 @@ const REMEDIES: [(&str, &str); 9] = [
 pub(in crate::cli) fn remedy(error: &Error) -> String {
     match error {
         Error::InMember { cause, .. } => remedy(cause),
-        Error::TooLarge { .. } => "; raise --max-size or --attempts".into(),
         Error::Lookup(message) | Error::Mismatch(message) => match message.rsplit_once("; it fits ") {
             Some((_, layout)) => format!(", so use --from {layout}"),
             None => remedy_for(message).into(),
         },
         Error::Syntax { cause, .. } => remedy_for(cause).into(),
-        _ => String::new(),
+        _ => error.remedy().map_or_else(String::new, |remedy| format!("; {remedy}")),
     }
 }
 

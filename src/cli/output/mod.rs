@@ -3,10 +3,7 @@
 //! A regular file appears whole or not at all. A symbolic link is followed. A FIFO, a device
 //! or an open descriptor is written directly.
 
-pub(super) mod attributes;
 pub(super) mod claim;
-pub(super) mod earlier;
-mod replace;
 pub(super) mod split;
 pub mod suffixes;
 
@@ -14,14 +11,15 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use self::replace::{Temporary, check_replaceable, folder_of};
 use super::{InputArg, Tool, prefixed_paths, shown};
 use crate::Error;
-use crate::fasta::members::{Member, for_each_member};
+use crate::files::temporary::folder_of;
+use crate::files::{self, Contents, Kept};
 use crate::unpack::pack::Packing;
 
 const NOT_TO_A_TERMINAL: &str =
@@ -29,7 +27,7 @@ const NOT_TO_A_TERMINAL: &str =
 
 enum Target {
     Direct(File),
-    Replace(PathBuf),
+    Replace(Arc<files::Target>),
 }
 
 /// Where a tool's result goes. Opening it early finds most mistakes before the work starts.
@@ -42,8 +40,7 @@ pub struct Output {
     is_guarded: bool,
     /// What to say of its name, once it is written.
     warning: Option<String>,
-    /// Whether the file that it replaces is to be kept, and what to say before and after its new name, if anything.
-    keeps_earlier: Option<Option<[String; 2]>>,
+    is_quiet: bool,
 }
 
 /// The descriptor that a path such as `/dev/fd/3` names, if it is open.
@@ -55,34 +52,21 @@ fn descriptor(path: &Path) -> Option<io::Result<File>> {
         .then(|| unsafe { BorrowedFd::borrow_raw(number.into()) }.try_clone_to_owned().map(File::from))
 }
 
-fn target_of(path: &Path, force: bool) -> io::Result<Target> {
+fn target_of(path: &Path, force: bool) -> crate::Result<Target> {
     const MAX_LINKS: usize = 40;
     let mut path = path.to_path_buf();
     for _ in 0..MAX_LINKS {
         if let Some(file) = descriptor(&path) {
-            return file.map(Target::Direct);
+            return Ok(Target::Direct(file?));
         }
         let Ok(next) = fs::read_link(&path) else { break };
         path = folder_of(&path).join(next);
     }
     match fs::metadata(&path) {
-        Ok(about) if !about.is_file() => OpenOptions::new().write(true).open(path).map(Target::Direct),
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-        _ => check_replaceable(&path, force).map(|()| Target::Replace(path)),
+        Ok(about) if !about.is_file() => Ok(Target::Direct(OpenOptions::new().write(true).open(path)?)),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error.into()),
+        _ => Ok(Target::Replace(files::Target::new(path, force)?.into())),
     }
-}
-
-/// Whether a file is FASTA, packed or not, or an archive with FASTA in it.
-fn holds_fasta(path: &Path) -> bool {
-    let mut found = false;
-    let _ = File::open(path).map(|mut file| {
-        for_each_member(&mut file, false, &mut |_, member| {
-            found = matches!(member, Member::Fasta(..));
-            // Any error ends the walk.
-            if found { Err(Error::Empty) } else { Ok(()) }
-        })
-    });
-    found
 }
 
 struct Guarded<'a> {
@@ -109,7 +93,7 @@ impl Tool {
             Some(path) => (shown(path), target_of(path, self.force)),
             None => (
                 "standard output".into(),
-                io::stdout().as_fd().try_clone_to_owned().map(|file| Target::Direct(file.into())),
+                io::stdout().as_fd().try_clone_to_owned().map(|file| Target::Direct(file.into())).map_err(Error::from),
             ),
         };
         let target = target.with_context(|| name.clone())?;
@@ -120,21 +104,21 @@ impl Tool {
             packing: Packing::None,
             is_guarded: false,
             warning: None,
-            keeps_earlier: None,
+            is_quiet: self.quiet,
         })
     }
 
     /// An output at exactly this path. A link there is replaced, not followed. It is compressed as its name says.
     pub(super) fn output_in_place_of(&self, path: &Path) -> Result<Output> {
-        check_replaceable(path, self.force).with_context(|| shown(path))?;
+        let target = files::Target::new(path, self.force).with_context(|| shown(path))?;
         Ok(Output {
             name: shown(path),
-            target: Target::Replace(path.to_owned()),
+            target: Target::Replace(target.into()),
             force: self.force,
             packing: Packing::of_name(path.as_os_str().as_encoded_bytes()).1,
             is_guarded: false,
             warning: None,
-            keeps_earlier: None,
+            is_quiet: self.quiet,
         })
     }
 
@@ -146,14 +130,15 @@ impl Tool {
     /// The output, for text that has one of these suffixes. It is compressed as its name says.
     pub fn text_output(&self, own: &[&str]) -> Result<Output> {
         let (name, packing) = Packing::of_name(self.output_name());
-        Ok(Output { packing, warning: self.suffix_warning(name, own), ..self.open(self.output.as_deref())? })
+        let output = self.open(self.output.as_deref())?.for_contents(own)?;
+        Ok(Output { packing, warning: self.suffix_warning(name, own), ..output })
     }
 
     /// The output, for data that has one of these suffixes and must not go to a terminal, or replace a genome, by accident.
     pub fn binary_output(&self, own: &[&str]) -> Result<Output> {
-        let output = self.open(self.output.as_deref())?.for_binary_data()?;
-        if let Target::Replace(path) = &output.target {
-            claim::announce(path, self.quiet);
+        let output = self.open(self.output.as_deref())?.for_binary_data(own)?;
+        if let Target::Replace(target) = &output.target {
+            claim::announce(target, self.quiet);
         }
         Ok(Output { warning: self.suffix_warning(self.output_name(), own), ..output })
     }
@@ -161,25 +146,6 @@ impl Tool {
     /// The same output, now that the kind of file that it gets is known.
     pub fn of_kind(&self, output: Output, kind: crate::Kind) -> Output {
         Output { warning: self.suffix_warning(self.output_name(), &[kind.extension()]), ..output }
-    }
-
-    /// The same output. If it replaces one of the inputs, that is kept under a numbered name, for this `cause`.
-    /// A `list` follows the warning.
-    pub fn keeping_input(&self, output: Output, cause: String, list: String) -> Output {
-        Output { keeps_earlier: claim::is_taken().then(|| (!self.quiet).then_some([cause, list])), ..output }
-    }
-
-    /// The same output, now that its records are known. If it replaces a file that has others, that is kept under a
-    /// numbered name. It waits for any job that is changing that file.
-    pub fn keeping_lost(&self, output: Output, records: Option<&crate::Records>) -> Output {
-        let Some(file) = claim::take() else { return output };
-        let Ok(old) = crate::AnyFile::read(io::BufReader::new(file)) else {
-            return self.keeping_input(output, "it could not be read".into(), String::new());
-        };
-        let gone = old.records().map(|old| earlier::samples_that_left(old, records)).unwrap_or_default();
-        let list: String = gone.iter().map(|name| format!("\n{}", super::shown_bytes(name))).collect();
-        let cause = "these samples have left it, whole or in part".into();
-        if gone.is_empty() { output } else { self.keeping_input(output, cause, format!(":{list}")) }
     }
 
     fn suffix_warning(&self, name: &[u8], own: &[&str]) -> Option<String> {
@@ -196,32 +162,47 @@ impl Tool {
     pub fn prefixed_outputs<const N: usize>(&self, suffixes: [&str; N]) -> Result<[Output; N]> {
         let paths = prefixed_paths(self.output.as_deref(), suffixes, " with -o")?;
         let outputs: Vec<Output> =
-            paths.iter().map(|path| self.open(Some(path))?.for_binary_data()).collect::<Result<_>>()?;
+            paths.iter().map(|path| self.open(Some(path))?.for_binary_data(&[])).collect::<Result<_>>()?;
         Ok(outputs.try_into().ok().expect("there is one for each suffix"))
     }
 }
 
 impl Output {
-    fn for_binary_data(self) -> Result<Self> {
-        match &self.target {
-            _ if self.force => {}
-            Target::Direct(file) if file.is_terminal() => bail!("{}: {NOT_TO_A_TERMINAL}", self.name),
-            Target::Replace(path) if holds_fasta(path) => {
-                bail!(
-                    "{}: this holds FASTA, which binary output would destroy; name another file with -o, or use --force",
-                    self.name
-                )
-            }
-            _ => {}
+    fn for_binary_data(self, own: &[&str]) -> Result<Self> {
+        if matches!(&self.target, Target::Direct(file) if file.is_terminal() && !self.force) {
+            bail!("{}: {NOT_TO_A_TERMINAL}", self.name);
+        }
+        self.for_contents(own)
+    }
+
+    /// Fails before the work if a file with one of these suffixes may not take the place of what is there.
+    fn for_contents(self, own: &[&str]) -> Result<Self> {
+        let contents = match own.first() {
+            Some(&"*") => return Ok(self),
+            Some(&"vcf") => Contents::Calls,
+            Some(suffix) if suffixes::OURS.contains(suffix) => Contents::Ours,
+            Some(suffix) if suffixes::FASTA.contains(suffix) => Contents::Fasta,
+            _ => Contents::Other,
+        };
+        if let Target::Replace(target) = &self.target {
+            target.check_may_hold(contents).with_context(|| self.name.clone())?;
         }
         Ok(self)
     }
 
+    /// Says that the result has all of every input, so that one which it replaces need not be compared with it.
+    pub fn holds_inputs(&self) {
+        if let Target::Replace(target) = &self.target {
+            target.only_grows();
+        }
+    }
+
     /// Fails if this would replace `input`. A tool calls it for each input that its result does not hold.
     pub fn spare(&self, input: &InputArg) -> Result<()> {
-        if let (Target::Replace(path), Ok(input), false) = (&self.target, input.metadata(), self.force) {
+        if let (Target::Replace(target), Ok(input), false) = (&self.target, input.metadata(), self.force) {
             ensure!(
-                !fs::symlink_metadata(path).is_ok_and(|old| (old.dev(), old.ino()) == (input.dev(), input.ino())),
+                !fs::symlink_metadata(target.path())
+                    .is_ok_and(|old| (old.dev(), old.ino()) == (input.dev(), input.ino())),
                 "{}: this is also an input, which the output would not hold; name another file, or use --force",
                 self.name
             );
@@ -235,17 +216,19 @@ impl Output {
         Self { is_guarded: !self.force, ..self }
     }
 
-    fn keep_earlier(&self) -> io::Result<()> {
-        if let (Target::Replace(path), Some(cause)) = (&self.target, &self.keeps_earlier) {
-            let kept = shown(earlier::keep_numbered(path)?);
-            if let Some([cause, list]) = cause {
-                super::say(format_args!(
-                    "warning: {}: {cause}, so the earlier file is kept as {kept}{list}",
-                    self.name
-                ));
-            }
+    fn tell_of(&self, Kept { path, samples }: &Kept) {
+        let list: String = samples.iter().map(|name| format!("\n{}", super::shown_bytes(name))).collect();
+        let (cause, colon) = match samples[..] {
+            [] => ("the new file may lack something of it", ""),
+            _ => ("these samples have left it, whole or in part", ":"),
+        };
+        if !self.is_quiet {
+            super::say(format_args!(
+                "warning: {}: {cause}, so the earlier file is kept as {}{colon}{list}",
+                self.name,
+                shown(path)
+            ));
         }
-        Ok(())
     }
 
     /// Has `write` produce the output, and then puts it in place.
@@ -263,13 +246,13 @@ impl Output {
         write: impl FnOnce([&File; N]) -> crate::Result<()>,
     ) -> Result<()> {
         let names = || outputs.each_ref().map(|output| &output.name[..]).join(", ");
-        let mut temporary = Vec::new();
+        let (sources, mut drafts) = (claim::sources().clone(), Vec::new());
         for output in &outputs {
-            if let Target::Replace(path) = &output.target {
-                temporary.push(Temporary::beside(path).with_context(names)?);
+            if let Target::Replace(target) = &output.target {
+                drafts.push((&**target, target.draft(&sources).with_context(names)?));
             }
         }
-        let mut files = temporary.iter().map(Temporary::file);
+        let mut files = drafts.iter().map(|(_, draft)| draft.file());
         let written = write(outputs.each_ref().map(|output| match &output.target {
             Target::Direct(file) => file,
             Target::Replace(_) => files.next().expect("each file to replace has a temporary one"),
@@ -278,10 +261,8 @@ impl Output {
             Err(Error::Io(error)) => return Err(error).with_context(names),
             other => other?,
         }
-        Temporary::commit(&mut temporary, || {
-            claim::check_unchanged().and_then(|()| outputs.iter().try_for_each(Self::keep_earlier))
-        })
-        .with_context(names)?;
+        let kept = files::Target::commit(drafts, &sources).with_context(names)?;
+        kept.iter().zip(&outputs).for_each(|(kept, output)| output.tell_of(kept));
         outputs.iter().flat_map(|output| &output.warning).for_each(super::say);
         Ok(())
     }

@@ -4,20 +4,19 @@
 
 use std::ffi::{CString, c_int};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, LazyLock, OnceLock, PoisonError};
 
 use signal_hook::consts::signal::*;
 use signal_hook::iterator::Signals;
 use signal_hook::{flag, low_level};
 
+use crate::files::temporary::{BEFORE_CHANGE, LISTED};
+
 /// Those that people, shells and schedulers send, and that end a process.
 const ENDING_SIGNALS: [c_int; 9] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM];
 
 static NAME: OnceLock<&'static str> = OnceLock::new();
-static TEMPORARY: Mutex<Vec<CString>> = Mutex::new(Vec::new());
 /// The ending signal that has arrived, or 0.
 static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
@@ -25,40 +24,17 @@ pub(in crate::cli) fn tool_name() -> &'static str {
     NAME.get().copied().unwrap_or_default()
 }
 
-/// The paths to remove at an abrupt end. While this is held, no signal ends the process.
-pub(in crate::cli) struct TemporaryFiles(MutexGuard<'static, Vec<CString>>);
-
-impl TemporaryFiles {
-    /// Ends the process instead if a signal has arrived, which may be why the input ended.
-    pub fn lock() -> Self {
-        heed_signal();
-        Self::lock_anyway()
-    }
-
-    fn lock_anyway() -> Self {
-        Self(TEMPORARY.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    pub fn add(&mut self, path: &Path) {
-        self.0.extend(CString::new(path.as_os_str().as_bytes()));
-    }
-
-    pub fn forget(&mut self, path: &Path) {
-        self.0.retain(|listed| listed.as_bytes() != path.as_os_str().as_bytes());
-    }
-
-    fn remove_all(&self) {
-        for path in self.0.iter() {
-            // SAFETY: the pointer is a live C string.
-            unsafe { libc::unlink(path.as_ptr()) };
-        }
+fn remove_all(paths: &[CString]) {
+    for path in paths {
+        // SAFETY: the pointer is a live C string.
+        unsafe { libc::unlink(path.as_ptr()) };
     }
 }
 
 /// Ends the process with a message and exit status 1. It neither allocates nor waits.
 pub(in crate::cli) fn die(cause: &str) -> ! {
-    if let Ok(files) = TEMPORARY.try_lock() {
-        TemporaryFiles(files).remove_all();
+    if let Ok(files) = LISTED.try_lock() {
+        remove_all(&files);
     }
     let parts = [tool_name(), ": ", cause, "\n"];
     let parts = parts.map(|part| libc::iovec { iov_base: part.as_ptr().cast_mut().cast(), iov_len: part.len() });
@@ -69,8 +45,8 @@ pub(in crate::cli) fn die(cause: &str) -> ! {
 
 /// Ends the process as `signal` would have.
 pub(in crate::cli) fn end_by(signal: c_int) -> ! {
-    let files = TemporaryFiles::lock_anyway();
-    files.remove_all();
+    let files = LISTED.lock().unwrap_or_else(PoisonError::into_inner);
+    remove_all(&files);
     // The kernel ignores a signal's default action for the first process of a container.
     if std::process::id() != 1 {
         let _ = low_level::emulate_default_handler(signal);
@@ -94,6 +70,7 @@ fn is_ignored(signal: c_int) -> bool {
 }
 
 pub(in crate::cli) fn install(name: &'static str) {
+    BEFORE_CHANGE.get_or_init(|| heed_signal);
     NAME.get_or_init(|| name);
     std::panic::set_hook(Box::new(|panic| {
         die(&format!("internal error, please report it: {}", panic.to_string().replace('\n', " ")))

@@ -19,7 +19,9 @@ use super::unite::{Side, United};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
+use crate::convert::rearrange::with_thymine;
 use crate::grammar::Rules;
+use crate::query::shared::alphabets::Alphabets;
 use crate::query::shared::scope::Chosen;
 use crate::slp::Slp;
 
@@ -42,7 +44,12 @@ impl<'a> Source<'a> {
         };
         let samples = chosen.group(records, &chosen.indices(records)?);
         let (names, ranges) = samples.into_iter().map(|(name, own)| (name, ranges_of(own))).unzip();
-        Ok(Self::Grammar { slp: Box::new(balanced(slp)?), ends: OnceLock::new(), names, ranges })
+        let mut slp = balanced(slp)?;
+        chosen.lumped(&slp).map_or(Ok(()), Err)?;
+        if Alphabets::of(&slp).has_uracil() {
+            slp = Cow::Owned(with_thymine(&slp)?);
+        }
+        Ok(Self::Grammar { slp: Box::new(slp), ends: OnceLock::new(), names, ranges })
     }
 
     pub fn of_query(query: &'a Query, options: &DistOptions) -> Result<Self> {
@@ -66,8 +73,9 @@ impl<'a> Source<'a> {
         self
     }
 
-    pub fn is_reads(&self) -> bool {
-        matches!(self, Self::Reads(..))
+    /// For reads, the share of their genome's k-mers that they have.
+    pub fn share_seen(&self) -> Option<f64> {
+        if let Self::Reads(_, solid) = self { Some(solid.share_seen) } else { None }
     }
 
     pub fn names(&self) -> Vec<Vec<u8>> {

@@ -35,8 +35,8 @@ use crate::slp::Slp;
 
 /// Compares the samples of a collection with each other, in time that follows the grammar and the number of pairs.
 ///
-/// A sample stands for its set of k-mers, where a k-mer and its reverse complement are the same. Those with any letter
-/// but A, C, G and T are left out, and none spans two records. Fails if the text has no record table, or if it has over
+/// A sample stands for its set of k-mers, where a k-mer and its reverse complement are the same. U is T. Those with any
+/// other letter but A, C and G are left out, and none spans two records. Fails if the text has no record table, if a sample has no k-mer, or if it has over
 /// [`MAX_COMPARED_SAMPLES`](crate::limits::MAX_COMPARED_SAMPLES) and all pairs are asked for.
 ///
 /// ```
@@ -76,7 +76,7 @@ pub fn distances_from(queries: &[Query], slp: &Slp, options: &DistOptions) -> Re
     options.check()?;
     let source = Source::of_collection(slp, &options.chosen)?;
     let queries = queries.iter().map(|query| Source::of_query(query, options)).collect::<Result<Vec<_>>>()?;
-    let firsts = queries.iter().flat_map(|query| query.names().into_iter().map(|name| (name, query.is_reads())));
+    let firsts = queries.iter().flat_map(|query| query.names().into_iter().map(|name| (name, query.share_seen())));
     let mut keeper = Keeper::new(Some(firsts.collect()), source.names(), options)?;
     blocks::between(&queries, &source, options, &mut keeper)?;
     Ok(keeper.finish())

@@ -19,8 +19,11 @@ use crate::slp::Slp;
 
 fn new_kmers(query: &Slp, slp: &Slp, options: &DistOptions) -> Result<HashSet<u64>> {
     let phase = Phase::start("compare k-mers", BUCKETS as u64);
-    let ours = Source::of_collection(query, &Chosen::default())?.into_one().carried(0..1, 0, options.k);
-    let theirs = Source::of_collection(slp, &options.chosen)?.into_one().carried(0..1, 1, options.k);
+    let per = Some(crate::records::Per::Sample);
+    let ours =
+        Source::of_collection(query, &Chosen { per, ..Chosen::default() })?.into_one().carried(0..1, 0, options.k);
+    let theirs =
+        Source::of_collection(slp, &Chosen { per, ..options.chosen.clone() })?.into_one().carried(0..1, 1, options.k);
     let only_ours = |united: &mut United, bucket: usize| {
         united.fill(bucket, &[(&ours, 0), (&theirs, 0)], 1, options.k);
         phase.advance(1);
@@ -71,6 +74,7 @@ pub fn novel(query: &Slp, slp: &Slp, options: &DistOptions) -> Result<Vec<Locus>
             |block| {
                 phase.advance(block.len() as u64);
                 for &letter in &*block {
+                    let letter = if letter == b'U' { b'T' } else { letter };
                     at += 1;
                     letters = letters << 2 | u64::from(code(letter));
                     if !is_letter(letter) {

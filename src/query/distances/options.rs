@@ -8,7 +8,7 @@ use crate::query::shared::scope::{Chosen, chosen_methods};
 #[derive(Clone, Debug)]
 pub struct DistOptions {
     pub(super) k: usize,
-    pub(super) min_count: u32,
+    pub(super) min_count: Option<u32>,
     pub(super) nearest: Option<usize>,
     pub(super) max_distance: Option<f64>,
     pub(super) chosen: Chosen,
@@ -19,7 +19,7 @@ impl Default for DistOptions {
     fn default() -> Self {
         Self {
             k: 21,
-            min_count: 2,
+            min_count: None,
             nearest: None,
             max_distance: None,
             chosen: Chosen::default(),
@@ -40,10 +40,10 @@ impl DistOptions {
         Self { k, ..self }
     }
 
-    /// In a query of reads, a k-mer counts only if it occurs this often. The default of 2 drops most errors.
+    /// In a query of reads, a k-mer counts only if it occurs this often. By default that follows their depth.
     #[must_use]
     pub fn min_count(self, min_count: u32) -> Self {
-        Self { min_count, ..self }
+        Self { min_count: Some(min_count), ..self }
     }
 
     /// Keeps only this many nearest samples of each sample or query. Reads go by the k-mers that they share, since
@@ -64,7 +64,7 @@ impl DistOptions {
     pub(super) fn check(&self) -> Result<()> {
         let cause = if !(11..=32).contains(&self.k) {
             format!("k is {}, and must be from 11 to 32", self.k)
-        } else if self.nearest == Some(0) || self.min_count == 0 {
+        } else if self.nearest == Some(0) || self.min_count == Some(0) {
             "the number of nearest samples and the least count must be 1 or more".into()
         } else if let Some(distance) = self.max_distance.filter(|distance| !(0.0..=1.0).contains(distance)) {
             format!("the greatest distance is {distance}, and must be from 0 to 1")

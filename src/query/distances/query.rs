@@ -96,9 +96,9 @@ impl Query {
         if let Contents::Grammar(slp) = &self.0 { Some(slp) } else { None }
     }
 
-    /// Whether it is reads that cover their genome too thinly for the [least count](DistOptions::min_count), so that
-    /// many true k-mers are dropped.
+    /// Whether it is reads that cover their genome so thinly that most of its k-mers are missed. Distances
+    /// make up for those, but are then rough.
     pub fn is_cover_low(&self) -> bool {
-        matches!(&self.0, Contents::Reads(_, solid) if solid.is_cover_low)
+        matches!(&self.0, Contents::Reads(_, solid) if solid.share_seen < 0.5)
     }
 }

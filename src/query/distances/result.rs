@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use super::count::Counts;
 use super::options::DistOptions;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Result, printable};
 use crate::base::limits::{MAX_COMPARED_SAMPLES, MAX_KEPT_PAIRS};
+use crate::base::refusal::Refusal;
 
 /// Two samples, and their k-mers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +17,7 @@ pub struct Distance {
     /// The second one's among the [seconds](Distances::seconds).
     pub second: usize,
     /// The Mash distance, which estimates the share of bases that differ: -ln(2j / (1 + j)) / k for a Jaccard index
-    /// j. It is 1 if the two share nothing.
+    /// j. It is 1 if the two share nothing. For reads, it makes up for the k-mers that their depth leaves out.
     pub distance: f64,
     /// The k-mers that both have.
     pub shared: u64,
@@ -44,6 +45,8 @@ pub struct Distances {
     sizes: [Vec<u64>; 2],
     /// For each first, whether it shares a k-mer with any second.
     shares: Vec<bool>,
+    /// For each first that is reads, the share of its genome's k-mers that it has.
+    shares_seen: Vec<Option<f64>>,
     shared: Shared,
     k: usize,
 }
@@ -80,7 +83,10 @@ impl Distances {
 
     fn pair(&self, first: usize, second: usize, shared: u64) -> Distance {
         let [only_first, only_second] = [self.sizes[0][first] - shared, self.sizes[1][second] - shared];
-        let unshared = (only_first + only_second) as f64 / (2 * shared) as f64;
+        let [ours, theirs] = [self.sizes[0][first], self.sizes[1][second]].map(|size| size as f64);
+        // The reads cannot have seen less of their genome than they have of this sample.
+        let seen = self.shares_seen[first].map_or(1.0, |seen| seen.max(shared as f64 / theirs));
+        let unshared = ((ours + seen * theirs - 2.0 * shared as f64) / (2 * shared) as f64).max(0.0);
         let distance = if shared == 0 { 1.0 } else { (unshared.ln_1p() / self.k as f64).min(1.0) };
         Distance { first, second, distance, shared, only_first, only_second }
     }
@@ -112,7 +118,6 @@ impl Distances {
 /// Takes the counts of each block of pairs.
 pub(super) struct Keeper {
     result: Distances,
-    is_reads: Vec<bool>,
     nearest: Option<usize>,
     max_distance: Option<f64>,
     /// For each first, a pair that `nearest` others are known to be no further than.
@@ -120,32 +125,44 @@ pub(super) struct Keeper {
     kept: u64,
 }
 
-fn too_many(what: String) -> Error {
-    Error::Mismatch(format!("{what}, which is too many pairs to keep"))
+fn check_pairs(pairs: u64, limit: u64) -> Result<()> {
+    if pairs > limit { Err(Refusal::TooManyPairs { pairs, limit }.into()) } else { Ok(()) }
+}
+
+/// Fails if the pairs that are asked for are sure to be too many. Returns the number of all pairs.
+pub(super) fn check_size(queries: Option<usize>, samples: usize, options: &DistOptions) -> Result<usize> {
+    let (firsts, others) = queries.map_or((samples, samples.saturating_sub(1)), |queries| (queries, samples));
+    let pairs = if queries.is_some() { firsts * others } else { firsts * others / 2 };
+    match (options.nearest, options.max_distance) {
+        _ if pairs == 0 => Err(Refusal::NoPair.into()),
+        (None, None) => check_pairs(pairs as u64, MAX_COMPARED_SAMPLES * (MAX_COMPARED_SAMPLES - 1) / 2),
+        (Some(nearest), None | Some(1.0)) => check_pairs((firsts * nearest.min(others)) as u64, MAX_KEPT_PAIRS),
+        (None, Some(1.0)) => check_pairs(pairs as u64, MAX_KEPT_PAIRS),
+        (_, Some(_)) => Ok(()),
+    }
+    .map(|()| pairs)
 }
 
 impl Keeper {
-    /// Each query has its name, and whether it is reads.
-    pub fn new(queries: Option<Vec<(Vec<u8>, bool)>>, samples: Vec<Vec<u8>>, options: &DistOptions) -> Result<Self> {
+    /// Each query has its name, and for reads the share of their genome's k-mers that they have.
+    pub fn new(
+        queries: Option<Vec<(Vec<u8>, Option<f64>)>>,
+        samples: Vec<Vec<u8>>,
+        options: &DistOptions,
+    ) -> Result<Self> {
         let firsts = queries.as_ref().map_or(samples.len(), Vec::len);
-        let pairs = if queries.is_some() { firsts * samples.len() } else { firsts * firsts.saturating_sub(1) / 2 };
+        let pairs = check_size(queries.as_ref().map(Vec::len), samples.len(), options)?;
         let shared = match options.nearest.is_some() || options.max_distance.is_some() {
             true => Shared::Kept(vec![Vec::new(); firsts]),
-            false if pairs as u64 <= MAX_COMPARED_SAMPLES * (MAX_COMPARED_SAMPLES - 1) / 2 => {
-                Shared::All(vec![0; pairs])
-            }
-            false if queries.is_some() => {
-                return Err(too_many(format!("{firsts} queries meet {} samples", samples.len())));
-            }
-            false => return Err(too_many(format!("there are {firsts} samples, over {MAX_COMPARED_SAMPLES}"))),
+            false => Shared::All(vec![0; pairs]),
         };
-        let (names, mut is_reads): (Vec<_>, Vec<_>) = queries.iter().flatten().cloned().unzip();
-        is_reads.resize(firsts, false);
+        let (names, mut shares_seen): (Vec<_>, Vec<_>) = queries.iter().flatten().cloned().unzip();
+        shares_seen.resize(firsts, None);
         let (sizes, shares) = ([vec![0; firsts], vec![0; samples.len()]], vec![false; firsts]);
-        let result = Distances { queries: queries.map(|_| names), samples, sizes, shares, shared, k: options.k };
+        let result =
+            Distances { queries: queries.map(|_| names), samples, sizes, shares, shares_seen, shared, k: options.k };
         Ok(Self {
             result,
-            is_reads,
             nearest: options.nearest,
             max_distance: options.max_distance,
             bars: vec![None; firsts],
@@ -157,7 +174,7 @@ impl Keeper {
     fn order(&self, first: usize, a: (usize, u64), b: (usize, u64)) -> Ordering {
         let [firsts, seconds] = &self.result.sizes;
         let union = |(second, shared): (usize, u64)| u128::from(firsts[first] + seconds[second] - shared).max(1);
-        let by_shared = if self.is_reads[first] { b.1.cmp(&a.1) } else { Ordering::Equal };
+        let by_shared = if self.result.shares_seen[first].is_some() { b.1.cmp(&a.1) } else { Ordering::Equal };
         by_shared.then((u128::from(b.1) * union(a)).cmp(&(u128::from(a.1) * union(b)))).then(a.0.cmp(&b.0))
     }
 
@@ -192,6 +209,10 @@ impl Keeper {
     pub fn add(&mut self, first_row: usize, first_column: usize, counts: &Counts) -> Result<()> {
         let is_square = self.result.queries.is_none();
         for (side, (start, sizes)) in [first_row, first_column].into_iter().zip(counts.sizes()).enumerate() {
+            if let Some(empty) = sizes.iter().position(|&size| size == 0) {
+                let names = if side == 0 { self.result.firsts() } else { self.result.seconds() };
+                return Err(Refusal::NoKmer { sample: printable(&names[start + empty]), k: self.result.k }.into());
+            }
             for own in (0..2).filter(|&own| is_square || own == side) {
                 self.result.sizes[own][start..][..sizes.len()].copy_from_slice(&sizes);
             }
@@ -212,11 +233,7 @@ impl Keeper {
                 self.offer(second, first, shared);
             }
         });
-        if self.kept > MAX_KEPT_PAIRS {
-            Err(too_many(format!("over {MAX_KEPT_PAIRS} pairs are near enough")))
-        } else {
-            Ok(())
-        }
+        check_pairs(self.kept, MAX_KEPT_PAIRS)
     }
 
     pub fn finish(mut self) -> Distances {

@@ -8,8 +8,8 @@ use super::choose::{Candidate, Covered, choose};
 use super::options::AlignOptions;
 use super::queries::Query;
 use crate::base::dna::Alphabet;
+use crate::base::doubt::Doubt;
 use crate::query::shared::alleles::{Allele, Locus, Tally};
-use crate::query::shared::doubts::Doubt;
 use crate::query::shared::places::{Listing, Occurrence, Places};
 use crate::query::shared::scope::{Scope, Stretches};
 

@@ -22,7 +22,7 @@ pub use options::AlignOptions;
 
 use super::shared::alphabets::Alphabets;
 use super::shared::pattern::Pattern;
-use super::shared::scope::Scope;
+use super::shared::scope::{Circles, Scope};
 use crate::base::error::Result;
 use crate::convert::balance::balanced;
 use crate::slp::Slp;
@@ -50,7 +50,9 @@ pub fn align(slp: &Slp, queries: &[Pattern], options: &AlignOptions) -> Result<A
     let alphabets = Alphabets::of(slp);
     let prepared = queries::prepared(queries)?;
     let doubts = queries::doubts(&prepared, &alphabets, slp.records().is_some());
-    let (slp, scope) = Scope::new(slp, &alphabets, &options.chosen, None)?;
+    let (slp, scope) =
+        Scope::new(slp, &alphabets, &options.chosen, Circles { are_all: false, overhang: 0, has_laps: false })?;
+    scope.check_samples()?;
     let (places, stretches) = climb::all_hits(&slp, &prepared, options.min_identity);
     Ok(Alignments { queries: prepared, places, stretches, scope, options: options.clone(), doubts })
 }

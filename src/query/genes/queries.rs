@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::seeds::has_full_seed;
 use crate::base::dna::is_base;
+use crate::base::doubt::Doubt;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::query::shared::alphabets::Alphabets;
-use crate::query::shared::doubts::{self, Doubt};
+use crate::query::shared::doubts;
 use crate::query::shared::pattern::Pattern;
 
 /// No stretch that is aligned holds this, so it stands for a letter that matches nothing.

@@ -9,10 +9,10 @@ use super::needle::Needle;
 use super::sites::Chooser;
 use super::wavefront::Problem;
 use crate::base::dna::{Alphabet, allows};
+use crate::base::doubt::Doubt;
 use crate::base::error::Result;
 use crate::query::shared::alleles::{Allele, Differences, Locus, Tally};
 use crate::query::shared::changes::{Column, Columns};
-use crate::query::shared::doubts::Doubt;
 use crate::query::shared::places::Listing;
 use crate::query::shared::scope::Scope;
 use crate::slp::Slp;
@@ -87,6 +87,20 @@ impl Matches {
         Self { best: Some(best.into()), ..all }
     }
 
+    /// A pattern that looked like a mistake, and has no perfect hit to show that it is none.
+    pub(super) fn first_mistake(&self) -> Option<(usize, Doubt)> {
+        let needles = &self.found.needles;
+        let of_kind = needles.doubts.iter().copied().filter(|_| needles.in_collection);
+        let mut suspects: Vec<_> =
+            needles.long_guides.iter().map(|&index| (index, Doubt::HasPam)).chain(of_kind).collect();
+        let mut hits = self.hits();
+        while !suspects.is_empty() {
+            let Some(hit) = hits.next() else { break };
+            suspects.retain(|own| own.0 != hit.pattern || own.1 == Doubt::HasPam && hit.mismatches > 0);
+        }
+        suspects.first().copied()
+    }
+
     /// The hits, lazily: by position, then by pattern, the forward strand first.
     pub fn hits(&self) -> Hits {
         Hits { matches: self.clone(), listing: Listing::default(), given: 0, chooser: Chooser::default() }
@@ -94,6 +108,11 @@ impl Matches {
 
     pub(crate) fn scope(&self) -> &Scope {
         &self.found.scope
+    }
+
+    /// Fails if an answer for each sample would count many genomes as one, and [`per`](crate::SearchOptions::per) is not given.
+    pub fn check_samples(&self) -> Result<()> {
+        self.found.scope.check_samples()
     }
 
     /// The names of the samples that were searched, in the collection's order. A text without a record table has none.
@@ -191,6 +210,8 @@ impl Matches {
         let needles = &self.found.needles;
         let needle: &Needle = &needles.all[needles.all.partition_point(|needle| (needle.pattern as usize) < pattern)];
         let [before, free, after] = needle.parts();
+        let as_dna = |&letter: &u8| if needles.is_nucleic && letter == b'U' { b'T' } else { letter };
+        let letters = &letters.iter().map(as_dna).collect::<Vec<u8>>()[..];
         let text = &letters[before.len()..letters.len() - after.len()];
         let degenerate = needles.degenerate;
         let mut columns = Columns::default();

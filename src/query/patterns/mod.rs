@@ -30,7 +30,8 @@ pub use options::SearchOptions;
 use super::shared::alphabets::Alphabets;
 use super::shared::pattern::Pattern;
 use super::shared::places::Places;
-use super::shared::scope::Scope;
+use super::shared::scope::{Circles, Scope};
+use crate::base::doubt::Doubt;
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
@@ -39,9 +40,9 @@ use crate::slp::Slp;
 
 /// Finds every occurrence of the patterns, in O(g) space plus the occurrences that cross a cut.
 ///
-/// In a collection, case is ignored, DNA and RNA are searched on both strands, and no hit spans two
+/// In a collection, case is ignored, U is T, DNA and RNA are searched on both strands, and no hit spans two
 /// records. In any other text, patterns are bytes. Fails if a pattern is empty or would match
-/// everywhere.
+/// everywhere, or if it plainly cannot be answered as it is.
 ///
 /// ```
 /// use slpkit::{Pattern, SearchOptions};
@@ -56,8 +57,11 @@ pub fn search(slp: &Slp, patterns: &[Pattern], options: &SearchOptions) -> Resul
     let slp = &*balanced(slp)?;
     let alphabets = Alphabets::of(slp);
     let mut needles = needle::needles(slp, &alphabets, patterns, options)?;
-    let overhang = options.circular.then(|| needles.longest_hit());
-    let (slp, scope) = Scope::new(slp, &alphabets, &options.chosen, overhang)?;
+    let circles = Circles { are_all: options.circular, overhang: needles.longest_hit(), has_laps: true };
+    let (slp, scope) = Scope::new(slp, &alphabets, &options.chosen, circles)?;
+    if options.best {
+        scope.check_samples()?;
+    }
     let slp = &*slp;
 
     let phase = Phase::start("search", slp.symbols() as u64);
@@ -66,5 +70,11 @@ pub fn search(slp: &Slp, patterns: &[Pattern], options: &SearchOptions) -> Resul
     long::follow(slp, &needles, &partial, &mut places);
     let site_texts = check::read_around_cuts(slp, &needles, &tables, reaches, &mut places)?;
     phase.finish(format!("{} occurrences cross a cut", places.len()));
-    Ok(Matches::new(found::Found { places: Places::new(slp, places), needles, site_texts, scope }, options.best))
+    let matches =
+        Matches::new(found::Found { places: Places::new(slp, places), needles, site_texts, scope }, options.best);
+    match matches.first_mistake() {
+        Some((index, Doubt::HasPam)) => Err(patterns[index].unanswerable("guide", Doubt::HasPam)),
+        Some((index, doubt)) => Err(patterns[index].unanswerable("pattern", doubt)),
+        None => Ok(matches),
+    }
 }

@@ -5,17 +5,18 @@ use std::sync::OnceLock;
 
 use super::bit_parallel::Masks;
 use super::options::{Exact, SearchOptions, Tolerance};
-use crate::base::dna::{Alphabet, allows, bases, complement};
+use crate::base::dna::{Alphabet, allows, bases, complement, is_base};
+use crate::base::doubt::Doubt;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits;
 use crate::query::shared::alphabets::Alphabets;
-use crate::query::shared::doubts::{self, Doubt};
+use crate::query::shared::doubts;
 use crate::query::shared::pattern::Pattern;
 use crate::slp::Slp;
 use crate::slp::joints::LONGEST_IN_JOINT;
 
-/// In a needle, a letter that the other strand cannot have, such as U in DNA. No sequence holds this byte.
-const NEVER: u8 = 0;
+/// The letters of the usual guide, without its PAM.
+const GUIDE_LEN: usize = 20;
 
 /// Which step of the search finds a needle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,6 +73,10 @@ pub(super) struct Needles {
     pub degenerate: bool,
     pub in_collection: bool,
     pub doubts: Vec<(usize, Doubt)>,
+    /// The guides that may still have their PAM, unless they occur as they are.
+    pub long_guides: Vec<usize>,
+    /// Whether U is read as T.
+    pub is_nucleic: bool,
 }
 
 impl Needles {
@@ -122,19 +127,12 @@ impl Needles {
     }
 }
 
-/// What a text of this alphabet has on its forward strand where its reverse strand has `letters`.
-fn other_strand(letters: &[u8], alphabet: Alphabet, degenerate: bool) -> Box<[u8]> {
-    let opposite = |&letter: &u8| match (letter, alphabet) {
-        (b'U', Alphabet::Dna) | (b'T', Alphabet::Rna) if !degenerate => NEVER,
-        (b'A', Alphabet::Rna) => b'U',
-        _ => complement(letter),
-    };
-    letters.iter().rev().map(opposite).collect()
+fn other_strand(letters: &[u8]) -> Box<[u8]> {
+    letters.iter().rev().map(|&letter| complement(letter)).collect()
 }
 
 /// A pattern's letters as they are compared, and the differences that they may have.
-fn checked(pattern: &Pattern, in_text: Option<&[u8]>, options: &SearchOptions) -> Result<(Box<[u8]>, u32)> {
-    let what = if matches!(options.exact, Exact::End(_)) { "primer" } else { "pattern" };
+fn checked(pattern: &Pattern, what: &str, in_text: Option<&[u8]>, options: &SearchOptions) -> Result<(Box<[u8]>, u32)> {
     let refusal = |cause: String| pattern.refusal(what, cause);
     let mut letters: Box<[u8]> = match in_text {
         Some(_) => pattern.letters().trim_ascii().to_ascii_uppercase().into(),
@@ -193,14 +191,40 @@ pub(super) fn needles(
         limits::MAX_PATTERNS / stranded.clone().count().max(1) as u64,
     )?;
     let has_edits = !matches!(options.tolerance, Tolerance::Mismatches(_));
-    let mut needles =
-        Needles { all: Vec::new(), patterns: patterns.len(), has_edits, degenerate, in_collection, doubts: Vec::new() };
+    let mut needles = Needles {
+        all: Vec::new(),
+        patterns: patterns.len(),
+        has_edits,
+        degenerate,
+        in_collection,
+        doubts: Vec::new(),
+        long_guides: Vec::new(),
+        is_nucleic: alphabets.present != [Alphabet::Protein],
+    };
     let [pam_before, pam_after] = options.exact.pams()?;
     for (index, pattern) in patterns.iter().enumerate() {
-        let (own, most) = checked(pattern, in_collection.then_some(&alphabets.bytes), options)?;
+        let what = if matches!(options.exact, Exact::End(_)) { "primer" } else { "pattern" };
+        let (mut own, most) = checked(pattern, what, in_collection.then_some(&alphabets.bytes), options)?;
+        alphabets.spell_as_dna(&mut own);
+        let pam = if pam_before.is_empty() { &pam_after } else { &pam_before };
+        let pam_at = if pam_before.is_empty() { own.len().saturating_sub(pam.len()) } else { 0 };
+        if let Some(end) = own.get(pam_at..pam_at + pam.len()).filter(|end| !end.is_empty() && end.len() < own.len()) {
+            let has_code = end.iter().any(|&letter| !is_base(letter));
+            let fits = end.iter().zip(pam).all(|(&ours, &code)| bases(ours) & bases(code) != 0);
+            if has_code && (end == pam || end.iter().all(|&letter| letter == b'N')) {
+                return Err(pattern.unanswerable("guide", Doubt::HasPam));
+            }
+            needles.long_guides.extend((fits && own.len() >= GUIDE_LEN + pam.len()).then_some(index));
+        }
         let of_codes = || doubts::of_codes(&own, alphabets).filter(|_| !degenerate);
-        let doubt = of_codes().or_else(|| doubts::of_kind(&own, alphabets, in_collection));
-        needles.doubts.extend(doubt.map(|doubt| (index, doubt)));
+        match of_codes().or_else(|| doubts::of_kind(&own, alphabets, in_collection)) {
+            // In any other text patterns are bytes, so that none is a right answer. And a peptide may look like DNA.
+            Some(doubt) if doubt == Doubt::DnaInProtein || !in_collection && doubt != Doubt::Codes => {
+                needles.doubts.push((index, doubt));
+            }
+            Some(doubt) => return Err(pattern.unanswerable(what, doubt)),
+            None => {}
+        }
 
         let exact_end = if let Exact::End(len) = options.exact { len.min(own.len()) } else { 0 };
         let (free, end) = own.split_at(own.len() - exact_end);
@@ -221,8 +245,8 @@ pub(super) fn needles(
         let odd = own.iter().filter(|&&letter| letter.is_ascii_alphabetic() && letter != b'X' && bases(letter) == 0);
         if odd.count() <= most as usize {
             for &alphabet in stranded.clone() {
-                let [before, after] = [forward[2], forward[0]].map(|codes| other_strand(codes, alphabet, true));
-                needles.all.push(needle([&before, &other_strand(free, alphabet, degenerate), &after], Some(alphabet)));
+                let [before, after] = [forward[2], forward[0]].map(other_strand);
+                needles.all.push(needle([&before, &other_strand(free), &after], Some(alphabet)));
             }
         }
     }

@@ -40,7 +40,7 @@ pub(super) struct Table {
 
 /// Whether two bits a letter tell enough of a needle's letters apart.
 pub(super) fn is_dna(letters: &[u8]) -> bool {
-    letters.iter().all(|letter| b"ACGTUN\0".contains(letter))
+    letters.iter().all(|letter| b"ACGTUN".contains(letter))
 }
 
 /// Adds a letter to a key. Two bits tell the bases apart; other letters get four.

@@ -124,7 +124,7 @@ impl Chooser {
     fn take_sites(&mut self, found: &Found, listing: &mut Listing) -> Option<Option<usize>> {
         self.next_site = self.next_site.or_else(|| found.next(listing));
         let record = self.next_site?.record;
-        for _ in 0..if found.scope.is_circular { usize::MAX } else { SITES_AT_A_TIME } {
+        for _ in 0..if found.scope.circle_len(record).is_some() { usize::MAX } else { SITES_AT_A_TIME } {
             let Some(site) = self.next_site.filter(|site| site.record == record) else { break };
             let text = found.site_texts.get(site.detail as usize);
             let clusters = self.open.entry(site.needle).or_default();

@@ -2,14 +2,27 @@
 
 use std::io::Read;
 
+use hashbrown::HashMap;
+
 use crate::base::error::{Error, Result, printable};
-use crate::base::strings::Strings;
-use crate::query::shared::pattern::{NAME, Pattern};
-use crate::query::shared::table::{Row, Table, bare, column, is_bed, is_nucleotides};
+use crate::base::sheet::{Column, Row, Sheet};
+use crate::query::shared::oligos::{bare_primer, has_sequence, is_nucleotides, name_column, starts_with_titles};
+use crate::query::shared::pattern::Pattern;
 use crate::unpack::read_text;
 
-/// The words by which a header names the columns of the two primers.
-const SIDES: [[&str; 5]; 2] = [["forward", "fwd", "fw", "left", "f"], ["reverse", "rev", "rv", "right", "r"]];
+const PRIMER_WORDS: Option<&[&str]> = Some(&["primer", "sequence", "seq", "oligo", "pcr", "dna", "to"]);
+const SIDES: [Column; 2] = [
+    Column {
+        what: "forward primer",
+        words: &[&["forward", "fwd", "fw", "for", "left", "f", "sense"]],
+        others: PRIMER_WORDS,
+    },
+    Column {
+        what: "reverse primer",
+        words: &[&["reverse", "rev", "rv", "right", "r", "antisense"]],
+        others: PRIMER_WORDS,
+    },
+];
 /// The words that end an amplicon's name in `primer.bed`.
 const BED_SIDES: [&[u8]; 3] = [b"LEFT", b"RIGHT", b"PROBE"];
 
@@ -46,16 +59,24 @@ impl PrimerPair {
         if text.trim_ascii_start().starts_with(b">") {
             return Err(Error::Mismatch("this is FASTA; primer pairs are lines of a name and two primers".into()));
         }
-        let mut table = Table::read(&text, |row| titled_sides(row).is_some());
-        if table.rows.iter().all(|(_, row)| row.len() == 1) {
-            let words = text.split(|&byte| byte == b' ').filter(|word| !word.is_empty());
-            table = Table::read(&words.collect::<Vec<_>>().join(&b'\t'), |row| titled_sides(row).is_some());
-        }
-        match table.rows.first() {
-            None => Err(Error::Mismatch("there is no primer pair in it".into())),
-            Some((_, first)) if table.header.is_none() && is_bed(first) => of_bed(&table.rows),
-            Some(_) => table.rows.iter().map(|row| of_row(row, table.header.as_deref())).collect(),
-        }
+        let mut sheet = Sheet::new(&text, true);
+        let header = sheet.take_header(&[&SIDES[0], &SIDES[1]], has_sequence);
+        sheet.drop_notes();
+        let (name, sides) = match (&header, &sheet.rows[..]) {
+            (_, []) => return Err(Error::Mismatch("there is no primer pair in it".into())),
+            (Some(header), _) => {
+                let forward = side_column(&SIDES[0], header, &sheet.rows[0])?;
+                let sides = [forward, side_column(&SIDES[1], header, &sheet.rows[0])?];
+                (name_column(header, &sides), sides)
+            }
+            (None, rows @ [first, ..]) if first.is_bed() => return of_bed(rows),
+            (None, [first, rows @ ..]) if first.get(1).to_ascii_lowercase().ends_with(b"start") => return of_bed(rows),
+            (None, rows) if starts_with_titles(rows, 1) || starts_with_titles(rows, 2) => {
+                return Err(rows[0].unclear("no titles say which columns are the 'forward' and the 'reverse' primer"));
+            }
+            (None, _) => (Some(0), [1, 2]),
+        };
+        sheet.rows.iter().map(|row| of_row(row, name, sides)).collect()
     }
 
     /// Each primer as a pattern under the pair's name, after its side.
@@ -65,24 +86,32 @@ impl PrimerPair {
     }
 }
 
-fn titled_sides(titles: &[Vec<u8>]) -> Option<[usize; 2]> {
-    let sides = [column(titles, &SIDES[0])?, column(titles, &SIDES[1])?];
-    (sides[0] != sides[1]).then_some(sides)
+/// The column of one side. Beside `Forward sequence`, the column `Forward primer` may hold the primer's name.
+fn side_column(side: &Column, header: &Row<'_>, first: &Row<'_>) -> Result<usize> {
+    let mut candidates = side.candidates(header, &[]);
+    if candidates.len() > 1 {
+        candidates.retain(|&at| is_nucleotides(&bare_primer(first.get(at))));
+    }
+    match candidates[..] {
+        [only] => Ok(only),
+        _ => Err(header.unclear(format!("several columns may be the {}", side.what))),
+    }
 }
 
-fn of_row((number, row): &Row, titles: Option<&[Vec<u8>]>) -> Result<PrimerPair> {
-    let sides = titles.and_then(titled_sides).unwrap_or([1, 2]);
-    let titled_name = titles.and_then(|titles| column(titles, &NAME)).filter(|at| !sides.contains(at));
-    let name = titled_name.or((0..3).find(|at| !sides.contains(at))).and_then(|at| row.get(at));
-    let primer = |at: usize| match row.get(at).filter(|field| !field.is_empty()) {
-        Some(field) if is_nucleotides(field) => Ok(bare(field)),
-        Some(field) => Err(Error::syntax(*number, format!("'{}' is not a primer of IUPAC codes", printable(field)))),
-        None => Err(Error::syntax(*number, "a line needs a name, a forward primer and a reverse primer")),
-    };
-    let [forward, reverse] = [primer(sides[0])?, primer(sides[1])?];
-    let name =
-        name.filter(|name| !name.is_empty()).ok_or_else(|| Error::syntax(*number, "the pair's name is missing"))?;
-    Ok(PrimerPair::new(name, forward, reverse))
+fn primer_in(row: &Row<'_>, column: usize, if_missing: &str) -> Result<Vec<u8>> {
+    match bare_primer(row.get(column)) {
+        letters if letters.is_empty() => Err(row.error(if_missing)),
+        letters if is_nucleotides(&letters) => Ok(letters),
+        _ => Err(row.error(format!("'{}' is not a primer of IUPAC codes", printable(row.get(column))))),
+    }
+}
+
+fn of_row(row: &Row<'_>, name: Option<usize>, sides: [usize; 2]) -> Result<PrimerPair> {
+    let [forward, reverse] =
+        sides.map(|at| primer_in(row, at, "a line needs a name, a forward primer and a reverse primer"));
+    let (forward, reverse) = (forward?, reverse?);
+    let name = name.map(|at| row.get(at)).filter(|name| !name.is_empty());
+    Ok(PrimerPair::new(name.ok_or_else(|| row.error("the pair's name is missing"))?, forward, reverse))
 }
 
 /// The amplicon and the side of a name such as `nCoV-2019_7_LEFT_alt0`.
@@ -93,24 +122,43 @@ fn amplicon_of(name: &[u8]) -> Option<(&[u8], usize)> {
     })
 }
 
-fn of_bed(rows: &[Row]) -> Result<Vec<PrimerPair>> {
-    let (mut names, mut pairs) = (Strings::default(), Vec::<PrimerPair>::new());
-    for (number, row) in rows {
-        let (name, side) = row
-            .get(3)
-            .and_then(|name| amplicon_of(name))
-            .ok_or_else(|| Error::syntax(*number, "in primer.bed, the name in column 4 must hold _LEFT or _RIGHT"))?;
-        if BED_SIDES[side] == b"PROBE" {
-            continue;
+/// An amplicon is known by its contig and its number, since its primers' names may start differently. But where one
+/// contig has a number under several names that each have both sides, those are the amplicons of different schemes.
+fn of_bed(rows: &[Row<'_>]) -> Result<Vec<PrimerPair>> {
+    let mut primers = Vec::new();
+    for row in rows {
+        let (name, side) = amplicon_of(row.get(3))
+            .ok_or_else(|| row.error("in primer.bed, the name in column 4 must hold _LEFT or _RIGHT"))?;
+        if BED_SIDES[side] != b"PROBE" {
+            let letters =
+                primer_in(row, 6, "this primer has no sequence; use the scheme's primer.bed with seven columns")?;
+            let last_word = name.rsplit(|&byte| byte == b'_').next().unwrap_or(name);
+            let number = if last_word.iter().all(u8::is_ascii_digit) { last_word } else { name };
+            primers.push((row, number, name, side, letters));
         }
-        let primer = row.iter().skip(4).rfind(|field| is_nucleotides(field)).ok_or_else(|| {
-            Error::syntax(*number, "this primer has no sequence; use the scheme's primer.bed with seven columns")
-        })?;
-        let index = names.intern(name)?;
+    }
+    let mut sides = HashMap::<_, HashMap<&[u8], [Option<u64>; 2]>>::new();
+    for &(row, number, name, side, _) in &primers {
+        sides.entry((row.get(0), number)).or_default().entry(name).or_default()[side] = row.number_in(1);
+    }
+    let are_apart = |own: &HashMap<&[u8], [Option<u64>; 2]>| {
+        let spans: Option<Vec<_>> = own.values().map(|&[left, right]| left.zip(right)).collect();
+        spans.is_some_and(|spans| spans.iter().any(|a| spans.iter().any(|b| a.1 < b.0)))
+    };
+    let (mut numbers, mut pairs, mut contigs) = (HashMap::new(), Vec::<PrimerPair>::new(), Vec::new());
+    for (row, number, name, side, letters) in primers {
+        let key = (row.get(0), if are_apart(&sides[&(row.get(0), number)]) { name } else { number });
+        let index = *numbers.entry(key).or_insert(pairs.len());
         if index == pairs.len() {
             pairs.push(PrimerPair { name: name.to_vec(), sides: Default::default() });
+            contigs.push(row.get(0));
         }
-        pairs[index].sides[side].push(bare(primer));
+        pairs[index].sides[side].push(letters);
+    }
+    let mut uses = HashMap::<Vec<u8>, usize>::new();
+    pairs.iter().for_each(|pair| *uses.entry(pair.name.clone()).or_default() += 1);
+    for (pair, contig) in pairs.iter_mut().zip(contigs).filter(|(pair, _)| uses[&pair.name] > 1) {
+        pair.name = [contig, b":", &pair.name].concat();
     }
     match pairs.iter().find(|pair| pair.sides.iter().any(Vec::is_empty)) {
         Some(pair) => {

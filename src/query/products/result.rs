@@ -1,9 +1,9 @@
 //! Pairs up the hits of primers, record by record.
 
+use crate::base::doubt::Doubt;
 use crate::base::error::Result;
 use crate::query::patterns::{Hit, Matches};
 use crate::query::shared::alleles::{Allele, Differences, Locus, Tally};
-use crate::query::shared::doubts::Doubt;
 use crate::slp::Slp;
 
 /// What a pattern of the search stands for.
@@ -88,6 +88,15 @@ impl Products {
         })
     }
 
+    /// Whether `left` would start a product if its record were a circle.
+    fn faces_across_origin(&self, left: Hit, ends: &Ends) -> bool {
+        let (pair, is_forward) = self.side_of(&left);
+        let record = self.matches.scope().records.as_ref().zip(left.record).map(|(records, index)| records.at(index));
+        let to_end = record.map_or(0, |record| record.sequence_len() - left.start);
+        let closes = |right: &Hit| right.end <= left.start && to_end + right.end <= self.max_length;
+        ends.rights.iter().any(|right| self.side_of(right) == (pair, !is_forward) && closes(right))
+    }
+
     /// The products, lazily: by record, start, end and pair. A stretch that several of a pair's primers give comes once.
     pub fn hits(&self) -> impl Iterator<Item = Product> {
         self.ends_by_record().flat_map(move |ends| {
@@ -105,6 +114,11 @@ impl Products {
             };
             std::iter::from_fn(at_next_start).flatten()
         })
+    }
+
+    /// Fails if an answer for each sample would count many genomes as one, and [`per`](crate::PcrOptions::per) is not given.
+    pub fn check_samples(&self) -> Result<()> {
+        self.matches.check_samples()
     }
 
     /// The names of the samples that were searched, in the collection's order.
@@ -185,6 +199,8 @@ impl Products {
                     has_product[pair] = true;
                 } else if self.starting_with(left, &ends, u64::MAX).next().is_some() {
                     doubts[pair] = Some(Doubt::LongProducts);
+                } else if self.faces_across_origin(left, &ends) {
+                    doubts[pair] = Some(Doubt::AcrossOrigin);
                 }
             }
             if !has_product.contains(&false) {

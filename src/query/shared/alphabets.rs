@@ -34,8 +34,7 @@ fn gaps(slp: &Slp) -> u64 {
 impl Alphabets {
     pub fn of(slp: &Slp) -> Self {
         let bytes = alphabet(slp, slp.start());
-        let is_gapped =
-            bytes.contains(&b'-') && slp.records().is_some_and(|records| gaps(slp) >= records.len() as u64 / 10);
+        let is_gapped = bytes.contains(&b'-') && slp.records().is_some() && gaps(slp) >= slp.text_len() / 1000;
         let has_others = bytes.iter().any(|&byte| byte.is_ascii_alphabetic() && bases(byte) == 0 && byte != b'X');
         let (has_t, has_u) = (bytes.contains(&b'T'), bytes.contains(&b'U'));
         let usual = if has_u && !has_t { Alphabet::Rna } else { Alphabet::Dna };
@@ -63,6 +62,18 @@ impl Alphabets {
         let present =
             [Alphabet::Dna, Alphabet::Rna, Alphabet::Protein].into_iter().filter(|kind| of_records.contains(kind));
         Self { bytes, is_gapped, present: present.collect(), of_records }
+    }
+
+    /// Whether the text has U where DNA has T.
+    pub fn has_uracil(&self) -> bool {
+        self.bytes.contains(&b'U') && self.present != [Alphabet::Protein]
+    }
+
+    /// Writes U as T, unless all records are proteins.
+    pub fn spell_as_dna(&self, letters: &mut [u8]) {
+        if self.present != [Alphabet::Protein] {
+            letters.iter_mut().filter(|letter| **letter == b'U').for_each(|letter| *letter = b'T');
+        }
     }
 
     pub fn of_record(&self, index: usize) -> Alphabet {

@@ -1,55 +1,8 @@
-//! Likely mistakes in a pattern, which would otherwise give an empty answer in silence.
-
-use std::fmt;
+//! Telling a question that cannot be answered from one whose answer is none.
 
 use super::alphabets::Alphabets;
 use crate::base::dna::{Alphabet, bases, is_base};
-
-/// Why a pattern may have fewer hits than its author expects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Doubt {
-    /// It holds U, and the text is DNA. [`degenerate`](crate::SearchOptions::degenerate) mends that.
-    RnaInDna,
-    /// It holds T, and the text is RNA. `degenerate` mends that.
-    DnaInRna,
-    /// It holds IUPAC codes, which are taken as they are. `degenerate` mends that.
-    Codes,
-    /// It is a protein, and the text is DNA or RNA.
-    ProteinInDna,
-    /// It is DNA, and the text holds only proteins.
-    DnaInProtein,
-    /// It holds signs of a regular expression that the text lacks.
-    Expression,
-    /// It has no `-`, and the text has, as the rows of a multiple alignment do.
-    GapsInText,
-    /// It has `-`, and the text has not.
-    GapsInPattern,
-    /// It is a query that is too short or too plain for [`align`](crate::align) to find.
-    NoSeed,
-    /// It is a primer pair that gives only products above the greatest length.
-    LongProducts,
-    /// It is a primer pair whose primers both bind, but never face each other.
-    NotFacing,
-}
-
-impl fmt::Display for Doubt {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::RnaInDna => "holds U, but the text has T",
-            Self::DnaInRna => "holds T, but the text has U",
-            Self::Codes => "holds IUPAC codes, which match only themselves",
-            Self::ProteinInDna => "looks like a protein, but the text is DNA or RNA, and nothing is translated",
-            Self::DnaInProtein => "looks like DNA, but the text holds proteins, and nothing is translated",
-            Self::Expression => "looks like a regular expression, but is taken letter for letter",
-            Self::GapsInText => "may miss hits, because the text has '-' gaps, which count as letters",
-            Self::GapsInPattern => "holds '-' gaps, which count as letters and which the text lacks",
-            Self::NoSeed => "has no 31 bases in a row that are more than a simple repeat, so it may go unfound",
-            Self::LongProducts => "gives only products above the greatest length",
-            Self::NotFacing => "has no product, though both primers bind in one record; write each from 5' to 3'",
-        })
-    }
-}
+use crate::base::doubt::Doubt;
 
 fn is_code(letter: &u8) -> bool {
     bases(*letter) != 0 || *letter == b'I'
@@ -89,17 +42,9 @@ pub(crate) fn of_kind(letters: &[u8], alphabets: &Alphabets, in_collection: bool
 
 /// What may be wrong with a pattern that is taken letter for letter.
 pub(crate) fn of_codes(letters: &[u8], alphabets: &Alphabets) -> Option<Doubt> {
-    let has_only = |letter: u8, other: u8| alphabets.bytes.contains(&letter) && !alphabets.bytes.contains(&other);
     let has_bases = alphabets.bytes.iter().filter(|&&byte| is_base(byte)).count() > 1;
     // A run of N alone is a search for gaps.
     let is_gap = letters.iter().all(|&letter| letter == b'N');
-    if alphabets.present == [Alphabet::Protein] || !letters.iter().all(is_code) || is_gap {
-        None
-    } else if has_bases && letters.iter().any(|&letter| !is_base(letter)) {
-        Some(Doubt::Codes)
-    } else if letters.contains(&b'U') && (alphabets.present == [Alphabet::Dna] || has_only(b'T', b'U')) {
-        Some(Doubt::RnaInDna)
-    } else {
-        (letters.contains(&b'T') && has_only(b'U', b'T')).then_some(Doubt::DnaInRna)
-    }
+    let may_be_dna = alphabets.present != [Alphabet::Protein] && letters.iter().all(is_code);
+    (may_be_dna && has_bases && !is_gap && letters.iter().any(|&letter| !is_base(letter))).then_some(Doubt::Codes)
 }

@@ -3,7 +3,7 @@
 //! A stretch of the text *belongs* to the lowest rule that holds it whole, so it crosses that rule's cut or lies in a
 //! leaf. Each search finds its hits once, in the rules that they belong to, and then hands them on to the copies.
 //!
-//! - [`pattern`] and [`table`] read what is asked, and [`doubts`] says what looks like a mistake in it.
+//! - [`pattern`] and [`oligos`] read what is asked, and [`doubts`] says what looks like a mistake in it.
 //! - [`scope`] makes the text that is searched, and knows its samples. [`alphabets`] tells DNA from RNA and protein.
 //! - [`joints`](crate::slp::joints) shows every short stretch once, which is where seeds are found.
 //! - [`places`] lists and counts the copies of what was found.
@@ -15,7 +15,8 @@ pub(super) mod alphabets;
 pub(super) mod changes;
 pub(crate) mod doubts;
 pub(crate) mod lift;
+mod lumped;
+pub(super) mod oligos;
 pub(crate) mod pattern;
 pub(super) mod places;
 pub(crate) mod scope;
-pub(super) mod table;

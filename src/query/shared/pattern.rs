@@ -2,16 +2,41 @@
 
 use std::io::Read;
 
-use super::table::{Row, Table, bare, column, is_bed, is_nucleotides};
+use super::oligos::{bare, has_sequence, is_nucleotides, name_column, starts_with_titles};
+use crate::base::doubt::Doubt;
 use crate::base::error::{Error, Result, printable};
+use crate::base::refusal::Refusal;
+use crate::base::sheet::{Column, Row, Sheet, is_sequence};
 use crate::base::unicode::lines;
 use crate::fasta::Collection;
 use crate::fasta::fastq::for_each_read;
 use crate::unpack::read_text;
 
-/// The words by which a header names its columns.
-const SEQUENCE: [&str; 9] = ["sequence", "seq", "pattern", "primer", "guide", "spacer", "oligo", "probe", "motif"];
-pub(crate) const NAME: [&str; 5] = ["name", "id", "gene", "label", "target"];
+const SEQUENCE: Column = Column {
+    what: "sequence",
+    words: &[
+        &["sequence", "sequences", "seq"],
+        &[
+            "pattern",
+            "primer",
+            "guide",
+            "spacer",
+            "protospacer",
+            "oligo",
+            "probe",
+            "motif",
+            "peptide",
+            "site",
+            "sg",
+            "sgrna",
+            "g",
+            "grna",
+            "cr",
+            "crrna",
+        ],
+    ],
+    others: Some(&["target", "query", "gene", "dna", "rna", "nucleotide", "protein", "recognition", "nt", "to"]),
+};
 
 /// What to [`search`](crate::search) for or to [`align`](crate::align), with a name for its hits.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,9 +95,17 @@ impl Pattern {
 
     /// The error for a pattern that cannot be used. `what` is its kind, and `cause` follows its name.
     pub(crate) fn refusal(&self, what: &str, cause: impl std::fmt::Display) -> Error {
+        Error::Mismatch(format!("{what} '{}' {cause}", self.shown()))
+    }
+
+    /// The error for a pattern whose answer would be wrong.
+    pub(crate) fn unanswerable(&self, what: &'static str, doubt: Doubt) -> Error {
+        Refusal::Unanswerable { what, name: self.shown(), doubt }.into()
+    }
+
+    fn shown(&self) -> String {
         const SHOWN: usize = 60;
-        let more = if self.name.len() > SHOWN { "..." } else { "" };
-        Error::Mismatch(format!("{what} '{}{more}' {cause}", printable(&self.name[..self.name.len().min(SHOWN)])))
+        printable(&self.name[..self.name.len().min(SHOWN)]) + if self.name.len() > SHOWN { "..." } else { "" }
     }
 
     /// The patterns of FASTA, or else those that `read_other` finds.
@@ -88,7 +121,7 @@ impl Pattern {
                 Ok(patterns)
             };
         }
-        let mut collection = Collection::new(Vec::new());
+        let mut collection = Collection::new(Vec::new()).lossless(false);
         collection.add(text, b"")?;
         let (mut letters, records) = collection.finish();
         let patterns = records.iter().map(|record| {
@@ -106,57 +139,53 @@ fn of_fastq(text: &[u8]) -> Result<Vec<Pattern>> {
     Ok(patterns)
 }
 
-/// The columns of the sequences and of their names: those that the header names, or else the only one that holds DNA.
-fn columns_of(table: &Table) -> Option<(usize, usize)> {
-    if let Some(titles) = &table.header {
-        let sequence_at = column(titles, &SEQUENCE)?;
-        let name_at = column(titles, &NAME).filter(|&at| at != sequence_at);
-        return Some((sequence_at, name_at.unwrap_or(usize::from(sequence_at == 0))));
-    }
-    let first = &table.rows.first()?.1;
-    let name_at = if is_bed(first) { 3 } else { 0 };
-    let is_dna = |at: &usize| {
-        let mut fields = table.rows.iter().filter_map(|(_, row)| row.get(*at)).filter(|field| !field.is_empty());
-        fields.clone().next().is_some() && fields.all(|field| is_nucleotides(field))
+/// The columns of the names and of the sequences in a table without a header.
+fn by_position(rows: &[Row<'_>]) -> Result<(Option<usize>, usize)> {
+    let width = rows.iter().map(Row::width).max().unwrap_or(0);
+    let (name, sequence) = match rows.first() {
+        Some(first) if first.is_bed() && width > 6 => (Some(3), 6),
+        _ if width > 1 => (Some(0), 1),
+        _ => (None, 0),
     };
-    match (name_at + 1..first.len()).filter(is_dna).collect::<Vec<_>>()[..] {
-        [sequence_at] if sequence_at > 1 => Some((sequence_at, name_at)),
-        _ => None,
+    if starts_with_titles(rows, sequence) && name.is_some() {
+        return Err(rows[0].unclear("no title says which column is the 'sequence'"));
     }
+    for row in rows.iter().filter(|_| sequence == 1) {
+        let (own, is_dna) = (bare(row.get(1)), |at: usize| is_sequence(&bare(row.get(at))));
+        if row.width() > 2 && (!is_nucleotides(&own) || (2..row.width()).any(is_dna)) {
+            return Err(row.unclear("it is unclear which column is the sequence; keep two, or title one 'sequence'"));
+        } else if is_dna(0)
+            && !own.is_empty()
+            && !is_dna(1)
+            && (row.get(0).len() > own.len() || !is_nucleotides(&own))
+            && is_nucleotides(row.get(0))
+        {
+            return Err(row.error(format!("'{}' is not a sequence; the name comes first", printable(row.get(1)))));
+        }
+    }
+    Ok((name, sequence))
 }
 
 /// Lines of a sequence, or of a name and a sequence, perhaps among other columns.
 fn of_table(text: &[u8]) -> Result<Vec<Pattern>> {
-    let table = Table::read(text, |row| column(&row[1..], &SEQUENCE).or(column(&row[..1], &SEQUENCE[..2])).is_some());
-    let columns = columns_of(&table);
-    // Among lines with names, an empty second column is a missing sequence.
-    let width = 1 + usize::from(table.rows.iter().any(|(_, row)| row.get(1).is_some_and(|field| !field.is_empty())));
-    let pattern = |(number, mut row): Row| {
-        while columns.is_none() && row.len() > width && row.pop_if(|last| last.is_empty()).is_some() {}
-        let (name, letters) = match (&row[..], columns) {
-            (_, Some((sequence_at, name_at))) => (row.get(name_at), row.get(sequence_at)),
-            ([letters], None) => return Ok(Pattern::new(letters)),
-            ([_, second, rest @ ..], None)
-                if rest.iter().any(|field| is_nucleotides(field)) || !rest.is_empty() && !is_nucleotides(second) =>
-            {
-                return Err(Error::syntax(
-                    number,
-                    "it is unclear which column is the sequence; keep two columns, or add a header that says 'sequence'",
-                ));
-            }
-            ([first, second], None) if is_nucleotides(first) && !is_nucleotides(second) && !second.is_empty() => {
-                return Err(Error::syntax(
-                    number,
-                    format!("'{}' is not a sequence; the name comes first", printable(second)),
-                ));
-            }
-            _ => (row.first(), row.get(1)),
-        };
-        let letters = letters.map(|letters| bare(letters)).unwrap_or_default();
-        if letters.is_empty() {
-            return Err(Error::syntax(number, "the sequence is missing; if this line is a title, start it with #"));
+    let mut sheet = Sheet::new(text, false);
+    let header = sheet.take_header(&[&SEQUENCE], has_sequence);
+    sheet.drop_notes();
+    let (name, sequence) = match &header {
+        Some(header) => {
+            let sequence = SEQUENCE.find(header, &[])?.unwrap_or_default();
+            (name_column(header, &[sequence]), sequence)
         }
-        Ok(Pattern::named(name.filter(|name| !name.is_empty()).unwrap_or(&letters), &letters))
+        None => by_position(&sheet.rows)?,
     };
-    table.rows.into_iter().map(pattern).collect()
+    let pattern = |row: &Row<'_>| {
+        let is_bare = header.is_none() && row.fields.len() == 1;
+        let letters = bare(row.get(if is_bare { 0 } else { sequence }));
+        if letters.is_empty() {
+            return Err(row.error("the sequence is missing; if this line is a title, start it with #"));
+        }
+        let name = name.map(|at| row.get(at)).filter(|name| !name.is_empty());
+        Ok(Pattern::named(name.unwrap_or(&letters), &letters))
+    };
+    sheet.rows.iter().map(pattern).collect()
 }

@@ -5,18 +5,21 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::alphabets::Alphabets;
+use super::lumped::lumped_genomes;
 use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result};
-use crate::convert::rearrange::{on_given_strands, with_overhangs};
+use crate::base::refusal::Refusal;
+use crate::convert::rearrange::{on_given_strands, with_overhangs, with_thymine};
 use crate::records::names::{Names, marked};
-use crate::records::{Per, Records};
+use crate::records::{Per, Record, Records};
 use crate::slp::Slp;
 
 /// The options that choose samples. Every question has them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chosen {
     pub names: Vec<Vec<u8>>,
-    pub per: Per,
+    /// `None` unless the user has said.
+    pub per: Option<Per>,
     pub is_by_site: bool,
 }
 
@@ -30,10 +33,11 @@ macro_rules! chosen_methods {
             self
         }
 
-        /// Says what counts as one sample. That is each record if a file holds many genomes.
+        /// Says what counts as one sample. That is each record if a file holds many genomes. Without it, an answer for
+        /// each sample is refused if the records of one look like separate genomes.
         #[must_use]
         pub fn per(mut self, per: $crate::records::Per) -> Self {
-            self.chosen.per = per;
+            self.chosen.per = Some(per);
             self
         }
     };
@@ -64,9 +68,14 @@ impl Chosen {
         Ok((0..records.len()).filter(|&index| marks.as_ref().is_none_or(|marks| marks[index])).collect())
     }
 
+    /// Why the samples of a balanced SLP cannot be taken as they are, unless the user has said how to take them.
+    pub fn lumped(&self, slp: &Slp) -> Option<Refusal> {
+        (self.per.is_none() && self.names.is_empty()).then(|| lumped_genomes(slp)).flatten()
+    }
+
     /// Groups some records into samples, each with its name.
     pub fn group(&self, records: &Records, indices: &[usize]) -> Vec<(Vec<u8>, Vec<usize>)> {
-        if self.per == Per::Record {
+        if self.per == Some(Per::Record) {
             let names = Names::of_all(records);
             return indices.iter().map(|&index| (names.key(records, index), vec![index])).collect();
         }
@@ -76,6 +85,16 @@ impl Chosen {
 
 /// Ranges of the searched text in which hits may start, in order, each with the alphabet of its records.
 pub(crate) type Stretches = Vec<(Range<u64>, Alphabet)>;
+
+/// Which records are circles, and how many letters past a circle's end a hit can need.
+#[derive(Clone, Copy)]
+pub(crate) struct Circles {
+    /// If not, only those whose headers say so are.
+    pub are_all: bool,
+    pub overhang: u64,
+    /// Whether a hit may go around more than once.
+    pub has_laps: bool,
+}
 
 /// How the searched text is made of the records that were given.
 #[derive(Debug)]
@@ -88,40 +107,51 @@ pub(crate) struct Scope {
     starts: Vec<(u64, usize)>,
     /// For each chosen record, by its index, the number of its sample.
     sample_numbers: Vec<u32>,
-    pub is_circular: bool,
+    /// Whether every record is taken for a circle, and not only those whose headers say so.
+    all_circular: bool,
+    /// Why the samples cannot be taken as they are, if they cannot.
+    lumped: Option<Refusal>,
     pub is_by_site: bool,
 }
 
 impl Scope {
-    /// The text to search, which has only the chosen records of a balanced SLP, on the strands that they were given on.
-    /// A circle is searched as its record, followed by an `overhang` of as many letters as a hit can need.
+    /// The text to search, which has only the chosen records of a balanced SLP, on the strands that they were given on,
+    /// and with T for U. A circle is searched as its record, followed by its overhang.
     pub fn new<'a>(
         slp: &'a Slp,
         alphabets: &Alphabets,
         chosen: &Chosen,
-        overhang: Option<u64>,
+        circles: Circles,
     ) -> Result<(Cow<'a, Slp>, Self)> {
-        let given = on_given_strands(slp)?;
+        let mut given = on_given_strands(slp)?;
+        if alphabets.has_uracil() {
+            given = Cow::Owned(with_thymine(&given)?);
+        }
         let mut scope = Self {
             stretches: vec![(0..given.text_len(), alphabets.present[0])],
             samples: Vec::new(),
             records: given.about.records.clone(),
             starts: Vec::new(),
             sample_numbers: Vec::new(),
-            is_circular: overhang.is_some(),
+            all_circular: circles.are_all,
+            lumped: chosen.lumped(slp),
             is_by_site: chosen.is_by_site,
         };
         if chosen.is_by_site {
             scope.records.as_deref().unwrap_or(&Records::default()).require_coordinates()?;
         }
         let Some(records) = given.about.records.clone() else {
-            let needs_records = !chosen.names.is_empty() || chosen.per == Per::Record || scope.is_circular;
+            let needs_records = !chosen.names.is_empty() || chosen.per == Some(Per::Record) || scope.all_circular;
             return if needs_records { Err(Error::no_records()) } else { Ok((given, scope)) };
         };
         let indices = chosen.indices(&records)?;
-        let searched = match overhang {
-            None if indices.len() == records.len() => given,
-            _ => Cow::Owned(with_overhangs(&given, &indices, overhang.unwrap_or(0))?),
+        let overhang_of = |record: Record<'_>| match circles.are_all || record.is_circular() {
+            true => circles.overhang.min(if circles.has_laps { u64::MAX } else { record.len }),
+            false => 0,
+        };
+        let searched = match indices.len() == records.len() && records.iter().all(|record| overhang_of(record) == 0) {
+            true => given,
+            false => Cow::Owned(with_overhangs(&given, &indices, overhang_of)?),
         };
         let placed = searched.records().expect("it is made of records");
         scope.starts = placed.iter().map(|record| record.start).zip(indices.iter().copied()).collect();
@@ -130,7 +160,7 @@ impl Scope {
             let mut all = Stretches::new();
             for &index in own {
                 let start = placed.at(indices.partition_point(|&other| other < index)).start;
-                let end = start + records.at(index).len + u64::from(overhang.is_none());
+                let end = start + records.at(index).len + u64::from(overhang_of(records.at(index)) == 0);
                 let alphabet = alphabets.of_record(index);
                 let joined = all.pop_if(|last| (last.0.end, last.1) == (start, alphabet));
                 all.push((joined.map_or(start, |last| last.0.start)..end, alphabet));
@@ -168,6 +198,12 @@ impl Scope {
 
     /// The length of a record, if it is taken for a circle.
     pub fn circle_len(&self, record: Option<usize>) -> Option<u64> {
-        Some(self.records.as_ref().filter(|_| self.is_circular)?.at(record?).len)
+        let record = self.records.as_ref()?.at(record?);
+        (self.all_circular || record.is_circular()).then_some(record.len)
+    }
+
+    /// Fails if an answer for each sample would count many genomes as one.
+    pub fn check_samples(&self) -> Result<()> {
+        self.lumped.clone().map_or(Ok(()), |refusal| Err(refusal.into()))
     }
 }

@@ -75,7 +75,7 @@ pub(crate) fn for_each_listed_member(input: &mut dyn MaySeek, visit: &mut VisitS
         #[expect(deprecated, reason = "only the number names a method that the crate was built without")]
         let (path, method, checksum) = (path_of(member.name_raw()), member.compression().to_u16(), member.crc32());
         if member.is_symlink() {
-            visit(&path, Stored::Link)?;
+            visit(&path, Stored::Link(None))?;
             continue;
         }
         match decoder(method, member.encrypted(), Box::new(BufReader::with_capacity(1 << 16, member))) {

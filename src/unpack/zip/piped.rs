@@ -160,7 +160,7 @@ pub(crate) fn for_each_piped_member(input: &mut dyn Read, visit: &mut VisitStore
                 contents.by_ref().take(MOST_LINK).read_to_end(&mut first)?;
                 let is_link = contents.1 < MOST_LINK && looks_like_link(&first);
                 let mut whole = (&first[..]).chain(&mut contents);
-                visit(&path, if is_link { Stored::Link } else { Stored::File(&mut whole) })?;
+                visit(&path, if is_link { Stored::Link(None) } else { Stored::File(&mut whole) })?;
                 io::copy(&mut contents, &mut io::sink())?;
                 Ok((contents.0.crc().sum(), contents.1))
             }

@@ -7,12 +7,12 @@ use std::path::Path;
 use xattr::FileExt;
 
 /// Where Linux keeps an access list. A file that has one shows the list's mask in place of its group's permissions.
-const ACCESS_LIST: &str = "system.posix_acl_access";
+pub(super) const ACCESS_LIST: &str = "system.posix_acl_access";
 /// These vouch for the old contents.
 const OF_CONTENTS: [&str; 3] = ["security.capability", "security.ima", "security.evm"];
 
 /// Gives `new`, which only its owner may use so far, what the file at `path` has. At no time does it allow more.
-pub fn take_over(new: &File, path: &Path, old: &Metadata) {
+pub(super) fn take_over(new: &File, path: &Path, old: &Metadata) {
     // Only root may give a file away, and some file systems have no owners, permissions or attributes.
     let keeps_group =
         fchown(new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(new, None, Some(old.gid()))).is_ok();
