@@ -33,6 +33,8 @@
 //! | SLP | occurrences of patterns | [`search`] |
 //! | SLP | genes; products of primer pairs | [`align`]; [`pcr`] |
 //! | SLP | distances between samples; new stretches; equal records | [`distances`], [`distances_from`]; [`novel`]; [`duplicates`] |
+//! | SLP and reference | each sample's variants; SNP distances | [`variants`]; [`snp_distances`] |
+//! | SLP and scheme | sequence types | [`types`] |
 //! | hit in a haplotype | its place on the reference | [`Lifter`] |
 //! | BWT | SLP | [`bwt_to_slp`] |
 //! | CDAWG | SLP | [`cdawg_to_slp`] |
@@ -133,13 +135,21 @@ pub use lcg::{Lcg, Variant};
 pub use lz::{Parse, ParseKind, Phrase};
 pub use query::distances::{DistOptions, Distance, Distances, Query, distances, distances_from, novel};
 pub use query::duplicates::duplicates;
-pub use query::genes::{AlignOptions, Alignment, Alignments, Likeness, align};
+pub use query::genes::{AlignOptions, Alignment, Alignments, GeneCopy, Likeness, align};
 pub use query::measures::{Measures, measures};
 pub use query::patterns::{Hit, Hits, Matches, SearchOptions, search};
 pub use query::products::{PcrOptions, PrimerPair, Product, Products, pcr};
-pub use query::shared::alleles::{Allele, Locus};
+pub use query::shared::alleles::Allele;
+pub use query::shared::answer::{Answer, Findings, Total};
 pub use query::shared::lift::{Lifter, OnReference};
+pub use query::shared::locus::Locus;
 pub use query::shared::pattern::Pattern;
+pub use query::shared::state::State;
+pub use query::types::{NewAllele, Scheme, TypeOptions, Types, types};
+pub use query::variants::{
+    Annotation, Mutations, Reference, Site, SnpDistance, SnpDistances, VariantOptions, Variants, snp_distances,
+    variants,
+};
 pub use records::text::Grammar;
 pub use records::text::Text;
 pub use records::{Per, Record, Records};

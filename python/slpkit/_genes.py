@@ -14,7 +14,7 @@ Pairs = Mapping[str, tuple[Letters, Letters]] | os.PathLike[str]
 
 
 class Alignment(NamedTuple):
-    """A local alignment, with the fields of slp-align. `pieces` is over 1 if it covers enough only with others."""
+    """One piece of a copy of a gene, with the fields of slp-align. It is `secondary` if another query took the locus."""
 
     query: str
     record: str | None
@@ -31,11 +31,27 @@ class Alignment(NamedTuple):
     pieces: int
     cigar: str
     cs: str
+    state: str
+    secondary: bool
 
     @property
     def identity(self) -> float:
-        """The percentage of the columns that are matches."""
-        return 100 * self.matches / self.columns
+        """The percentage of the known columns that are matches."""
+        return 100 * self.matches / (self.columns - self.unknown)
+
+
+class Copy(NamedTuple):
+    """A row of slp-align --report. `places` has the record, start, end and strand of each stretch that it lies in."""
+
+    sample: str | None
+    places: list[tuple[str | None, int, int, str]]
+    gene: str
+    identity: float
+    cover: float
+    state: str
+    changes: list[str]
+    unknown: list[str]
+    ties: list[str]
 
 
 class Product(NamedTuple):
@@ -57,6 +73,15 @@ class Alignments(Answer[_native.Alignments]):
     def __iter__(self) -> Iterator[Alignment]:
         for locus, query, rest in self._found.hits():
             yield Alignment._make((self._names[query], *self._place(locus), *rest))
+
+    def report(self) -> list[Copy]:
+        """The copies that took their loci, by sample and query."""
+        copies = []
+        for loci, query, rest, ties in self._found.copies():
+            places = [self._place(locus) for locus in loci]
+            names = [self._names[tie] for tie in ties]
+            copies.append(Copy(places[0][4], [place[:4] for place in places], self._names[query], *rest, names))
+        return copies
 
 
 class Products(Answer[_native.Products]):

@@ -69,7 +69,10 @@ def _distance(mismatches: int, edits: int | str | None) -> dict[str, object]:
 
 
 class Allele(NamedTuple):
-    """One distinct sequence that matched: the samples that have it, its differences, and where it first occurs."""
+    """One distinct sequence that matched: the samples that have it, its differences, and where it first occurs.
+
+    That of a gene also has its state, and the queries that fit it equally well.
+    """
 
     query: str
     carriers: list[str]
@@ -83,6 +86,8 @@ class Allele(NamedTuple):
     strand: str
     sample: str | None
     letters: str
+    state: str | None
+    ties: list[str]
 
 
 def listed(patterns: Patterns) -> list[tuple[bytes, bytes]] | os.PathLike[str]:
@@ -103,13 +108,12 @@ def chosen(samples: Iterable[str], per: Per, on_reference: bool = False) -> tupl
 class Answer(Generic[Found]):
     """What the three searches share. Making one warns of likely mistakes in `what` was asked."""
 
-    def __init__(
-        self, text: _native.Text, what: str, answer: tuple[Found, list[bytes], list[tuple[int, str]]], depth: int = 3
-    ) -> None:
+    def __init__(self, text: _native.Text, what: str, answer: tuple[Found, _native.Summary], depth: int = 3) -> None:
         self._found: Found = answer[0]
-        self._text, self._names = text, [decoded(name) for name in answer[1]]
+        self._text, self._summary = text, answer[1]
+        self._names = [decoded(name) for name in self._summary.names()]
         self._latest: tuple[int | None, str | None, str | None] = (None, None, None)
-        for cause, index in {cause: index for index, cause in reversed(answer[2])}.items():
+        for cause, index in {cause: index for index, cause in reversed(self._summary.doubts())}.items():
             warnings.warn(f"the {what} {self._names[index]!r} {cause}", stacklevel=depth)
 
     def _place(
@@ -123,11 +127,11 @@ class Answer(Generic[Found]):
 
     def carriers(self) -> dict[str, int]:
         """For each name, the number of samples that have it."""
-        return dict(zip(self._names, self._found.carriers(), strict=True))
+        return dict(zip(self._names, self._summary.carriers(), strict=True))
 
     def alleles(self) -> list[Allele]:
         """The distinct sequences that matched. For each name, those with the most carriers come first."""
-        names, alleles = self._found.alleles()
+        names, alleles = self._summary.alleles()
         samples = [decoded(name) for name in names]
         return [
             Allele(
@@ -139,8 +143,10 @@ class Answer(Generic[Found]):
                 changes,
                 *self._place(first),
                 letters.decode("latin-1"),
+                state,
+                [self._names[tie] for tie in ties],
             )
-            for query, carriers, hits, differences, unknown, changes, first, letters in alleles
+            for query, carriers, hits, differences, unknown, changes, first, letters, state, ties in alleles
         ]
 
 

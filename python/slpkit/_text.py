@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsIndex, TypedDict, TypeVar, overload
@@ -14,6 +15,7 @@ from ._genes import Alignments, Pairs, Products, listed_pairs
 from ._parse import Parse
 from ._record import Name, Record, decoded, encoded, sliced
 from ._search import Allele, Hit, HitWithLetters, Letters, Patterns, Per, Search, SearchOptions, chosen, listed
+from ._variants import Types, Variants
 
 if TYPE_CHECKING:
     import numpy
@@ -258,12 +260,17 @@ class Text:
         min_identity: float = 80,
         min_cover: float = 60,
         best: bool = False,
+        every_query: bool = False,
+        translate: bool = False,
+        genetic_code: int = 11,
+        circular: bool = False,
         samples: Iterable[str] = (),
         per: Per = None,
         on_reference: bool = False,
     ) -> Alignments:
-        """Aligns DNA queries locally, as slp-align does. They are given as the patterns of `search` are."""
-        settings = {"min_identity": min_identity, "min_cover": min_cover, "best": best}
+        """Aligns DNA or protein queries locally, as slp-align does. They are given as the patterns of `search` are."""
+        settings = {"min_identity": min_identity, "min_cover": min_cover, "best": best, "every_query": every_query}
+        settings |= {"translate": translate, "genetic_code": genetic_code, "circular": circular}
         answer = self._text.align(listed(queries), settings, chosen(samples, per, on_reference))
         return Alignments(self._text, "query", answer)
 
@@ -312,6 +319,32 @@ class Text:
         settings = {"k": k, "min_count": 1, "nearest": None, "max_distance": None}
         found = self._text.novel(_query(query), settings, chosen(samples, "sample"))
         return [Stretch(decoded(record), start, end, decoded(sample)) for record, start, end, sample in found]
+
+    def variants(
+        self,
+        reference: _files.AnyPath,
+        *,
+        gff: _files.AnyPath | None = None,
+        region: str | None = None,
+        mask: _files.AnyPath | None = None,
+        has: str | Iterable[str] = (),
+        samples: Iterable[str] = (),
+        per: Per = None,
+    ) -> Variants:
+        """Every sample's variants, as slp2vcf calls them. The reference is a file, or else the name of a sample."""
+        name, gff, mask = os.fsdecode(reference), gff and os.fsdecode(gff), mask and os.fsdecode(mask)
+        settings = {
+            "reference": name if os.path.exists(name) else encoded(name),
+            "gff": gff,
+            "region": None if region is None else encoded(region),
+            "mask": mask,
+            "has": [encoded(change) for change in (has.split(",") if isinstance(has, str) else has)],
+        }
+        return Variants(self._text.variants(settings, chosen(samples, per)), _files.unread([*self._read_from, name]))
+
+    def types(self, scheme: _files.AnyPath, *, samples: Iterable[str] = (), per: Per = None) -> Types:
+        """Each sample's sequence type and alleles, by the scheme in a folder, as in slp-type."""
+        return Types(*self._text.types(os.fsdecode(scheme), chosen(samples, per)))
 
     def duplicates(self) -> list[list[Record]]:
         """The groups of records that have the same sequence, but for its case."""

@@ -5,6 +5,7 @@ mod distances;
 mod joining;
 mod questions;
 mod sources;
+mod variants;
 
 use std::fs::File;
 use std::os::fd::{BorrowedFd, RawFd};
@@ -223,6 +224,14 @@ impl Text {
         })
     }
 
+    fn variants(&self, py: Python<'_>, how: variants::VariantSettings, chosen: Chosen) -> PyResult<variants::Variants> {
+        variants::Variants::find(py, self.0.clone(), how, chosen)
+    }
+
+    fn types(&self, py: Python<'_>, scheme: PathBuf, chosen: Chosen) -> PyResult<variants::Types> {
+        variants::types(py, self.0.clone(), scheme, chosen)
+    }
+
     fn select(&self, py: Python<'_>, keep: Vec<Vec<u8>>, drop: Vec<Vec<u8>>) -> PyResult<Self> {
         let archive = self.0.clone();
         long(py, move |_| Ok(Self::of_slp(slpkit::select(archive.slp()?.clone(), &slices(&keep), &slices(&drop))?)?))
@@ -311,9 +320,11 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(add, module)?)?;
     module.add_class::<joining::Target>()?;
     module.add_class::<Text>()?;
+    module.add_class::<questions::Summary>()?;
     module.add_class::<Matches>()?;
     module.add_class::<Alignments>()?;
     module.add_class::<Products>()?;
     module.add_class::<Distances>()?;
+    module.add_class::<variants::Variants>()?;
     module.add_class::<Parse>()
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use slpkit::{
-    AlignOptions, Allele, Archive, Doubt, Lifter, Locus, Pattern, PcrOptions, Per, PrimerPair, SearchOptions,
+    AlignOptions, Allele, Archive, Doubt, Findings, Lifter, Locus, Pattern, PcrOptions, Per, PrimerPair, SearchOptions,
 };
 
-use crate::calls::{Failure, as_keywords, long, reading};
+use crate::calls::{Failure, Watched, as_keywords, long, reading};
 use crate::sources::slices;
 
 /// The chosen samples, and whether each record is one; and whether places are to be the reference's.
@@ -46,6 +46,10 @@ pub struct AlignSettings {
     min_identity: f64,
     min_cover: f64,
     best: bool,
+    every_query: bool,
+    translate: bool,
+    genetic_code: u8,
+    circular: bool,
 }
 
 #[derive(FromPyObject)]
@@ -71,30 +75,23 @@ pub enum Pairs {
     File(PathBuf),
 }
 
-/// A result, the names of what was asked, and what looks like a mistake in that, with its index.
-pub type Answer<T> = PyResult<(T, Vec<Vec<u8>>, Vec<(usize, String)>)>;
+/// A result, and its summary.
+pub type Answer<T> = PyResult<(T, Summary)>;
 /// The last is the reference's contig, if the positions are on that.
 type LocusFields = (Option<usize>, u64, u64, bool, Option<Vec<u8>>);
-type AlleleFields = (usize, Vec<usize>, u64, u64, u64, Vec<String>, LocusFields, Vec<u8>);
-/// The names of the samples, and the alleles.
-type Alleles = (Vec<Vec<u8>>, Vec<AlleleFields>);
+type AlleleFields = (usize, Vec<usize>, u64, u64, u64, Vec<String>, LocusFields, Vec<u8>, Option<String>, Vec<usize>);
 
 impl Queries {
-    fn patterns(self, interrupt: &slpkit::Interrupt) -> Result<Vec<Pattern>, Failure> {
+    fn patterns(
+        self,
+        interrupt: &slpkit::Interrupt,
+        read: fn(Watched) -> slpkit::Result<Vec<Pattern>>,
+    ) -> Result<Vec<Pattern>, Failure> {
         match self {
             Self::Listed(all) => Ok(all.into_iter().map(|(name, letters)| Pattern::named(name, letters)).collect()),
-            Self::File(path) => reading(&path, interrupt, Pattern::read_sequences),
+            Self::File(path) => reading(&path, interrupt, read),
         }
     }
-}
-
-fn names_of(patterns: &[Pattern]) -> Vec<Vec<u8>> {
-    patterns.iter().map(|pattern| pattern.name().to_vec()).collect()
-}
-
-fn worded(doubts: &[(usize, Doubt)]) -> Vec<(usize, String)> {
-    let remedy = |doubt: &Doubt| doubt.remedy().map_or_else(String::new, |remedy| format!("; {}", as_keywords(remedy)));
-    doubts.iter().map(|(index, doubt)| (*index, format!("{doubt}{}", remedy(doubt)))).collect()
 }
 
 /// The text that was searched, and whether places are to be the reference's.
@@ -111,26 +108,60 @@ impl Searched {
     }
 }
 
-fn allele_fields(searched: &Searched, samples: Vec<&[u8]>, alleles: Vec<Allele>) -> Result<Alleles, Failure> {
-    let mut locus_fields = searched.placer()?;
-    let fields = |own: Allele| {
-        (
-            own.query,
-            own.carriers,
-            own.hits,
-            own.differences,
-            own.unknown,
-            own.changes,
-            locus_fields(own.first),
-            own.letters,
-        )
-    };
-    Ok((samples.into_iter().map(<[u8]>::to_vec).collect(), alleles.into_iter().map(fields).collect()))
+/// What all answers have.
+#[pyclass(frozen, module = "slpkit._native")]
+pub struct Summary(Arc<slpkit::Answer<dyn Findings>>, Searched);
+
+#[pymethods]
+impl Summary {
+    fn names(&self) -> Vec<Vec<u8>> {
+        self.0.names().to_vec()
+    }
+
+    /// What looks like a mistake in a query, after its index.
+    fn doubts(&self) -> Vec<(usize, String)> {
+        let remedy =
+            |doubt: &Doubt| doubt.remedy().map_or_else(String::new, |remedy| format!("; {}", as_keywords(remedy)));
+        self.0.doubts().iter().map(|(index, doubt)| (*index, format!("{doubt}{}", remedy(doubt)))).collect()
+    }
+
+    fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
+        let answer = self.0.clone();
+        long(py, move |_| Ok(answer.check_samples().map(|()| answer.carriers())?))
+    }
+
+    /// The names of the samples, and the alleles.
+    fn alleles(&self, py: Python<'_>) -> PyResult<(Vec<Vec<u8>>, Vec<AlleleFields>)> {
+        let (answer, searched) = (self.0.clone(), self.1.clone());
+        long(py, move |_| {
+            answer.check_samples()?;
+            let mut place = searched.placer()?;
+            let fields = |own: Allele| {
+                let Allele {
+                    query, carriers, hits, differences, unknown, changes, first, letters, state, ties, ..
+                } = own;
+                (
+                    query,
+                    carriers,
+                    hits,
+                    differences,
+                    unknown,
+                    changes,
+                    place(first),
+                    letters,
+                    state.map(|state| state.to_string()),
+                    ties,
+                )
+            };
+            let alleles = answer.alleles_in(searched.0.slp()?)?.into_iter().map(fields).collect();
+            Ok((answer.samples().into_iter().map(<[u8]>::to_vec).collect(), alleles))
+        })
+    }
 }
 
 #[pyclass(module = "slpkit._native")]
 pub struct Matches {
-    matches: slpkit::Matches,
+    matches: Arc<slpkit::Matches>,
     hits: slpkit::Hits,
     searched: Searched,
 }
@@ -156,10 +187,12 @@ impl Matches {
         let options = chosen.per(options.samples(&chosen.names()), SearchOptions::per).on_reference(chosen.2);
         let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
-            let patterns = queries.patterns(interrupt)?;
-            let matches = slpkit::search(archive.slp()?, &patterns, &options)?;
-            let doubts = worded(matches.doubts());
-            Ok((Self { hits: matches.hits(), matches, searched }, names_of(&patterns), doubts))
+            let patterns = queries.patterns(interrupt, Pattern::read_sequences)?;
+            let matches = Arc::new(slpkit::search(archive.slp()?, &patterns, &options)?);
+            Ok((
+                Self { hits: matches.hits(), matches: matches.clone(), searched: searched.clone() },
+                Summary(matches, searched),
+            ))
         })
     }
 }
@@ -180,22 +213,13 @@ impl Matches {
         let matches = self.matches.clone();
         long(py, move |_| Ok(matches.counts()))
     }
-
-    fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
-        let matches = self.matches.clone();
-        long(py, move |_| Ok(matches.check_samples().map(|()| matches.carriers())?))
-    }
-
-    fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
-        let (matches, searched) = (self.matches.clone(), self.searched.clone());
-        long(py, move |_| allele_fields(&searched, matches.samples(), matches.alleles(searched.0.slp()?)?))
-    }
 }
 
 #[pyclass(frozen, module = "slpkit._native")]
 pub struct Alignments(Arc<slpkit::Alignments>, Searched);
 
-type AlignmentFields = (LocusFields, usize, (u64, u64, u64, u64, u64, i64, usize, String, String));
+type AlignmentFields = (LocusFields, usize, (u64, u64, u64, u64, u64, i64, usize, String, String, String, bool));
+type CopyFields = (Vec<LocusFields>, usize, (f64, f64, String, Vec<String>, Vec<String>), Vec<usize>);
 
 impl Alignments {
     pub fn find(
@@ -206,13 +230,17 @@ impl Alignments {
         chosen: Chosen,
     ) -> Answer<Self> {
         let options = AlignOptions::new().min_identity(how.min_identity).min_cover(how.min_cover).best(how.best);
+        let options = options
+            .every_query(how.every_query)
+            .translate(how.translate)
+            .genetic_code(how.genetic_code)
+            .circular(how.circular);
         let options = chosen.per(options.samples(&chosen.names()), AlignOptions::per).on_reference(chosen.2);
         let searched = Searched(archive.clone(), chosen.2);
         long(py, move |interrupt| {
-            let queries = queries.patterns(interrupt)?;
-            let found = slpkit::align(archive.slp()?, &queries, &options)?;
-            let doubts = worded(found.doubts());
-            Ok((Self(Arc::new(found), searched), names_of(&queries), doubts))
+            let queries = queries.patterns(interrupt, Pattern::read_queries)?;
+            let found = Arc::new(slpkit::align(archive.slp()?, &queries, &options)?);
+            Ok((Self(found.clone(), searched.clone()), Summary(found, searched)))
         })
     }
 }
@@ -222,7 +250,19 @@ impl Alignments {
     fn hits(&self, py: Python<'_>) -> PyResult<Vec<AlignmentFields>> {
         let fields = |hit: slpkit::Alignment, locus: LocusFields| {
             let slpkit::Alignment { query_start, query_end, matches, columns, unknown, score, pieces, .. } = hit;
-            let rest = (query_start, query_end, matches, columns, unknown, score, pieces, hit.cigar(), hit.cs());
+            let rest = (
+                query_start,
+                query_end,
+                matches,
+                columns,
+                unknown,
+                score,
+                pieces,
+                hit.cigar(),
+                hit.cs(),
+                hit.state.to_string(),
+                hit.is_secondary,
+            );
             (locus, hit.query, rest)
         };
         let (found, searched) = (self.0.clone(), self.1.clone());
@@ -232,20 +272,24 @@ impl Alignments {
         })
     }
 
-    fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
-        let found = self.0.clone();
-        long(py, move |_| Ok(found.carriers()))
-    }
-
-    fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
+    /// The copies that took their loci.
+    fn copies(&self, py: Python<'_>) -> PyResult<Vec<CopyFields>> {
         let (found, searched) = (self.0.clone(), self.1.clone());
-        long(py, move |_| allele_fields(&searched, found.samples(), found.alleles()))
+        long(py, move |_| {
+            let mut place = searched.placer()?;
+            let fields = |copy: slpkit::GeneCopy| {
+                let (loci, (changes, unknowns)) =
+                    (copy.loci().into_iter().map(&mut place).collect(), copy.changes_and_unknowns());
+                (loci, copy.query, (copy.identity, copy.cover, copy.state.to_string(), changes, unknowns), copy.ties)
+            };
+            Ok(found.copies().filter(|copy| copy.beaten_by.is_none()).map(fields).collect())
+        })
     }
 }
 
 #[pyclass(frozen, module = "slpkit._native")]
 pub struct Products {
-    products: slpkit::Products,
+    products: Arc<slpkit::Products>,
     searched: Searched,
 }
 
@@ -262,9 +306,8 @@ impl Products {
                 }
                 Pairs::File(path) => reading(&path, interrupt, PrimerPair::read_all)?,
             };
-            let products = slpkit::pcr(archive.slp()?, &pairs, &options)?;
-            let doubts = worded(&products.doubts());
-            Ok((Self { products, searched }, pairs.iter().map(|pair| pair.name().to_vec()).collect(), doubts))
+            let products = Arc::new(slpkit::pcr(archive.slp()?, &pairs, &options)?);
+            Ok((Self { products: products.clone(), searched: searched.clone() }, Summary(products, searched)))
         })
     }
 }
@@ -277,15 +320,5 @@ impl Products {
             let mut place = searched.placer()?;
             Ok(products.hits().map(|own| (place(own.locus), own.pair, own.mismatches)).collect())
         })
-    }
-
-    fn carriers(&self, py: Python<'_>) -> PyResult<Vec<u64>> {
-        let products = self.products.clone();
-        long(py, move |_| Ok(products.check_samples().map(|()| products.carriers())?))
-    }
-
-    fn alleles(&self, py: Python<'_>) -> PyResult<Alleles> {
-        let (products, searched) = (self.products.clone(), self.searched.clone());
-        long(py, move |_| allele_fields(&searched, products.samples(), products.alleles(searched.0.slp()?)?))
     }
 }

@@ -15,13 +15,15 @@ pub enum Doubt {
     ProteinInDna,
     /// It is DNA, and the text holds only proteins.
     DnaInProtein,
+    /// It is a protein to be aligned, and the text holds proteins, not their genes.
+    ProteinInProtein,
     /// It holds signs of a regular expression that the text lacks.
     Expression,
     /// It has no `-`, and the text has, as the rows of a multiple alignment do.
     GapsInText,
     /// It has `-`, and the text has not.
     GapsInPattern,
-    /// It is a query that is too short or too plain for [`align`](crate::align) to find.
+    /// It is a query that is too short for [`align`](crate::align) to find.
     NoSeed,
     /// It is a primer pair that gives only products above the greatest length.
     LongProducts,
@@ -41,6 +43,7 @@ impl Doubt {
             Self::Expression => "--degenerate (-d) reads IUPAC codes, and slp-pcr finds two patterns near each other",
             Self::GapsInText => "store the sequences without their gaps",
             Self::NoSeed => "slp-grep finds it exactly",
+            Self::ProteinInProtein => "slp-grep --edits finds it among proteins",
             Self::LongProducts => "raise --max-length",
             Self::AcrossOrigin => "--circular takes each record for a circle",
             _ => return None,
@@ -55,10 +58,11 @@ impl fmt::Display for Doubt {
             Self::HasPam => "still has its PAM",
             Self::ProteinInDna => "looks like a protein, but the text is DNA or RNA",
             Self::DnaInProtein => "looks like DNA, but the text holds proteins, and nothing is translated",
+            Self::ProteinInProtein => "is a protein, and so is the text; proteins are aligned to DNA only",
             Self::Expression => "looks like a regular expression, but is taken letter for letter",
             Self::GapsInText => "would miss hits, because the text has '-' gaps, which count as letters",
             Self::GapsInPattern => "holds '-' gaps, which count as letters and which the text lacks",
-            Self::NoSeed => "is too short, or too plain a repeat, to be found by its words",
+            Self::NoSeed => "is too short to be aligned: that takes 31 bases, or 11 residues, in a row",
             Self::LongProducts => "gives only products above the greatest length",
             Self::NotFacing => "has no product, though both primers bind in one record; write each from 5' to 3'",
             Self::AcrossOrigin => "has no product, since its primers face each other only across a record's origin",

@@ -18,6 +18,8 @@ pub const MAX_HEADER_LEN: u64 = 1 << 24;
 pub const MAX_SAMPLE_LEN: u64 = 4096;
 /// Letters that one symbolic allele of a VCF file stands for.
 pub const MAX_ALLELE_LEN: u64 = 1 << 31;
+/// Bytes in the reference that variants are called against.
+pub const MAX_REFERENCE_LEN: u64 = 4_000_000_000;
 /// Patterns in one search.
 pub const MAX_PATTERNS: u64 = 2_000_000_000;
 /// Bytes in a pattern.

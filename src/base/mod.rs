@@ -12,6 +12,7 @@ pub(crate) mod minima;
 pub(crate) mod numbers;
 pub(crate) mod ordered;
 pub(crate) mod progress;
+pub(crate) mod protein;
 pub(crate) mod refusal;
 pub(crate) mod rows;
 pub(crate) mod sheet;

@@ -31,6 +31,40 @@ pub enum Refusal {
     LumpedGenomes { sample: String, records: usize },
     #[error("'{sample}' has no k-mer, so it has no distance: that takes {k} bases in a row")]
     NoKmer { sample: String, k: usize },
+    #[error("there is no genetic code {0} among NCBI's, or its stops depend on their places")]
+    UnknownCode(u8),
+    #[error("the query '{name}' has a stop at codon {codon}, so it is no gene in this frame and genetic code")]
+    NotCoding { name: String, codon: usize },
+    #[error("no sample has much of the {what}; is it of another species?")]
+    OtherSpecies { what: &'static str },
+    #[error("the annotation is that of another reference: {why}")]
+    OtherAnnotation { why: &'static str },
+    #[error("the record '{record}' was made from another reference, whose contig has the same name and length")]
+    OtherCoordinates { record: String },
+    #[error("the {what} has no DNA")]
+    NoDna { what: &'static str },
+    #[error("the reference has two contigs named '{name}'; is it one genome?")]
+    RepeatedContig { name: String },
+    #[error("the reference has no contig '{name}'")]
+    UnknownContig { name: String },
+    #[error("VCF cannot name the contig '{name}'; rename it in the reference")]
+    NoVcfName { name: String },
+    #[error("region '{label}' has no bases, or lies past the end of its contig")]
+    EmptyRegion { label: String },
+    #[error("there is no CDS or gene in it")]
+    NoCodingSequence,
+    #[error("no sample can have '{change}': {why}")]
+    ImpossibleChange { change: String, why: String },
+    #[error("there is no variable site at which every sample has a base")]
+    NoCoreSite,
+    #[error("chains lead to one sample, and there are {samples}")]
+    NotOneSample { samples: usize },
+    #[error("'{first}' and '{second}' have no position of the reference in common, so they have no distance")]
+    NothingCompared { first: String, second: String },
+    #[error("a scheme is a folder with a FASTA file for each locus, and this has none")]
+    NoScheme,
+    #[error("two different alleles have the number '{number}'; a header must end in its number, as adk_12 does")]
+    RepeatedAllele { number: String },
     #[error("there is no pair of samples")]
     NoPair,
     #[error("there would be {pairs} pairs or more to keep, and the limit is {limit}")]
@@ -52,7 +86,10 @@ impl Refusal {
             Self::ContigsWithoutCalls { .. } => "--all-contigs takes them, and --called-contigs leaves them out",
             Self::Unanswerable { doubt, .. } => return doubt.remedy(),
             Self::LumpedGenomes { .. } => "--per record takes each apart, and --per sample keeps them together",
-            Self::NoKmer { .. } => "slp-select --drop leaves a sample out",
+            Self::NotOneSample { .. } => "--sample chooses one",
+            Self::NoKmer { .. } | Self::NoCoreSite | Self::NothingCompared { .. } => {
+                "slp-select --drop leaves a sample out"
+            }
             Self::NoPair => "--per record takes each record for one",
             Self::TooManyPairs { .. } => "a low --nearest or --max-distance keeps fewer",
             _ => return None,

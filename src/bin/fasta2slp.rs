@@ -29,7 +29,7 @@ use slpkit::{AnyFile, Compressor, Slp, Verdict};
 #[derive(Parser)]
 #[command(after_help = "Examples:
   fasta2slp a.fa b.fa.gz | slp2lz -o genomes.lz
-  find . -name '*.fa' | sort | fasta2slp --files-from - -o genomes.slp
+  find . -name '*.fa' | sort | fasta2slp --files-from - -o all.slp
   # Before the originals are deleted
   fasta2slp --compare genomes.lz a.fa b.fa.gz")]
 struct Args {

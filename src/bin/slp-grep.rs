@@ -3,9 +3,11 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use clap::Parser;
-use slpkit::cli::{HitTables, InputArg, SampleArgs, Tool, borrowed, question_files, read_each, report, shown};
+use slpkit::cli::{
+    HitTables, InputArg, SampleArgs, Summary, SummaryArgs, Tool, borrowed, question_files, read_each, report, shown,
+};
 use slpkit::{Pattern, SearchOptions};
 
 /// Find patterns in any kind of file, without unpacking it
@@ -66,20 +68,10 @@ struct Args {
     #[arg(long)]
     forward_only: bool,
     /// Print each pattern and its number of hits
-    #[arg(short, long)]
+    #[arg(short, long, conflicts_with_all = ["matrix", "alleles", "carriers"])]
     count: bool,
-    /// Print a table of counts, with a row for each sample and a column for each pattern
-    #[arg(long, conflicts_with = "count")]
-    matrix: bool,
-    /// Print each distinct sequence that matched, with its carriers and its differences; with --matrix, which sample has which
-    #[arg(long, conflicts_with = "count")]
-    alleles: bool,
-    /// Print each pattern, its number of hits, and the number of samples that have one
-    #[arg(long, conflicts_with_all = ["count", "matrix", "alleles"])]
-    carriers: bool,
-    /// Give the reference's contig and positions, in a file from vcf2slp; --alleles then goes site by site
-    #[arg(long)]
-    on_reference: bool,
+    #[command(flatten)]
+    tables: SummaryArgs,
     #[command(flatten)]
     samples: SampleArgs,
 }
@@ -101,12 +93,14 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         true => (args.pattern, args.file),
         false => (None, args.pattern.map(PathBuf::from)),
     };
-    let is_by_sample = args.matrix || args.alleles || args.carriers;
-    let output = tool.text_output(if args.count || is_by_sample { &["tsv"] } else { &["bed", "tsv"] })?;
+    let summary = args.tables.summary();
+    let output = tool.text_output(if args.count || summary.is_some() { &["tsv"] } else { &["bed", "tsv"] })?;
     let input = file.map(InputArg::from).unwrap_or_default();
     let lists = question_files(args.pattern_file, "patterns", &input, &output)?;
     if let Some(name) = typed.as_ref().filter(|&name| Path::new(name).is_file()) {
-        tool.warn(format_args!("the pattern '{}' is the name of a file; -f takes the patterns in it", shown(name)));
+        let cause = format!("the pattern '{}' is the name of a file; -f takes the patterns in it", shown(name));
+        ensure!(!name.as_encoded_bytes().iter().any(|byte| b"./".contains(byte)), cause);
+        tool.warn(cause);
     }
     let has_edits = args.edits.is_some();
     let options = args.edits.unwrap_or_else(|| SearchOptions::new().mismatches(args.mismatches));
@@ -118,30 +112,23 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let options = options.degenerate(args.degenerate).forward_only(args.forward_only).circular(args.circular);
     let options =
         args.samples.per(options.best(args.best).samples(&borrowed(&args.samples.names(&output)?)), SearchOptions::per);
-    let options = options.on_reference(args.on_reference);
+    let options = options.on_reference(args.tables.on_reference);
 
-    let slp = tool.read_balanced(&input)?;
-    if args.matrix || args.circular {
+    let slp = args.tables.read_text(&input, tool)?;
+    if args.circular {
         report::records_of(slp.records()).context(input.name())?;
     }
-    tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
     let mut patterns = Vec::from_iter(typed.map(|pattern| Pattern::new(pattern.as_encoded_bytes())));
     patterns
         .extend(read_each(&lists, if slp.records().is_some() { Pattern::read_sequences } else { Pattern::read_all })?);
     let found = slpkit::search(&slp, &patterns, &options)?;
-    if is_by_sample {
-        found.check_samples().context(input.name())?;
-    }
-    let names: Vec<&[u8]> = patterns.iter().map(Pattern::name).collect();
-    tool.warn_of_doubts(found.doubts(), "pattern", &names);
-    let tables = HitTables::new(&names, &slp, args.on_reference);
-    output.write(|out| match () {
-        () if args.alleles => tables.write_alleles(&found.alleles(&slp)?, args.matrix.then(|| found.samples()), out),
-        () if args.matrix && args.best => tables.write_distance_matrix(&found, out),
-        () if args.matrix => tables.write_count_matrix(found.counts_by_sample(), out),
-        () if args.carriers => tables.write_carriers(&found, out),
-        () if args.count => tables.write_counts(found.counts(), out),
-        () => tables.write_hits(&found, has_edits, args.letters, out),
+    tool.warn_of_doubts(found.doubts(), "pattern", found.names());
+    let tables = HitTables::new(found.names(), &slp, args.tables.on_reference);
+    output.write(|out| match summary {
+        Some(Summary::Matrix) if args.best => tables.write_distance_matrix(&found, out),
+        Some(summary) => tables.write_summary(&found, summary, out),
+        None if args.count => tables.write_counts(found.counts(), out),
+        None => tables.write_hits(&found, has_edits, args.letters, out),
     })
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::Parser;
-use slpkit::cli::{HitTables, InputArg, SampleArgs, Tool, borrowed, question_files, read_each, report};
+use slpkit::cli::{HitTables, InputArg, SampleArgs, SummaryArgs, Tool, borrowed, question_files, read_each, report};
 use slpkit::{PcrOptions, PrimerPair};
 
 /// Find the products of primer pairs in a collection, without unpacking it
@@ -44,47 +44,30 @@ struct Args {
     /// Add a column with the product's letters, from the forward primer to the reverse one
     #[arg(long, conflicts_with_all = ["matrix", "alleles", "carriers"])]
     letters: bool,
-    /// Print a table of counts, with a row for each sample and a column for each pair
-    #[arg(long)]
-    matrix: bool,
-    /// Print each distinct product, with its carriers and its mismatches; with --matrix, which sample has which
-    #[arg(long)]
-    alleles: bool,
-    /// Print each pair, its number of products, and the number of samples that have one
-    #[arg(long, conflicts_with_all = ["matrix", "alleles"])]
-    carriers: bool,
-    /// Give the reference's contig and positions, in a file from vcf2slp; --alleles then goes site by site
-    #[arg(long)]
-    on_reference: bool,
+    #[command(flatten)]
+    tables: SummaryArgs,
     #[command(flatten)]
     samples: SampleArgs,
 }
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
-    let is_by_sample = args.matrix || args.alleles || args.carriers;
-    let output = tool.text_output(if is_by_sample { &["tsv"] } else { &["bed", "tsv"] })?;
+    let summary = args.tables.summary();
+    let output = tool.text_output(if summary.is_some() { &["tsv"] } else { &["bed", "tsv"] })?;
     let pairs = read_each(&question_files(args.pair_file, "primers", &args.input, &output)?, PrimerPair::read_all)?;
     let options = PcrOptions::new().mismatches(args.mismatches).exact_end(args.exact_end).max_length(args.max_length);
     let options = args
         .samples
         .per(options.circular(args.circular).samples(&borrowed(&args.samples.names(&output)?)), PcrOptions::per);
-    let options = options.on_reference(args.on_reference);
+    let options = options.on_reference(args.tables.on_reference);
 
-    let slp = tool.read_balanced(&args.input)?;
+    let slp = args.tables.read_text(&args.input, tool)?;
     report::records_of(slp.records()).context(args.input.name())?;
-    tool.warn_if_unplaced(slp.records().filter(|_| args.on_reference));
     let found = slpkit::pcr(&slp, &pairs, &options)?;
-    if is_by_sample {
-        found.check_samples().context(args.input.name())?;
-    }
-    let names: Vec<&[u8]> = pairs.iter().map(PrimerPair::name).collect();
-    tool.warn_of_doubts(&found.doubts(), "pair", &names);
-    let tables = HitTables::new(&names, &slp, args.on_reference);
-    output.write(|out| match () {
-        () if args.alleles => tables.write_alleles(&found.alleles(&slp)?, args.matrix.then(|| found.samples()), out),
-        () if args.matrix => tables.write_count_matrix(found.counts_by_sample(), out),
-        () if args.carriers => tables.write_carriers(&found, out),
-        () => tables.write_products(&found, args.letters, out),
+    tool.warn_of_doubts(found.doubts(), "pair", found.names());
+    let tables = HitTables::new(found.names(), &slp, args.tables.on_reference);
+    output.write(|out| match summary {
+        Some(summary) => tables.write_summary(&found, summary, out),
+        None => tables.write_products(&found, args.letters, out),
     })
 }
 

@@ -21,7 +21,7 @@ use clap::{Args, FromArgMatches, Parser};
 pub use input::genomes::{Choice, Genomes};
 pub use input::list::{InputList, Listed, first_fields, read_mask, regions_in};
 pub use input::queries::read_dist_queries;
-pub use input::question::{question_files, read_each, read_queries};
+pub use input::question::{SummaryArgs, question_files, read_each, read_reference, with_folders};
 pub use input::samples::{PerArg, SampleArgs, borrowed, named};
 pub use input::{Input, InputArg};
 pub use messages::warnings::FastaWarnings;
@@ -31,9 +31,9 @@ pub use process::allocator::Allocator;
 use process::{allocator, fatal, watcher};
 pub use tables::distances;
 pub use tables::heat_map::write_heat_map;
-pub use tables::hits::HitTables;
+pub use tables::hits::{HitTables, Summary};
 pub use tables::plot::write_plot;
-pub use tables::report;
+pub use tables::{report, variants};
 
 use crate::base::error::printable;
 

@@ -90,8 +90,12 @@ impl<'a> Entry<'a> {
     }
 
     /// `in_line` says whether the entry before was the end of a file with no last line end, and is updated.
-    fn steps(self, in_line: &mut bool) -> impl Iterator<Item = Portion<'a>> + use<'a> {
-        let Layout { before, lines, .. } = self.layout();
+    fn steps(self, is_first: bool, in_line: &mut bool) -> impl Iterator<Item = Portion<'a>> + use<'a> {
+        let Layout { mut before, lines, .. } = self.layout();
+        // After a record, a file's opening `#` lines, or its GFF3, would be read as more sequence.
+        if !is_first && crate::base::unicode::lines(before).any(|(_, line)| line.trim_ascii().starts_with(b"#")) {
+            before = &[];
+        }
         let start = [self.start(before, *in_line), lines[0].gap.to_vec()].concat();
         let last = lines[lines.len() - 1].gap.iter().rfind(|byte| !b" \t\x1a\xef\xbb\xbf".contains(byte));
         *in_line = !matches!(last, Some(b'\n' | b'\r'));
@@ -188,7 +192,7 @@ pub(super) fn write_entries(
     out: &mut dyn Write,
 ) -> Result<()> {
     let mut in_line = false;
-    let mut steps = entries.flat_map(|entry| entry.steps(&mut in_line)).fuse();
+    let mut steps = entries.enumerate().flat_map(|(number, entry)| entry.steps(number == 0, &mut in_line)).fuse();
     in_order(
         |task: &mut WriteTask<'_>| task.plan(&mut steps),
         |task| task.work(read, encoding),

@@ -1,6 +1,7 @@
 //! Landmarks: stretches of 32 bases around one of a few words that are their own reverse complements. So both strands
 //! have their landmarks in the same places, and two texts that have many of the same are alike.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
@@ -11,7 +12,7 @@ use crate::base::word::mix;
 use crate::grammar::letters::code_of;
 use crate::grammar::{Rules, Symbol};
 use crate::slp::Slp;
-use crate::slp::joints::{Joint, slide};
+use crate::slp::joints::{Joint, Joints};
 
 const LANDMARK_LEN: usize = 32;
 /// Together they are at one place in 64.
@@ -52,10 +53,12 @@ pub(crate) struct Landmark {
 
 /// All landmarks of a text that `is_wanted` takes, in time that follows its grammar. Several rules may have one.
 pub(crate) fn of_grammar(slp: &Slp, is_wanted: fn(Keys) -> bool) -> Vec<Landmark> {
-    let phase = Phase::start("find landmarks", slp.symbols() as u64);
-    let visit = |(): &mut (), found: &mut Vec<Landmark>, joint: Joint<'_>| {
+    let phase = Phase::start("find landmarks", 0);
+    let visit = |found: &mut Vec<Landmark>, _, joint: Joint<'_>| {
         let wanted = in_letters(joint.letters).filter(|&(_, keys)| is_wanted(keys));
         found.extend(wanted.map(|(at, keys)| Landmark { rule: joint.rule, start: joint.start + at as u64, keys }));
     };
-    slide(slp, LANDMARK_LEN, &phase, || (), visit).into_iter().flatten().collect()
+    let found = Joints::new(Cow::Borrowed(slp)).slide((slp.symbols(), Symbol::at), LANDMARK_LEN, Vec::new, visit);
+    phase.finish(format!("{} landmarks", found.iter().map(Vec::len).sum::<usize>()));
+    found.into_iter().flatten().collect()
 }

@@ -27,7 +27,8 @@ fn records(rng: &mut StdRng, genome: &[u8], count: usize) -> Records {
         }
         parents.push(letters.clone());
         if rng.random_ratio(1, 4) {
-            letters = letters[random::range(rng, genome.len())].to_vec();
+            let part = random::range(rng, genome.len());
+            letters = letters[part.start.saturating_sub(90)..part.end.max(90)].to_vec();
         }
         if rng.random_ratio(1, 4) {
             reverse_complement(&mut letters);
@@ -42,8 +43,26 @@ fn genome(rng: &mut StdRng) -> Vec<u8> {
     [random::dna(rng, 120), repeats].concat()
 }
 
+#[test]
+fn reads_of_any_depth_are_near_their_own_genome() {
+    for_seeds(0..12, |rng| {
+        let (genome, depth) = (random::dna(rng, 60_000), random::pick(rng, &[5, 5, 10, 30, 100, 300]));
+        let mut fastq = Vec::new();
+        for _ in 0..depth * genome.len() / 150 {
+            let read = &genome[rng.random_range(0..genome.len() - 150)..][..150];
+            let read =
+                read.iter().map(|&base| if rng.random_ratio(1, 150) { random::pick(rng, b"ACGT") } else { base });
+            fastq.extend([b"@r\n", &read.collect::<Vec<u8>>()[..], b"\n+\n", &[b'I'; 150], b"\n"].concat());
+        }
+        let reads = Query::of_reads(b"reads", [&fastq[..]], &DistOptions::new()).unwrap();
+        let slp = random::collection(rng, &[(b"own".to_vec(), genome)]);
+        let distance = distances_from(&[reads], &slp, &DistOptions::new()).unwrap().between(0, 0).unwrap();
+        assert!(distance < 0.0005, "{distance} at a depth of {depth}");
+    });
+}
+
 /// Some grammar of the records, perhaps oriented or by way of another kind of file.
-fn stored(rng: &mut StdRng, records: &Records) -> Slp {
+pub(super) fn stored(rng: &mut StdRng, records: &Records) -> Slp {
     let slp = random::collection(rng, records);
     match rng.random_range(0..5) {
         0 => crate::lz_to_slp(&crate::slp_to_lz(&slp, &Default::default()).unwrap()).unwrap(),
@@ -87,11 +106,12 @@ fn jaccard(row: &Row) -> f64 {
     row.2[0] as f64 / row.2.iter().sum::<u64>().max(1) as f64
 }
 
-fn rows(found: crate::Result<Distances>, k: usize) -> Vec<Row> {
+/// The first that has the number `reads` makes up for what it has missed, so it can only be nearer.
+fn rows(found: crate::Result<Distances>, k: usize, reads: Option<usize>) -> Vec<Row> {
     let checked = |pair: crate::Distance| {
         let row = (pair.first, pair.second, [pair.shared, pair.only_first, pair.only_second]);
         let mash = (-(2.0 * jaccard(&row) / (1.0 + jaccard(&row))).ln() / k as f64).min(1.0);
-        assert!((pair.distance - mash).abs() < 1e-12);
+        assert!((pair.distance - mash).abs() < 1e-12 || reads == Some(pair.first) && pair.distance < mash);
         row
     };
     found.unwrap().pairs().map(checked).collect()
@@ -109,16 +129,19 @@ fn all_pairs_the_nearest_and_the_near_are_those_of_plain_sets() {
             (0..sets.len()).map(|a| (0..sets.len()).map(|b| row([&sets; 2], a, b)).collect()).collect();
         let once: Vec<Row> = all.concat().into_iter().filter(|row| row.0 < row.1).collect();
         let found = distances(&slp, &options);
+        if sets.len() < 2 || sets.iter().any(Kmers::is_empty) {
+            return assert!(matches!(found, Err(crate::Error::Refused(_))));
+        }
         let near = found.as_ref().unwrap().pairs().map(|pair| pair.distance <= 0.004).collect::<Vec<_>>();
-        assert_eq!(rows(found, k), once);
+        assert_eq!(rows(found, k, None), once);
         let kept: Vec<Row> = once.into_iter().zip(near).filter(|own| own.1).map(|own| own.0).collect();
-        assert_eq!(rows(distances(&slp, &options.clone().max_distance(0.004)), k), kept);
+        assert_eq!(rows(distances(&slp, &options.clone().max_distance(0.004)), k, None), kept);
         let nearest = all.into_iter().flat_map(|mut own| {
             own.retain(|row| row.0 != row.1);
             own.sort_by(|a, b| jaccard(b).total_cmp(&jaccard(a)));
             own.into_iter().take(3)
         });
-        assert_eq!(rows(distances(&slp, &options.nearest(3)), k), nearest.collect::<Vec<_>>());
+        assert_eq!(rows(distances(&slp, &options.nearest(3)), k, None), nearest.collect::<Vec<_>>());
     });
 }
 
@@ -161,13 +184,16 @@ fn queries_reads_and_new_stretches_are_those_of_plain_sets() {
         let options = options.min_count(min_count);
         let reads = Query::of_reads(b"reads", fastq.iter().map(Vec::as_slice), &options).unwrap();
         let queries = [Query::of_collection(query).unwrap(), reads];
+        if query_sets.iter().chain(&stored_sets).any(Kmers::is_empty) {
+            return assert!(matches!(distances_from(&queries, &slp, &options), Err(crate::Error::Refused(_))));
+        }
         let of_query =
             |a: usize| (0..stored_sets.len()).map(|b| row([&query_sets, &stored_sets], a, b)).collect::<Vec<_>>();
         assert_eq!(
-            rows(distances_from(&queries, &slp, &options), k),
+            rows(distances_from(&queries, &slp, &options), k, Some(query_sets.len() - 1)),
             (0..query_sets.len()).flat_map(of_query).collect::<Vec<_>>()
         );
-        let nearest = rows(distances_from(&queries, &slp, &options.nearest(1)), k);
+        let nearest = rows(distances_from(&queries, &slp, &options.nearest(1)), k, Some(query_sets.len() - 1));
         assert_eq!(Some(nearest.last().unwrap().2[0]), of_query(query_sets.len() - 1).iter().map(|row| row.2[0]).max());
     });
 }

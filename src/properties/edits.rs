@@ -92,12 +92,14 @@ fn in_collections_on_both_strands_and_in_circles() {
         let (text, records) = collection.finish();
         let wanted: Vec<Vec<u8>> = (0..3)
             .map(|_| pattern(rng, &dna[..record_len.min(dna.len())], if degenerate { b"ARYNK" } else { b"ACGT" }, most))
+            .map(|letters| if degenerate { letters } else { random::without_n(letters) })
             .collect();
         let (slp, patterns) = (
             random::slp(rng, &text).with_records(records.clone()).unwrap(),
             wanted.iter().map(Pattern::new).collect::<Vec<_>>(),
         );
-        let options = SearchOptions::new().edits(most).degenerate(degenerate).circular(circular);
+        let options =
+            SearchOptions::new().edits(most).degenerate(degenerate).circular(circular).per(crate::Per::Sample);
         let matches = search(&slp, &patterns, &options).unwrap();
         let hits: Vec<Hit> = matches.hits().collect();
         assert!(hits.is_sorted_by_key(|hit| (hit.record, hit.start, hit.pattern, hit.reverse)));

@@ -2,9 +2,11 @@
 
 use rand::prelude::*;
 
+use super::distances::stored;
 use super::{for_seeds, random};
 use crate::base::dna::reverse_complement;
-use crate::{AlignOptions, Alignment, Pattern, Per, align};
+use crate::base::protein::GeneticCode;
+use crate::{AlignOptions, Alignment, GeneCopy, Pattern, Per, State, align};
 
 /// Checks that a hit's CIGAR, `cs` string and counts are true of the record and the query.
 fn check(hit: &Alignment, query: &[u8], record: &[u8]) {
@@ -28,7 +30,7 @@ fn check(hit: &Alignment, query: &[u8], record: &[u8]) {
             score += if is_match {
                 2
             } else if operation == "M" {
-                -3
+                if theirs[j] == b'N' { 0 } else { -3 }
             } else {
                 -2
             };
@@ -83,8 +85,14 @@ fn planted_genes_are_found_whole_or_in_pieces() {
         for sample in 0..12 {
             let (gene, allele) = alleles.choose(rng).unwrap();
             let is_split = *gene > 0 && rng.random_ratio(1, 3);
-            for part in allele.chunks(if is_split { allele.len().div_ceil(2) } else { allele.len() }) {
-                let mut record = [flanks.choose(rng).unwrap(), part, flanks.choose(rng).unwrap()].concat();
+            for (number, part) in
+                allele.chunks(if is_split { allele.len().div_ceil(2) } else { allele.len() }).enumerate()
+            {
+                let mut sides = [0, 1].map(|_| &flanks.choose(rng).unwrap()[..]);
+                if is_split {
+                    sides[1 - number] = &[];
+                }
+                let mut record = [sides[0], part, sides[1]].concat();
                 if rng.random() {
                     reverse_complement(&mut record);
                 }
@@ -103,30 +111,128 @@ fn planted_genes_are_found_whole_or_in_pieces() {
             assert!(row[*gene].unwrap().cover > 85.0 && row.iter().flatten().count() == 1, "{row:?}");
         }
         let alleles = found.alleles();
-        assert_eq!(alleles.iter().map(|allele| allele.hits).sum::<u64>(), hits.len() as u64);
-        for hit in &hits {
-            let own: Vec<_> = alleles.iter().filter(|allele| allele.letters == hit.letters()).collect();
-            let sample = usize::from(records[hit.locus.record.unwrap()].0[0] - b'a');
-            assert!(own.len() == 1 && own[0].carriers.contains(&sample));
+        assert_eq!(alleles.iter().map(|allele| allele.hits).sum::<u64>(), planted.len() as u64);
+        for (sample, copy) in found.copies().enumerate() {
+            assert!(alleles.iter().any(|allele| allele.letters == copy.letters() && allele.carriers.contains(&sample)));
+            assert_eq!(copy.state == State::Split, planted[sample].1 == 2);
         }
         let by_record = align(&random::collection(rng, &records), &queries, &options.per(Per::Record)).unwrap();
         assert_eq!(by_record.carriers().iter().sum::<u64>(), planted.iter().filter(|own| own.1 == 1).count() as u64);
     });
 }
 
+/// A gene with tandem repeats, some of them at its ends.
+fn repetitive_gene(rng: &mut StdRng) -> Vec<u8> {
+    let mut part = |_| {
+        let (unit, times) =
+            random::pick(rng, &[(120, 1), (400, 1), (1, 90), (2, 40), (6, 19), (6, 90), (45, 12), (170, 3)]);
+        random::dna(rng, unit).repeat(times)
+    };
+    (0..4).flat_map(&mut part).collect()
+}
+
+/// The records of a sample that has some copies of a gene, as real assemblies have them.
+fn assembly(rng: &mut StdRng, gene: &[u8], flank: &[u8]) -> Vec<Vec<u8>> {
+    let mut genome = flank[random::range(rng, flank.len())].to_vec();
+    for _ in 0..rng.random_range(1..4) {
+        let rate = random::pick(rng, &[0.0, 0.01, 0.08]);
+        let (mut copy, at) = (mutated(rng, gene, rate), rng.random_range(0..gene.len() / 2));
+        match rng.random_range(0..6) {
+            0 => drop(copy.splice(at..at, flank[..700].iter().copied())),
+            1 => copy[at..at + 60].fill(b'N'),
+            2 => drop(copy.drain(at..at + 90)),
+            _ => {}
+        }
+        genome.extend([&copy[..], &flank[random::range(rng, flank.len())]].concat());
+    }
+    let mut contigs: Vec<Vec<u8>> = genome.chunks(rng.random_range(300..4000)).map(<[u8]>::to_vec).collect();
+    contigs.iter_mut().filter(|_| rng.random()).for_each(|contig| reverse_complement(contig));
+    contigs
+}
+
 #[test]
-fn every_hit_in_a_repetitive_text_is_a_true_alignment() {
-    for_seeds(0..300, |rng| {
-        let dna: Vec<u8> =
-            random::text(rng, 3000).iter().map(|&byte| b"ACGTACGTACGTN"[usize::from(byte) % 13]).collect();
-        let records: Vec<_> =
-            dna.chunks(rng.random_range(20..2000)).map(|part| (b"a".to_vec(), part.to_vec())).collect();
-        let mut query = dna[random::range(rng, dna.len())].to_vec();
-        query = [mutated(rng, &query, 0.05), random::dna(rng, 3)].concat();
-        let options = AlignOptions::new().min_cover(0.0).min_identity(70.0);
-        for hit in align(&random::collection(rng, &records), &[Pattern::new(&query)], &options).unwrap().hits() {
-            check(&hit, &query, &records[hit.locus.record.unwrap()].1);
-            assert!(10 * hit.matches >= 7 * hit.columns);
+fn rows_depend_on_the_text_alone_and_a_stricter_threshold_finds_no_more() {
+    for_seeds(0..150, |rng| {
+        let (gene, flank) = (repetitive_gene(rng), random::dna(rng, 1500));
+        let mut samples: Vec<(u8, Vec<Vec<u8>>)> =
+            (b'a'..b'f').map(|name| (name, assembly(rng, &gene, &flank))).collect();
+        samples[0].1.push([&flank[..50], &gene, &gene[gene.len() - 24..]].concat());
+        let queries = [gene.clone(), mutated(rng, &gene, 0.02)];
+        let patterns: Vec<Pattern> = queries.iter().map(Pattern::new).collect();
+        let mut rows = |options: AlignOptions| {
+            samples.shuffle(rng);
+            let of_sample = |(name, own): &(u8, Vec<Vec<u8>>)| {
+                own.iter().map(|contig| (vec![*name], contig.clone())).collect::<Vec<_>>()
+            };
+            let records: Vec<_> = samples.iter().flat_map(of_sample).collect();
+            let found = align(&stored(rng, &records), &patterns, &options.per(Per::Sample)).unwrap();
+            let row = |copy: GeneCopy| {
+                assert!(copy.pieces.windows(2).all(|two| two[0].query_end <= two[1].query_start));
+                let piece = |hit: &Alignment| {
+                    let (sample, letters) = &records[hit.locus.record.unwrap()];
+                    check(hit, &queries[hit.query], letters);
+                    (sample.clone(), letters.clone(), hit.locus.start, hit.locus.reverse, hit.cs())
+                };
+                (
+                    copy.query,
+                    copy.is_exact(),
+                    copy.state,
+                    copy.pieces.iter().map(piece).collect::<Vec<_>>(),
+                    copy.beaten_by,
+                )
+            };
+            let mut rows: Vec<_> = found.copies().map(row).collect();
+            rows.sort();
+            rows
+        };
+        let lenient = rows(AlignOptions::new().min_cover(20.0));
+        assert!(lenient.iter().any(|row| row.0 == 0 && row.1), "the exact copy is not exact");
+        assert_eq!(lenient, rows(AlignOptions::new().min_cover(20.0)));
+        let strict = rows(AlignOptions::new().min_cover(90.0).min_identity(97.0));
+        assert!(
+            !strict.is_empty()
+                && strict.iter().all(|row| lenient.iter().any(|other| (row.0, &row.3) == (other.0, &other.3)))
+        );
+    });
+}
+
+#[test]
+fn a_protein_is_found_in_any_frame_with_its_changes_stops_and_frameshifts() {
+    let code = GeneticCode::numbered(11).unwrap();
+    for_seeds(0..200, |rng| {
+        let codons = std::iter::repeat_with(|| random::dna(rng, 3)).filter(|codon| code.residue(codon) != b'*');
+        let gene: Vec<u8> = [b"ATG".to_vec()].into_iter().chain(codons.take(299)).flatten().collect();
+        let (protein, mut copy, at) = (code.translate(&gene), gene.clone(), rng.random_range(40..260));
+        let (kind, new) = (rng.random_range(0..4), if protein[at] == b'W' { (b"GCT", 'A') } else { (b"TGG", 'W') });
+        match kind {
+            0 => copy[3 * at..][..3].copy_from_slice(new.0),
+            1 => copy[3 * at..][..3].copy_from_slice(b"TAA"),
+            2 => drop(copy.remove(3 * at + 1)),
+            _ => copy[3 * at..][..3].fill(b'N'),
+        }
+        copy[0] = random::pick(rng, b"AGT");
+        let before = rng.random_range(0..400);
+        let mut record = [random::dna(rng, before), copy, random::dna(rng, 100)].concat();
+        if rng.random() {
+            reverse_complement(&mut record);
+        }
+        let is_translated = rng.random();
+        let query = Pattern::new(if is_translated { gene } else { [&protein[..], b"*"].concat() });
+        let found = align(
+            &stored(rng, &vec![(b"a".to_vec(), record)]),
+            &[query],
+            &AlignOptions::new().translate(is_translated),
+        );
+        let [copy] = &found.unwrap().copies().collect::<Vec<_>>()[..] else { panic!("there is not one copy") };
+        let ((changes, unknowns), old) = (copy.changes_and_unknowns(), char::from(protein[at]));
+        match kind {
+            0 => assert_eq!((copy.state, changes), (State::Whole, vec![format!("{old}{}{}", at + 1, new.1)])),
+            1 => assert_eq!((copy.state, changes), (State::Stop(at + 1), vec![format!("{old}{}*", at + 1)])),
+            2 => assert!(
+                matches!(copy.state, State::Frameshift(residue) if residue.abs_diff(at + 1) < 6) && copy.cover > 98.0,
+                "{copy:?}"
+            ),
+            _ => assert_eq!((changes, unknowns), (vec![], vec![(at + 1).to_string()])),
         }
     });
 }

@@ -15,6 +15,7 @@ mod random;
 mod routes;
 mod search;
 mod sorted_suffixes;
+mod variants;
 mod word_graph;
 
 use std::ops::Range;

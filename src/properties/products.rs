@@ -103,7 +103,15 @@ fn a_pam_must_match_and_is_part_of_the_hit() {
         let (slp, guides) = (random::collection(rng, &records), [Pattern::new(&guide)]);
         let with_pam = |options: SearchOptions| if is_first { options.pam_first(pam) } else { options.pam(pam) };
         let found =
-            search(&slp, &guides, &with_pam(SearchOptions::new().mismatches(most).degenerate(rng.random()))).unwrap();
+            match search(&slp, &guides, &with_pam(SearchOptions::new().mismatches(most).degenerate(rng.random()))) {
+                Err(crate::Error::Refused(_)) => {
+                    let own_end = &guide[if is_first { 0 } else { len - pam.len() }..];
+                    return assert!(
+                        len >= 20 + pam.len() && mismatches(pam, own_end) == 0 && expected.iter().all(|hit| hit.4 > 0)
+                    );
+                }
+                found => found.unwrap(),
+            };
         let rows: Vec<_> =
             found.hits().map(|hit| (hit.record, hit.start, hit.end, hit.reverse, hit.mismatches)).collect();
         assert_eq!(rows, expected);

@@ -189,3 +189,8 @@ pub fn collection(rng: &mut StdRng, records: &[(Vec<u8>, Vec<u8>)]) -> Slp {
     let (text, table) = collection.finish();
     slp(rng, &text).with_records(table).unwrap()
 }
+
+/// The same letters with A for N, since a pattern with codes is refused unless it is degenerate.
+pub fn without_n(letters: Vec<u8>) -> Vec<u8> {
+    letters.into_iter().map(|letter| if letter == b'N' { b'A' } else { letter }).collect()
+}

@@ -72,6 +72,8 @@ fn collections_are_searched_by_record_strand_and_sample() {
         let (text, records) = collection.finish();
         let samples: Vec<&[u8]> = records.samples().into_iter().filter(|_| rng.random()).collect();
         let wanted = patterns(rng, &dna, if degenerate { b"ARYNNKBH" } else { b"ACGT" }, most as usize + 1);
+        let wanted: Vec<_> =
+            wanted.into_iter().map(|letters| if degenerate { letters } else { random::without_n(letters) }).collect();
         let circular = rng.random_ratio(1, 3);
         let options =
             SearchOptions::new().mismatches(most).degenerate(degenerate).forward_only(forward_only).circular(circular);

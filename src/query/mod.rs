@@ -7,3 +7,5 @@ pub(crate) mod measures;
 pub(crate) mod patterns;
 pub(crate) mod products;
 pub(crate) mod shared;
+pub(crate) mod types;
+pub(crate) mod variants;

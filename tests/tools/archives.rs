@@ -85,8 +85,9 @@ fn folders_gff3_comments_and_proteins() {
     let shell = with_genomes();
     shell.write("c.gff", "##gff-version 3\nc\tsource\tgene\t1\t4\t.\t+\t.\tID=g>1\n##FASTA\n>c\nACGT\n");
     shell.write("d.fasta", "# made by hand\n#\n>d\nGG\n");
-    assert_eq!(shell.ok("fasta2slp c.gff d.fasta | slp2fasta"), ">c\nACGT\n>d\nGG\n");
-    shell.ok("for file in c.gff d.fasta; do fasta2slp --lossless $file | slp2fasta | cmp - $file; done");
+    assert_eq!(shell.ok("fasta2slp c.gff d.fasta | slp2fasta -n 60"), ">c\nACGT\n>d\nGG\n");
+    assert_eq!(shell.ok("fasta2slp d.fasta c.gff | slp2fasta"), "# made by hand\n#\n>d\nGG\n>c\nACGT\n");
+    shell.ok("for file in c.gff d.fasta; do fasta2slp $file | slp2fasta | cmp - $file; done");
     shell.refuses("head -n 2 c.gff | fasta2slp", "no ##FASTA section");
 
     shell.ok("tar -cf all.tar a.fa b.fa p.faa; mkdir -p in/s1 in2; cp c.gff d.fasta p.faa a.fa in; cp b.fa in/s1; cp a.fa in2");
@@ -126,7 +127,7 @@ fn an_output_is_what_its_name_says_or_there_is_a_warning() {
     let shell = Shell::with_files();
     shell.ok("for tool in 'slp2fasta genomes.lz' 'slp-grep GATC genomes.lz' 'slp-stat t.lz' 'slp-expand t.lz' 'slp2lex g.slp' 'slp-export --to tsv t.lz'; do
             for packing in gz:gzip xz:xz lzma:xz; do
-                $tool -o out.${packing%:*}; same \"$tool\" '${packing#*:} -dc out.${packing%:*}'
+                rm -f out.*; $tool -o out.${packing%:*}; same \"$tool\" '${packing#*:} -dc out.${packing%:*}'
             done
         done
         for suffix in bz2 zst; do

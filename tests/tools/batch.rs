@@ -21,7 +21,8 @@ fn a_batch_redoes_only_what_a_change_needs() {
     let shell = with_genomes();
     let steps = |change: &str| {
         let log = shell.ok(&format!("options=; {change}; {MAKE} LCG_OPTIONS=\"$options\"\n{COMPARE}"));
-        ["fasta2slp", "slp-cat", "lcg2lz"].map(|tool| log.lines().filter(|line| line.starts_with(tool)).count())
+        ["fasta2slp", "slp-cat", "lcg2lz"]
+            .map(|tool| log.lines().filter(|line| line.split("&& ").any(|command| command.starts_with(tool))).count())
     };
     let first = steps(":");
     assert!(first[0] == 60 && first[1] > 3, "{first:?}");
@@ -150,8 +151,12 @@ fn a_vcf_for_each_chromosome_gives_the_parse_of_one_run() {
             .count()
     };
     assert_eq!([steps(":"), steps(":"), steps("echo >> in/10.vcf"), steps("echo >> ref.fa")], [5, 0, 3, 5]);
-    let with_a_plasmid = shell.ok(&format!("printf '>Z\\nAC\\n' >> ref.fa; {run} 2> /dev/null"));
-    assert_eq!(with_a_plasmid.matches("--all-contigs").count(), 1, "{with_a_plasmid}");
+    shell
+        .run(&format!("cp ref.fa was; printf '>Z\\nAC\\n' >> ref.fa; {run}"))
+        .code(2)
+        .stdout(contains("--all-contigs"));
+    shell.write("in/0Y.vcf", calls("Y 2 . T A . . . GT . 1"));
+    shell.ok(&format!("mv was ref.fa; {run}; test $(slp2fasta --list out/collection.lz | grep -c '#Y') = 2"));
     shell.write("in/10.vcf", calls("10 2 . G A . . . GT 0|1 1|1").replace("\tA\n", "\tC\n"));
     shell.run(&run).code(2).stdout(contains("do not all have the same samples"));
 }

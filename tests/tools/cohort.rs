@@ -107,9 +107,9 @@ fn haplotypes_are_those_of_bcftools() {
                         tail -n +2 | tr -d '\n'; echo
                 done; done; done
             }}
-            vcf2slp -q -f mixed.fa ours.vcf > g.slp; same expected 'slp-expand g.slp'
-            bcftools view -Ob ours.vcf | vcf2slp -q -f upper.fa | cmp - g.slp
-            if (({seed} < 5)); then same 'expected -e FILTER=\"low\"' 'vcf2slp -q --pass -f mixed.fa ours.vcf | slp-expand'; fi"#
+            vcf2slp -q --like-bcftools --called-contigs -f mixed.fa ours.vcf > g.slp; same expected 'slp-expand g.slp'
+            bcftools view -Ob ours.vcf | vcf2slp -q --like-bcftools --called-contigs -f upper.fa | cmp - g.slp
+            if (({seed} < 5)); then same 'expected -e FILTER=\"low\"' 'vcf2slp -q --like-bcftools --called-contigs --pass -f mixed.fa ours.vcf | slp-expand'; fi"#
         ));
     }
 }
@@ -132,20 +132,27 @@ Y 1 . T C . . . GT 1 0 0
 fn names_order_options_and_the_closing_warning() {
     let shell = with_calls(RECORDS);
     let warning = "1 variant skipped for overlap, 1 symbolic allele left out, 1 unphased genotype";
-    let fasta = shell.warns("vcf2slp -f ref.fa calls.vcf | slp2fasta --sample A#1 --sample A#2", warning);
+    let fasta = shell.warns(
+        "vcf2slp --like-bcftools --called-contigs -f ref.fa calls.vcf | slp2fasta --sample A#1 --sample A#2",
+        warning,
+    );
     assert_eq!(fasta, ">A#1#Y\nCTTT\n>A#1#1\nGATTAGATTACA\n>A#2#1\nGGCCTTACAGATTACA\n");
-    let text = |options: &str| shell.ok(&format!("vcf2slp -q -f ref.fa {options} calls.vcf | slp-expand | xargs"));
+    let text = |options: &str| {
+        shell.ok(&format!(
+            "vcf2slp -q --like-bcftools --called-contigs -f ref.fa {options} calls.vcf | slp-expand | xargs"
+        ))
+    };
     assert_eq!(text("-r 1:2-4 -s C,A --with-reference"), "ATT GTT GTT ATT GCCTT\n");
     assert_eq!(text("-r 1:1-3 -s ^C --pass"), "GAT GGT GAT GAT\n");
     assert_eq!(text("-r Y -S <(printf 'B\\r\\nA\\r\\n')"), "TTTT CTTT\n");
     assert_eq!(
-        shell.ok("cut -f 1-8 calls.vcf | vcf2slp -q -f ref.fa | slp2fasta"),
+        shell.ok("cut -f 1-8 calls.vcf | vcf2slp -q --like-bcftools --called-contigs -f ref.fa | slp2fasta"),
         ">consensus#1#Y\nCTTT\n>consensus#1#1\nGGCCTTAGATTACA\n"
     );
-    shell.ok(r"vcf2slp -q -f ref.fa calls.vcf > g.slp; fasta2slp ref.fa | slp2lz > ref.lz
+    shell.ok(r"vcf2slp -q --like-bcftools --called-contigs -f ref.fa calls.vcf > g.slp; fasta2slp ref.fa | slp2lz > ref.lz
         grep -v '^Y' calls.vcf | gzip > one.gz; grep -v '^1' calls.vcf | xz > other.xz
-        same 'vcf2slp -q -f ref.lz other.xz one.gz | slp2lz' 'slp2lz g.slp'
-        { printf '\xef\xbb\xbf'; sed 's/$/\r\n\r/' calls.vcf; } | vcf2slp -q -f ref.fa | cmp - g.slp");
+        same 'vcf2slp -q --like-bcftools --called-contigs -f ref.lz other.xz one.gz | slp2lz' 'slp2lz g.slp'
+        { printf '\xef\xbb\xbf'; sed 's/$/\r\n\r/' calls.vcf; } | vcf2slp -q --like-bcftools --called-contigs -f ref.fa | cmp - g.slp");
 }
 
 #[test]
@@ -172,5 +179,5 @@ fn bad_calls_are_refused_and_leave_no_file() {
         r#"head -c -28 "$ROOT/sample-cohort/calls.vcf.gz" | vcf2slp -f "$ROOT/sample-cohort/chr20.fa.gz""#,
         "truncated",
     );
-    shell.warns("vcf2slp -f ref.fa -r 1:10-12 calls.vcf > out", "no record lies in the region");
+    shell.warns("vcf2slp --like-bcftools -f ref.fa -r 1:10-12 calls.vcf > out", "no record lies in the region");
 }

@@ -13,7 +13,7 @@ fn with_records(records: &[&str]) -> Shell {
         _ => panic!("{record}"),
     } + "\n";
     let header = HEADER.replace("ID=1>", "ID=c>").replace("ID=Y>", "ID=p>").replace("\tB\tC", "");
-    let header = header.replace("#CHROM", "##FORMAT=<ID=LEN,Number=1,Type=Integer,Description=\"Length\">\n#CHROM");
+    let header = header.replace("#CHROM", "##FORMAT=<ID=LEN,Number=1,Type=Integer,Description=\"Length\">\n##FORMAT=<ID=FT,Number=1,Type=String,Description=\"Filter\">\n##FORMAT=<ID=PS,Number=1,Type=Integer,Description=\"Set\">\n#CHROM");
     let shell = Shell::new();
     shell.write("ref.fa", ">c\nACGTTGCAAGGC\n>p\nGGGGCCCCAT\n");
     shell.write("calls.vcf", header + &records.iter().map(line).collect::<String>());
@@ -39,15 +39,22 @@ fn calls_as_callers_write_them() {
         (&["c 1 A <*> . GT:LEN .:3", "c 4 T C . 1", "c 9 A <*> END=11 ."], "--missing n", "NNNCTGCANNNC"),
         (&["c 2 C T . 0/1", "c 4 T A,G . 1/2", "c 6 G A . 1/1"], "--iupac", "AYGRTACAAGGC"),
     ] {
-        let shell = with_records(records);
-        let text = |calls: &str| shell.ok(&format!("{calls} | vcf2slp -q -f ref.fa {options} | slp-expand | xargs"));
+        let (shell, contigs) =
+            (with_records(records), if options == "--all-contigs" { "" } else { "--called-contigs" });
+        let text = |calls: &str| {
+            shell
+                .ok(&format!("{calls} | vcf2slp -q --like-bcftools -f ref.fa {options} {contigs} | slp-expand | xargs"))
+        };
         assert_eq!(text("cat calls.vcf").trim(), expected, "{records:?}");
         if shell.has("bcftools") {
             assert_eq!(text("bcftools view -Ob calls.vcf").trim(), expected, "{records:?} as BCF");
         }
     }
     let shell = with_records(&["c 10 A G . 1"]);
-    assert_eq!(shell.ok("sed s/AAGG/AARG/ ref.fa > r.fa; vcf2slp -q -f r.fa calls.vcf | slp-expand"), "ACGTTGCAAGGC\n");
+    assert_eq!(
+        shell.ok("sed s/AAGG/AARG/ ref.fa > r.fa; vcf2slp -q -r c -f r.fa calls.vcf | slp-expand"),
+        "ACGTTGCAAGGC\n"
+    );
     shell.refuses("sed s/AAGG/AAYG/ ref.fa > r.fa; vcf2slp -f r.fa calls.vcf", "is this the right reference?");
     for alt in ["I", "D", "DEL"] {
         with_records(&[&format!("c 4 T {alt} . 1")]).refuses("vcf2slp -f ref.fa calls.vcf", &format!("ALT '{alt}'"));
@@ -55,21 +62,72 @@ fn calls_as_callers_write_them() {
 }
 
 #[test]
+fn nothing_is_made_up_by_default() {
+    for (records, options, expected) in [
+        (&["c 4 TTG T . .|0", "c 5 T A . 1|0"][..], "", "ACGNANCAAGGC ACGTTGCAAGGC"),
+        (&["c 4 T C . 1", "p 2 G A . ."], "", "ACGCTGCAAGGC"),
+        (&["c 4 T C . ./.", "c 9 A C . 0/0"], "-r c:3-5", "GNT GNT"),
+        (&["c 3 G <*> END=5 0", "c 8 A C . 1", "c 10 G <NON_REF> END=11 0"], "", "NNGTTNNCNGGN"),
+        (&["c 1 A <*> . GT:LEN 0:12", "c 4 T C . GT:LEN .:."], "", "ACGTTGCAAGGC"),
+        (
+            &["c 4 T C . GT:FT 0/1:low", "c 6 G A . GT:FT 1|1:PASS", "c 8 A C . GT:FT 0/0:low"],
+            "",
+            "ACGNTACAAGGC ACGNTACAAGGC",
+        ),
+        (&["c 4 T C . GT:PS 0|1:4", "c 6 G A . GT:PS 1|1:6", "c 8 A C . GT:PS 1|0:4"], "", "ACGTTACCAGGC ACGCTACAAGGC"),
+        (&["c 4 T C . 0/1", "c 6 G A . ./0"], "--iupac", "ACGYTNCAAGGC"),
+        (&["c 2 C <INV> END=6 1"], "", "ACCAACCAAGGC"),
+        (&["c 2 C <DUP> END=4 1", "c 4 T A . 1"], "", "ACGTGATGCAAGGC"),
+        (&["c 2 C <CN0>,<CN3> END=4 1|2"], "", "ACTGCAAGGC ACGTGTGTTGCAAGGC"),
+        (&["c 2 C <DEL> END=2;SVLEN=-3 1"], "", "ACGCAAGGC"),
+        (&["c 2 CGTT N SVLEN=-3 1", "c 8 AA N SVLEN=-2 1"], "", "ACGCGGC"),
+        (&["c 2 C <INS:ME:ALU> SVLEN=3 1"], "", "ACNNNGTTGCAAGGC"),
+        (&["c 2 C <CNV> END=4 0"], "", "ACGTTGCAAGGC"),
+    ] {
+        let shell = with_records(records);
+        let text = |calls: &str| {
+            shell.ok(&format!("{calls} | vcf2slp --called-contigs -f ref.fa {options} | slp-expand | xargs"))
+        };
+        assert_eq!(text("cat calls.vcf").trim(), expected, "{records:?}");
+        if shell.has("bcftools") {
+            assert_eq!(text("bcftools view -Ob calls.vcf").trim(), expected, "{records:?} as BCF");
+        }
+    }
+    for (records, cause) in [
+        (&["c 4 T C . 0/1"][..], "it is unphased; --iupac gives one sequence a sample, and --like-bcftools"),
+        (
+            &["c 4 T C . 0|1", "c 6 G A . GT:PS 0|1:6"],
+            "c:6: the sample 'A' has a heterozygous call whose phase is not known",
+        ),
+        (&["c 2 C <CNV> END=4 1"], "carries the allele <CNV>"),
+        (&["c 2 C <INS> . 1"], "carries the allele <INS>"),
+        (&["c 2 C C]p:5] . 1"], "carries the allele C]p:5]"),
+        (&["c 4 T C . 1"], "such as 'p'; --all-contigs takes them, and --called-contigs"),
+    ] {
+        with_records(records).refuses("vcf2slp -f ref.fa calls.vcf", cause);
+    }
+    let shell = with_records(&["c 4 T C . 1"]);
+    let masked = |bed: &str| {
+        format!(
+            r"sed 's/\t.\t.\tGT/\tlow\t.\tGT/' calls.vcf | vcf2slp -r c -f ref.fa --mask <(printf '{bed}') | slp-expand"
+        )
+    };
+    assert_eq!(shell.ok(&masked(r"End,Chrom,Start\n8,c,6\n")), "ACGNTGNNAGGC\n");
+    shell.refuses(r"printf 'a,b,c\nc,6,8\n' > mask; vcf2slp -r c -f ref.fa --mask mask calls.vcf", "mask: line 1");
+}
+
+#[test]
 fn what_vcf2slp_leaves_out_or_cannot_know_is_named() {
     let shell = with_records(&["c 2 C T . /1|0", "c 4 T C . ./."]);
-    for cause in [
-        "'p' has no record, and is left out; --all-contigs",
-        "1 unphased genotype",
-        "2 missing calls taken as the reference; --missing",
-    ] {
-        shell.warns("vcf2slp -f ref.fa calls.vcf > g.slp", cause);
+    for cause in ["1 unphased genotype", "2 missing calls taken as the reference"] {
+        shell.warns("vcf2slp --like-bcftools -r c -f ref.fa calls.vcf > g.slp", cause);
     }
     shell.refuses("vcf2slp -f ref.fa -r c:1-5,7 calls.vcf", "a comma");
     shell.refuses(
         "echo chrc 0 2 | vcf2slp -f ref.fa --mask - calls.vcf",
         "line 1 of the mask: the contig is 'chrc' here",
     );
-    let samples = shell.ok(r"sed -E '/^#CHROM/s/A$/a b\ta_b/; /^c/s/$/\t1/' calls.vcf | vcf2slp -q -f ref.fa | slp2fasta --list-samples | xargs");
+    let samples = shell.ok(r"sed -E '/^#CHROM/s/A$/a b\ta_b/; /^c/s/$/\t1/' calls.vcf | vcf2slp -q --like-bcftools -r c -f ref.fa | slp2fasta --list-samples | xargs");
     assert_eq!(samples, "a_b_2#1 a_b_2#2 a_b#1\n");
 }
 
@@ -84,7 +142,7 @@ fn bcf_may_pad_with_missing_values_and_have_brackets_in_names() {
         assert_eq!(std::mem::replace(&mut bcf[padding], 0x80), 0x81);
         shell.write("calls.bcf", bcf);
         assert_eq!(
-            shell.ok("vcf2slp -q -f ref.fa calls.bcf | slp2fasta --list | cut -f 2 | xargs"),
+            shell.ok("vcf2slp -q --called-contigs -f ref.fa calls.bcf | slp2fasta --list | cut -f 2 | xargs"),
             "A#1#<1> B#1#<1> B#2#<1>\n"
         );
     }
@@ -106,7 +164,7 @@ fn missing_calls_masks_codes_and_all_contigs_are_those_of_bcftools() {
                     bcftools consensus "${{@:2}}" -f upper.fa -s $sample -H $copy calls.bcf 2> /dev/null | fasta2slp -q | slp-expand
                 done; done
             }}
-            ours() {{ vcf2slp -q --all-contigs -f upper.fa "$@" calls.vcf | slp-expand; }}
+            ours() {{ vcf2slp -q --like-bcftools --all-contigs -f upper.fa "$@" calls.vcf | slp-expand; }}
             same 'theirs "1 2"' ours; same 'theirs "1 2" -M N' 'ours --missing N'
             same 'theirs "1 2" -m mask.bed' 'ours --mask mask.bed'
             same 'theirs I' 'ours --iupac'; same 'theirs I -M N -m mask.bed' 'ours --iupac --missing N --mask mask.bed'"#
@@ -125,9 +183,11 @@ fn a_region_on_the_reference_is_that_of_vcf2slp() {
             format!("1:{from}-{}", from + rng.random_range(0..20))
         };
         let regions = (0..15).map(region).collect::<Vec<_>>().join(" ");
-        let options = ["", "--missing N", "--iupac"][seed as usize % 3];
+        let options =
+            ["--like-bcftools", "--like-bcftools --missing N", "--like-bcftools --iupac", ""][seed as usize % 4];
         shell.ok(&format!(
-            r#": seed {seed}; cohort() {{ vcf2slp -q --with-reference {options} -f upper.fa "$@" ours.vcf; }}; cohort > g.slp
+            r#": seed {seed}; cohort() {{ vcf2slp -q --with-reference {options} -f upper.fa "$@" ours.vcf; }}
+            [[ -n "{options}" ]] || sed -Ei '/^#/!{{ s,/,|,g; s/<DUP>/<INV>/; /<I/s/\t[^\t]*\tGT/\tSVLEN=9\tGT/; /[][]/d; }}' ours.vcf; cohort > g.slp
             same 'for region in {regions}; do cohort -r $region | slp-stat --check -q > /dev/null; cohort -r $region | slp2fasta; done | grep -v "^>"' \
                 'slp2fasta --on-reference g.slp {regions} | grep -v "^>"'
             same 'slp2fasta --on-reference g.slp 1:120-130' 'cohort -r 1:101-200 | slp2fasta --on-reference - 1:120-130'"#
@@ -139,16 +199,16 @@ fn a_region_on_the_reference_is_that_of_vcf2slp() {
 fn coordinates_pass_through_every_tool() {
     let shell = Shell::new();
     random_calls(&shell, 0, false);
-    shell.ok(r#"cohort() { vcf2slp -q -f upper.fa "$@"; }; cohort ours.vcf > g.slp; slp2lz g.slp > all.lz
+    shell.ok(r#"cohort() { vcf2slp -q --like-bcftools -f upper.fa "$@"; }; cohort ours.vcf > g.slp; slp2lz g.slp > all.lz
         for route in slp2lz 'slp2lcg | lcg2lz | lz2slp' 'slp2bwt | bwt2slp' 'slp-balance | slp2lcg | lcg2slp' 'slp-select --drop C#2'; do
             same 'slp2fasta --on-reference --sample B#2 g.slp 1:50-300' "cat g.slp | $route | slp2fasta --on-reference --sample B#2 - 1:50-300"
         done
         cohort -s A ours.vcf | slp2lz | slp-cat - <(cohort -s B,C ours.vcf) | cmp - all.lz
         same 'cohort -s B ours.vcf | slp2lz' 'slp-select --sample B#1 --sample B#2 g.slp | slp2lz'
         mkdir in; grep -v ^Y ours.vcf > in/1.vcf; grep -v ^1 ours.vcf > in/Y.vcf
-        cohort --join <(cohort in/Y.vcf) <(cohort in/1.vcf) | slp2lz | cmp - all.lz
+        vcf2slp -f upper.fa --join <(cohort --called-contigs in/Y.vcf) <(cohort --called-contigs in/1.vcf) | slp2lz | cmp - all.lz
         printf '>extra\nGATTACA\n' >> upper.fa
-        MAKEFLAGS= make -s -f "$ROOT/scripts/batch.mk" IN=in REFERENCE=upper.fa VCF_OPTIONS='--all-contigs --with-reference' OUT=out 2> /dev/null
+        MAKEFLAGS= make -s -f "$ROOT/scripts/batch.mk" IN=in REFERENCE=upper.fa VCF_OPTIONS='--like-bcftools --all-contigs --with-reference' OUT=out 2> /dev/null
         cohort --all-contigs --with-reference ours.vcf | slp2lz | cmp - out/collection.lz"#);
 }
 

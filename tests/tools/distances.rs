@@ -98,7 +98,7 @@ fn reads_find_their_genome() {
         .map(|query| String::from_utf8(nearest(query).get_output().stdout.clone()).unwrap());
     assert!(one.starts_with("all\tJH1\t") && one.strip_prefix("all") == pair.strip_prefix('s'), "{one}{pair}");
     shell.warns("slp-dist g.slp --query s_R1.fastq.gz --query s_R2.fastq", "a comma between two files");
-    shell.warns("bash reads.sh new.fa 1 | slp-dist g.slp --query -", "the cover is too low for --min-count");
+    shell.warns("bash reads.sh new.fa 1 | slp-dist g.slp --query -", "the distances are rough");
     shell.refuses("head -n 7 all.fq > cut.fq; slp-dist g.slp --query cut.fq", "cut.fq: line 5: this read of FASTQ");
     shell.run("slp-dist g.slp --novel --query all.fq").code(2);
 }
@@ -108,12 +108,18 @@ fn mistakes_in_a_comparison_are_named() {
     let shell = with_sample();
     shell.refuses(r"printf '>p\nMKLVEFQPLIEEMKLVEFQPLIEE\n' | slp-dist g.slp --query -", "holds proteins");
     shell.warns(r"printf '>q\nCCCCCCCCCCCCCCGGGGGGGGGGGGG\n' | slp-dist g.slp --query -", "shares no k-mer");
-    shell.warns(r"printf '>q\nACGT\n' | slp-dist g.slp --query -", "has no k-mer");
-    shell.warns("fasta2slp new.fa | slp-dist", "no pair");
-    shell.warns(r#"cat "$SAMPLE"/*.fa | fasta2slp | slp-dist"#, "--per record");
+    shell.refuses(r"printf '>q\nACGT\n' | slp-dist g.slp --query -", "has no k-mer");
+    shell.refuses("fasta2slp new.fa | slp-dist", "no pair");
+    shell.refuses(r#"cat "$SAMPLE"/*.fa | fasta2slp | slp-dist"#, "--per record");
     shell.refuses("echo text | txt2slp | slp-dist", "no record table");
     shell.ok(r"printf '>r%s\nGATTACAGGCTTAG\n' $(seq 10001) | fasta2slp > many.slp");
     shell.refuses("slp-dist --per record many.slp", "--nearest or --max-distance");
+    shell.ok(r"printf '>r%s\nGATTACAGGCTTAG\n' $(seq 15000) | fasta2slp > many.slp");
+    shell.refuses("slp-dist --per record --nearest 100000 many.slp", "224985000 pairs or more");
+    assert_eq!(
+        shell.ok("sed '2,$y/T/U/' new.fa > rna.fa; fasta2slp new.fa rna.fa | slp-dist | tail -n 1 | cut -f 3"),
+        "0\n"
+    );
     shell.run("slp-dist -k 33 g.slp").code(2);
     shell.run("slp-dist --query - < g.slp").code(2);
 }

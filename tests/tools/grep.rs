@@ -17,7 +17,7 @@ fn hits_are_those_of_seqkit() {
             slp-grep "${@:2}" $1 | cut -f 1-4,6 | sort | cmp - theirs
         }
         agree g.slp -f plain.fa; agree g.lcg -m 1 -f plain.fa; agree g.lz -m 2 -f plain.fa; agree g.slp -d -f codes.fa
-        printf '>wrap\nAAAAAAANNGA\n>short\nGAAAAAAG\n' > round.fa; agree g.slp --circular -f round.fa"#);
+        printf '>wrap\nAAGAAAAAAG\n>short\nGAAAAAAG\n' > round.fa; agree g.slp --circular -f round.fa"#);
 }
 
 #[test]
@@ -70,17 +70,27 @@ fn the_other_strand_follows_each_record_s_alphabet() {
     assert_eq!(hits(&shell, rna, "--letters CGAAGGC"), "r 2 9 0 - CGAAGGC\n");
     assert_eq!(hits(&shell, rna, "--letters -d GGCTT"), "r 0 5 0 - GGCUU\n");
     assert_eq!(hits(&shell, protein, "GAT"), "p 12 15 0 +\n");
-    assert_eq!(hits(&shell, ">d\nAAAA\n", "UUU"), "");
+    assert_eq!(hits(&shell, ">d\nAAAA\n", "UUU"), "d 0 3 0 -\nd 1 4 0 -\n");
     assert_eq!(hits(&shell, &format!("{protein}>d\nTATCT\n>r\nUAUCU\n"), "GA"), "p 12 14 0 +\nd 2 4 0 -\nr 2 4 0 -\n");
     assert_eq!(shell.ok("fasta2slp in.fa | slp-grep --count GA"), "GA\t3\n");
 }
 
 #[test]
-fn likely_mistakes_get_a_warning() {
+fn likely_mistakes_are_refused() {
     let shell = Shell::with_files();
-    shell.warns("slp-grep GAAUUC genomes.lz", "holds U, but the text has T; with -d");
-    shell.warns("slp-grep -f primers.fa genomes.lz", "'p1' holds IUPAC codes, which match only themselves; -d");
-    shell.warns("slp-grep guides.fa genomes.lz", "is the name of a file; -f");
+    shell.ok("same 'slp-grep GAAUUC genomes.lz | cut -f 1-3' 'slp-grep GAATTC genomes.lz | cut -f 1-3'");
+    shell.refuses(
+        "slp-grep -f primers.fa genomes.lz",
+        "'p1' holds IUPAC codes, which would match only themselves; --degenerate",
+    );
+    for guide in ["TTATCTATGGAGGTGTTGGTNNN", "TTATCTATGGAGGTGTTGGTAGG"] {
+        shell.refuses(&format!("slp-grep -d --pam NGG {guide} genomes.lz"), "still has its PAM");
+    }
+    let counted = |table: &str| format!("printf '{table}' | slp-grep -c -f - genomes.lz");
+    assert_eq!(shell.ok(&counted(r"PAM sequence,guide sequence,name,strand\nTGG,GAATTC,g,+\n")), "g\t12\n");
+    shell.refuses(&counted(r"name,sequence 1,sequence 2\ng,GAATTC,GATTACA\n"), "'sequence 1', 'sequence 2'");
+    shell.refuses(&counted(r"id,Assay\ng,GAATTC\n"), "'id', 'Assay'");
+    shell.refuses("slp-grep guides.fa genomes.lz", "is the name of a file; -f");
     shell.run("slp-grep -d GAAUIC genomes.lz; slp-grep NNNN genomes.lz").success().stderr("");
     shell.ok("same 'slp-grep -d -c GAIIC genomes.lz | cut -f 2' 'slp-grep -d -c GANNC genomes.lz | cut -f 2'");
 }
@@ -171,11 +181,11 @@ fn an_array_of_hits_takes_no_memory() {
 #[test]
 fn a_silent_zero_gets_its_cause() {
     let shell = Shell::with_files();
-    shell.warns("slp-grep MKLVEFQPLIEE genomes.lz", "looks like a protein");
-    shell.warns("slp-grep 'ACGT.*ACGT' genomes.lz", "looks like a regular expression");
-    shell.warns(r"printf '>x\nGAA--TTC\n' | fasta2slp | slp-grep GAATTC", "the text has '-' gaps");
-    shell.warns("slp-grep GAA-TTC genomes.lz", "holds '-' gaps");
-    shell.warns(r"printf '>p\nMKLVEFQPLIEE\n' | fasta2slp | slp-grep GATTACAGATTACA", "the text holds proteins");
+    shell.refuses("slp-grep MKLVEFQPLIEE genomes.lz", "looks like a protein");
+    shell.refuses("slp-grep 'ACGT.*ACGT' genomes.lz", "looks like a regular expression");
+    shell.refuses(r"printf '>x\nGAA--TTC\n' | fasta2slp | slp-grep GAATTC", "the text has '-' gaps");
+    shell.refuses("slp-grep GAA-TTC genomes.lz", "holds '-' gaps");
+    shell.refuses(r"printf '>p\nMKLVEFQPLIEE\n' | fasta2slp | slp-grep GATTACAGATTACA", "the text holds proteins");
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn a_file_that_something_else_changed_is_left_alone_and_a_killed_job_holds_no_lo
     shell.ok(&format!(
         "{BATCH}; sample=a batch a x:AAAA; sample=b batch b y:CCCC; sample=c batch c z:GGGG; mkfifo slow"
     ));
-    for change in ["cp c.slp A.slp", "slp-balance c.slp -o A.slp"] {
+    for change in ["cp c.slp A.slp", "cp c.slp new; mv new A.slp"] {
         let script = format!(
             "cp a.slp A.slp; slp-cat A.slp slow -o A.slp & exec 3> slow; {change}; cat b.slp >&3; exec 3>&-; wait $!"
         );
@@ -57,18 +57,18 @@ fn two_batches_of_one_name_lose_nothing_in_silence() {
     for kind in ["cat", "slp2lz", "slp2lcg"] {
         shell.ok(&format!("rm -f A*; {kind} mon.slp > A; cp A first"));
         for later in ["tue", "snp"] {
-            shell.warns(
-                &format!("slp-cat --skip-known A {later}.slp -o A; cmp A first"),
-                "the sample 'batch' differs from the stored one",
-            );
+            for option in ["", "--skip-known"] {
+                shell.refuses(
+                    &format!("slp-cat {option} A {later}.slp -o A"),
+                    "two different genomes are named 'batch'",
+                );
+            }
         }
         shell.run("slp-cat -q --skip-known A mon.slp -o A; slp-cat --replace A mon.slp -o A 2>&1 | grep -c warning || test ! -e A.1").success().stdout("0\n");
         shell.warns("slp-cat --replace A tue.slp -o A; cmp first A.1; cp A second", "kept as A.1");
         shell.warns("slp-cat --replace A snp.slp -o A; cmp first A.1; cmp second A.2", "kept as A.2");
-        assert_eq!(
-            shell.warns(&fasta("--skip-known --per record first tue.slp"), "the record 'y' differs"),
-            ">x AAAA >y CCCC >z GGGG\n"
-        );
+        shell.refuses("slp-cat --skip-known --per record first tue.slp", "two different genomes are named 'y'");
+        assert_eq!(shell.ok(&fasta("--merge first tue.slp")), ">x AAAA >y CCCC >y CCCG >z GGGG\n");
         assert_eq!(shell.ok(&fasta("--replace --per record first tue.slp")), ">x AAAA >y CCCG >z GGGG\n");
         assert_eq!(
             shell.warns(&fasta("--skip-known --per record first wed.slp"), "'y' comes again under another sample"),

@@ -34,11 +34,11 @@ fn a_sample_that_is_added_again_is_skipped_or_replaced() {
     shell.ok(r#"cp "$SAMPLE"/{COL,JH1,N315}.fa .; mkdir new; head -n 50 N315.fa > new/COL.fa
         for kind in cat slp2lcg slp2lz; do
             fasta2slp COL.fa JH1.fa | $kind > old
-            same 'fasta2slp new/COL.fa N315.fa | slp-cat --skip-known old - | slp2fasta' 'cat COL.fa JH1.fa N315.fa'
+            same 'fasta2slp COL.fa N315.fa | slp-cat --skip-known old - | slp2fasta' 'cat COL.fa JH1.fa N315.fa'
             same 'fasta2slp new/COL.fa N315.fa | slp-cat --replace old - | slp2fasta' 'cat new/COL.fa JH1.fa N315.fa'
         done
         fasta2slp new/COL.fa | slp-cat --replace old - -o old; same 'cat old' 'fasta2slp new/COL.fa JH1.fa | slp2lz'"#);
-    shell.warns("fasta2slp JH1.fa | slp-cat old - > doubled.lz", "--skip-known or --replace");
+    shell.warns("fasta2slp JH1.fa | slp-cat old - > doubled.lz", "--skip-known keeps one");
     shell.refuses("slp2fasta doubled.lz NC_009632.1", "NC_009632.1~2 for the first and NC_009632.1~3 for the last");
     shell.ok("same 'slp2fasta --sample JH1 doubled.lz' 'cat JH1.fa JH1.fa'; fasta2slp --compare doubled.lz JH1.fa
         same 'slp2fasta doubled.lz NC_009632.1~3:1-9 | tail -n 1' 'slp2fasta old NC_009632.1:1-9 | tail -n 1'");
@@ -163,4 +163,22 @@ fn salvage_writes_what_is_sound_and_no_wrong_base() {
         .stderr(contains("lost\tall\ts119#1#r19\t"));
     outcome.stderr(contains("the file is truncated"));
     assert!(fasta.as_bytes().starts_with(&shell.read("out.fa")) && shell.read("out.fa").len() > fasta.len() / 2);
+}
+
+#[test]
+fn a_folder_is_equal_only_if_every_genome_under_it_is_stored() {
+    let shell = Shell::new();
+    shell.ok(r#"mkdir -p in/.old; head -n 9 "$SAMPLE/COL.fa" > in/a.fa; echo notes > in/README; echo '##gff-version 3' > in/a.gff
+        fasta2slp -q in -o in/all.slp; fasta2slp -q --compare in/all.slp in; head -n 9 "$SAMPLE/JH1.fa" > b"#);
+    for (file, contents) in [
+        ("b.gff", r"printf '##gff-version 3\n##FASTA\n'; cat b"),
+        (".old/b.fa", "cat b"),
+        ("b.fa.bak", "cat b"),
+        ("b.gb.gz", "echo 'LOCUS       b' | gzip"),
+        ("b.txt", "tail -n +2 b"),
+        ("b.slp", "fasta2slp b"),
+    ] {
+        shell.run(&format!("({contents}) > in/{file}; fasta2slp -q --compare in/all.slp in")).code(1);
+        shell.ok(&format!("fasta2slp -q --compare in/all.slp --exclude {file} in; rm in/{file}"));
+    }
 }

@@ -22,4 +22,6 @@ mod plot;
 mod replacing;
 mod samples;
 mod shell;
+mod types;
+mod variants;
 mod versions;

@@ -195,7 +195,7 @@ fn file_names_need_not_be_utf8() {
     let shell = Shell::with_files();
     for (tool, file) in TOOLS {
         shell.ok(&format!(
-            r"cp {file} $'\xff\nin'; {tool} $'\xff\nin' -o $'\xfeout'; {tool} $'\xff\nin' | cmp - $'\xfeout'"
+            r"rm -f $'\xfeout'; cp {file} $'\xff\nin'; {tool} $'\xff\nin' -o $'\xfeout'; {tool} $'\xff\nin' | cmp - $'\xfeout'"
         ));
         shell.refuses(&format!(r"{tool} $'\xff\nmissing'"), r"\xff\nmissing: No such file");
     }

@@ -52,10 +52,12 @@ fn each_fasta_member_of_an_archive_is_a_sample() {
     shell.refuses("tar -cf - a.fa c.fsa_nt | head -c 1024 | fasta2slp", "the tar archive is truncated");
     shell.refuses("tar -cf - README | fasta2slp", "holds no FASTA file");
     shell.refuses("echo @read > d.fa; tar -cf - a.fa d.fa | fasta2slp", "standard input: d.fa: line 1: this is FASTQ");
+    shell.ok("ln a.fa e.fa; ln -s a.fa f.fa; mkdir in; tar -cf in/all.tar a.fa e.fa f.fa
+        for input in in in/all.tar; do same \"fasta2slp $input | slp2fasta --sample e --sample f\" 'cat a.fa a.fa'; done");
     shell
-        .run("ln a.fa e.fa; tar -cf - a.fa e.fa | fasta2slp > g.slp")
+        .run("tar -cf - c.fsa_nt f.fa | fasta2slp > g.slp")
         .success()
-        .stderr(contains("e.fa: passed over: it is a link"));
+        .stderr(contains("f.fa: passed over: it is a link"));
 }
 
 #[test]

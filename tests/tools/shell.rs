@@ -12,7 +12,7 @@ use tempfile::TempDir;
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Each tool, with arguments under which it reads the named file of [`Shell::with_files`].
-pub const TOOLS: [(&str, &str); 24] = [
+pub const TOOLS: [(&str, &str); 26] = [
     ("txt2slp", "text"),
     ("fasta2slp", "a.fa"),
     ("vcf2slp -q -f chr20.fa.gz", "calls.vcf.gz"),
@@ -33,6 +33,8 @@ pub const TOOLS: [(&str, &str); 24] = [
     ("slp-align -q -f <(head -n 3 \"$SAMPLE/COL.fa\")", "genomes.lz"),
     ("slp-pcr -f <(echo p,TTATCTATGGAGGTGTTGGT,TTCACGAATATTAGATTGAA)", "genomes.lz"),
     ("slp-dist", "genomes.lz"),
+    ("slp2vcf -f a.fa", "genomes.lz"),
+    ("slp-type --scheme scheme", "genomes.lz"),
     ("slp-expand", "g.slp"),
     ("slp-stat", "t.lz"),
     ("slp-export --to tsv", "t.lz"),
@@ -71,6 +73,7 @@ impl Shell {
             slp2bwt g.slp > t.rlbwt; lz2slp genomes.lz > genomes.slp
             printf '>g1\nGATTACAGATTACA\n' > guides.fa; printf '>p1\nGANTCR\n' > primers.fa
             slp2fasta genomes.lz chr1@a:1001-2000 > genes.fa; printf 'dnaA\tTTATCTATGGAGGTGTTGGT\tTTCACGAATATTAGATTGAA\n' > pairs.tsv
+            mkdir scheme; sed '1s/.*/>dnaA_1/' genes.fa > scheme/dnaA.tfa; printf 'chr1\t.\tCDS\t544\t1905\t.\t+\t0\tgene=dnaA\n' > a.gff3
             cp "$ROOT"/sample-cohort/*.gz .
             printf 'S\t1\tGATT\nS\t2\tACA\nP\ta#1#x\t1+,2+\t*\nW\ta\t2\tx\t0\t7\t>1<2\n' > graph.gfa
             slp-export --to tsv t.lz > t.tsv

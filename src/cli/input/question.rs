@@ -1,12 +1,14 @@
 //! The inputs of a question: a stored text, and files of what is asked.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use clap::Args;
 
 use super::{Input, InputArg};
-use crate::cli::{Output, Tool, Usage};
-use crate::{AnyFile, Pattern, Slp};
+use crate::cli::{Output, Summary, Tool, Usage, report, shown};
+use crate::fasta::fasta_files_under;
+use crate::{AnyFile, Reference, Slp};
 
 /// Opens files of patterns, queries or primers, which messages call `what`. Fails at once if one cannot be used
 /// beside the text.
@@ -29,16 +31,68 @@ pub fn read_each<T>(files: &[InputArg], read: impl Fn(Input) -> crate::Result<Ve
     Ok(all)
 }
 
-/// Reads queries. Those of FASTA and FASTQ are named by the first word of their headers, as in every aligner.
-pub fn read_queries(input: Input) -> crate::Result<Vec<Pattern>> {
-    let text = crate::unpack::read_text(&mut { input })?;
-    let mut queries = Pattern::read_sequences(&text[..])?;
-    if matches!(text.trim_ascii_start().first(), Some(b'>' | b'@')) {
-        for query in &mut queries {
-            *query = Pattern::named(crate::records::first_word(query.name()), query.letters());
+/// Some paths, with the FASTA files under each folder in its place.
+pub fn with_folders(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
+    let mut all = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            all.push(path);
+            continue;
+        }
+        let files = fasta_files_under(&path)?;
+        ensure!(!files.is_empty(), "{} has no FASTA files to take, such as *.fa, *.fsa or *.faa", shown(&path));
+        all.extend(files);
+    }
+    Ok(all)
+}
+
+/// The reference of a question: a file, or if there is none of that name, a sample of the collection.
+pub fn read_reference(name: &Path, slp: &Slp, text: &InputArg, output: &Output) -> Result<Reference> {
+    if name.as_os_str() != "-" && name.symlink_metadata().is_err() {
+        let sample = Reference::of_sample(slp, name.as_os_str().as_encoded_bytes());
+        return sample.with_context(|| format!("{}: there is no such file, so it must be a sample", shown(name)));
+    }
+    question_files(vec![name.into()], "reference", text, output)?[0].read(Reference::read)
+}
+
+// The tables that every question has. A doc comment here would replace the tool's own in its help.
+#[expect(missing_docs)]
+#[derive(Args)]
+pub struct SummaryArgs {
+    /// Print a table with a row for each sample and a column for each query
+    #[arg(long)]
+    matrix: bool,
+    /// Print each distinct sequence that was found, with its carriers and its differences; with --matrix, which sample has which
+    #[arg(long)]
+    alleles: bool,
+    /// Print each query, its number of hits, and the number of samples that have one
+    #[arg(long, conflicts_with_all = ["matrix", "alleles"])]
+    carriers: bool,
+    /// Give the reference's contig and positions, in a file from vcf2slp; --alleles then goes site by site
+    #[arg(long)]
+    pub on_reference: bool,
+}
+
+impl SummaryArgs {
+    /// The table that is asked for. With none, each hit is a line.
+    pub fn summary(&self) -> Option<Summary> {
+        match (self.alleles, self.matrix) {
+            (true, true) => Some(Summary::AlleleMatrix),
+            (true, false) => Some(Summary::Alleles),
+            (false, true) => Some(Summary::Matrix),
+            (false, false) => self.carriers.then_some(Summary::Carriers),
         }
     }
-    Ok(queries)
+
+    /// Reads the text that is asked, and checks that it can give that table.
+    pub fn read_text(&self, input: &InputArg, tool: &Tool) -> Result<Slp> {
+        let slp = tool.read_balanced(input)?;
+        if self.matrix {
+            report::records_of(slp.records()).context(input.name())?;
+        }
+        tool.warn_if_unplaced(slp.records().filter(|_| self.on_reference));
+        Ok(slp)
+    }
 }
 
 impl Tool {

@@ -127,11 +127,11 @@ impl Tool {
     }
 
     /// Warns once of each kind of doubt about some patterns, queries or pairs. `what` says which.
-    pub fn warn_of_doubts(&self, doubts: &[(usize, Doubt)], what: &str, names: &[&[u8]]) {
+    pub fn warn_of_doubts(&self, doubts: &[(usize, Doubt)], what: &str, names: &[Vec<u8>]) {
         let mut doubts = doubts.to_vec();
         doubts.sort_by_key(|&(_, kind)| kind as u8);
         for same in doubts.chunk_by(|a, b| a.1 == b.1) {
-            let names: Vec<&[u8]> = same.iter().map(|&(index, _)| names[index]).collect();
+            let names: Vec<&[u8]> = same.iter().map(|&(index, _)| &names[index][..]).collect();
             let remedy = same[0].1.remedy().map_or_else(String::new, |remedy| format!("; {remedy}"));
             self.warn(format_args!("the {what} {} {}{remedy}", some_of(&names), same[0].1));
         }

@@ -134,6 +134,12 @@ impl Tool {
         Ok(Output { packing, warning: self.suffix_warning(name, own), ..output })
     }
 
+    /// A second output, for text that has one of these suffixes.
+    pub fn text_output_at(&self, path: &Path, own: &[&str]) -> Result<Output> {
+        let output = self.open(Some(path))?.for_contents(own)?;
+        Ok(Output { packing: Packing::of_name(path.as_os_str().as_encoded_bytes()).1, ..output })
+    }
+
     /// The output, for data that has one of these suffixes and must not go to a terminal, or replace a genome, by accident.
     pub fn binary_output(&self, own: &[&str]) -> Result<Output> {
         let output = self.open(self.output.as_deref())?.for_binary_data(own)?;

@@ -4,15 +4,68 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use super::buffered;
+use super::hits::or_dot;
 use super::report::text_field;
-use crate::{Distances, Locus, Records, Result};
+use crate::{Distances, Locus, Records, Result, SnpDistances};
+
+/// All pairs of one collection.
+pub trait Matrix {
+    /// What the distances are.
+    fn title(&self) -> &'static str;
+    /// The samples.
+    fn names(&self) -> &[Vec<u8>];
+    /// The distance of two.
+    fn cell(&self, first: usize, second: usize) -> f64;
+}
+
+impl Matrix for Distances {
+    fn title(&self) -> &'static str {
+        "Mash distance"
+    }
+
+    fn names(&self) -> &[Vec<u8>] {
+        self.seconds()
+    }
+
+    fn cell(&self, first: usize, second: usize) -> f64 {
+        self.between(first, second).expect("all pairs were kept")
+    }
+}
+
+impl Matrix for SnpDistances {
+    fn title(&self) -> &'static str {
+        "SNPs"
+    }
+
+    fn names(&self) -> &[Vec<u8>] {
+        self.seconds()
+    }
+
+    fn cell(&self, first: usize, second: usize) -> f64 {
+        self.between(first, second).expect("all pairs were kept") as f64
+    }
+}
+
+/// A header, and a line for each pair. One that has no position in common has a dot for its SNPs.
+pub fn write_snps(distances: &SnpDistances, out: impl Write) -> Result<()> {
+    let [firsts, seconds] = [distances.firsts(), distances.seconds()]
+        .map(|names| names.iter().map(|name| text_field(name)).collect::<Vec<_>>());
+    buffered(out, |out| {
+        writeln!(out, "#first\tsecond\tsnps\tcompared")?;
+        for pair in distances.pairs() {
+            let snps = or_dot((pair.compared > 0).then_some(pair.snps));
+            writeln!(out, "{}\t{}\t{snps}\t{}", firsts[pair.first], seconds[pair.second], pair.compared)?;
+        }
+        Ok(())
+    })
+}
 
 /// A distance to six significant digits, with no exponent, so that `sort -n` reads it.
 pub(super) fn decimal(distance: f64) -> String {
-    if distance == 0.0 || distance == 1.0 {
+    if distance.fract() == 0.0 {
         return distance.to_string();
     }
-    format!("{distance:.*}", (5.0 - distance.log10().floor()) as usize)
+    format!("{distance:.*}", (5.0 - distance.log10().floor()).max(0.0) as usize)
 }
 
 /// A header, and a line for each pair.
@@ -53,12 +106,12 @@ pub fn phylip_names(names: &[Vec<u8>]) -> Vec<String> {
 }
 
 /// The square matrix of all pairs, under those names.
-pub fn write_phylip(distances: &Distances, names: &[String], out: impl Write) -> Result<()> {
+pub fn write_phylip(distances: &dyn Matrix, names: &[String], out: impl Write) -> Result<()> {
     buffered(out, |out| {
         writeln!(out, "{}", names.len())?;
         for (first, name) in names.iter().enumerate() {
             write!(out, "{name:<10}")?;
-            for distance in (0..names.len()).filter_map(|second| distances.between(first, second)) {
+            for distance in (0..names.len()).map(|second| distances.cell(first, second)) {
                 write!(out, " {}", decimal(distance))?;
             }
             writeln!(out)?;

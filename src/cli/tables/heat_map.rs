@@ -4,8 +4,9 @@ use std::fmt::Write as _;
 use std::io::Write;
 
 use super::buffered;
+use super::distances::Matrix;
 use super::plot::label;
-use crate::{Distances, Result};
+use crate::Result;
 
 /// Past this many samples, neighbours share a row.
 const MOST_ROWS: usize = 1200;
@@ -17,9 +18,10 @@ const LETTER_WIDTH: usize = 7;
 const SHOWN_WIDTH: usize = 1400;
 
 /// The samples in the order of the tips of their tree by average linkage.
-fn clustered(distances: &Distances) -> Vec<usize> {
-    let count = distances.seconds().len();
-    let mut condensed: Vec<f32> = distances.pairs().map(|pair| pair.distance as f32).collect();
+fn clustered(distances: &dyn Matrix) -> Vec<usize> {
+    let count = distances.names().len();
+    let mut condensed: Vec<f32> =
+        (0..count).flat_map(|a| (a + 1..count).map(move |b| distances.cell(a, b) as f32)).collect();
     let tree = kodama::linkage(&mut condensed, count, kodama::Method::Average);
     let (mut order, mut waiting) = (Vec::new(), Vec::from_iter((count + tree.len()).checked_sub(1)));
     while let Some(node) = waiting.pop() {
@@ -46,11 +48,11 @@ fn escaped(text: &str) -> String {
 }
 
 /// Writes an SVG of distances that have all pairs of one collection.
-pub fn write_heat_map(distances: &Distances, out: impl Write) -> Result<()> {
+pub fn write_heat_map(distances: &dyn Matrix, out: impl Write) -> Result<()> {
     let order = clustered(distances);
     let groups: Vec<&[usize]> = order.chunks(order.len().div_ceil(MOST_ROWS).max(1)).collect();
     let mean = |ours: &[usize], theirs: &[usize]| {
-        let all = ours.iter().flat_map(|&a| theirs.iter().filter_map(move |&b| distances.between(a, b)));
+        let all = ours.iter().flat_map(|&a| theirs.iter().map(move |&b| distances.cell(a, b)));
         all.sum::<f64>() / (ours.len() * theirs.len()) as f64
     };
     let cells: Vec<Vec<f64>> =
@@ -67,8 +69,8 @@ pub fn write_heat_map(distances: &Distances, out: impl Write) -> Result<()> {
         }
     }
     let name = |group: &&[usize]| match group.len() {
-        1 => label(&distances.seconds()[group[0]]),
-        len => format!("{} and {} more", label(&distances.seconds()[group[0]]), len - 1),
+        1 => label(&distances.names()[group[0]]),
+        len => format!("{} and {} more", label(&distances.names()[group[0]]), len - 1),
     };
     let names: Vec<String> = groups.iter().map(name).collect();
     let margin = CELL + LETTER_WIDTH * names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
@@ -96,7 +98,7 @@ pub fn write_heat_map(distances: &Distances, out: impl Write) -> Result<()> {
             writeln!(out, r#"<text transform="translate({middle} {edge}) rotate(-90)">{name}</text>"#)?;
         }
         writeln!(out, r#"<g transform="translate({side} 0) scale({zoom})" font-size="13">"#)?;
-        writeln!(out, r#"<text x="20" y="30">Mash distance</text>"#)?;
+        writeln!(out, r#"<text x="20" y="30">{}</text>"#, distances.title())?;
         for (step, most) in steps.iter().enumerate() {
             let top = 40 + 20 * step;
             writeln!(

@@ -7,40 +7,43 @@ use std::ops::Range;
 use super::buffered;
 use super::report::text_field;
 use crate::records::names::Names;
-use crate::{Alignments, Allele, Lifter, Locus, Matches, Pattern, Products, Result, Slp};
+use crate::{Allele, Answer, Findings, Lifter, Locus, Matches, Products, Result, Slp, State, Total};
 
 /// What stands for the record and the sample in a text that has none.
 const WHOLE_TEXT: &str = "text";
 
-fn strand(locus: &Locus) -> char {
+pub(super) fn strand(locus: &Locus) -> char {
     if locus.reverse { '-' } else { '+' }
 }
 
 /// A cell that is `.` if it is empty.
-fn or_dot(cell: Option<impl Display>) -> String {
+pub(super) fn or_dot(cell: Option<impl Display>) -> String {
     cell.map_or_else(|| ".".into(), |value| value.to_string())
 }
 
-/// A percentage to two decimals, rounded down so that 100.00 means all.
-fn percent(value: f64) -> String {
-    format!("{:.2}", (100.0 * value + 1e-7).floor() / 100.0)
+/// A cell of some items with commas between, or `.` for none.
+pub(super) fn joined(items: impl IntoIterator<Item = impl Display>) -> String {
+    or_dot(
+        Some(items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(","))
+            .filter(|cell| !cell.is_empty()),
+    )
 }
 
 /// The fields that say where the latest hit lies.
-struct Labels<'a> {
+pub(super) struct Labels<'a> {
     slp: &'a Slp,
     names: Option<Names>,
-    lifter: Option<Lifter<'a>>,
+    pub lifter: Option<Lifter<'a>>,
     record: Option<usize>,
     /// Those of its record, or else of the reference's contig.
-    name: String,
-    len: u64,
-    span: Range<u64>,
-    sample: String,
+    pub name: String,
+    pub len: u64,
+    pub span: Range<u64>,
+    pub sample: String,
 }
 
 impl Labels<'_> {
-    fn of(&mut self, locus: &Locus) -> &Self {
+    pub fn of(&mut self, locus: &Locus) -> &Self {
         let lifted = self.lifter.as_mut().and_then(|lifter| lifter.lift(locus));
         self.span = lifted.map_or(locus.start..locus.end, |site| site.start..site.end);
         if let Some((records, index)) = self.slp.records().zip(locus.record).filter(|_| locus.record != self.record) {
@@ -55,24 +58,39 @@ impl Labels<'_> {
     }
 }
 
+/// The tables that every question has.
+#[derive(Clone, Copy, PartialEq)]
+#[expect(missing_docs)]
+pub enum Summary {
+    Carriers,
+    Matrix,
+    Alleles,
+    AlleleMatrix,
+}
+
 /// The names that the tables of a search need.
 pub struct HitTables<'a> {
-    queries: Vec<String>,
+    pub(super) queries: Vec<String>,
+    pub(super) are_genes: bool,
     on_reference: bool,
     slp: &'a Slp,
 }
 
 impl<'a> HitTables<'a> {
     /// For a search of the text of `slp`, given the names of its patterns, queries or pairs.
-    pub fn new(queries: &[&[u8]], slp: &'a Slp, on_reference: bool) -> Self {
-        let name = |name: &&[u8]| text_field(if slp.records().is_some() { name.trim_ascii() } else { name });
-        Self { queries: queries.iter().map(name).collect(), on_reference, slp }
+    pub fn new(queries: &[Vec<u8>], slp: &'a Slp, on_reference: bool) -> Self {
+        let name = |name: &Vec<u8>| text_field(if slp.records().is_some() { name.trim_ascii() } else { name });
+        Self { queries: queries.iter().map(name).collect(), are_genes: false, on_reference, slp }
     }
 
-    fn labels(&self) -> Labels<'a> {
+    pub(super) fn labels(&self) -> Labels<'a> {
         let lifter = self.slp.records().filter(|_| self.on_reference).and_then(|records| Lifter::new(records).ok());
         let (name, len) = (WHOLE_TEXT.to_owned(), self.slp.text_len());
         Labels { slp: self.slp, names: None, lifter, record: None, sample: name.clone(), name, len, span: 0..0 }
+    }
+
+    pub(super) fn is_placed(&self, locus: &Locus) -> bool {
+        self.slp.records().zip(locus.record).is_some_and(|(records, index)| records.at(index).placement.is_some())
     }
 
     /// BED6 and the sample, without a line end.
@@ -130,31 +148,6 @@ impl<'a> HitTables<'a> {
         })
     }
 
-    /// PAF, with no mapping quality.
-    pub fn write_paf(&self, alignments: &Alignments, queries: &[Pattern], out: impl Write) -> Result<()> {
-        let mut labels = self.labels();
-        buffered(out, |out| {
-            for hit in alignments.hits() {
-                let (Labels { name, sample, len, span, .. }, locus) = (labels.of(&hit.locus), &hit.locus);
-                let (query, query_len) = (&self.queries[hit.query], queries[hit.query].letters().trim_ascii().len());
-                write!(out, "{query}\t{query_len}\t{}\t{}\t{}\t", hit.query_start, hit.query_end, strand(locus))?;
-                write!(out, "{name}\t{len}\t{}\t{}\t{}\t{}\t255\t", span.start, span.end, hit.matches, hit.columns)?;
-                write!(
-                    out,
-                    "NM:i:{}\tnn:i:{}\tAS:i:{}\tsm:Z:{sample}\t",
-                    hit.columns - hit.matches,
-                    hit.unknown,
-                    hit.score
-                )?;
-                if hit.pieces > 1 {
-                    write!(out, "pc:i:{}\t", hit.pieces)?;
-                }
-                writeln!(out, "cg:Z:{}\tcs:Z:{}", hit.cigar(), hit.cs())?;
-            }
-            Ok(())
-        })
-    }
-
     /// A line for each pattern: its name and its count.
     pub fn write_counts(&self, counts: Vec<u64>, out: impl Write) -> Result<()> {
         buffered(out, |out| {
@@ -162,26 +155,53 @@ impl<'a> HitTables<'a> {
         })
     }
 
-    /// A line for each query: its name, its hits, and the samples that have any.
-    pub fn write_carriers(&self, found: &impl Totals, out: impl Write) -> Result<()> {
+    /// The names of some queries, in one cell.
+    pub(super) fn list<'b>(&self, queries: impl IntoIterator<Item = &'b usize>) -> String {
+        joined(queries.into_iter().map(|&query| self.queries[query].replace(',', "\\x2c")))
+    }
+
+    /// A line for each query: its name, its hits, and the samples that have any. For genes, the states of those hits and
+    /// their ties follow.
+    fn write_carriers(&self, totals: Vec<Total>, out: impl Write) -> Result<()> {
         buffered(out, |out| {
-            let mut lines = self.queries.iter().zip(found.hits_and_carriers());
-            lines.try_for_each(|(name, [hits, carriers])| Ok(writeln!(out, "{name}\t{hits}\t{carriers}")?))
+            for (name, Total { hits, carriers, states, ties }) in self.queries.iter().zip(totals) {
+                write!(out, "{name}\t{hits}\t{carriers}")?;
+                if self.are_genes {
+                    let counted = State::KINDS.iter().zip(states).filter(|own| own.1 > 0);
+                    write!(
+                        out,
+                        "\t{}\t{}",
+                        joined(counted.map(|(kind, count)| format!("{kind}:{count}"))),
+                        self.list(&ties)
+                    )?;
+                }
+                writeln!(out)?;
+            }
+            Ok(())
         })
     }
 
-    /// A header with a column for each query and suffix, and a row for each sample.
-    fn write_matrix<'b, C: Display>(
+    /// One of the tables that every question has.
+    pub fn write_summary(&self, answer: &Answer<impl Findings>, summary: Summary, out: impl Write) -> Result<()> {
+        answer.check_samples()?;
+        match summary {
+            Summary::Carriers => self.write_carriers(answer.totals(), out),
+            Summary::Matrix => self.write_matrix(&self.queries, answer.counts_by_sample(), out),
+            Summary::Alleles => self.write_alleles(&answer.alleles_in(self.slp)?, None, out),
+            Summary::AlleleMatrix => self.write_alleles(&answer.alleles_in(self.slp)?, Some(answer.samples()), out),
+        }
+    }
+
+    /// A header with these titles, and a row for each sample.
+    pub(super) fn write_matrix<'b, C: Display>(
         &self,
-        suffixes: &[&str],
+        titles: &[String],
         rows: impl Iterator<Item = (&'b [u8], impl IntoIterator<Item = C>)>,
         out: impl Write,
     ) -> Result<()> {
         buffered(out, |out| {
             write!(out, "sample")?;
-            for name in &self.queries {
-                suffixes.iter().try_for_each(|suffix| write!(out, "\t{name}{suffix}"))?;
-            }
+            titles.iter().try_for_each(|title| write!(out, "\t{title}"))?;
             for (sample, cells) in rows {
                 write!(out, "\n{}", text_field(sample))?;
                 cells.into_iter().try_for_each(|cell| write!(out, "\t{cell}"))?;
@@ -190,42 +210,26 @@ impl<'a> HitTables<'a> {
         })
     }
 
-    /// A row of counts for each sample.
-    pub fn write_count_matrix<'b>(
-        &self,
-        rows: impl Iterator<Item = (&'b [u8], Vec<u64>)>,
-        out: impl Write,
-    ) -> Result<()> {
-        self.write_matrix(&[""], rows, out)
-    }
-
     /// A row for each sample, with the distances of its best hits.
     pub fn write_distance_matrix(&self, matches: &Matches, out: impl Write) -> Result<()> {
         self.write_matrix(
-            &[""],
+            &self.queries,
             matches.distances_by_sample().map(|(sample, row)| (sample, row.into_iter().map(or_dot))),
             out,
         )
     }
 
-    /// A row for each sample, with the identity and the cover of each query.
-    pub fn write_likeness_matrix(&self, alignments: &Alignments, out: impl Write) -> Result<()> {
-        let rows = alignments.likeness_by_sample().map(|(sample, row)| {
-            let cells = row.into_iter().flat_map(|cell| [cell.map(|own| own.identity), cell.map(|own| own.cover)]);
-            (sample, cells.map(|cell| or_dot(cell.map(percent))))
-        });
-        self.write_matrix(&[":identity", ":cover"], rows, out)
-    }
-
     /// A header and a line for each allele. Given the `samples`, it is a row for each of those, with its alleles' numbers.
-    pub fn write_alleles(&self, alleles: &[Allele], samples: Option<Vec<&[u8]>>, out: impl Write) -> Result<()> {
-        let numbered = alleles.chunk_by(|a, b| a.query == b.query).flat_map(|own| (1..).zip(own));
+    fn write_alleles(&self, alleles: &[Allele], samples: Option<Vec<&[u8]>>, out: impl Write) -> Result<()> {
+        let numbered = alleles.chunk_by(|a, b| a.query == b.query).flat_map(|own| (1usize..).zip(own));
         if let Some(samples) = samples {
-            let mut carried = vec![Vec::<(usize, usize)>::new(); samples.len()];
+            let mut carried = vec![Vec::<(usize, String)>::new(); samples.len()];
             for (number, allele) in numbered {
-                allele.carriers.iter().for_each(|&sample| carried[sample].push((allele.query, number)));
+                let state = allele.state.filter(|&state| state != State::Whole);
+                let cell = state.map_or(number.to_string(), |state| format!("{number}:{state}"));
+                allele.carriers.iter().for_each(|&sample| carried[sample].push((allele.query, cell.clone())));
             }
-            let row = |own: Vec<(usize, usize)>| {
+            let row = |own: Vec<(usize, String)>| {
                 let mut cells = vec![None; self.queries.len()];
                 for same in own.chunk_by(|a, b| a.0 == b.0) {
                     cells[same[0].0] =
@@ -233,15 +237,20 @@ impl<'a> HitTables<'a> {
                 }
                 cells.into_iter().map(or_dot)
             };
-            return self.write_matrix(&[""], samples.into_iter().zip(carried.into_iter().map(row)), out);
+            return self.write_matrix(&self.queries, samples.into_iter().zip(carried.into_iter().map(row)), out);
         }
         let mut labels = self.labels();
         buffered(out, |out| {
             writeln!(
                 out,
-                "#query\tallele\tcarriers\thits\tdifferences\tunknown\tchanges\trecord\tstart\tend\tstrand\tsample\tletters"
+                "#query\tallele\tcarriers\thits\tdifferences\tunknown\tchanges\trecord\tstart\tend\tstrand\tsample\tletters{}",
+                if self.are_genes { "\tstate\tties" } else { "" }
             )?;
-            for (number, Allele { query, carriers, hits, differences, unknown, changes, first, letters }) in numbered {
+            for (
+                number,
+                Allele { query, carriers, hits, differences, unknown, changes, first, letters, state, ties },
+            ) in numbered
+            {
                 let changes = or_dot((!changes.is_empty()).then(|| text_field(changes.join(",").as_bytes())));
                 write!(
                     out,
@@ -252,38 +261,15 @@ impl<'a> HitTables<'a> {
                 let Labels { name, sample, span, .. } = labels.of(first);
                 writeln!(
                     out,
-                    "{name}\t{}\t{}\t{}\t{sample}\t{}",
+                    "{name}\t{}\t{}\t{}\t{sample}\t{}{}",
                     span.start,
                     span.end,
                     strand(first),
-                    text_field(letters)
+                    text_field(letters),
+                    state.map(|state| format!("\t{state}\t{}", self.list(ties))).unwrap_or_default()
                 )?;
             }
             Ok(())
         })
-    }
-}
-
-/// The result of a search, as far as `--carriers` needs it.
-pub trait Totals {
-    /// For each query, its hits and the samples that have any.
-    fn hits_and_carriers(&self) -> Vec<[u64; 2]>;
-}
-
-impl Totals for Matches {
-    fn hits_and_carriers(&self) -> Vec<[u64; 2]> {
-        self.counts().into_iter().zip(self.carriers()).map(Into::into).collect()
-    }
-}
-
-impl Totals for Alignments {
-    fn hits_and_carriers(&self) -> Vec<[u64; 2]> {
-        self.totals()
-    }
-}
-
-impl Totals for Products {
-    fn hits_and_carriers(&self) -> Vec<[u64; 2]> {
-        self.totals()
     }
 }

@@ -1,10 +1,12 @@
 //! What the tools print for people and scripts: tables, JSON and pictures.
 
 pub mod distances;
+mod genes;
 pub(super) mod heat_map;
 pub(super) mod hits;
 pub(super) mod plot;
 pub mod report;
+pub mod variants;
 
 use std::io::{BufWriter, Write};
 

@@ -3,12 +3,11 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
 use super::buckets::BUCKETS;
-use super::carriers::{Carried, Ends, Piles, Ranges, carried};
+use super::carriers::{Carried, Piles, Ranges, carried};
 use super::classes::Classes;
 use super::count::Counts;
 use super::options::DistOptions;
@@ -24,10 +23,11 @@ use crate::grammar::Rules;
 use crate::query::shared::alphabets::Alphabets;
 use crate::query::shared::scope::Chosen;
 use crate::slp::Slp;
+use crate::slp::joints::Joints;
 
 /// Where some samples' k-mers come from.
 pub(super) enum Source<'a> {
-    Grammar { slp: Box<Cow<'a, Slp>>, ends: OnceLock<Ends>, names: Vec<Vec<u8>>, ranges: Vec<Ranges> },
+    Grammar { joints: Box<Joints<'a>>, names: Vec<Vec<u8>>, ranges: Vec<Ranges> },
     Reads(&'a [u8], &'a Solid),
 }
 
@@ -49,7 +49,7 @@ impl<'a> Source<'a> {
         if Alphabets::of(&slp).has_uracil() {
             slp = Cow::Owned(with_thymine(&slp)?);
         }
-        Ok(Self::Grammar { slp: Box::new(slp), ends: OnceLock::new(), names, ranges })
+        Ok(Self::Grammar { joints: Box::new(Joints::new(slp)), names, ranges })
     }
 
     pub fn of_query(query: &'a Query, options: &DistOptions) -> Result<Self> {
@@ -91,15 +91,13 @@ impl<'a> Source<'a> {
 
     /// About the bytes that its k-mers take in a batch. Reads have theirs already.
     fn bytes(&self) -> u64 {
-        if let Self::Grammar { slp, .. } = self { 24 * slp.weight() } else { 0 }
+        if let Self::Grammar { joints, .. } = self { 24 * joints.slp().weight() } else { 0 }
     }
 
     /// The k-mers of some of its samples, whose bits start at `first_bit`.
     pub fn carried(&self, samples: Range<usize>, first_bit: usize, k: usize) -> Carried<'a> {
         match self {
-            Self::Grammar { slp, ends, ranges, .. } => {
-                carried(slp, ends.get_or_init(|| Ends::of(slp)), &ranges[samples], first_bit, k)
-            }
+            Self::Grammar { joints, ranges, .. } => carried(joints, &ranges[samples], first_bit, k),
             Self::Reads(_, solid) => Carried { piles: Piles::Lent(&solid.piles), sets: vec![1 << first_bit], words: 1 },
         }
     }

@@ -118,7 +118,10 @@ impl Spreader {
         if codes.len() < self.k {
             return;
         }
-        with_best_instructions(|| self.find_minimizers(codes));
+        with_best_instructions(
+            #[inline(always)]
+            || self.find_minimizers(codes),
+        );
         let pushed = |letters: u128, codes: &[u8]| codes.iter().fold(letters, |all, &code| all << 2 | u128::from(code));
         let (head, mut rest) = codes.split_at(self.k - 1);
         let mut letters = pushed(0, head);

@@ -10,89 +10,14 @@ use rayon::prelude::*;
 use super::buckets::{Pile, Spreader, code};
 use crate::base::ahead::later;
 use crate::base::word::prefetch;
-use crate::grammar::letters::is_letter;
+use crate::grammar::letters::{all_letters, is_letter};
 use crate::grammar::{Rules, Symbol};
 use crate::records::text::Rooted;
+use crate::slp::joints::{Joint, Joints};
 use crate::slp::{Slp, SlpRule};
 
 /// The ranges of the text that one sample has.
 pub(super) type Ranges = Vec<Range<u64>>;
-
-/// Up to 32 bases in a row. The one nearest to its rule's end is in the lowest bits.
-#[derive(Clone, Copy, Default)]
-#[repr(Rust, packed)]
-struct End {
-    codes: u64,
-    len: u8,
-}
-
-impl End {
-    fn of<'a>(letters: impl Iterator<Item = &'a u8>) -> Self {
-        let bases = letters.take(32).take_while(|&&letter| is_letter(letter));
-        bases.fold(Self::default(), |end, &base| Self {
-            codes: end.codes | u64::from(code(base)) << (2 * end.len),
-            len: end.len + 1,
-        })
-    }
-
-    /// The end of a pair, given those of its nearer child, which has `len` letters, and of its other child.
-    fn joined(self, len: u64, further: Self) -> Self {
-        match u64::from(self.len) == len && len < 32 {
-            true => Self { codes: self.codes | further.codes << (2 * len), len: (self.len + further.len).min(32) },
-            false => self,
-        }
-    }
-
-    fn codes(self, most: usize) -> impl DoubleEndedIterator<Item = u8> {
-        (0..most.min(self.len.into())).map(move |at| (self.codes >> (2 * at)) as u8 & 3)
-    }
-}
-
-/// The bases at the start and at the end of each rule.
-pub(super) struct Ends(Vec<[End; 2]>);
-
-impl Ends {
-    pub fn of(slp: &Slp) -> Self {
-        let mut ends = Vec::with_capacity(slp.symbols());
-        let mut letters = Vec::new();
-        for symbol in (0..slp.symbols()).map(Symbol::at) {
-            slp.look_ahead(symbol, &ends);
-            ends.push(match slp.pairs.rule(symbol) {
-                SlpRule::Byte(byte) => [End::of([byte].iter()); 2],
-                SlpRule::Leaf(own) => {
-                    let kept = slp.len_of(symbol).min(32);
-                    letters.clear();
-                    slp.letters().read(own.start..own.start + kept, &mut letters);
-                    slp.letters().read(own.end - kept..own.end, &mut letters);
-                    let (head, tail) = letters.split_at(kept as usize);
-                    [End::of(head.iter()), End::of(tail.iter().rev())]
-                }
-                SlpRule::Pair(left, right) => {
-                    let ([head, left_tail], [right_head, tail]): ([End; 2], [End; 2]) =
-                        (ends[left.index()], ends[right.index()]);
-                    [head.joined(slp.len_of(left), right_head), tail.joined(slp.len_of(right), left_tail)]
-                }
-            });
-        }
-        Self(ends)
-    }
-
-    /// The bases whose k-mers belong to a rule.
-    fn own_codes(&self, slp: &Slp, rule: Symbol, k: usize, codes: &mut Vec<u8>) {
-        codes.clear();
-        match slp.pairs.rule(rule) {
-            SlpRule::Byte(byte) => codes.push(code(byte)),
-            SlpRule::Leaf(own) => {
-                slp.letters().read(own, codes);
-                codes.iter_mut().for_each(|letter| *letter = code(*letter));
-            }
-            SlpRule::Pair(left, right) => {
-                codes.extend(self.0[left.index()][1].codes(k - 1).rev());
-                codes.extend(self.0[right.index()][0].codes(k - 1));
-            }
-        }
-    }
-}
 
 /// K-mers, and for each of their owners a set of samples, in `words` words.
 pub(super) struct Carried<'a> {
@@ -193,25 +118,29 @@ fn sets_of(slp: &Slp, rules: &[Symbol], [whole, cuts]: &[Marks; 2], words: usize
 }
 
 /// The k-mers of some samples, whose bits start at `first_bit`.
-pub(super) fn carried(slp: &Slp, ends: &Ends, samples: &[Ranges], first_bit: usize, k: usize) -> Carried<'static> {
-    const LEAST_PER_TASK: usize = 1 << 13;
+pub(super) fn carried(joints: &Joints<'_>, samples: &[Ranges], first_bit: usize, k: usize) -> Carried<'static> {
+    let slp = joints.slp();
     let (marks, words) = (tops(slp, samples, first_bit), (first_bit + samples.len()).div_ceil(64));
     let rules = reached(slp, &marks, k);
-    let task_len = rules.len().div_ceil(16 * rayon::current_num_threads()).max(LEAST_PER_TASK);
-    let spread = |(task, own): (usize, &[Symbol])| {
-        let (mut spreader, mut codes) = (Spreader::new(k), Vec::new());
-        for (at, &rule) in own.iter().enumerate() {
-            if let Some(&later) = own.get(at + 8) {
-                slp.body(later).children().iter().for_each(|child| prefetch(&ends.0, child.index()));
-            }
-            ends.own_codes(slp, rule, k, &mut codes);
-            spreader.add(&codes, (task * task_len + at) as u32);
+    let spread = |(spreader, codes): &mut (Spreader, Vec<u8>), number: usize, joint: Joint<'_>| {
+        let mut add = |bases: &[u8]| {
+            codes.clear();
+            codes.extend(bases.iter().map(|&base| code(base)));
+            spreader.add(codes, number as u32);
+        };
+        if all_letters(joint.letters) {
+            add(joint.letters);
+        } else {
+            joint.letters.split(|&letter| !is_letter(letter)).for_each(add);
         }
-        spreader.finish()
     };
     let (sets, piles) = rayon::join(
         || sets_of(slp, &rules, &marks, words),
-        || rules.par_chunks(task_len).enumerate().flat_map_iter(spread).collect(),
+        || {
+            let tasks =
+                joints.slide((rules.len(), |number| rules[number]), k, || (Spreader::new(k), Vec::new()), spread);
+            tasks.into_par_iter().flat_map_iter(|(spreader, _)| spreader.finish()).collect()
+        },
     );
     Carried { piles: Piles::Made(piles), sets, words }
 }

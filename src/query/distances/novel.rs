@@ -12,7 +12,7 @@ use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
 use crate::grammar::expand::{Reader, ShortRules};
 use crate::grammar::letters::is_letter;
-use crate::query::shared::alleles::Locus;
+use crate::query::shared::locus::Locus;
 use crate::query::shared::scope::Chosen;
 use crate::records::text::Rooted;
 use crate::slp::Slp;

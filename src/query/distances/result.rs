@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use super::count::Counts;
 use super::options::DistOptions;
 use crate::base::error::{Result, printable};
-use crate::base::limits::{MAX_COMPARED_SAMPLES, MAX_KEPT_PAIRS};
+use crate::base::limits::MAX_KEPT_PAIRS;
 use crate::base::refusal::Refusal;
+use crate::query::shared::pairs::{check_pairs, check_size};
 
 /// Two samples, and their k-mers.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -125,24 +126,6 @@ pub(super) struct Keeper {
     kept: u64,
 }
 
-fn check_pairs(pairs: u64, limit: u64) -> Result<()> {
-    if pairs > limit { Err(Refusal::TooManyPairs { pairs, limit }.into()) } else { Ok(()) }
-}
-
-/// Fails if the pairs that are asked for are sure to be too many. Returns the number of all pairs.
-pub(super) fn check_size(queries: Option<usize>, samples: usize, options: &DistOptions) -> Result<usize> {
-    let (firsts, others) = queries.map_or((samples, samples.saturating_sub(1)), |queries| (queries, samples));
-    let pairs = if queries.is_some() { firsts * others } else { firsts * others / 2 };
-    match (options.nearest, options.max_distance) {
-        _ if pairs == 0 => Err(Refusal::NoPair.into()),
-        (None, None) => check_pairs(pairs as u64, MAX_COMPARED_SAMPLES * (MAX_COMPARED_SAMPLES - 1) / 2),
-        (Some(nearest), None | Some(1.0)) => check_pairs((firsts * nearest.min(others)) as u64, MAX_KEPT_PAIRS),
-        (None, Some(1.0)) => check_pairs(pairs as u64, MAX_KEPT_PAIRS),
-        (_, Some(_)) => Ok(()),
-    }
-    .map(|()| pairs)
-}
-
 impl Keeper {
     /// Each query has its name, and for reads the share of their genome's k-mers that they have.
     pub fn new(
@@ -151,7 +134,12 @@ impl Keeper {
         options: &DistOptions,
     ) -> Result<Self> {
         let firsts = queries.as_ref().map_or(samples.len(), Vec::len);
-        let pairs = check_size(queries.as_ref().map(Vec::len), samples.len(), options)?;
+        let pairs = check_size(
+            queries.as_ref().map(Vec::len),
+            samples.len(),
+            options.nearest,
+            options.max_distance.is_some_and(|most| most < 1.0),
+        )?;
         let shared = match options.nearest.is_some() || options.max_distance.is_some() {
             true => Shared::Kept(vec![Vec::new(); firsts]),
             false => Shared::All(vec![0; pairs]),

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::found::{Found, Span};
 use super::needle::Needle;
 use super::sites::Chooser;
 use super::wavefront::Problem;
-use crate::base::dna::{Alphabet, allows};
+use crate::base::dna::{Alphabet, allows, bases};
 use crate::base::doubt::Doubt;
 use crate::base::error::Result;
-use crate::query::shared::alleles::{Allele, Differences, Locus, Tally};
-use crate::query::shared::changes::{Column, Columns};
+use crate::query::shared::alleles::{Allele, Differences, Finding};
+use crate::query::shared::answer::{Answer, Findings};
+use crate::query::shared::changes::{Column, Columns, is_ambiguous};
+use crate::query::shared::locus::Locus;
 use crate::query::shared::places::Listing;
 use crate::query::shared::scope::Scope;
 use crate::slp::Slp;
@@ -56,16 +58,18 @@ impl Hit {
     }
 }
 
-/// The occurrences that a [`search`](crate::search) found, in space that does not follow their
-/// number. It does not need the grammar, and a clone shares its memory.
+/// The occurrences that a [`search`](crate::search) found. It does not need the grammar, and a clone shares its memory.
+pub type Matches = Answer<Occurrences>;
+
+/// The findings of [`Matches`].
 #[derive(Clone, Debug)]
-pub struct Matches {
+pub struct Occurrences {
     found: Arc<Found>,
     /// The hits, if only the best are kept.
     best: Option<Arc<[Hit]>>,
 }
 
-impl Matches {
+impl Occurrences {
     pub(super) fn new(found: Found, only_best: bool) -> Self {
         let all = Self { found: Arc::new(found), best: None };
         if !only_best {
@@ -101,23 +105,8 @@ impl Matches {
         suspects.first().copied()
     }
 
-    /// The hits, lazily: by position, then by pattern, the forward strand first.
-    pub fn hits(&self) -> Hits {
+    pub(crate) fn hits(&self) -> Hits {
         Hits { matches: self.clone(), listing: Listing::default(), given: 0, chooser: Chooser::default() }
-    }
-
-    pub(crate) fn scope(&self) -> &Scope {
-        &self.found.scope
-    }
-
-    /// Fails if an answer for each sample would count many genomes as one, and [`per`](crate::SearchOptions::per) is not given.
-    pub fn check_samples(&self) -> Result<()> {
-        self.found.scope.check_samples()
-    }
-
-    /// The names of the samples that were searched, in the collection's order. A text without a record table has none.
-    pub fn samples(&self) -> Vec<&[u8]> {
-        self.found.scope.sample_names().collect()
     }
 
     /// The hits, each with the number of its sample among those that were searched.
@@ -128,81 +117,6 @@ impl Matches {
     /// Whether hits can only be counted one by one.
     fn must_list(&self) -> bool {
         self.best.is_some() || self.found.needles.has_edits
-    }
-
-    /// The number of hits of each pattern. Without edits, that takes time that does not follow it.
-    pub fn counts(&self) -> Vec<u64> {
-        if !self.must_list() {
-            return self.found.count(&self.found.scope.stretches, &mut self.found.places.no_copies());
-        }
-        let mut counts = vec![0; self.found.needles.patterns];
-        self.hits().for_each(|hit| counts[hit.pattern] += 1);
-        counts
-    }
-
-    /// Each sample that was searched, in the collection's order, with its number of hits of each
-    /// pattern. A text without a record table has none.
-    pub fn counts_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<u64>)> {
-        let (found, mut copies, mut listed) =
-            (&*self.found, self.found.places.no_copies(), HashMap::<(usize, usize), u64>::new());
-        if self.must_list() && found.scope.records.is_some() {
-            self.hits_with_samples().for_each(|(sample, hit)| *listed.entry((sample, hit.pattern)).or_default() += 1);
-        }
-        self.found.scope.sample_names().enumerate().map(move |(sample, name)| match self.must_list() {
-            true => (
-                name,
-                (0..found.needles.patterns)
-                    .map(|pattern| listed.get(&(sample, pattern)).copied().unwrap_or(0))
-                    .collect(),
-            ),
-            false => (name, found.count(&found.scope.samples[sample].1, &mut copies)),
-        })
-    }
-
-    /// Like [`counts_by_sample`](Self::counts_by_sample), with the fewest mismatches or edits of any hit, if there is one.
-    pub fn distances_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<Option<u32>>)> {
-        let mut fewest = HashMap::<(usize, usize), u32>::new();
-        for (sample, hit) in self.hits_with_samples().take_while(|(_, hit)| hit.record.is_some()) {
-            let known = fewest.entry((sample, hit.pattern)).or_insert(u32::MAX);
-            *known = hit.mismatches.min(*known);
-        }
-        let row = move |sample: usize| {
-            (0..self.found.needles.patterns).map(|pattern| fewest.get(&(sample, pattern)).copied()).collect()
-        };
-        self.found.scope.sample_names().zip((0..).map(row))
-    }
-
-    /// For each pattern, the number of samples that have a hit. A text without a record table counts as one.
-    pub fn carriers(&self) -> Vec<u64> {
-        let mut carriers = vec![0; self.found.needles.patterns];
-        if self.must_list() {
-            let cells: HashSet<_> = self.hits_with_samples().map(|(sample, hit)| (sample, hit.pattern)).collect();
-            cells.into_iter().for_each(|(_, pattern)| carriers[pattern] += 1);
-        } else if self.found.scope.records.is_none() {
-            carriers = self.counts().into_iter().map(|count| count.min(1)).collect();
-        } else {
-            for (_, counts) in self.counts_by_sample() {
-                carriers.iter_mut().zip(counts).for_each(|(total, count)| *total += count.min(1));
-            }
-        }
-        carriers
-    }
-
-    /// The distinct sequences that each pattern matched, given the SLP that was searched.
-    ///
-    /// ```
-    /// let slp = slpkit::compress(&b"GATTACA GATCACA GATCACA"[..])?;
-    /// let options = slpkit::SearchOptions::new().mismatches(1);
-    /// let alleles = slpkit::search(&slp, &[slpkit::Pattern::new("GATTACA")], &options)?.alleles(&slp)?;
-    /// assert_eq!((alleles[1].hits, &alleles[1].changes[..]), (2, &["T4C".to_owned()][..]));
-    /// # Ok::<(), slpkit::Error>(())
-    /// ```
-    pub fn alleles(&self, slp: &Slp) -> Result<Vec<Allele>> {
-        let mut tally = Tally::new(&self.found.scope);
-        for hit in self.hits() {
-            tally.add(hit.pattern, hit.locus(), hit.letters(slp)?, |letters| self.differences(hit.pattern, letters));
-        }
-        Ok(tally.finish())
     }
 
     /// How the letters of a hit differ from its pattern.
@@ -224,23 +138,85 @@ impl Matches {
                 |code, letter| if degenerate { allows(code, letter) } else { code == letter },
             ),
         });
+        // In a protein or in prose, the letters of the codes mean themselves.
+        let is_dna = needle.letters.iter().take(64).all(|&letter| bases(letter) != 0);
+        let is_unknown: fn(u8) -> bool = if is_dna { is_ambiguous } else { |_| false };
         Differences {
             columns: columns.count(|column| column != Column::Same),
-            unknown: columns.unknown(&needle.letters, letters),
-            changes: columns.spelled(&needle.letters, 0, letters),
+            unknown: columns.unknown(letters, is_unknown),
+            changes: columns.spelled(&needle.letters, 0, letters, is_unknown),
+        }
+    }
+}
+
+impl Findings for Occurrences {
+    fn scope(&self) -> &Scope {
+        &self.found.scope
+    }
+
+    fn each(&self, visit: &mut dyn FnMut(&Finding<'_>)) {
+        for hit in self.hits() {
+            let letters = |slp: Option<&Slp>| hit.letters(slp.expect("a search's alleles are given the SLP"));
+            visit(&Finding::plain(hit.pattern, hit.locus(), &letters, &|letters| {
+                self.differences(hit.pattern, letters)
+            }));
         }
     }
 
-    /// The indices of the patterns that look like mistakes for this text, each with the reason.
-    pub fn doubts(&self) -> &[(usize, Doubt)] {
-        &self.found.needles.doubts
+    fn counter(&self) -> Option<Box<dyn FnMut(usize) -> Vec<u64> + '_>> {
+        let (found, mut copies) = (&*self.found, self.found.places.no_copies());
+        let stretches_of = |sample: usize| found.scope.samples.get(sample).map_or(&found.scope.stretches, |own| &own.1);
+        (!self.must_list()).then(|| Box::new(move |sample| found.count(stretches_of(sample), &mut copies)) as _)
+    }
+}
+
+impl Matches {
+    /// The hits, lazily: by position, then by pattern, the forward strand first.
+    pub fn hits(&self) -> Hits {
+        self.findings.hits()
+    }
+
+    /// The number of hits of each pattern. Without edits, that takes time that does not follow it.
+    pub fn counts(&self) -> Vec<u64> {
+        let found = &self.findings.found;
+        if !self.findings.must_list() {
+            return found.count(&found.scope.stretches, &mut found.places.no_copies());
+        }
+        let mut counts = vec![0; self.names.len()];
+        self.hits().for_each(|hit| counts[hit.pattern] += 1);
+        counts
+    }
+
+    /// Like [`counts_by_sample`](Self::counts_by_sample), with the fewest mismatches or edits of any hit, if there is one.
+    pub fn distances_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<Option<u32>>)> {
+        let mut fewest = HashMap::<(usize, usize), u32>::new();
+        for (sample, hit) in self.findings.hits_with_samples().take_while(|(_, hit)| hit.record.is_some()) {
+            let known = fewest.entry((sample, hit.pattern)).or_insert(u32::MAX);
+            *known = hit.mismatches.min(*known);
+        }
+        let row =
+            move |sample: usize| (0..self.names.len()).map(|pattern| fewest.get(&(sample, pattern)).copied()).collect();
+        self.findings.scope().sample_names().zip((0..).map(row))
+    }
+
+    /// The distinct sequences that each pattern matched, given the SLP that was searched.
+    ///
+    /// ```
+    /// let slp = slpkit::compress(&b"GATTACA GATCACA GATCACA"[..])?;
+    /// let options = slpkit::SearchOptions::new().mismatches(1);
+    /// let alleles = slpkit::search(&slp, &[slpkit::Pattern::new("GATTACA")], &options)?.alleles(&slp)?;
+    /// assert_eq!((alleles[1].hits, &alleles[1].changes[..]), (2, &["T4C".to_owned()][..]));
+    /// # Ok::<(), slpkit::Error>(())
+    /// ```
+    pub fn alleles(&self, slp: &Slp) -> Result<Vec<Allele>> {
+        self.alleles_in(slp)
     }
 }
 
 /// The iterator of [`Matches::hits`].
 #[derive(Debug)]
 pub struct Hits {
-    matches: Matches,
+    matches: Occurrences,
     listing: Listing,
     /// How many of the best hits have been given.
     given: usize,

@@ -23,6 +23,7 @@ mod short;
 mod sites;
 mod wavefront;
 
+pub(super) use matches::Occurrences;
 pub use matches::{Hit, Hits, Matches};
 pub(super) use options::Exact;
 pub use options::SearchOptions;
@@ -70,11 +71,14 @@ pub fn search(slp: &Slp, patterns: &[Pattern], options: &SearchOptions) -> Resul
     long::follow(slp, &needles, &partial, &mut places);
     let site_texts = check::read_around_cuts(slp, &needles, &tables, reaches, &mut places)?;
     phase.finish(format!("{} occurrences cross a cut", places.len()));
-    let matches =
-        Matches::new(found::Found { places: Places::new(slp, places), needles, site_texts, scope }, options.best);
-    match matches.first_mistake() {
+    let doubts = if needles.in_collection { Vec::new() } else { needles.doubts.clone() };
+    let findings =
+        Occurrences::new(found::Found { places: Places::new(slp, places), needles, site_texts, scope }, options.best);
+    match findings.first_mistake() {
         Some((index, Doubt::HasPam)) => Err(patterns[index].unanswerable("guide", Doubt::HasPam)),
         Some((index, doubt)) => Err(patterns[index].unanswerable("pattern", doubt)),
-        None => Ok(matches),
+        None => {
+            Ok(Matches { names: patterns.iter().map(|pattern| pattern.name().to_vec()).collect(), doubts, findings })
+        }
     }
 }

@@ -15,8 +15,8 @@ use crate::query::shared::pattern::Pattern;
 use crate::slp::Slp;
 use crate::slp::joints::LONGEST_IN_JOINT;
 
-/// The letters of the usual guide, without its PAM.
-const GUIDE_LEN: usize = 20;
+/// The letters of the usual guides, without their PAM.
+const GUIDE_LENS: Range<usize> = 20..25;
 
 /// Which step of the search finds a needle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -214,12 +214,14 @@ pub(super) fn needles(
             if has_code && (end == pam || end.iter().all(|&letter| letter == b'N')) {
                 return Err(pattern.unanswerable("guide", Doubt::HasPam));
             }
-            needles.long_guides.extend((fits && own.len() >= GUIDE_LEN + pam.len()).then_some(index));
+            needles.long_guides.extend((fits && GUIDE_LENS.contains(&(own.len() - pam.len()))).then_some(index));
         }
         let of_codes = || doubts::of_codes(&own, alphabets).filter(|_| !degenerate);
+        let has = |letter: &u8| alphabets.bytes.contains(letter);
+        let lacks_codes = |doubt| doubt == Doubt::Codes && b"ACG".iter().all(has) && !own.iter().all(has);
         match of_codes().or_else(|| doubts::of_kind(&own, alphabets, in_collection)) {
             // In any other text patterns are bytes, so that none is a right answer. And a peptide may look like DNA.
-            Some(doubt) if doubt == Doubt::DnaInProtein || !in_collection && doubt != Doubt::Codes => {
+            Some(doubt) if doubt == Doubt::DnaInProtein || !in_collection && !lacks_codes(doubt) => {
                 needles.doubts.push((index, doubt));
             }
             Some(doubt) => return Err(pattern.unanswerable(what, doubt)),

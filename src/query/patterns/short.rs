@@ -1,5 +1,7 @@
 //! The slide over the joints. It finds the short needles, and the seeds from which the others are found.
 
+use std::borrow::Cow;
+
 use super::long::LazyText;
 use super::needle::{Finder, Needles};
 use super::reach::{Reach, vicinity};
@@ -8,7 +10,10 @@ use crate::base::progress::Phase;
 use crate::grammar::{Rules, Symbol};
 use crate::query::shared::places::Place;
 use crate::slp::Slp;
-use crate::slp::joints::{Joint, slide};
+use crate::slp::joints::{Joint, Joints};
+
+/// Progress is told after so many rules.
+const REPORTED: usize = 1 << 10;
 
 /// What the joints show, each in the order of the rules.
 #[derive(Default)]
@@ -27,7 +32,10 @@ pub(super) fn scan(slp: &Slp, needles: &Needles, tables: &[Table], phase: &Phase
         return all;
     }
     let longest = needles.all.iter().map(|needle| needle.letters.len()).max().unwrap_or(1);
-    let visit = |(lazy_text, own): &mut (LazyText, Vec<Place>), scanned: &mut Scanned, joint: Joint<'_>| {
+    let visit = |(lazy_text, own, scanned): &mut (LazyText, Vec<Place>, Scanned), number: usize, joint: Joint<'_>| {
+        if number.is_multiple_of(REPORTED) {
+            phase.advance(REPORTED as u64);
+        }
         let mut reach = Reach::NONE;
         for table in tables {
             table.scan(joint.letters, |at, seed| {
@@ -56,7 +64,8 @@ pub(super) fn scan(slp: &Slp, needles: &Needles, tables: &[Table], phase: &Phase
         scanned.places.append(own);
         scanned.reaches.extend((reach != Reach::NONE).then_some((joint.rule, reach)));
     };
-    for Scanned { places, partial, reaches } in slide(slp, longest, phase, Default::default, visit) {
+    let tasks = Joints::new(Cow::Borrowed(slp)).slide((slp.symbols(), Symbol::at), longest, Default::default, visit);
+    for (.., Scanned { places, partial, reaches }) in tasks {
         all.places.extend(places);
         all.partial.extend(partial);
         all.reaches.extend(reaches);

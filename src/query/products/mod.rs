@@ -89,5 +89,7 @@ pub fn pcr(slp: &Slp, pairs: &[PrimerPair], options: &PcrOptions) -> Result<Prod
     let mut how = SearchOptions::new().mismatches(options.mismatches).degenerate(true).circular(options.circular);
     how.exact = Exact::End(options.exact_end);
     how.chosen = options.chosen.clone();
-    Ok(Products { matches: search(slp, &patterns, &how)?, primers, pairs: pairs.len(), max_length: options.max_length })
+    let matches = search(slp, &patterns, &how)?.findings;
+    let findings = result::Amplicons { matches, primers, pairs: pairs.len(), max_length: options.max_length };
+    Ok(Products { names: pairs.iter().map(|pair| pair.name().to_vec()).collect(), doubts: findings.doubts(), findings })
 }

@@ -2,8 +2,11 @@
 
 use crate::base::doubt::Doubt;
 use crate::base::error::Result;
-use crate::query::patterns::{Hit, Matches};
-use crate::query::shared::alleles::{Allele, Differences, Locus, Tally};
+use crate::query::patterns::{Hit, Occurrences};
+use crate::query::shared::alleles::{Allele, Differences, Finding};
+use crate::query::shared::answer::{Answer, Findings};
+use crate::query::shared::locus::Locus;
+use crate::query::shared::scope::Scope;
 use crate::slp::Slp;
 
 /// What a pattern of the search stands for.
@@ -34,10 +37,13 @@ impl Product {
     }
 }
 
-/// What [`pcr`](crate::pcr) found, in space that does not follow the number of products.
+/// What [`pcr`](crate::pcr) found.
+pub type Products = Answer<Amplicons>;
+
+/// The findings of [`Products`].
 #[derive(Clone, Debug)]
-pub struct Products {
-    pub(super) matches: Matches,
+pub struct Amplicons {
+    pub(super) matches: Occurrences,
     pub(super) primers: Vec<Primer>,
     pub(super) pairs: usize,
     pub(super) max_length: u64,
@@ -51,7 +57,7 @@ struct Ends {
     circle_len: Option<u64>,
 }
 
-impl Products {
+impl Amplicons {
     fn side_of(&self, hit: &Hit) -> (usize, bool) {
         (self.primers[hit.pattern].pair, self.primers[hit.pattern].is_forward)
     }
@@ -97,8 +103,7 @@ impl Products {
         ends.rights.iter().any(|right| self.side_of(right) == (pair, !is_forward) && closes(right))
     }
 
-    /// The products, lazily: by record, start, end and pair. A stretch that several of a pair's primers give comes once.
-    pub fn hits(&self) -> impl Iterator<Item = Product> {
+    fn hits(&self) -> impl Iterator<Item = Product> {
         self.ends_by_record().flat_map(move |ends| {
             let mut done = 0;
             let at_next_start = move || {
@@ -116,56 +121,6 @@ impl Products {
         })
     }
 
-    /// Fails if an answer for each sample would count many genomes as one, and [`per`](crate::PcrOptions::per) is not given.
-    pub fn check_samples(&self) -> Result<()> {
-        self.matches.check_samples()
-    }
-
-    /// The names of the samples that were searched, in the collection's order.
-    pub fn samples(&self) -> Vec<&[u8]> {
-        self.matches.samples()
-    }
-
-    /// Each sample, with its number of products of each pair.
-    pub fn counts_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<u64>)> {
-        let scope = self.matches.scope();
-        let mut rows = vec![Vec::new(); scope.samples.len()];
-        for product in self.hits() {
-            let row = &mut rows[scope.sample_of(product.locus.record)];
-            row.resize(self.pairs, 0);
-            row[product.pair] += 1;
-        }
-        scope.sample_names().zip(rows.into_iter().map(|row| if row.is_empty() { vec![0; self.pairs] } else { row }))
-    }
-
-    /// For each pair, its products and the samples that have any.
-    pub(crate) fn totals(&self) -> Vec<[u64; 2]> {
-        let mut totals = vec![[0; 2]; self.pairs];
-        for (_, counts) in self.counts_by_sample() {
-            for ([products, carriers], count) in totals.iter_mut().zip(counts) {
-                *products += count;
-                *carriers += count.min(1);
-            }
-        }
-        totals
-    }
-
-    /// For each pair, the number of samples that have a product.
-    pub fn carriers(&self) -> Vec<u64> {
-        self.totals().into_iter().map(|[_, carriers]| carriers).collect()
-    }
-
-    /// The distinct products of each pair, given the SLP that was searched. Their differences are those under the
-    /// primers, as in `forward:C3T`. Their unknown letters may lie anywhere.
-    pub fn alleles(&self, slp: &Slp) -> Result<Vec<Allele>> {
-        let mut tally = Tally::new(self.matches.scope());
-        for product in self.hits() {
-            tally
-                .add(product.pair, product.locus, product.letters(slp)?, |letters| self.differences(&product, letters));
-        }
-        Ok(tally.finish())
-    }
-
     fn differences(&self, product: &Product, letters: &[u8]) -> Differences {
         let mut other_strand = letters.to_vec();
         crate::base::dna::reverse_complement(&mut other_strand);
@@ -181,11 +136,8 @@ impl Products {
 
     /// The indices of the pairs that have no product and look like mistakes, each with the reason. This goes through
     /// the hits until every pair has a product.
-    pub fn doubts(&self) -> Vec<(usize, Doubt)> {
+    pub(super) fn doubts(&self) -> Vec<(usize, Doubt)> {
         let (mut doubts, mut has_product) = (vec![None; self.pairs], vec![false; self.pairs]);
-        for &(pattern, doubt) in self.matches.doubts() {
-            doubts[self.primers[pattern].pair] = Some(doubt);
-        }
         for ends in self.ends_by_record() {
             let mut sides: Vec<_> = ends.lefts.iter().chain(&ends.rights).map(|hit| self.side_of(hit)).collect();
             sides.sort_unstable();
@@ -199,7 +151,7 @@ impl Products {
                     has_product[pair] = true;
                 } else if self.starting_with(left, &ends, u64::MAX).next().is_some() {
                     doubts[pair] = Some(Doubt::LongProducts);
-                } else if self.faces_across_origin(left, &ends) {
+                } else if doubts[pair] != Some(Doubt::LongProducts) && self.faces_across_origin(left, &ends) {
                     doubts[pair] = Some(Doubt::AcrossOrigin);
                 }
             }
@@ -208,5 +160,33 @@ impl Products {
             }
         }
         (0..self.pairs).filter(|&pair| !has_product[pair]).filter_map(|pair| Some((pair, doubts[pair]?))).collect()
+    }
+}
+
+impl Findings for Amplicons {
+    fn scope(&self) -> &Scope {
+        self.matches.scope()
+    }
+
+    fn each(&self, visit: &mut dyn FnMut(&Finding<'_>)) {
+        for product in self.hits() {
+            let letters = |slp: Option<&Slp>| product.letters(slp.expect("the alleles of products are given the SLP"));
+            visit(&Finding::plain(product.pair, product.locus, &letters, &|letters| {
+                self.differences(&product, letters)
+            }));
+        }
+    }
+}
+
+impl Products {
+    /// The products, lazily: by record, start, end and pair. A stretch that several of a pair's primers give comes once.
+    pub fn hits(&self) -> impl Iterator<Item = Product> {
+        self.findings.hits()
+    }
+
+    /// The distinct products of each pair, given the SLP that was searched. Their differences are those under the
+    /// primers, as in `forward:C3T`. Their unknown letters may lie anywhere.
+    pub fn alleles(&self, slp: &Slp) -> Result<Vec<Allele>> {
+        self.alleles_in(slp)
     }
 }

@@ -5,52 +5,11 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 
 use super::lift::{Lifter, OnReference};
+use super::locus::Locus;
 use super::scope::Scope;
-use crate::base::dna::reverse_complement;
-use crate::base::error::{Error, Result, check_range};
-use crate::grammar::expand::Reader;
-use crate::records::Record;
-use crate::records::text::Rooted;
+use super::state::State;
+use crate::base::error::Result;
 use crate::slp::Slp;
-
-/// Where a hit lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Locus {
-    /// The record's index in its table; `None` in a text without one.
-    pub record: Option<usize>,
-    /// Where it starts in its record, or else in the text, from 0 and on the forward strand.
-    pub start: u64,
-    /// Where it ends. In a circular record that may be past its length.
-    pub end: u64,
-    /// Whether it lies on the reverse strand.
-    pub reverse: bool,
-}
-
-impl Locus {
-    /// The letters here, on this strand. The reverse strand of RNA has U.
-    pub(crate) fn letters(&self, slp: &Slp, is_rna: bool) -> Result<Vec<u8>> {
-        let whole = Record::plain(&[], &[], slp.text_len());
-        let record = self.record.map_or(Some(whole), |index| slp.records()?.get(index));
-        let (record, root) =
-            record.zip(slp.start()).ok_or_else(|| Error::Lookup("the hit is from another text".into()))?;
-        check_range(&(self.start..self.start + 1), record.len)?;
-        let mut letters = Vec::new();
-        let mut reader = Reader::default();
-        for part in record.unwrapped(self.start..self.end) {
-            let done = letters.len();
-            reader.read(slp, root, record.in_text(part), &mut letters);
-            if record.is_reversed {
-                reverse_complement(&mut letters[done..]);
-            }
-        }
-        if self.reverse {
-            reverse_complement(&mut letters);
-            letters.iter_mut().filter(|letter| is_rna && **letter == b'T').for_each(|letter| *letter = b'U');
-        }
-        Ok(letters)
-    }
-}
 
 /// One distinct sequence that a query matched. The alleles of a query come together, those with the most carriers first.
 /// If they are told apart by their sites on the reference, that is the order within each site.
@@ -68,12 +27,16 @@ pub struct Allele {
     /// The columns in which it has N, or another code, in place of a base.
     pub unknown: u64,
     /// The differences, by positions of the query from 1: `C12T`, `del40-45`, `ins80:GG` after base 80,
-    /// `unknown90-120`, and `unaligned1-30` for an end of the query that the hit lacks.
+    /// `unknown90-120` for N, and `unaligned1-30` for a part of the query that the hit lacks.
     pub changes: Vec<String>,
     /// Where it first occurs.
     pub first: Locus,
     /// Its letters, on the query's strand.
     pub letters: Vec<u8>,
+    /// For a gene, how whole it is, and the queries that fit it equally well.
+    pub state: Option<State>,
+    /// See `state`.
+    pub ties: Vec<usize>,
 }
 
 /// How some letters differ from their query, as in an [`Allele`].
@@ -84,6 +47,31 @@ pub(crate) struct Differences {
     pub changes: Vec<String>,
 }
 
+/// A hit of any question.
+pub struct Finding<'a> {
+    pub(crate) query: usize,
+    pub(crate) locus: Locus,
+    pub(crate) state: Option<State>,
+    pub(crate) ties: &'a [usize],
+    /// What tells it from others that have its letters: for a gene in pieces, where those are parted and how far.
+    pub(crate) shape: &'a [u64],
+    /// Gives its letters, which some questions must read from the SLP that was searched.
+    pub(crate) letters: &'a dyn Fn(Option<&Slp>) -> Result<Vec<u8>>,
+    pub(crate) differences: &'a dyn Fn(&[u8]) -> Differences,
+}
+
+impl<'a> Finding<'a> {
+    /// A hit that is one stretch of the text.
+    pub(crate) fn plain(
+        query: usize,
+        locus: Locus,
+        letters: &'a dyn Fn(Option<&Slp>) -> Result<Vec<u8>>,
+        differences: &'a dyn Fn(&[u8]) -> Differences,
+    ) -> Self {
+        Self { query, locus, state: None, ties: &[], shape: &[], letters, differences }
+    }
+}
+
 /// Collects alleles from hits.
 pub(crate) struct Tally<'a> {
     scope: &'a Scope,
@@ -92,8 +80,8 @@ pub(crate) struct Tally<'a> {
     by_letters: HashMap<Key<'a>, Allele>,
 }
 
-/// A query, perhaps a site with its strand, and some letters.
-type Key<'a> = (usize, Option<(OnReference<'a>, bool)>, Vec<u8>);
+/// A query, perhaps a site with its strand, some letters, and their state and shape.
+type Key<'a> = (usize, Option<(OnReference<'a>, bool)>, Vec<u8>, Option<State>, Vec<u64>);
 
 impl<'a> Tally<'a> {
     pub fn new(scope: &'a Scope) -> Self {
@@ -102,22 +90,27 @@ impl<'a> Tally<'a> {
         Self { scope, lifter, by_letters: HashMap::new() }
     }
 
-    /// Counts a hit. `compare` is called only for letters that are new.
-    pub fn add(&mut self, query: usize, locus: Locus, letters: Vec<u8>, compare: impl FnOnce(&[u8]) -> Differences) {
+    /// Counts a hit. Its differences are asked for only if its letters are new.
+    pub fn add(&mut self, finding: &Finding<'_>, letters: Vec<u8>) {
+        let &Finding { query, locus, state, ties, shape, differences: compare, .. } = finding;
         let site = self.lifter.as_mut().and_then(|lifter| Some((lifter.lift(&locus)?, locus.reverse)));
-        let allele = self.by_letters.entry((query, site, letters)).or_insert_with_key(|(_, _, letters)| {
-            let Differences { columns, unknown, changes } = compare(letters);
-            Allele {
-                query,
-                carriers: Vec::new(),
-                hits: 0,
-                differences: (columns - unknown) as u64,
-                unknown: unknown as u64,
-                changes,
-                first: locus,
-                letters: Vec::new(),
-            }
-        });
+        let allele = self.by_letters.entry((query, site, letters, state, shape.to_vec())).or_insert_with_key(
+            |(_, _, letters, ..)| {
+                let Differences { columns, unknown, changes } = compare(letters);
+                Allele {
+                    query,
+                    carriers: Vec::new(),
+                    hits: 0,
+                    differences: (columns - unknown) as u64,
+                    unknown: unknown as u64,
+                    changes,
+                    first: locus,
+                    letters: Vec::new(),
+                    state,
+                    ties: ties.to_vec(),
+                }
+            },
+        );
         let sample = self.scope.sample_of(locus.record);
         if allele.carriers.last() != Some(&sample) {
             allele.carriers.push(sample);
@@ -129,7 +122,7 @@ impl<'a> Tally<'a> {
     }
 
     pub fn finish(self) -> Vec<Allele> {
-        let complete = |((_, site, letters), mut allele): (Key<'a>, Allele)| {
+        let complete = |((_, site, letters, ..), mut allele): (Key<'a>, Allele)| {
             // The records of a sample need not be neighbours.
             allele.carriers.sort_unstable();
             allele.carriers.dedup();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::dna::is_base;
+use crate::base::dna::{bases, is_base};
 
 /// A kind of column in an alignment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -106,7 +106,7 @@ impl Columns {
 
     /// The differences, by positions of the query from 1: `C12T`, `del40-45`, `ins80:GG`, and `unknown90-120` where the
     /// text has no bases.
-    pub fn spelled(&self, query: &[u8], query_start: usize, text: &[u8]) -> Vec<String> {
+    pub fn spelled(&self, query: &[u8], query_start: usize, text: &[u8], is_unknown: fn(u8) -> bool) -> Vec<String> {
         let mut changes = Vec::new();
         for run in self.runs(query_start) {
             let letters = &text[run.text.clone()];
@@ -116,9 +116,9 @@ impl Columns {
                 Column::Extra => changes.push(format!("ins{}:{}", run.query.start, letters.escape_ascii())),
                 Column::Changed => {
                     let mut at = run.query.start;
-                    for part in letters.chunk_by(|&a, &b| is_unknown(a, query) && is_unknown(b, query)) {
+                    for part in letters.chunk_by(|&a, &b| is_unknown(a) && is_unknown(b)) {
                         changes.push(match part[0] {
-                            letter if is_unknown(letter, query) => span("unknown", at..at + part.len()),
+                            letter if is_unknown(letter) => span("unknown", at..at + part.len()),
                             letter => format!("{}{}{}", query[at].escape_ascii(), at + 1, letter.escape_ascii()),
                         });
                         at += part.len();
@@ -130,16 +130,15 @@ impl Columns {
     }
 
     /// The columns in which the text has N or another code in place of a base.
-    pub fn unknown(&self, query: &[u8], text: &[u8]) -> usize {
+    pub fn unknown(&self, text: &[u8], is_unknown: fn(u8) -> bool) -> usize {
         let differing = self.runs(0).filter(|run| run.column != Column::Same);
-        differing.flat_map(|run| &text[run.text]).filter(|&&letter| is_unknown(letter, query)).count()
+        differing.flat_map(|run| &text[run.text]).filter(|&&letter| is_unknown(letter)).count()
     }
 }
 
-/// Whether a letter of the text is a code for several bases. In a protein or in prose, such letters mean themselves.
-fn is_unknown(letter: u8, query: &[u8]) -> bool {
-    let is_code = |letter: &u8| crate::base::dna::bases(*letter) != 0;
-    !is_base(letter) && is_code(&letter) && query.iter().take(64).all(is_code)
+/// Whether a letter of DNA is a code for several bases.
+pub(crate) fn is_ambiguous(letter: u8) -> bool {
+    !is_base(letter) && bases(letter) != 0
 }
 
 /// A word and some positions from 1, as in `del7` or `del40-45`.

@@ -1,6 +1,6 @@
 //! Hits in the reference's coordinates.
 
-use super::alleles::Locus;
+use super::locus::Locus;
 use crate::base::error::Result;
 use crate::records::Records;
 use crate::records::placement::Chain;
@@ -47,6 +47,17 @@ impl<'a> Lifter<'a> {
     /// Fails if no record [has coordinates](Records::has_coordinates).
     pub fn new(records: &'a Records) -> Result<Self> {
         records.require_coordinates().map(|()| Self { records, current: None, chain: Chain::default() })
+    }
+
+    /// For each letter of the hit that was lifted last, the bases of the contig that it stands for: one or none.
+    #[cfg(all(feature = "cli", unix))]
+    pub(crate) fn bases_of(&self, locus: &Locus) -> impl Iterator<Item = std::ops::Range<u64>> {
+        let record = self.records.at(locus.record.unwrap_or_default());
+        let lap = record.placement.map_or(0, |own| own.span.end - own.span.start);
+        (locus.start..locus.end).map(move |letter| {
+            let (bases, around) = (self.chain.on_contig(letter % record.len), letter / record.len * lap);
+            bases.start + around..bases.end + around
+        })
     }
 
     /// `None` if the hit's record has no coordinates. The end of a hit across a circle's ends lies past its contig's.

@@ -10,6 +10,7 @@ use crate::base::sheet::{Column, Row, Sheet, is_sequence};
 use crate::base::unicode::lines;
 use crate::fasta::Collection;
 use crate::fasta::fastq::for_each_read;
+use crate::records::first_word;
 use crate::unpack::read_text;
 
 const SEQUENCE: Column = Column {
@@ -93,6 +94,17 @@ impl Pattern {
         })
     }
 
+    /// Like [`read_sequences`](Self::read_sequences), for the queries of an alignment. Those of FASTA and FASTQ are
+    /// named by the first word of their headers, as in every aligner.
+    pub fn read_queries(mut input: impl Read) -> Result<Vec<Self>> {
+        let text = read_text(&mut input)?;
+        let mut queries = Self::read_sequences(&text[..])?;
+        if first_line(&text).is_some_and(|line| matches!(line, [b'>' | b'@', ..])) {
+            queries.iter_mut().for_each(|query| query.name = first_word(&query.name).to_vec());
+        }
+        Ok(queries)
+    }
+
     /// The error for a pattern that cannot be used. `what` is its kind, and `cause` follows its name.
     pub(crate) fn refusal(&self, what: &str, cause: impl std::fmt::Display) -> Error {
         Error::Mismatch(format!("{what} '{}' {cause}", self.shown()))
@@ -103,17 +115,14 @@ impl Pattern {
         Refusal::Unanswerable { what, name: self.shown(), doubt }.into()
     }
 
-    fn shown(&self) -> String {
+    pub(crate) fn shown(&self) -> String {
         const SHOWN: usize = 60;
         printable(&self.name[..self.name.len().min(SHOWN)]) + if self.name.len() > SHOWN { "..." } else { "" }
     }
 
     /// The patterns of FASTA, or else those that `read_other` finds.
     fn of_text(text: &[u8], read_other: fn(&[u8]) -> Result<Vec<Self>>) -> Result<Vec<Self>> {
-        let first = lines(text)
-            .map(|(_, line)| line.trim_ascii())
-            .find(|line| !line.starts_with(b";") && !line.starts_with(b"#"));
-        if !first.is_some_and(|line| line.starts_with(b">")) {
+        if !first_line(text).is_some_and(|line| line.starts_with(b">")) {
             let patterns = read_other(text)?;
             return if patterns.is_empty() {
                 Err(Error::Mismatch("there is no pattern in it".into()))
@@ -131,6 +140,11 @@ impl Pattern {
         });
         Ok(patterns.collect())
     }
+}
+
+/// The first line that is no comment.
+fn first_line(text: &[u8]) -> Option<&[u8]> {
+    lines(text).map(|(_, line)| line.trim_ascii()).find(|line| !line.starts_with(b";") && !line.starts_with(b"#"))
 }
 
 fn of_fastq(text: &[u8]) -> Result<Vec<Pattern>> {

@@ -98,11 +98,11 @@ pub(crate) struct Circles {
 
 /// How the searched text is made of the records that were given.
 #[derive(Debug)]
-pub(crate) struct Scope {
-    pub stretches: Stretches,
+pub struct Scope {
+    pub(crate) stretches: Stretches,
     /// The name and the stretches of each sample. A text without a record table has none.
-    pub samples: Vec<(Vec<u8>, Stretches)>,
-    pub records: Option<Arc<Records>>,
+    pub(crate) samples: Vec<(Vec<u8>, Stretches)>,
+    pub(crate) records: Option<Arc<Records>>,
     /// Where each chosen record starts in the searched text, and its index.
     starts: Vec<(u64, usize)>,
     /// For each chosen record, by its index, the number of its sample.
@@ -111,13 +111,13 @@ pub(crate) struct Scope {
     all_circular: bool,
     /// Why the samples cannot be taken as they are, if they cannot.
     lumped: Option<Refusal>,
-    pub is_by_site: bool,
+    pub(crate) is_by_site: bool,
 }
 
 impl Scope {
     /// The text to search, which has only the chosen records of a balanced SLP, on the strands that they were given on,
     /// and with T for U. A circle is searched as its record, followed by its overhang.
-    pub fn new<'a>(
+    pub(crate) fn new<'a>(
         slp: &'a Slp,
         alphabets: &Alphabets,
         chosen: &Chosen,
@@ -177,33 +177,40 @@ impl Scope {
     }
 
     /// The record that holds a position of the searched text, and the position in it.
-    pub fn locate(&self, position: u64) -> (Option<usize>, u64) {
+    pub(crate) fn locate(&self, position: u64) -> (Option<usize>, u64) {
         let before = &self.starts[..self.starts.partition_point(|&(start, _)| start <= position)];
         before.last().map_or((None, position), |&(start, index)| (Some(index), position - start))
     }
 
     /// The number of a record's sample. A text without a record table counts as sample 0.
-    pub fn sample_of(&self, record: Option<usize>) -> usize {
+    pub(crate) fn sample_of(&self, record: Option<usize>) -> usize {
         record.map_or(0, |index| self.sample_numbers[index] as usize)
     }
 
+    /// For each sample, the indices of its records, and where those start in the searched text.
+    pub(crate) fn records_by_sample(&self) -> Vec<Vec<(usize, u64)>> {
+        let mut samples = vec![Vec::new(); self.samples.len()];
+        self.starts.iter().for_each(|&(start, index)| samples[self.sample_of(Some(index))].push((index, start)));
+        samples
+    }
+
     /// The stretches of each sample, or those of a whole text that has none.
-    pub fn stretches_by_sample(&self) -> impl Iterator<Item = &Stretches> {
+    pub(crate) fn stretches_by_sample(&self) -> impl Iterator<Item = &Stretches> {
         self.samples.iter().map(|(_, own)| own).chain(self.records.is_none().then_some(&self.stretches))
     }
 
-    pub fn sample_names(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+    pub(crate) fn sample_names(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.samples.iter().map(|(name, _)| &name[..])
     }
 
     /// The length of a record, if it is taken for a circle.
-    pub fn circle_len(&self, record: Option<usize>) -> Option<u64> {
+    pub(crate) fn circle_len(&self, record: Option<usize>) -> Option<u64> {
         let record = self.records.as_ref()?.at(record?);
         (self.all_circular || record.is_circular()).then_some(record.len)
     }
 
     /// Fails if an answer for each sample would count many genomes as one.
-    pub fn check_samples(&self) -> Result<()> {
+    pub(crate) fn check_samples(&self) -> Result<()> {
         self.lumped.clone().map_or(Ok(()), |refusal| Err(refusal.into()))
     }
 }

@@ -6,27 +6,14 @@
 //! j then scores i + j - penalty. For example, ACGT with AGGT has a penalty of 5, and scores 3.
 //!
 //! The front of a penalty holds, for each diagonal j - i, the furthest j that this penalty reaches.
-//!
-//! The grammar needs more than an aligner usually tells: whether the extension *ran off* the text while it could
-//! still have gained, since then the rule is too short to decide.
 
+use super::changes::{Column, Columns};
 use crate::base::word::{common_prefix, common_suffix, with_best_instructions};
-use crate::query::shared::changes::{Column, Columns, Run};
 
 const MISMATCH: usize = 5;
 const GAP_LETTER: usize = 3;
 const FIRST_GAP_LETTER: usize = 5 + GAP_LETTER;
 const DEAD: i32 = i32::MIN / 2;
-
-/// The score of some columns.
-pub(super) fn score(columns: &Columns) -> i64 {
-    let of_run = |run: Run| match run.column {
-        Column::Same => 2 * run.len() as i64,
-        Column::Changed => (2 - MISMATCH as i64) * run.len() as i64,
-        _ => run.len() as i64 - (FIRST_GAP_LETTER + GAP_LETTER * (run.len() - 1)) as i64,
-    };
-    columns.runs(0).map(of_run).sum()
-}
 
 /// The cells of one penalty are `len` from `start` on, for the diagonals from `low` on.
 #[derive(Clone, Copy, Default)]
@@ -36,16 +23,9 @@ struct Front {
     len: usize,
 }
 
-pub(super) struct Extension {
-    /// From the foothold outwards.
-    pub columns: Columns,
-    pub score: i64,
-    pub ran_off: bool,
-}
-
 /// One thread's room for extensions.
 #[derive(Default)]
-pub(super) struct Extender {
+pub(crate) struct Extender {
     fronts: Vec<Front>,
     /// For each cell, how far alignments get in the text: any of them, and those that end in each kind of gap.
     any: Vec<i32>,
@@ -99,17 +79,17 @@ impl Extender {
         front
     }
 
-    /// Aligns the starts of the two, or their ends if not `FORWARD`. It gives up `drop` below its best score, and where
-    /// it has lost more than `credit`.
-    pub fn extend<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64, credit: i64) -> Extension {
+    /// Aligns the starts of the two, or their ends if not `FORWARD`. It gives up `drop` below its best score. The columns go from
+    /// the foothold outwards.
+    pub fn extend<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64) -> Columns {
         with_best_instructions(
             #[inline(always)]
-            || self.run::<FORWARD>(query, text, drop, credit),
+            || self.run::<FORWARD>(query, text, drop),
         )
     }
 
     #[inline(always)]
-    fn run<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64, credit: i64) -> Extension {
+    fn run<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64) -> Columns {
         let agreeing = |i: usize, j: usize| match FORWARD {
             true => common_prefix(&query[i..], &text[j..]),
             false => common_suffix(&query[..query.len() - i], &text[..text.len() - j]),
@@ -124,7 +104,7 @@ impl Extender {
         self.fronts.clear();
         self.fronts.push(Front { low: 0, start: 0, len: 1 });
         let (mut score, mut best_end) = (2 * i64::from(first), (0, 0));
-        let (mut ran_off, mut last_alive) = (first == text_len && first < query_len, 0);
+        let mut last_alive = 0;
 
         while self.fronts.len() <= last_alive + FIRST_GAP_LETTER {
             let penalty = self.fronts.len();
@@ -132,7 +112,7 @@ impl Extender {
             let hopeful = (score + penalty as i64 + 1 - 2 * i64::from(query_len)).max(DEAD.into()) as i32;
             let Front { low, start, .. } = self.open_front(penalty, hopeful);
             // A cell scores 2 * reach - diagonal - penalty.
-            let least = ((score - drop).max(-credit) + penalty as i64) as i32;
+            let least = (score - drop + penalty as i64) as i32;
             let (any, extra, lacking) = (&mut self.any[start..], &mut self.extra[start..], &mut self.lacking[start..]);
             for (at, ((any, extra), lacking)) in any.iter_mut().zip(extra).zip(lacking).enumerate() {
                 let diagonal = low + at as i32;
@@ -146,7 +126,6 @@ impl Extender {
             let end = any.iter().rposition(|&reach| reach != DEAD).map_or(skipped, |last| last + 1);
             for (diagonal, reach) in (low..).zip(&mut any[..end]).filter(|(_, reach)| **reach != DEAD) {
                 *reach += agreeing((*reach - diagonal) as usize, *reach as usize);
-                ran_off |= *reach == text_len && *reach - diagonal < query_len;
                 let own = i64::from(2 * *reach - diagonal) - penalty as i64;
                 if own > score {
                     score = own;
@@ -156,7 +135,7 @@ impl Extender {
             }
             self.fronts.push(Front { low: low + skipped as i32, start: start + skipped, len: end - skipped });
         }
-        Extension { columns: self.trace_back(best_end, last_on), score, ran_off }
+        self.trace_back(best_end, last_on)
     }
 
     /// The columns that lead to a cell. `last_on` gives the greatest reach on a diagonal.
