@@ -11,8 +11,8 @@ echo '*.fai' > "$work/genomes/.gitignore"
 python3 bench/texts.py genome 3 sample-cohort/chr20.fa.gz > "$work/genome"
 head -n 20 sample/COL.fa > "$work/gene.fa"
 printf 'pair\tAGCATTAGTTGTATTTTTAGG\tTTTTCTTTTTCAGCTTC\n' > "$work/pairs.tsv"
-BENCH_PATIENCE=0.01 python3 bench/bench.py --release target/release --oldest target/release --reference sample-cohort/chr20.fa.gz \
-    --genes "$work/gene.fa" --primers "$work/pairs.tsv" --cache "$work/blast" --save "$work/rows.tsv" \
+BENCH_PATIENCE=0.01 python3 bench/bench.py --release target/release --reference sample-cohort/chr20.fa.gz \
+    --genes "$work/gene.fa" --primers "$work/pairs.tsv" --save "$work/rows.tsv" \
     "$work/genome" "$work/genomes" sample-cohort/calls.vcf.gz > /dev/null
 if python3 bench/targets.py "$work/rows.tsv" > /dev/null 2>&1; then
     echo "targets without rows were taken for met" >&2

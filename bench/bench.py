@@ -11,7 +11,7 @@ import cohorts
 import measure
 from jobs import MOST_BASELINE_BYTES, Bench
 from questions import Questions
-from results import EARLIER, OLDEST, Row, cost_table, save
+from results import Row, cost_table, save
 from targets import target_table
 
 GROUPS = ["stages", "routes", "bwt", "inverse", "search", "questions", "year", "terabyte"]
@@ -25,7 +25,7 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
         if text.name.endswith(".vcf.gz"):
             return cohorts.run(bench, text, args.reference, args.release, groups)
         if text.is_dir() or text.suffix == ".fa":
-            return archives.run(bench, text, args.release, groups, Questions(args.genes, args.primers, args.cache))
+            return archives.run(bench, text, args.release, groups, Questions(args.genes, args.primers, args.release))
         if is_grammar:
             shutil.copy(text, bench.slp)
         else:
@@ -38,9 +38,7 @@ def run(text: Path, rows: list[Row], args: argparse.Namespace) -> None:
         elif not is_grammar:
             bench.round_trip(text)
         if not is_grammar and args.release:
-            bench.earlier(text, args.release, EARLIER)
-        if not is_grammar and args.oldest:
-            bench.earlier(text, args.oldest, OLDEST)
+            bench.earlier(text, args.release)
         if not is_grammar and "stages" in groups:
             bench.convert("txt2slp --pairs", text, bench.other)
         if "stages" in groups:
@@ -66,11 +64,9 @@ def main() -> None:
     kinds = "a text; a .slp file, to run without the baseline; a .fa file or a folder of them; or a .vcf.gz file"
     parser.add_argument("texts", nargs="+", type=Path, help=kinds)
     parser.add_argument("--reference", type=Path, help="the FASTA file that the .vcf.gz files refer to")
-    parser.add_argument("--release", type=Path, metavar="FOLDER", help="also run the tools of an earlier release")
-    parser.add_argument("--oldest", type=Path, metavar="FOLDER", help="also parse with a release before that")
+    parser.add_argument("--release", type=Path, metavar="FOLDER", help="also run the tools of the last release")
     parser.add_argument("--genes", nargs="+", default=[], type=Path, help="FASTA files of genes to screen genomes for")
     parser.add_argument("--primers", type=Path, help="a table of primer pairs to try on genomes")
-    parser.add_argument("--cache", type=Path, default=measure.ROOT / "target/blast", help="keeps the results of BLAST")
     parser.add_argument("--brief", action="store_true", help="leave out every group of jobs")
     parser.add_argument("--skip", action="append", default=[], choices=GROUPS, help="leave out this group of jobs")
     parser.add_argument("--fcpm", action="append", default=[], metavar="NAME", help="also run fcpm on this small text")

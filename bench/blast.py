@@ -1,14 +1,14 @@
-"""BLAST as a peer: it screens a collection for genes as abricate runs it, with its database ready."""
+"""BLAST as a peer: it screens a collection for genes with abricate's options, and its database ready."""
 
-import json
 import re
-import zlib
-from collections.abc import Iterator
 from pathlib import Path
 
 import measure
 
+# For a search of genomes that are the database, which wants every hit.
 OPTIONS = "-dust no -evalue 1e-20 -perc_identity 80 -qcov_hsp_perc 60 -max_target_seqs 1000000 -num_threads 2"
+# abricate keeps the best hit of each stretch of a genome. The genome is its query, and the genes are its database.
+ABRICATE = "-dust no -evalue 1e-20 -perc_identity 80 -culling_limit 1 -num_threads 2"
 COLUMNS = "6 qseqid sseqid nident length qstart qend qlen"
 # A pair of gene and sample counts if a hit is this good, which is safely above what both tools are asked for.
 LEAST_IDENTITY, LEAST_COVER = 0.82, 0.65
@@ -22,34 +22,15 @@ def numbered_genes(files: list[Path]) -> bytes:
     return b"".join(b">g%d\n%b\n" % (number, b"".join(gene.split())) for number, gene in enumerate(genes))
 
 
-def samples_of_records(archive: Path) -> list[str]:
-    return [line.split("\t")[0] for line in measure.output_of(["slp2fasta", "--list", archive]).decode().splitlines()]
-
-
-def make_database(archive: Path, database: Path) -> None:
-    """Its sequences are named r0, r1 and so on."""
-    number: measure.Command = ["awk", '{ print ">r" NR - 1; print }']
-    build: measure.Command = ["makeblastdb", "-dbtype", "nucl", "-title", "all", "-out", database]
-    measure.run_once([["slp-expand"], number, build], archive, database.with_suffix(".log"))
-
-
-def good_pairs(hits: Path, samples: list[str]) -> Iterator[tuple[str, str]]:
-    for line in hits.read_text().splitlines():
-        gene, record, *numbers = line.split("\t")
-        matches, columns, first, last, length = map(int, numbers)
-        if matches >= LEAST_IDENTITY * columns and last - first + 1 >= LEAST_COVER * length:
-            yield gene, samples[int(record[1:])]
-
-
-def screen(task: str, genes: Path, archive: Path, folder: Path) -> tuple[measure.Cost, Pairs]:
-    """What the screen costs and finds. It takes a second a genome, so a result that `folder` has is used again."""
-    inputs = [genes.read_bytes(), measure.output_of(["slp2fasta", "--list", archive])]
-    prints = [f"{zlib.crc32(data):08x}" for data in inputs]
-    stem = "-".join([task, *prints])
-    hits, cost_file, database = folder / f"{stem}.tsv", folder / f"{stem}.json", folder / f"database-{prints[1]}"
-    if not cost_file.exists():
-        make_database(archive, database)
-        job: measure.Command = ["blastn", "-task", task, *OPTIONS.split(), "-outfmt", COLUMNS]
-        cost = measure.run_once([[*job, "-db", database, "-query", genes]], None, hits)
-        cost_file.write_text(json.dumps([cost.seconds, cost.peak]))
-    return measure.Cost(*json.loads(cost_file.read_text())), set(good_pairs(hits, samples_of_records(archive)))
+def as_abricate(task: str, genes: Path, genomes: list[Path], folder: Path) -> tuple[measure.Cost, Pairs]:
+    """One run for each genome. A pair has the stem of the genome's file."""
+    database, hits, cost, pairs = folder / "genes", folder / "hits.tsv", measure.Cost(0, 0), Pairs()
+    measure.run_once([["makeblastdb", "-dbtype", "nucl", "-in", genes, "-out", database]], None, hits)
+    job: measure.Command = ["blastn", "-task", task, *ABRICATE.split(), "-outfmt", "6 sseqid nident length slen"]
+    for genome in genomes:
+        cost += measure.run_once([[*job, "-db", database, "-query", genome]], None, hits)
+        for gene, *numbers in (line.split("\t") for line in hits.read_text().splitlines()):
+            matches, columns, length = map(int, numbers)
+            if matches >= LEAST_IDENTITY * columns and columns >= LEAST_COVER * length:
+                pairs.add((gene, genome.stem))
+    return cost, pairs

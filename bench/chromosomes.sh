@@ -18,7 +18,8 @@ parse() {
     meter "$CHROMOSOMES/peak" slp2lz -v "$CHROMOSOMES/$1.slp" -o "$lz"
     local seconds=$(($(date +%s) - start))
     read -r length phrases <<< "$(slp-stat "$lz" | grep -Ew 'text_length|phrases' | cut -f 2 | xargs)"
-    printf '%s\t%s\tslp2lz\t%s\t%s\t%s\t%s\n' "$2" "$length" "$seconds" "$(cat "$CHROMOSOMES/peak")" "$phrases" "$(wc -c < "$lz")"
+    read -r peak cpu < "$CHROMOSOMES/peak"
+    printf '%s\t%s\tslp2lz\t%s\t%s\t%s\t%s\t%s\n' "$2" "$length" "$seconds" "$peak" "$phrases" "$(wc -c < "$lz")" "$cpu"
 }
 
 step write_all_chromosomes

@@ -37,7 +37,7 @@ def nearest(bench: Bench) -> None:
 
 
 def on_reference(bench: Bench, calls: Path, reference: Path, release: Path | None) -> None:
-    """A region in the middle of every haplotype; and the files of a release that kept no coordinates."""
+    """A region in the middle of every haplotype; and the jobs so far, by the last release."""
     _, name, length = measure.output_of(["slp2fasta", "--list", bench.slp]).split(b"\n", 1)[0].decode().split("\t")
     region = f"{name.split('#', 2)[2]}:{int(length) // 2}-{int(length) // 2 + REGION_LENGTH - 1}"
     bench.lines("slp2fasta --on-reference", ["slp2fasta", "--on-reference", bench.slp, region])

@@ -23,6 +23,32 @@ def random_dna(rng: random.Random, scale: int) -> Iterator[bytes]:
     yield dna(rng, 5_000_000 * scale)
 
 
+def rich_in_at(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """New DNA that is 80% A and T, as that of the malaria parasite is."""
+    yield rng.randbytes(2_300_000 * scale).translate((b"A" * 102 + b"T" * 103 + b"C" * 25 + b"G" * 26))
+
+
+def microsatellites(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """New DNA of which a fifth is short tandem repeats."""
+    for _ in range(10_000 * scale):
+        yield dna(rng, rng.randint(20, 300)) + (dna(rng, rng.randint(1, 6)) * 70)[: rng.randint(10, 70)]
+
+
+def soft_masked(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """New DNA of which half is in lower case, with gaps and a few other codes."""
+    for _ in range(3000 * scale):
+        odd = rng.choices([b"", b"R", b"N" * 100], [50, 1, 1])[0]
+        yield dna(rng, rng.randint(1, 600)) + odd + dna(rng, rng.randint(1, 600)).lower()
+
+
+def satellites(rng: random.Random, scale: int) -> Iterator[bytes]:
+    """New DNA of which a fifth is one array of a unit of 171 bases, each copy with 1% of its bases changed."""
+    unit = dna(rng, 171)
+    yield dna(rng, 1_600_000 * scale)
+    for _ in range(2300 * scale):
+        yield bytes(rng.choice(b"ACGT") if rng.random() < 0.013 else base for base in unit)
+
+
 def gaps(rng: random.Random, scale: int) -> Iterator[bytes]:
     """Stretches of about a megabase of N, no two alike, between short contigs."""
     for _ in range(10 * scale):
@@ -90,6 +116,10 @@ def edited_file(rng: random.Random, scale: int) -> Iterator[bytes]:
 TEXTS: list[Callable[[random.Random, int], Iterator[bytes]]] = [
     random_bytes,
     random_dna,
+    rich_in_at,
+    microsatellites,
+    soft_masked,
+    satellites,
     gaps,
     tandem_repeats,
     long_period,

@@ -43,9 +43,9 @@ class Bench:
         self.length = 0
 
     def add(self, job: str, cost: measure.Cost, count: int = 0, size: int = 0) -> Row:
-        print(f"{self.name}: {job}: {cost.seconds:.2f} s, {cost.peak / 1e6:.0f} MB", file=sys.stderr)
+        print(f"{self.name}: {job}: {cost.seconds:.2f} s, {cost.peak / 1e6:.0f} MB, count {count}, size {size}", file=sys.stderr)
         self.length = self.length or measure.stat(self.slp, "text_length")
-        self.rows.append(Row(self.name, self.length, job, round(cost.seconds, 4), cost.peak, count, size))
+        self.rows.append(Row(self.name, self.length, job, round(cost.seconds, 4), cost.peak, count, size, round(cost.cpu, 4)))
         return self.rows[-1]
 
     def convert(self, job: str, source: Path, target: Path, same_as: Path | None = None) -> Row:
@@ -61,12 +61,15 @@ class Bench:
         if self.slp.stat().st_size <= MOST_PIPELINE_BYTES:
             self.convert(PIPELINE, self.slp, self.other, self.lz)
 
-    def earlier(self, text: Path, tools: Path, prefix: str) -> None:
+    def earlier(self, text: Path, tools: Path) -> None:
         """The same jobs by the tools of another release, from a grammar of their own."""
         theirs = self.folder / "earlier.slp"
-        self.add(prefix + "txt2slp", measure.run(measure.split("txt2slp", tools), text, theirs))
+        self.add(EARLIER + "txt2slp", measure.run(measure.split("txt2slp", tools), text, theirs))
         for job in ["slp2lz"] + [PIPELINE] * (theirs.stat().st_size <= MOST_PIPELINE_BYTES):
-            self.add(prefix + job, measure.run(measure.split(job, tools), theirs, self.other))
+            self.add(EARLIER + job, measure.run(measure.split(job, tools), theirs, self.other))
+            if not filecmp.cmp(self.other, self.lz, shallow=False):
+                raise SystemExit(f"{self.name}: the last release wrote another parse")
+            filecmp.clear_cache()
 
     def round_trip(self, text: Path) -> None:
         self.add("slp-expand, from .lz", measure.run([["slp-expand"], ["cmp", "-", text]], self.lz))
@@ -166,7 +169,7 @@ class Bench:
     def thousandfold(self) -> None:
         """The text 1,000 times over, from the same grammar plus a few rules."""
         for _ in range(3):
-            self.slp.write_bytes(measure.output_of(["slp-cat", *[self.slp] * 10]))
+            self.slp.write_bytes(measure.output_of(["slp-cat", "--merge", *[self.slp] * 10]))
         self.name, self.length = self.name + " x 1000", 0
         self.pipeline()
         self.bwt(None)

@@ -21,10 +21,17 @@ Command = Sequence[str | Path]
 
 @dataclass(frozen=True)
 class Cost:
-    """Wall time, and the largest peak of any stage."""
+    """Wall time, the largest peak of any stage, and the CPU time of all."""
 
     seconds: float
     peak: int
+    cpu: float = 0
+
+    def times(self, factor: float) -> "Cost":
+        return Cost(self.seconds * factor, self.peak, self.cpu * factor)
+
+    def __add__(self, then: "Cost") -> "Cost":
+        return Cost(self.seconds + then.seconds, max(self.peak, then.peak), self.cpu + then.cpu)
 
 
 def output_of(command: Command, given: bytes = b"") -> bytes:
@@ -53,7 +60,8 @@ def run_once(stages: Sequence[Command], source: Path | None, target: Path, messa
             if process.wait() != 0:
                 raise SystemExit(f"failed: {process.args!r}")
         seconds = time.perf_counter() - start
-        return Cost(seconds, max(int(report.read_text()) for report in reports))
+        peaks, cpus = zip(*(report.read_text().split() for report in reports), strict=True)
+        return Cost(seconds, max(map(int, peaks)), sum(map(float, cpus)))
 
 
 def run(stages: Sequence[Command], source: Path | None, target: Path = Path(os.devnull)) -> Cost:
@@ -61,7 +69,8 @@ def run(stages: Sequence[Command], source: Path | None, target: Path = Path(os.d
     costs: list[Cost] = []
     while len(costs) < MOST_RUNS and sum(cost.seconds for cost in costs) < PATIENCE:
         costs.append(run_once(stages, source, target))
-    return Cost(sorted(cost.seconds for cost in costs)[len(costs) // 2], max(cost.peak for cost in costs))
+    median = sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+    return Cost(median.seconds, max(cost.peak for cost in costs), median.cpu)
 
 
 def run_with_messages(command: Command) -> tuple[Cost, str]:

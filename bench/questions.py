@@ -8,49 +8,47 @@ from pathlib import Path
 import blast
 import measure
 from jobs import COMPLEMENT, Bench
+from results import EARLIER
 
-FIRST_SAMPLES = 100
-# seqkit is timed on this many samples, and its time is scaled to all.
-AMPLICON_SAMPLES = 10
+# BLAST and seqkit are timed on about this many samples, and their times are scaled to all.
+BLAST_SAMPLES, AMPLICON_SAMPLES = 30, 10
 # The length of a stretch of the first sample, the percentage of edits, and the samples that are searched.
 EDIT_JOBS = [(1750, 12, 1), (1750, 15, 1), (1750, 25, 1), (40_000, 5, 9), (100_000, 5, 9)]
 
 
 @dataclass(frozen=True)
 class Questions:
-    """Files of genes and of primer pairs, and a folder that keeps BLAST's results."""
+    """Files of genes and of primer pairs, and the folder of the last release's tools."""
 
     genes: list[Path]
     primers: Path | None
-    cache: Path
+    release: Path | None
 
 
 def first_samples(archive: Path, count: int, target: Path) -> Path:
     names = measure.output_of(["slp2fasta", "--list-samples", archive]).splitlines()[:count]
-    target.write_bytes(measure.output_of(["slp-select", "--sample-file", "-", archive], b"\n".join(names)))
+    target.write_bytes(measure.output_of(["slp-select", "--samples-file", "-", archive], b"\n".join(names)))
     return target
 
 
-def screen(bench: Bench, suffix: str, genes: Path, archive: Path, cache: Path) -> None:
-    """A peer's count is its good pairs of gene and sample, and its size is how many of those we find too."""
-    bench.lines("slp-align" + suffix, ["slp-align", "-q", "-f", genes, archive])
-    hits = (line.split("\t") for line in bench.other.read_text().splitlines())
-    ours = {(hit[0], hit[15].removeprefix("sm:Z:")) for hit in hits}
-    for task in ["blastn", "megablast"] if shutil.which("blastn") else []:
-        cost, theirs = blast.screen(task, genes, archive, cache)
-        bench.add(f"{task}, as in abricate{suffix}", cost, len(theirs), len(theirs & ours))
-
-
 def genes(bench: Bench, questions: Questions) -> None:
+    """A peer's count is its good pairs of gene and sample, and its size is how many of those we find too."""
     numbered = bench.folder / "numbered.fa"
     numbered.write_bytes(blast.numbered_genes(questions.genes))
-    questions.cache.mkdir(parents=True, exist_ok=True)
-    screen(bench, "", numbered, bench.slp, questions.cache)
+    if questions.release:
+        bench.lines(EARLIER + "slp-align", [questions.release / "slp-align", "-q", "-f", numbered, bench.slp])
     if bench.lz.exists():
         bench.lines("slp-align, from .lz", ["slp-align", "-q", "-f", numbered, bench.lz])
-    if len(set(blast.samples_of_records(bench.slp))) > FIRST_SAMPLES:
-        part = first_samples(bench.slp, FIRST_SAMPLES, bench.folder / "part.slp")
-        screen(bench, f", {FIRST_SAMPLES} samples", numbered, part, questions.cache)
+    bench.lines("slp-align", ["slp-align", "-q", "-f", numbered, bench.slp])
+    hits = (line.split("\t") for line in bench.other.read_text().splitlines())
+    ours = {(hit[0], hit[15].removeprefix("sm:Z:")) for hit in hits}
+    samples = measure.output_of(["slp2fasta", "--list-samples", bench.slp]).decode().splitlines()
+    some = [bench.folder / f"{name}.fa" for name in samples[:: max(1, len(samples) // BLAST_SAMPLES)]]
+    for file in some:
+        measure.run_once([["slp2fasta", "--sample", file.stem, bench.slp]], None, file)
+    for task in ["blastn", "megablast"] if shutil.which("blastn") else []:
+        cost, theirs = blast.as_abricate(task, numbered, some, bench.folder)
+        bench.add(f"{task}, as in abricate, scaled", cost.times(len(samples) / len(some)), len(theirs), len(theirs & ours))
 
 
 def products(bench: Bench, primers: Path, files: list[Path]) -> None:
@@ -59,7 +57,7 @@ def products(bench: Bench, primers: Path, files: list[Path]) -> None:
         pairs, some = bench.folder / "pairs.tsv", files[:AMPLICON_SAMPLES]
         pairs.write_bytes(primers.read_bytes().removeprefix(b"name\tforward\treverse\n"))
         cost = measure.run([["seqkit", "amplicon", "--quiet", "-j", "2", "-m", "1", "--bed", "-p", pairs, *some]], None)
-        bench.add("seqkit amplicon -m 1, scaled", measure.Cost(cost.seconds * len(files) / len(some), cost.peak))
+        bench.add("seqkit amplicon -m 1, scaled", cost.times(len(files) / len(some)))
 
 
 def edits(bench: Bench) -> None:
@@ -88,14 +86,14 @@ def distances(bench: Bench, files: list[Path]) -> None:
     query, sketches, per = bench.folder / "query.fa", bench.folder / "sketches", len(files) == 1
     samples = measure.output_of(["slp2fasta", "--list" if per else "--list-samples", bench.slp]).splitlines()
     middle = samples[len(samples) // 2].split(b"\t")[per]
-    query.write_bytes(measure.output_of(["slp2fasta"], measure.output_of(["slp-select", "--sample-file", "-", bench.slp], middle)))
+    query.write_bytes(measure.output_of(["slp2fasta"], measure.output_of(["slp-select", "--samples-file", "-", bench.slp], middle)))
     ours: measure.Command = ["slp-dist", "-q", "--per", "record" if per else "sample", bench.slp]
     bench.lines("slp-dist --query", [*ours, "--nearest", "10", "--query", query])
     bench.lines("slp-stat --duplicates", ["slp-stat", "--duplicates", bench.slp])
     if not per:
         bench.lines("slp-dist", ours)
         tenfold = bench.folder / "tenfold.slp"
-        measure.run_once([["slp-cat", "-q", *[bench.slp] * 10]], None, tenfold)
+        measure.run_once([["slp-cat", "-q", "--merge", *[bench.slp] * 10]], None, tenfold)
         bench.lines("slp-dist, joined ten times", ["slp-dist", "-q", tenfold])
     if shutil.which("mash"):
         quiet: measure.Command = ["sh", "-c", 'exec "$@" 2> /dev/null', "sh", "mash"]

@@ -9,10 +9,8 @@ BASELINE = "baseline"
 BWT_BASELINE = "baseline --bwt"
 PIPELINE = "slp-balance | slp2lcg | lcg2lz"
 VCF_BASELINE = "bcftools view --threads 2 -Ou"
-# Starts the name of a job that an earlier release ran.
+# Starts the name of a job that the last release ran.
 EARLIER = "earlier: "
-# The same for the release before that.
-OLDEST = "oldest: "
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,7 @@ class Row:
     peak: int
     count: int = 0
     size: int = 0
+    cpu: float = 0
 
 
 def save(rows: Iterable[Row], file: Path) -> None:
@@ -38,7 +37,7 @@ def save(rows: Iterable[Row], file: Path) -> None:
 def load(file: Path) -> list[Row]:
     with file.open(newline="", encoding="utf-8") as lines:
         records = list(csv.reader(lines, dialect="excel-tab"))[1:]
-    return [Row(r[0], int(r[1]), r[2], float(r[3]), int(r[4]), int(r[5]), int(r[6])) for r in records]
+    return [Row(r[0], int(r[1]), r[2], float(r[3]), int(r[4]), int(r[5]), int(r[6]), float(r[7])) for r in records]
 
 
 def figure(value: float) -> str:
@@ -62,6 +61,6 @@ def cost_table(rows: Sequence[Row]) -> str:
         base = found.get((row.text, BWT_BASELINE if "bwt" in row.job else BASELINE))
         ratios = [f"{figure(base.seconds / row.seconds)}x", f"1/{figure(base.peak / row.peak)}"] if base else ["", ""]
         output = [f"{number:,}" if number else "" for number in (row.count, row.size)]
-        return [row.text, row.job, figure(row.seconds), figure(row.peak / 1e6), *ratios, *output]
+        return [row.text, row.job, figure(row.seconds), figure(row.cpu), figure(row.peak / 1e6), *ratios, *output]
 
-    return table(["Text", "Job", "Seconds", "MB", "Speed", "Memory", "Count", "Bytes"], map(line, rows))
+    return table(["Text", "Job", "Seconds", "CPU", "MB", "Speed", "Memory", "Count", "Bytes"], map(line, rows))

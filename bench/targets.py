@@ -1,13 +1,15 @@
-"""What the project holds itself to, on the texts that have these names. The earlier release is 0.2.0, and the oldest 0.1.1."""
+"""What the project holds itself to, on the texts that have these names."""
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from results import BASELINE, BWT_BASELINE, EARLIER, OLDEST, PIPELINE, VCF_BASELINE, Row, figure, load, table
+from results import BASELINE, EARLIER, PIPELINE, Row, figure, load, table
 
 AT_LEAST, AT_MOST = "at least", "at most"
 MET, MISSED, NOT_RUN = "met", "MISSED", "NOT RUN"
+# Two runs of one job differ by about this much, so a row within it is no slower.
+NOISE = 1.1
 
 Target = tuple[str, str, float, Callable[[], float]]
 
@@ -27,6 +29,12 @@ class Measures:
     def value(self, text: str, job: str, measure: Callable[[Row], float]) -> Callable[[], float]:
         return lambda: measure(self.found[text, job])
 
+    def cpu_speed(self, text: str, job: str, other: str) -> Callable[[], float]:
+        return self.ratio("cpu", (text, other), (text, job))
+
+    def share(self, text: str, job: str) -> Callable[[], float]:
+        return self.value(text, job, lambda row: 100 * row.size / max(1, row.count))
+
     def seconds(self, text: str, *jobs: str) -> float:
         return sum(self.found[text, job].seconds for job in jobs)
 
@@ -39,134 +47,67 @@ class Measures:
 
 
 def parse_targets(of: Measures) -> Iterator[Target]:
-    for text in ["gono1g", "covid1g", "human1g", "chr20"]:
-        ours, earlier = (text, PIPELINE), (text, EARLIER + PIPELINE)
-        yield f"{text}: pipeline's speed over 0.2.0's", AT_LEAST, 1.5, of.ratio("seconds", earlier, ours)
-        yield f"{text}: pipeline's memory over 0.2.0's", AT_MOST, 1, of.ratio("peak", ours, earlier)
-    grid = of.ratio("seconds", ("saureus", "lcg2lz --algorithm grid"), ("saureus", "lcg2lz"))
-    yield "saureus: the grid's time over the default's", AT_MOST, 20, grid
-    both = ["txt2slp", "slp2lz"]
-    for text in ["chr20", "genome1g"]:
-        runs = of.value(text, "slp2bwt", lambda row: row.peak / row.count)
-        yield f"{text}: slp2bwt's bytes a run", AT_MOST, 15, runs
-        yield f"{text}: slp2bwt's speed over 0.2.0's", AT_LEAST, 1, of.speed(text, "slp2bwt", EARLIER + "slp2bwt")
-        yield f"{text}: speed of txt2slp, then slp2lz", AT_LEAST, 1, of.speed_of_all(text, both)
-        yield f"{text}: their bytes a base", AT_MOST, 3.5, of.peak(text, both)
-    yield "genome: their GB", AT_MOST, 11, of.peak("genome", both, 1e9)
-    yield (
-        "genome: their time over genome1g's",
-        AT_MOST,
-        4,
-        lambda: of.seconds("genome", *both) / of.seconds("genome1g", *both),
-    )
-    yield "chr20: pipeline's bytes a base", AT_MOST, 5, of.peak("chr20", [PIPELINE])
-    for text in ["redis", "tandem-repeats-10x", "growing-logs-10x", "edited-file-10x"]:
-        for job in ["slp2lz", PIPELINE]:
-            yield f"{text}: {job}: speed over 0.1.1's", AT_LEAST, 1, of.speed(text, job, OLDEST + job)
-    whole, part = ("all chromosomes", "slp2lz"), ("one chromosome", "slp2lz")
-    times, lengths = of.ratio("seconds", whole, part), of.ratio("length", whole, part)
-    yield "all chromosomes: how many", AT_LEAST, 8, lengths
-    yield "all chromosomes: time over that of the parts", AT_MOST, 1.3, lambda: times() / lengths()
-
-
-def text_targets(of: Measures) -> Iterator[Target]:
-    ratio, speed, value = of.ratio, of.speed, of.value
-    speeds = {"chr20": 0.5, "human1g": 60, "covid1g": 22, "gono1g": 16, "short-records-10x": 0.32, "saureus": 1.2}
+    speeds = {"chr20": 1.5, "genome1g": 1.4, "saureus": 3, "rich-in-at-10x": 0.7, "microsatellites-10x": 0.7}
     for text, least in speeds.items():
-        yield f"{text}: pipeline's speed over the baseline's", AT_LEAST, least, speed(text, PIPELINE)
-    for text, least in {"covid1g": 100, "gono1g": 90, "saureus": 4}.items():
-        memory = ratio("peak", (text, BASELINE), (text, PIPELINE))
-        yield f"{text}: baseline's memory over the pipeline's", AT_LEAST, least, memory
-    for text in ["covid1g", "gono1g"]:
-        for job, most in [(PIPELINE, 1.5), ("slp2bwt", 2)] + [("slp-grep --count, 1000", 1.5)] * (text == "gono1g"):
-            growth = ratio("seconds", (f"{text} x 1000", job), (text, job))
-            yield f"{text}: time of {job} at a terabyte", AT_MOST, most, growth
-        yield f"{text}: slp2bwt's speed over the baseline's", AT_LEAST, 6, speed(text, "slp2bwt", BWT_BASELINE)
-        yield f"{text}: slp2bwt's MB", AT_MOST, 350, of.peak(text, ["slp2bwt"], 1e6)
-    yield "gono1g: bwt2slp's speed over the baseline's", AT_LEAST, 1, speed("gono1g", "bwt2slp", BWT_BASELINE)
-    for job, peer, least in [(", 1000", "rg", 8), (", 1", "rg", 2), (" -m 2, 10", "seqkit", 30)]:
-        ours = f"slp-grep{job}"
-        yield f"gono1g: speed of {ours} over {peer}'s", AT_LEAST, least, speed("gono1g", ours, peer + job)
-        yield f"gono1g: MB of {ours}", AT_MOST, 300, of.peak("gono1g", [ours], 1e6)
-    for text in ["covid1g", "gono1g", "saureus"]:
-        yield f"{text}: slp2lz's speed over the pipeline's", AT_LEAST, 1, speed(text, "slp2lz", PIPELINE)
-    scan = ratio("seconds", ("sars", "slp2lz --algorithm scan"), ("sars", BASELINE))
-    yield "sars: scan's time over the baseline's", AT_MOST, 20, scan
-    yield "saureus: lz2slp's rules as pairs", AT_MOST, 1_383_057, value("saureus", "lz2slp --pairs", lambda row: row.count)
-    for text in ["sars", "saureus"]:
-        yield f"{text}: .lz bytes a phrase", AT_MOST, 4.5, value(text, PIPELINE, lambda row: row.size / row.count)
+        yield f"{text}: slp2lz's speed over the baseline's", AT_LEAST, least, of.speed(text, "slp2lz")
+    yield "chr20: that of txt2slp, then slp2lz", AT_LEAST, 1.15, of.speed_of_all("chr20", ["txt2slp", "slp2lz"])
+    yield "chr20: that of the pipeline", AT_LEAST, 0.7, of.speed("chr20", PIPELINE)
+    for text in ["chr20", "genome1g"]:
+        yield f"{text}: slp2lz's bytes a base", AT_MOST, 4, of.peak(text, ["slp2lz"])
+    yield "genome: slp2lz's speed over the last release's", AT_LEAST, 1.6, of.speed("genome", "slp2lz", EARLIER + "slp2lz")
+    yield "genome: slp2lz's GB", AT_MOST, 12, of.peak("genome", ["slp2lz"], 1e9)
+    yield "redis: slp2lz's speed over the last release's", AT_LEAST, 1.43, of.speed("redis", "slp2lz", EARLIER + "slp2lz")
 
 
-def cohort_targets(of: Measures) -> Iterator[Target]:
-    cohort, large = "cohort.vcf.gz", "cohort2504.vcf.gz"
-    for tool in ["slp2lz", "slp2lcg"]:
-        yield f"cohort: {tool}, two threads over one", AT_LEAST, 1.6, of.speed(cohort, f"{tool} -t 2", f"{tool} -t 1")
-        serial = of.value(cohort, f"{tool} -t 2", lambda row: 100 * row.count / row.size)
-        yield f"cohort: percentage of {tool}'s time that is serial", AT_MOST, 5, serial
-    for jobs, least, most in [(["vcf2slp"], 3, 2), (["vcf2slp", "slp2lz"], 1, 4)]:
-        name = ", then ".join(jobs)
-        yield f"cohort2504: speed of {name} over bcftools's", AT_LEAST, least, of.speed_of_all(large, jobs, VCF_BASELINE)
-        yield f"cohort2504: GB of {name}", AT_MOST, most, of.peak(large, jobs, 1e9)
-    yield "cohort2504: MB of slp2lz", AT_MOST, 900, of.peak(large, ["slp2lz"], 1e6)
-    yield "cohort2504: slp2lz's speed over 0.2.0's", AT_LEAST, 1, of.speed(large, "slp2lz", EARLIER + "slp2lz")
-    for text in ["human.vcf.gz", cohort]:
-        growth = of.ratio("size", (text, "slp2lz"), (text, EARLIER + "slp2lz"))
-        yield f"{text}: size of the .lz with coordinates over that without", AT_MOST, 1.25, growth
-    for field in ["seconds", "peak"]:
-        growth = of.ratio(field, (large, "vcf2slp"), (large, EARLIER + "vcf2slp"))
-        yield f"cohort2504: {field} of vcf2slp with coordinates over that without", AT_MOST, 1.25, growth
-    region = of.value(large, "slp2fasta --on-reference", lambda row: row.seconds)
-    yield "cohort2504: seconds for a region of every haplotype", AT_MOST, 1, region
+def gene_targets(of: Measures) -> Iterator[Target]:
+    yield "gono: % of blastn's pairs", AT_LEAST, 99.5, of.share("gono", "blastn, as in abricate, scaled")
+    yield "copies: % of minimap2's", AT_LEAST, 100, of.share("copies", "minimap2's copies")
+    own = of.value("haplotypes", "slp-align, 100 kb in itself", lambda row: row.cpu)
+    yield "100 kb in itself: CPU seconds", AT_MOST, 1, own
+    gene = of.speed("haplotypes", "minimap2, that gene in one haplotype", "slp-align, a gene of 20 kb")
+    yield "a gene of 20 kb in all haplotypes: time over minimap2's in one", AT_MOST, 3, gene
+    windows = of.speed("bacteria", "slp-align, 200 windows", "megablast with its database, 200 windows")
+    yield "200 windows: speed over megablast's", AT_LEAST, 2, windows
+    proteins, tblastn = "slp-align, proteins", "tblastn-fast, scaled"
+    yield "proteins: CPU speed over tblastn's", AT_LEAST, 5000, of.cpu_speed("bacteria", proteins, tblastn)
+    yield "proteins: GB", AT_MOST, 2, of.peak("bacteria", [proteins], 1e9)
+    yield "proteins: % of tblastn's", AT_LEAST, 99, of.share("bacteria", tblastn)
+    yield "types: equal to the published", AT_LEAST, 1088, of.value("bacteria", "published types", lambda row: row.size)
+    for job, most in [("slp-type", 3), ("slp-type, a simulated scheme", 30)]:
+        yield f"{job}: seconds", AT_MOST, most, of.value("bacteria", job, lambda row: row.seconds)
+    yield "slp-type, a simulated scheme: GB", AT_MOST, 4, of.peak("bacteria", ["slp-type, a simulated scheme"], 1e9)
 
 
-def archive_targets(of: Measures) -> Iterator[Target]:
-    for text, most in [("gono", 14), ("chr20.fa", 16.5)]:
-        yield f"{text}: MB of the .slp", AT_MOST, most, of.value(text, "fasta2slp", lambda row: row.size / 1e6)
-    added, built = ("gono", "an addition to .slp, on average"), ("gono", "fasta2slp")
-    yield "gono: an addition's time over a build's", AT_MOST, 1, of.ratio("seconds", added, built)
-    yield "gono: size after a year of additions over a build's", AT_MOST, 1.25, of.ratio("size", added, built)
-    yield "gono: speed of slp-grep --edits over blastn's", AT_LEAST, 10, of.speed("gono", "slp-grep --edits", "blastn")
-
-
-def question_targets(of: Measures) -> Iterator[Target]:
-    blastn, first = "blastn, as in abricate", ", 100 samples"
-    yield "gono: speed of slp-align over blastn's", AT_LEAST, 100, of.speed("gono", "slp-align", blastn)
-    yield "gono: GB of slp-align", AT_MOST, 1, of.peak("gono", ["slp-align"], 1e9)
-    yield "gono: the same speed on 100 samples", AT_LEAST, 10, of.speed("gono", "slp-align" + first, blastn + first)
-    found = of.value("gono", blastn, lambda row: 100 * row.size / row.count)
-    yield "gono: percentage of blastn's pairs that slp-align finds", AT_LEAST, 99.5, found
-    amplicon = of.speed("gono", "slp-pcr -m 1", "seqkit amplicon -m 1, scaled")
-    yield "gono: speed of slp-pcr over seqkit's", AT_LEAST, 100, amplicon
-    yield (
-        "gono: speed of slp-dist over mash sketch and mash triangle",
-        AT_LEAST,
-        3,
-        lambda: of.seconds("gono", "mash sketch", "mash triangle") / of.seconds("gono", "slp-dist"),
-    )
-    yield "gono: GB of slp-dist", AT_MOST, 1, of.peak("gono", ["slp-dist"], 1e9)
-    for text, least in [("gono", 5), ("covid.fa", 1)]:
-        yield f"{text}: speed of one query over mash sketch", AT_LEAST, least, of.speed(text, "slp-dist --query", "mash sketch")
-    yield "covid.fa: GB of one query", AT_MOST, 1, of.peak("covid.fa", ["slp-dist --query"], 1e9)
-    yield "cohort: GB of one haplotype's distances", AT_MOST, 4, of.peak("cohort.vcf.gz", ["slp-dist --query"], 1e9)
-    for text, job in of.found:
-        if job.startswith("edlib, "):
-            ours = job.replace("edlib", "slp-grep --edits")
-            yield f"{text}: {ours}: time over edlib's", AT_MOST, 2, of.ratio("seconds", (text, ours), (text, job))
+def variant_targets(of: Measures) -> Iterator[Target]:
+    for tool in ["slp-align", "slp2vcf"]:
+        job = f"minimap2's SNPs, by {tool}"
+        yield f"virus: {job}: % found", AT_LEAST, 99.7, of.share("virus", f"{job}: found")
+        yield f"virus: {job}: % more", AT_MOST, 0.2, of.share("virus", f"{job}: more")
+    for text, job, least, other, most in [
+        ("virus", "slp2vcf --to table", 50, "slp-dist --snps --nearest 10", 1),
+        ("bacteria", "slp2vcf", 30, "slp-dist --snps", 1.5),
+    ]:
+        yield f"{text}: {job}: CPU speed over minimap2's", AT_LEAST, least, of.cpu_speed(text, job, "minimap2, scaled")
+        yield f"{text}: {job}: GB", AT_MOST, 1, of.peak(text, [job], 1e9)
+        yield f"{text}: {other}: CPU time over that", AT_MOST, most, of.cpu_speed(text, job, other)
+    yield "simulated drafts: % of the SNPs", AT_LEAST, 98, of.share("simulated drafts", "true SNPs: found")
+    yield "simulated drafts: false SNPs", AT_MOST, 0, of.value("simulated drafts", "true SNPs: more", lambda row: row.size)
+    carriers = "slp2vcf, carriers of P32T"
+    yield "ITPA: carriers of P32T, off from 34", AT_MOST, 0, of.value("haplotypes", carriers, lambda row: abs(row.count - 34))
+    yield "ITPA: seconds", AT_MOST, 2, of.value("haplotypes", carriers, lambda row: row.seconds)
 
 
 def regression_targets(of: Measures) -> Iterator[Target]:
-    """No text's parse is more than a tenth slower or larger than in the earlier release."""
     for text, job in of.found:
-        if job in ["txt2slp", "slp2lz", PIPELINE] and (text, EARLIER + job) in of.found:
-            for field in ["seconds", "peak"]:
-                growth = of.ratio(field, (text, job), (text, EARLIER + job))
-                yield f"{text}: {job}: {field} over 0.2.0's", AT_MOST, 1.1, growth
+        if (text, EARLIER + job) in of.found:
+            growth = of.ratio("seconds", (text, job), (text, EARLIER + job))
+            yield f"{text}: {job}: time over the last release's", AT_MOST, NOISE, growth
 
 
 def verdicts(rows: Sequence[Row]) -> Iterator[list[str]]:
     """Each target, its bound, what these rows make of it, and MET, MISSED or NOT_RUN."""
     of = Measures(rows)
-    groups = [parse_targets, text_targets, cohort_targets, archive_targets, question_targets, regression_targets]
+    groups = [parse_targets, gene_targets, variant_targets, regression_targets]
     for what, side, bound, measure in (target for group in groups for target in group(of)):
         try:
             measured = measure()

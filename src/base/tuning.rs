@@ -10,6 +10,14 @@ pub(crate) struct Tuning {
     pub window: u64,
     /// An anchor is stored this many times before its windows are stored one by one. From 1 to 200.
     pub crowd: u8,
+    /// A text of DNA is indexed whole, with no sweep, if so many of 100 windows seem to be new.
+    pub new_percent: u64,
+    /// That index may then spend so much on each letter, in about nanoseconds, before the sweep takes over.
+    pub work_per_letter: u64,
+    /// A text counts as DNA if it has so many letters for each change of case and each other byte.
+    pub letters_per_break: u64,
+    /// A longer bucket of that index is split. At least 1.
+    pub bucket_len: u32,
     /// The shortest repeated node of a grammar tree that is grown into a copy.
     pub seed_len: u64,
     /// The shortest copy that is spliced into an LCG, not read byte by byte.
@@ -45,6 +53,10 @@ impl Default for Tuning {
         Self {
             window: 32,
             crowd: 6,
+            new_percent: 75,
+            work_per_letter: 32,
+            letters_per_break: 28,
+            bucket_len: 128,
             seed_len: 24,
             splice_len: 64,
             spelled_len: 24,
@@ -97,6 +109,13 @@ pub(crate) enum Path {
     TookTurns,
     HeldBack,
     FirstRound,
+    NewDna,
+    DnaKernel,
+    SplitBucket,
+    NewKeys,
+    FirstsOfSplit,
+    WholeKey,
+    AcrossBreak,
 }
 
 #[cfg(test)]

@@ -41,7 +41,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     };
     tool.detail(format_args!("algorithm: {algorithm}"));
     let options = LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap);
-    let parse = args.input.read(|input| slpkit::lcg_file_to_lz(input, &options))?;
+    let parse = args.input.read(|input| slpkit::LzFile::of_lcg_file(input, &options))?;
     output.write(|out| parse.write(out))
 }
 

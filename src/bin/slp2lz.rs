@@ -54,7 +54,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         let slp = Slp::read(input)?;
         tool.detail(format_args!("algorithm: {}", algorithm.resolve(&slp)));
         tool.warn_if_slow(algorithm, algorithm.estimated_seconds(&slp), LzAlgorithm::Auto.estimated_seconds(&slp));
-        slpkit::slp_to_lz(&slp, &LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap))
+        slpkit::LzFile::of_slp(&slp, &LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap))
     })?;
     output.write(|out| parse.write(out))
 }

@@ -68,6 +68,13 @@ impl Sink for Vec<u8> {
     }
 }
 
+impl<W: Sink> Sink for &mut W {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        W::put(self, bytes);
+    }
+}
+
 /// Gives the bytes of a section.
 pub(super) trait Source: Sized {
     /// The bytes that are at hand; none only at the end.

@@ -25,6 +25,8 @@ use std::io::{Read, Write};
 
 pub(crate) use container::has_magic;
 use container::{FileReader, FileWriter, Header, Section, SectionReader, Sink};
+pub use phrases::LzFile;
+pub(crate) use phrases::PhraseCoder;
 use table::StoredTable;
 
 use crate::base::error::{Error, Kind, Result};
@@ -33,7 +35,7 @@ use crate::bwt::{Bwt, Transform};
 use crate::grammar::Symbol;
 use crate::lcg::flattened::Flattened;
 use crate::lcg::{Lcg, Variant};
-use crate::lz::{Parse, ParseKind};
+use crate::lz::{Parse, ParseKind, PhraseSink};
 use crate::records::text::Rooted;
 use crate::records::{About, Records};
 use crate::slp::Slp;
@@ -161,7 +163,7 @@ fn read_body(section: SectionReader<'_, impl Read>, header: &Header) -> Result<A
 enum Contents<'a> {
     Slp(&'a Slp),
     Lcg(&'a Lcg),
-    Parse(&'a Parse),
+    Parse(&'a LzFile),
     Bwt(&'a Bwt),
 }
 
@@ -181,7 +183,7 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
         }
         Contents::Parse(parse) => {
             let flavour = flavour_of(&PARSE_KINDS, parse.kind);
-            (Header { flavour, ..Header::new(Kind::Parse, parse.fingerprint(), parse.phrase_count()) }, &parse.about)
+            (Header { flavour, ..Header::new(Kind::Parse, parse.about.fingerprint, parse.count) }, &parse.about)
         }
         Contents::Bwt(bwt) => {
             let (flavour, size) = (flavour_of(&TRANSFORMS, bwt.transform), bwt.row_count());
@@ -211,7 +213,7 @@ fn write_file(out: &mut dyn Write, contents: Contents<'_>) -> Result<()> {
         match contents {
             Contents::Slp(slp) => grammar::write(body, slp, Kind::Slp),
             Contents::Lcg(lcg) => grammar::write(body, lcg, Kind::Lcg),
-            Contents::Parse(parse) => phrases::write(body, &parse.phrases),
+            Contents::Parse(parse) => body.put(&parse.body),
             Contents::Bwt(bwt) => runs::write(body, bwt),
         }
         coordinates.inspect(|&(section, bytes)| file.begin(section).put(bytes));
@@ -282,7 +284,7 @@ impl AnyFile {
 
 /// Gives each type its `read` and `write`, and its conversion from an [`AnyFile`].
 macro_rules! stored {
-    ($($type:ident),*) => {$(
+    ($($type:ident: $write:expr),*) => {$(
         impl $type {
             /// Reads one whole file of this kind, and fails if anything follows it. The
             /// reader need not be buffered.
@@ -292,7 +294,7 @@ macro_rules! stored {
 
             /// Writes a file of this kind. The writer need not be buffered.
             pub fn write(&self, mut out: impl Write) -> Result<()> {
-                write_file(&mut out, Contents::$type(self))
+                $write(&mut out, self)
             }
         }
 
@@ -310,4 +312,22 @@ macro_rules! stored {
     )*};
 }
 
-stored!(Slp, Lcg, Parse, Bwt);
+stored!(
+    Slp: |out, slp| write_file(out, Contents::Slp(slp)),
+    Lcg: |out, lcg| write_file(out, Contents::Lcg(lcg)),
+    Parse: write_parse,
+    Bwt: |out, bwt| write_file(out, Contents::Bwt(bwt))
+);
+
+fn write_parse(out: &mut dyn Write, parse: &Parse) -> Result<()> {
+    let mut coder = PhraseCoder::new();
+    coder.take(&parse.phrases);
+    coder.finish(parse.kind, parse.about.clone()).write(out)
+}
+
+impl LzFile {
+    /// Writes the bytes that [`Parse::write`] would. The writer need not be buffered.
+    pub fn write(&self, mut out: impl Write) -> Result<()> {
+        write_file(&mut out, Contents::Parse(self))
+    }
+}

@@ -4,13 +4,12 @@
 //! collection, a long phrase usually copies from nearly the same distance as a recent
 //! one did, so its source may be given as a difference from that.
 
-use std::io::Write;
-
-use super::container::{FileWriter, Header};
+use super::container::Header;
 use super::range_coder::{Chance, Coder, Decoder, Encoder, Number, unzigzag, zigzag};
 use crate::base::error::{Error, Result};
 use crate::base::word::bit_len;
-use crate::lz::{ParseKind, Phrase, Phrases};
+use crate::lz::{ParseKind, Phrase, PhraseSink, Phrases};
+use crate::records::About;
 
 /// Phrases of at least this many bytes use, and enter, the recent distances.
 const LONG: u64 = 24;
@@ -90,12 +89,43 @@ impl Model {
     }
 }
 
-pub(super) fn write(file: &mut FileWriter<impl Write>, phrases: &Phrases) {
-    let (mut model, mut encoder) = (Model::new(), Encoder::new(file));
-    for phrase in phrases.iter() {
-        model.code(&mut encoder, phrase).expect("a parse holds only valid phrases");
+/// Codes phrases as they come.
+pub(crate) struct PhraseCoder {
+    model: Model,
+    encoder: Encoder<Vec<u8>>,
+    count: u64,
+}
+
+impl PhraseCoder {
+    pub fn new() -> Self {
+        Self { model: Model::new(), encoder: Encoder::new(Vec::new()), count: 0 }
     }
-    encoder.finish();
+
+    /// The file of these phrases, which are a parse of the text that `about` describes.
+    pub fn finish(self, kind: ParseKind, about: About) -> LzFile {
+        LzFile { body: self.encoder.finish(), count: self.count, kind, about }
+    }
+}
+
+impl PhraseSink for PhraseCoder {
+    fn take(&mut self, phrases: &Phrases) {
+        for phrase in phrases.iter() {
+            self.model.code(&mut self.encoder, phrase).expect("a parse holds only valid phrases");
+        }
+        self.count += phrases.iter().len() as u64;
+    }
+
+    fn clear(&mut self) {
+        *self = Self::new();
+    }
+}
+
+/// A parse that was coded as it was found, and can only be written. It takes less than half a [`Parse`](crate::Parse)'s memory.
+pub struct LzFile {
+    pub(super) body: Vec<u8>,
+    pub(super) count: u64,
+    pub(super) kind: ParseKind,
+    pub(super) about: About,
 }
 
 /// Adds the section's phrases. Those before an error are sound.

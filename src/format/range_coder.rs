@@ -98,8 +98,8 @@ pub(super) fn unzigzag(from: u64, step: u64) -> Option<u64> {
     from.checked_add_signed((step >> 1) as i64 ^ -((step & 1) as i64))
 }
 
-pub(super) struct Encoder<'a, W> {
-    file: &'a mut W,
+pub(super) struct Encoder<W> {
+    file: W,
     low: u64,
     range: u32,
     /// A carry can still change the latest byte, and the 0xff bytes after it.
@@ -107,8 +107,8 @@ pub(super) struct Encoder<'a, W> {
     held_ones: u64,
 }
 
-impl<'a, W: Sink> Encoder<'a, W> {
-    pub fn new(file: &'a mut W) -> Self {
+impl<W: Sink> Encoder<W> {
+    pub fn new(file: W) -> Self {
         Self { file, low: 0, range: u32::MAX, held: 0, held_ones: 0 }
     }
 
@@ -132,12 +132,13 @@ impl<'a, W: Sink> Encoder<'a, W> {
         }
     }
 
-    pub fn finish(mut self) {
+    pub fn finish(mut self) -> W {
         (0..5).for_each(|_| self.shift_out());
+        self.file
     }
 }
 
-impl<W: Sink> Coder for Encoder<'_, W> {
+impl<W: Sink> Coder for Encoder<W> {
     const ENCODES: bool = true;
 
     #[inline]

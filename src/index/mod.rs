@@ -5,7 +5,8 @@
 //! | Folder | Answers |
 //! |---|---|
 //! | `long` | Where a fragment of a window or more first occurs |
-//! | `kernel` | The best source of a phrase shorter than a window |
+//! | `kernel` | Which windows are new; and, unless the text is DNA, the best source of a shorter phrase |
+//! | `dna` | The best source of a phrase, in new DNA or in a kernel of DNA |
 //! | `scan` | Where a fragment first occurs with a given splitting point, on an SLP |
 //!
 //! `docs/algorithms.md` defines *copy*, *window*, *kernel*, *cut* and *piece*.
@@ -13,6 +14,7 @@
 pub(crate) mod compare;
 pub(crate) mod copies;
 pub(crate) mod cuts;
+pub(crate) mod dna;
 pub(crate) mod extend;
 mod grid;
 pub(crate) mod kernel;

@@ -3,7 +3,7 @@
 pub(crate) mod excerpt;
 mod phrases;
 
-pub(crate) use phrases::Phrases;
+pub(crate) use phrases::{PhraseSink, Phrases};
 
 use std::fmt;
 

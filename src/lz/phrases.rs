@@ -55,3 +55,20 @@ impl PartialEq for Phrases {
 }
 
 impl Eq for Phrases {}
+
+/// Takes the phrases of a parse in order, as they are found.
+pub(crate) trait PhraseSink: Send {
+    fn take(&mut self, phrases: &Phrases);
+    /// Forgets them, since the parse starts again by another route.
+    fn clear(&mut self);
+}
+
+impl PhraseSink for Phrases {
+    fn take(&mut self, phrases: &Phrases) {
+        self.extend(phrases.iter());
+    }
+
+    fn clear(&mut self) {
+        *self = Self::default();
+    }
+}

@@ -223,7 +223,8 @@ fn a_protein_is_found_in_any_frame_with_its_changes_stops_and_frameshifts() {
             &[query],
             &AlignOptions::new().translate(is_translated),
         );
-        let [copy] = &found.unwrap().copies().collect::<Vec<_>>()[..] else { panic!("there is not one copy") };
+        let copies: Vec<_> = found.unwrap().copies().collect();
+        let [copy] = &copies[..] else { panic!("there is not one copy, of kind {kind} at {at}: {copies:?}") };
         let ((changes, unknowns), old) = (copy.changes_and_unknowns(), char::from(protein[at]));
         match kind {
             0 => assert_eq!((copy.state, changes), (State::Whole, vec![format!("{old}{}{}", at + 1, new.1)])),

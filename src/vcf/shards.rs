@@ -25,7 +25,7 @@ use crate::slp::{Joiner, Slp};
 /// let (reference, mut joiner) = (slpkit::read_reference(&b">1\nAA\n>2\nCC\n"[..])?, slpkit::SlpJoiner::new());
 /// for record in ["2\t1\t.\tC\tG", "1\t1\t.\tA\tT"] {
 ///     let header = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tA";
-///     let mut cohort = Cohort::new(reference.clone(), &CohortOptions::new())?;
+///     let mut cohort = Cohort::new(reference.clone(), &CohortOptions::new().called_contigs(true))?;
 ///     cohort.add(format!("{header}\n{record}\t.\t.\t.\tGT\t0|1\n").as_bytes())?;
 ///     joiner.push(&cohort.finish()?)?;
 /// }

@@ -144,7 +144,7 @@ fn an_output_is_what_its_name_says_or_there_is_a_warning() {
         shell.warns(script, "the name promises");
     }
     shell
-        .run("slp2lz g.slp -o x.lz; slp2lz g.slp -o x.v2; slp-cat g.lcg -o x.lcg; slp2fasta genomes.lz -o x.fna.gz")
+        .run("slp2lz g.slp -o y.lz; slp2lz g.slp -o x.v2; slp-cat g.lcg -o x.lcg; slp2fasta genomes.lz -o x.fna.gz")
         .success()
         .stderr("");
 }

@@ -124,7 +124,7 @@ masked dnaA~2 81.64 split . 301-550 .\n"
     assert_eq!(table("--carriers --every-query | cut -f 3 | xargs"), "4 4 4\n");
     let protein =
         "slp-align -f <(head -n 2 db/one.fsa) --translate --report --sample masked g.slp | tail -n 1 | cut -f 9,11";
-    assert_eq!(shell.ok(protein), "split\t1,101-184\n");
+    assert_eq!(shell.ok(protein), "split\t101-184\n");
 }
 
 #[test]

@@ -28,6 +28,7 @@ fn with_endless_text() -> Shell {
     let shell = Shell::new();
     shell.write("rules", thue_morse(60));
     shell.ok("slp-import --from rules rules > g.slp; echo old > out; cp \"$ROOT/sample-cohort/chr20.fa.gz\" .");
+    shell.ok(r#"mkdir scheme; head -n 9 "$SAMPLE/COL.fa" | sed '1s/.*/>dnaA_1/' > scheme/dnaA.tfa"#);
     shell
 }
 

@@ -9,7 +9,7 @@ use crate::shell::Shell;
 fn no_tool_destroys_a_genome_or_its_own_input() {
     let shell = Shell::with_files();
     shell.ok("echo a.fa > list; echo chr1@a > regions; tar -cf all.tar a.fa; ln -s genomes.lz link");
-    let contents = || shell.names().iter().map(|name| shell.read(name)).collect::<Vec<_>>();
+    let contents = || shell.names().iter().map(|name| std::fs::read(shell.path(name)).ok()).collect::<Vec<_>>();
     let before = contents();
     for script in [
         "fasta2slp -o a.fa b.fa.gz",

@@ -81,8 +81,7 @@ fn a_gene_on_either_strand_and_in_pieces_is_translated() {
             .replace(' ', "\t"),
     );
     let changes = "fasta2slp ref | slp2fasta -i | sed '1s/.*/>chr1/' | slp2vcf -f - --gff spliced.gff3 --to table g.slp | tail -n 1 | cut -f 7";
-    let found = shell.ok(changes);
-    assert!(found.starts_with("DNAA:E3") && found.contains(",DNAA:") && !found.contains("fs"), "{found}");
+    assert_eq!(shell.ok(changes), "DNAA:V3L,DNAA:I211M,DNAA:ins211:G\n");
 }
 
 #[test]

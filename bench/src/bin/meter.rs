@@ -1,4 +1,4 @@
-//! `meter REPORT COMMAND...` runs a command and writes its peak bytes to REPORT.
+//! `meter REPORT COMMAND...` runs a command and writes its peak bytes and its seconds of CPU time to REPORT.
 //!
 //! A process inherits its parent's peak memory, so the parent must be as small as this one.
 
@@ -17,6 +17,7 @@ fn main() -> Result<ExitCode> {
         usage
     };
     let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    std::fs::write(report, format!("{}\n", usage.ru_maxrss * unit))?;
+    let seconds = [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6);
+    std::fs::write(report, format!("{} {}\n", usage.ru_maxrss * unit, seconds[0] + seconds[1]))?;
     Ok(if status.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

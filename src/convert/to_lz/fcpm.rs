@@ -3,7 +3,7 @@
 //! Each query cuts an SLP for a substring out of the text's (Lemma 7) and matches it
 //! against the text by recompression. Nothing here is linear in n.
 
-use super::parts::{even_starts, joined, parse_in_parts};
+use super::parts::{even_starts, parse_whole};
 use super::search::{Goal, Oracle, phrase_from_byte};
 use crate::base::tuning::Tuning;
 use crate::convert::recompression::Matcher;
@@ -46,7 +46,7 @@ impl Oracle for MatchingOracle<'_> {
 
 pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) -> Option<Phrases> {
     let (first, prints) = (&FirstPositions::all(rules, root), Prints::random());
-    parse_in_parts(goal.text_len, even_starts(goal.text_len, 4 * rayon::current_num_threads()), || {
+    parse_whole(goal.text_len, even_starts(goal.text_len, 4 * rayon::current_num_threads()), || {
         let comparer = Comparer::with_prints(rules, &prints, tuning.walk_steps);
         let mut oracle = MatchingOracle { rules, root, comparer, cursor: Cursor::default() };
         move |start| {
@@ -54,5 +54,4 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
             phrase_from_byte(&mut oracle, goal, start, byte, (first, 1))
         }
     })
-    .map(joined)
 }

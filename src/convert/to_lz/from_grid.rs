@@ -2,7 +2,7 @@
 //!
 //! O(G log G log n + z log^4 n) time. It is the slower way, and gives the tools their bound.
 
-use super::parts::{even_starts, joined, parse_in_parts};
+use super::parts::{even_starts, parse_whole};
 use super::search::{Goal, Oracle, phrase_from_byte};
 use crate::base::error::Result;
 use crate::base::tuning::Tuning;
@@ -37,7 +37,7 @@ impl Oracle for GridOracle<'_> {
 pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) -> Result<Phrases> {
     let first = &FirstPositions::all(blocks, root);
     let index = SplitIndex::new(blocks, root, first, tuning)?;
-    let phrases = parse_in_parts(goal.text_len, even_starts(goal.text_len, 64 * rayon::current_num_threads()), || {
+    let phrases = parse_whole(goal.text_len, even_starts(goal.text_len, 64 * rayon::current_num_threads()), || {
         let (mut oracle, mut cursor) = (GridOracle { searcher: index.searcher(), root }, Cursor::default());
         // Phrases that match by chance are all about as long. This follows the median of the recent ones, in eighths.
         let mut usual = 0u64;
@@ -48,5 +48,5 @@ pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) 
             Some(phrase)
         }
     });
-    Ok(joined(phrases.expect("the grid has no budget")))
+    Ok(phrases.expect("the grid has no budget"))
 }

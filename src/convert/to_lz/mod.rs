@@ -1,13 +1,17 @@
 //! Grammar to LZ parse: by maximal copies, or by Theorems 1, 2 and 4. Every route gives the same phrases.
 
 mod fcpm;
-mod from_copies;
+mod from_dna;
 mod from_grid;
+mod from_sorts;
+mod long;
 mod parts;
 mod scan;
 mod search;
 
 use std::fmt;
+
+use search::Goal;
 
 use super::balance::balanced;
 use super::lcg_to_slp::flattened_to_slp;
@@ -19,7 +23,7 @@ use crate::index::long::sweep;
 use crate::lcg::Lcg;
 use crate::lcg::flatten::Flattener;
 use crate::lcg::flattened::Flattened;
-use crate::lz::{Parse, ParseKind, Phrases};
+use crate::lz::{Parse, ParseKind, PhraseSink, Phrases};
 use crate::records::About;
 use crate::records::text::Rooted;
 use crate::slp::Slp;
@@ -104,13 +108,56 @@ impl LzOptions {
         Self { algorithm, ..self }
     }
 
-    fn goal(&self, text_len: u64) -> search::Goal {
-        search::Goal { text_len, no_overlap: self.no_overlap, patience: self.tuning.patience }
+    fn goal(&self, text_len: u64) -> Goal {
+        Goal { text_len, no_overlap: self.no_overlap, patience: self.tuning.patience }
     }
 
-    fn parse(&self, phrases: Option<Phrases>, about: &About) -> Parse {
-        let kind = if self.no_overlap { ParseKind::NoOverlap } else { ParseKind::Overlap };
-        Parse { phrases: phrases.unwrap_or_default(), kind, about: about.clone() }
+    pub(crate) fn kind(&self) -> ParseKind {
+        if self.no_overlap { ParseKind::NoOverlap } else { ParseKind::Overlap }
+    }
+}
+
+/// What the route by copies has come to.
+enum Outcome {
+    Done,
+    /// The rest needs no grammar.
+    Pending(Box<from_sorts::PendingParse>),
+    PastBudget,
+}
+
+/// The route by copies. `sweeping` has the budget of its sweep. The sink has taken nothing unless it is done.
+fn by_copies<R: Rules>(
+    text: (&R, Symbol),
+    goal: Goal,
+    [tuning, sweeping]: [&Tuning; 2],
+    sink: &mut dyn PhraseSink,
+) -> Outcome {
+    if from_dna::parse_new(text, goal, tuning, sink).is_some() {
+        return Outcome::Done;
+    }
+    sink.clear();
+    let Some((copies, kernel)) = sweep(text.0, text.1, sweeping) else { return Outcome::PastBudget };
+    let Some(dna) = kernel.as_dna(goal.text_len, tuning) else {
+        let pending = from_sorts::parse(text.0, text.1, (copies, kernel), goal, tuning);
+        return pending.map_or(Outcome::PastBudget, |pending| Outcome::Pending(Box::new(pending)));
+    };
+    drop(kernel);
+    if from_dna::parse_swept(text, (dna, &copies), goal, tuning, sink).is_some() {
+        return Outcome::Done;
+    }
+    sink.clear();
+    Outcome::PastBudget
+}
+
+impl Outcome {
+    /// Gives the sink the phrases that it lacks. `false` if another route must.
+    fn finish(self, goal: Goal, tuning: &Tuning, sink: &mut dyn PhraseSink) -> bool {
+        match self {
+            Self::Done => {}
+            Self::Pending(pending) => pending.settle(goal, tuning, sink),
+            Self::PastBudget => return false,
+        }
+        true
     }
 }
 
@@ -125,39 +172,46 @@ impl LzOptions {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn lcg_to_lz(lcg: &Lcg, options: &LzOptions) -> Result<Parse> {
-    let Some(root) = lcg.root() else { return Ok(options.parse(None, lcg.about())) };
+    let mut phrases = Phrases::default();
+    lcg_phrases(lcg, options, &mut phrases)?;
+    Ok(Parse { phrases, kind: options.kind(), about: lcg.about().clone() })
+}
+
+pub(crate) fn lcg_phrases(lcg: &Lcg, options: &LzOptions, sink: &mut dyn PhraseSink) -> Result<()> {
+    let Some(root) = lcg.root() else { return Ok(()) };
     if options.algorithm != LzAlgorithm::Grid {
         let flat = Flattener::of(&lcg.blocks, root, &options.tuning)?;
-        return flattened_to_lz(flat, lcg.about(), Some(lcg), options);
+        return flattened_phrases(flat, lcg.about(), Some(lcg), options, sink);
     }
     lcg.require_consistent()?;
-    let phrases = from_grid::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning)?;
-    Ok(options.parse(Some(phrases), lcg.about()))
+    sink.take(&from_grid::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning)?);
+    Ok(())
 }
 
 /// The parse by copies. Past their budget the grid runs, on `lcg` if that will do, and else on one that is built for it.
-pub(crate) fn flattened_to_lz(
+pub(crate) fn flattened_phrases(
     (flat, root): (Flattened, Option<Symbol>),
     about: &About,
     lcg: Option<&Lcg>,
     options: &LzOptions,
-) -> Result<Parse> {
-    let Some(root) = root else { return Ok(options.parse(None, about)) };
+    sink: &mut dyn PhraseSink,
+) -> Result<()> {
+    let Some(root) = root else { return Ok(()) };
     let (goal, tuning) = (options.goal(about.text_len()), &options.tuning);
     // The budget for walks is set for an SLP, which can turn to an LCG. Here the next resort is far slower.
     let patient = Tuning { walk_steps: tuning.walk_steps.saturating_mul(16), ..*tuning };
-    let pending = sweep(&flat, root, &patient).and_then(|swept| from_copies::parse(&flat, root, swept, goal, tuning));
-    if let Some(pending) = pending {
+    let outcome = by_copies((&flat, root), goal, [tuning, &patient], sink);
+    if !matches!(outcome, Outcome::PastBudget) {
         drop(flat);
-        return Ok(options.parse(Some(pending.settle(goal, tuning)), about));
+        outcome.finish(goal, tuning, sink);
+        return Ok(());
     }
     let by_grid = options.clone().algorithm(LzAlgorithm::Grid);
     if let Some(lcg) = lcg.filter(|lcg| lcg.require_consistent().is_ok()) {
         drop(flat);
-        return lcg_to_lz(lcg, &by_grid);
+        return lcg_phrases(lcg, &by_grid, sink);
     }
-    let built = lcg_of(&flattened_to_slp(flat, root, about)?, tuning)?;
-    lcg_to_lz(&built, &by_grid)
+    lcg_phrases(&lcg_of(&flattened_to_slp(flat, root, about)?, tuning)?, &by_grid, sink)
 }
 
 fn lcg_of(slp: &Slp, tuning: &Tuning) -> Result<Lcg> {
@@ -176,23 +230,27 @@ fn lcg_of(slp: &Slp, tuning: &Tuning) -> Result<Lcg> {
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn slp_to_lz(slp: &Slp, options: &LzOptions) -> Result<Parse> {
-    let about = &slp.about;
+    let mut phrases = Phrases::default();
+    slp_phrases(slp, options, &mut phrases)?;
+    Ok(Parse { phrases, kind: options.kind(), about: slp.about.clone() })
+}
+
+pub(crate) fn slp_phrases(slp: &Slp, options: &LzOptions, sink: &mut dyn PhraseSink) -> Result<()> {
     let slp = &*balanced(slp)?;
     // Theorems 1 and 2 are about pairs.
     let slp = if matches!(options.algorithm, LzAlgorithm::Scan | LzAlgorithm::Fcpm) { slp.binary() } else { slp };
-    let Some(root) = slp.start() else { return Ok(options.parse(None, about)) };
+    let Some(root) = slp.start() else { return Ok(()) };
     let (rules, goal, tuning) = (&slp.pairs, options.goal(slp.text_len()), &options.tuning);
-    let phrases = match options.algorithm {
-        LzAlgorithm::Scan => scan::parse(rules, root, goal, tuning),
-        LzAlgorithm::Fcpm => fcpm::parse(rules, root, goal, tuning),
-        LzAlgorithm::Lcg | LzAlgorithm::Grid => None,
-        _ => sweep(rules, root, tuning)
-            .and_then(|swept| from_copies::parse(rules, root, swept, goal, tuning))
-            .map(|pending| pending.settle(goal, tuning)),
+    let mut take = |phrases: Option<Phrases>| phrases.map(|phrases| sink.take(&phrases)).is_some();
+    let is_done = match options.algorithm {
+        LzAlgorithm::Scan => take(scan::parse(rules, root, goal, tuning)),
+        LzAlgorithm::Fcpm => take(fcpm::parse(rules, root, goal, tuning)),
+        LzAlgorithm::Lcg | LzAlgorithm::Grid => false,
+        _ => by_copies((rules, root), goal, [tuning; 2], sink).finish(goal, tuning, sink),
     };
-    if phrases.is_some() {
-        return Ok(options.parse(phrases, about));
+    if is_done {
+        return Ok(());
     }
     Path::ThroughLcg.note();
-    lcg_to_lz(&lcg_of(slp, tuning)?, options)
+    lcg_phrases(&lcg_of(slp, tuning)?, options, sink)
 }

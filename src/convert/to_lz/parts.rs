@@ -14,72 +14,142 @@ pub(super) struct ParsedPart {
     pub phrases: Phrases,
 }
 
-/// Parses a text, with one task from each of `starts`, which increase from 0.
-///
-/// `new_parser` makes a function from a position to the phrase that starts there. If
-/// that gives up, so does this.
-pub(super) fn parse_in_parts<P>(
-    text_len: u64,
-    mut starts: Vec<u64>,
-    new_parser: impl Fn() -> P + Sync + Send,
-) -> Option<Vec<ParsedPart>>
-where
-    P: FnMut(u64) -> Option<Phrase>,
-{
-    const REPORT_EVERY: u64 = 1 << 16;
-    let phase = Phase::start("parse", text_len);
-    starts.push(text_len);
-    starts.dedup();
-    let parse_part = |parser: &mut P, bounds: &[u64]| {
-        let (mut phrases, mut position, mut reported) = (Phrases::default(), bounds[0], bounds[0]);
-        while position < bounds[1] {
-            let phrase = parser(position)?;
-            phrases.push(phrase);
-            position += phrase.text_len();
-            if position - reported >= REPORT_EVERY || position >= bounds[1] {
-                phase.advance(position.min(bounds[1]) - std::mem::replace(&mut reported, position));
-            }
-        }
-        Some((ParsedPart { start: bounds[0], phrases }, position))
-    };
-    let guesses: Vec<(ParsedPart, u64)> =
-        starts.par_windows(2).with_max_len(1).map_init(&new_parser, parse_part).collect::<Option<_>>()?;
+/// Finds the phrase that starts at any position. One serves one thread.
+pub(super) trait Parser {
+    /// The positions that it likes to be given at once.
+    const LANES: usize;
 
-    // The true parse has reached `position`. It goes on until it meets a boundary of the next part.
-    let (mut parser, mut parts, mut position) = (new_parser(), Vec::<ParsedPart>::new(), 0);
-    let mut parse_to = |parts: &mut Vec<ParsedPart>, position: &mut u64, end: u64| -> Option<()> {
-        while *position < end {
-            let phrase = parser(*position)?;
-            parts.last_mut().expect("the first part is true").phrases.push(phrase);
+    /// Appends the phrase at each of `starts` to `phrases`. `None` if it gives up.
+    fn phrases_at(&mut self, starts: &[u64], phrases: &mut Vec<Phrase>) -> Option<()>;
+}
+
+impl<F: FnMut(u64) -> Option<Phrase>> Parser for F {
+    const LANES: usize = 1;
+
+    fn phrases_at(&mut self, starts: &[u64], phrases: &mut Vec<Phrase>) -> Option<()> {
+        starts.iter().try_for_each(|&start| self(start).map(|phrase| phrases.push(phrase)))
+    }
+}
+
+/// A part that was parsed from a guess at a boundary, and where its last phrase ends.
+type Guess = (ParsedPart, u64);
+
+/// Parses from each of `bounds` to the next, several parts side by side.
+fn guess<P: Parser>(parser: &mut P, bounds: &[u64], phase: &Phase) -> Option<Vec<Guess>> {
+    const REPORT_EVERY: u64 = 1 << 16;
+    let new_part = |&start: &u64| (ParsedPart { start, phrases: Phrases::default() }, start);
+    let mut parts: Vec<Guess> = bounds[..bounds.len() - 1].iter().map(new_part).collect();
+    let (mut waiting, mut live, mut unreported) = (0..parts.len(), Vec::new(), 0);
+    let (mut starts, mut phrases) = (Vec::new(), Vec::new());
+    loop {
+        live.extend(waiting.by_ref().take(P::LANES - live.len()));
+        if live.is_empty() || unreported >= REPORT_EVERY {
+            phase.advance(std::mem::take(&mut unreported));
+        }
+        if live.is_empty() {
+            return Some(parts);
+        }
+        starts.clear();
+        starts.extend(live.iter().map(|&number| parts[number].1));
+        parser.phrases_at(&starts, &mut phrases)?;
+        let mut found = phrases.drain(..);
+        live.retain(|&number| {
+            let ((part, position), phrase) = (&mut parts[number], found.next().expect("each start has its phrase"));
+            part.phrases.push(phrase);
+            unreported += phrase.text_len().min(bounds[number + 1] - *position);
             *position += phrase.text_len();
+            *position < bounds[number + 1]
+        });
+    }
+}
+
+/// The true parse, as far as it has come.
+struct Stitcher<'a, P> {
+    parser: P,
+    position: u64,
+    count: usize,
+    take: &'a mut (dyn FnMut(ParsedPart) + Send),
+}
+
+impl<P: Parser> Stitcher<'_, P> {
+    fn pass_on(&mut self, part: ParsedPart, end: u64) {
+        (self.position, self.count) = (end, self.count + part.phrases.iter().len());
+        (self.take)(part);
+    }
+
+    /// Goes on alone to the first boundary at or after `end`.
+    fn parse_to(&mut self, end: u64) -> Option<()> {
+        if self.position < end {
+            let (mut found, mut position) = (Vec::new(), self.position);
+            while position < end {
+                self.parser.phrases_at(&[position], &mut found)?;
+                position += found[found.len() - 1].text_len();
+            }
+            let mut phrases = Phrases::default();
+            phrases.extend(found);
+            self.pass_on(ParsedPart { start: self.position, phrases }, position);
         }
         Some(())
-    };
-    for (ParsedPart { mut start, mut phrases }, end) in guesses {
+    }
+
+    /// Goes on until it meets a boundary of the next part, and takes the rest of that.
+    fn add(&mut self, (ParsedPart { mut start, mut phrases }, end): Guess) -> Option<()> {
         let mut wrong = 0;
         for phrase in phrases.iter() {
-            parse_to(&mut parts, &mut position, start)?;
-            if position == start {
+            self.parse_to(start)?;
+            if self.position == start {
                 break;
             }
             (start, wrong) = (start + phrase.text_len(), wrong + 1);
         }
         if start < end {
             phrases.drop_first(wrong);
-            parts.push(ParsedPart { start, phrases });
-            position = end;
+            self.pass_on(ParsedPart { start, phrases }, end);
         }
+        Some(())
     }
-    parse_to(&mut parts, &mut position, text_len)?;
-    phase.finish(format!("{} phrases", parts.iter().map(|part| part.phrases.iter().len()).sum::<usize>()));
-    Some(parts)
 }
 
-/// All the phrases. Each part is freed as it is copied.
-pub(super) fn joined(parts: Vec<ParsedPart>) -> Phrases {
+/// Parses a text in parts from each of `starts`, which increase from 0, and passes the phrases to `take` in order. One
+/// round of parts is taken while the next is parsed. If a parser gives up, so does this.
+pub(super) fn parse_in_parts<P: Parser + Send>(
+    text_len: u64,
+    mut starts: Vec<u64>,
+    new_parser: impl Fn() -> P + Sync + Send,
+    take: &mut (dyn FnMut(ParsedPart) + Send),
+) -> Option<()> {
+    let phase = Phase::start("parse", text_len);
+    starts.push(text_len);
+    starts.dedup();
+    // With many parts for each lane, few lanes are idle at a task's end.
+    let (share, last) = (if P::LANES == 1 { 1 } else { 4 * P::LANES }, starts.len() - 1);
+    let tasks: Vec<&[u64]> = (0..last).step_by(share).map(|first| &starts[first..=last.min(first + share)]).collect();
+    let mut stitcher = Stitcher { parser: new_parser(), position: 0, count: 0, take };
+    let (mut tasks, mut guesses, threads) = (&tasks[..], Vec::new(), rayon::current_num_threads());
+    while !(tasks.is_empty() && guesses.is_empty()) {
+        // Rounds shrink, since nothing runs beside the taking of the last.
+        let len = if P::LANES == 1 { tasks.len() } else { (tasks.len() / 2).clamp(2 * threads, 32 * threads) };
+        let round = tasks.split_off(..len.min(tasks.len())).expect("there are so many").par_iter().with_max_len(1);
+        let (stitched, next) = rayon::join(
+            || guesses.into_iter().flatten().try_for_each(|guess| stitcher.add(guess)),
+            || round.map_init(&new_parser, |parser, bounds| guess(parser, bounds, &phase)).collect::<Option<Vec<_>>>(),
+        );
+        guesses = stitched.and(next)?;
+    }
+    stitcher.parse_to(text_len)?;
+    phase.finish(format!("{} phrases", stitcher.count));
+    Some(())
+}
+
+/// The same, for all the phrases in one list.
+pub(super) fn parse_whole<P: Parser + Send>(
+    text_len: u64,
+    starts: Vec<u64>,
+    new_parser: impl Fn() -> P + Sync + Send,
+) -> Option<Phrases> {
     let mut phrases = Phrases::default();
-    parts.into_iter().for_each(|part| phrases.extend(part.phrases.iter()));
-    phrases
+    parse_in_parts(text_len, starts, new_parser, &mut |part| phrases.extend(part.phrases.iter()))?;
+    Some(phrases)
 }
 
 /// `parts` starts that divide `0..len` evenly.

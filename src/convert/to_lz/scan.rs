@@ -4,7 +4,7 @@
 //! has no earlier occurrence that splits there, no longer prefix has one. A hit is
 //! extended at once, and a filter keeps most splitting points away from the tries.
 
-use super::parts::{even_starts, joined, parse_in_parts};
+use super::parts::{even_starts, parse_whole};
 use super::search::Goal;
 use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
@@ -27,7 +27,7 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
     let mut starts = even_starts(goal.text_len, parts);
     starts.extend(cuts.chunks(cuts.len() / parts + 1).map(|part| part[0].position));
     starts.sort_unstable();
-    parse_in_parts(goal.text_len, starts, || {
+    parse_whole(goal.text_len, starts, || {
         let mut scanner = Scanner {
             rules,
             root,
@@ -40,7 +40,6 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
         };
         move |start| Some(scanner.phrase_at(start, &first_bytes))
     })
-    .map(joined)
 }
 
 struct Scanner<'a> {

@@ -27,6 +27,9 @@ pub(crate) mod windows;
 use packed::{ByteCodes, Packed};
 pub(crate) use segments::{Offset, Segments};
 
+use super::dna::text::DnaText;
+use crate::base::tuning::Tuning;
+
 /// The segments and their letters. [`windows::NewWindows`] makes it.
 pub(crate) struct Kernel {
     pub segments: Segments,
@@ -47,6 +50,13 @@ impl Kernel {
 
     pub fn byte(&self, offset: Offset) -> u8 {
         self.alphabet.byte(self.letters.word(offset.0) >> (64 - self.letters.letter_bits))
+    }
+
+    /// Its letters for the index of DNA, if that is what they are.
+    pub fn as_dna(&self, text_len: u64, tuning: &Tuning) -> Option<DnaText> {
+        DnaText::new(&self.segments.parts(text_len), self.window() - 1, tuning, || {
+            |range, bytes: &mut Vec<u8>| self.letters.spell(&self.alphabet, range, bytes)
+        })
     }
 
     /// How many bytes the windows at two offsets share.

@@ -4,6 +4,8 @@
 //! first, as files do. A window may hold any byte, and is sorted by its word, which takes the first letter highest. One
 //! type for both would give the leaves of chromosome 20 three bits a letter, 22 MB in place of 14.7.
 
+use std::ops::Range;
+
 use byteorder::{BigEndian, ByteOrder};
 
 use crate::base::word::{GOLDEN, bit_len, prefetch};
@@ -135,6 +137,14 @@ impl Packed {
             let letters = part.iter().map(|&byte| u64::from(alphabet.letters[usize::from(byte)]));
             let word = letters.fold(0, |word, letter| word << self.letter_bits | letter);
             self.push_word(word << (64 - part.len() as u32 * self.letter_bits), part.len() as u64);
+        }
+    }
+
+    /// Appends the bytes of a range of letters to `out`.
+    pub fn spell(&self, alphabet: &ByteCodes, range: Range<u64>, out: &mut Vec<u8>) {
+        for start in range.clone().step_by(self.per_word as usize) {
+            let (word, len) = (self.word(start), self.per_word.min(range.end - start) as u32);
+            out.extend((0..len).map(|at| alphabet.byte(word << (at * self.letter_bits) >> (64 - self.letter_bits))));
         }
     }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::base::sorted::Sorted;
 use crate::base::word::prefetch;
+use crate::index::dna::text::Part;
 
 /// A place in the kernel's bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +43,18 @@ impl Segments {
             .map(|segment| self.windows_of(segment))
             .take_while(move |windows| windows.start < range.end)
             .map(move |windows| windows.start.max(range.start)..windows.end.min(range.end))
+    }
+
+    /// What each segment adds to those before it, which it may overlap in the text.
+    pub(super) fn parts(&self, text_len: u64) -> Vec<Part> {
+        let mut reached = 0;
+        let part = |segment: usize| {
+            let (position, offset) = (self.positions[segment], self.offsets[segment]);
+            let end = text_len.min(position + (self.offsets.get(segment + 1).map_or(self.len, |&next| next) - offset));
+            let start = position.max(std::mem::replace(&mut reached, end));
+            (start < end).then(|| Part { position: start, from: offset + (start - position), len: end - start })
+        };
+        (0..self.offsets.len()).filter_map(part).collect()
     }
 
     /// The first of two hints that an offset is about to be looked up.

@@ -33,7 +33,7 @@ use crate::grammar::{self, Rules, Symbol};
 
 /// About how many distinct windows a text has: its packed letters, and the bytes that its rules of half a
 /// window or more have in their shorter children. A changed byte adds about a window to both.
-fn estimate(rules: &impl Rules, window: u64) -> u64 {
+pub(crate) fn estimate(rules: &impl Rules, window: u64) -> u64 {
     let short_bytes = |rule: Symbol| {
         let body = rules.body(rule);
         body.children().iter().map(|&child| rules.len_of(child)).filter(|&len| len < window / 2).sum::<u64>()

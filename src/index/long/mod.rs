@@ -44,6 +44,17 @@ impl MaximalCopies {
         self.rows.len()
     }
 
+    pub fn window(&self) -> u64 {
+        self.window
+    }
+
+    /// Whether a window starts here that has occurred before.
+    #[inline]
+    pub fn is_old(&self, start: u64) -> bool {
+        let number = self.reaching(start.saturating_add(self.window));
+        number < self.len() && self.rows.get(number, START) <= start
+    }
+
     pub fn starts(&self) -> impl Iterator<Item = u64> {
         (0..self.len()).map(|number| self.rows.get(number, START))
     }

@@ -6,9 +6,9 @@
 
 use std::cmp::Reverse;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::aligned::Aligned;
@@ -99,6 +99,9 @@ impl Window {
     }
 }
 
+/// Whether its pieces may be joined, and its segments in the window, the heaviest first.
+type Chain = (bool, Vec<Segment>);
+
 /// One thread's room.
 #[derive(Default)]
 struct Aligner {
@@ -124,7 +127,7 @@ impl Aligner {
         *is_cut = [head - start < GAP as usize, end - tail < GAP as usize];
         letters.truncate(end);
         letters.drain(..start);
-        if site.chains[0].1[0].needle % 2 == 1 {
+        if site.needle() % 2 == 1 {
             reverse_complement(letters);
             is_cut.reverse();
         }
@@ -220,17 +223,11 @@ impl Aligner {
         }
     }
 
-    /// The pieces of a site, each with its start in the site's rule.
-    fn align(
-        &mut self,
-        slp: &Slp,
-        site: Site,
-        queries: &[Query],
-        code: &GeneticCode,
-    ) -> Vec<(u64, Aligned, [bool; 2], bool)> {
-        let (needle, range) = (site.chains[0].1[0].needle, self.read(slp, &site));
-        let (query, is_reverse) = (&queries[needle as usize / 2], needle % 2 == 1);
-        let (step, len) = (query.unit.len(), query.span() as u32);
+    /// Reads a site, and turns its chains to the window. Those that may be joined come first, so that the others, which
+    /// the least cover decides on, change nothing for them.
+    fn prepare(&mut self, slp: &Slp, site: &Site, queries: &[Query]) -> (Range<u64>, Vec<Chain>) {
+        let (needle, range) = (site.needle(), self.read(slp, site));
+        let (len, is_reverse) = (queries[needle as usize / 2].span() as u32, needle % 2 == 1);
         let turned = |segment: Segment| match is_reverse {
             true => Segment {
                 diagonal: range.end as i64 - segment.diagonal - i64::from(len),
@@ -240,18 +237,28 @@ impl Aligner {
             },
             false => segment.shifted(-(range.start as i64)),
         };
-        // What each piece has of the query and of the window, in bases.
-        let (mut pieces, mut boxes) = (Vec::new(), Vec::<[Range<usize>; 2]>::new());
-        for (worth, chain) in site.chains {
-            let mut chain: Vec<Segment> = chain.into_iter().map(turned).collect();
+        let mut chains = Vec::new();
+        for (worth, chain) in &site.chains {
+            let mut chain: Vec<Segment> = chain.iter().copied().map(turned).collect();
             let [first, last] = [chain[0], chain[chain.len() - 1]];
             let seeded = first.start().min(last.start()) as usize..first.end().max(last.end()) as usize;
-            let is_joinable =
-                worth == Worth::Piece || self.window.edges_near(&seeded, GAP as usize / 3).contains(&true);
-            if !is_joinable && worth == (Worth::IfAtEdge { may_be_copy: false }) {
-                continue;
+            let has_two_seeds = chain.len() > 1 || first.weight > 1;
+            let is_joinable = *worth == Worth::Piece
+                || has_two_seeds && self.window.edges_near(&seeded, GAP as usize / 3).contains(&true);
+            if is_joinable || *worth == (Worth::IfAtEdge { may_be_copy: true }) {
+                chain.sort_unstable_by_key(|segment| (Reverse(segment.weight), segment.from));
+                chains.push((is_joinable, chain));
             }
-            chain.sort_unstable_by_key(|segment| (Reverse(segment.weight), segment.from));
+        }
+        chains.sort_by_key(|chain| !chain.0);
+        (range, chains)
+    }
+
+    /// The pieces along some chains, each with its place in the window.
+    fn align(&mut self, query: &Query, code: &GeneticCode, chains: &[Chain]) -> Vec<(Range<usize>, Piece)> {
+        // What each piece has of the query and of the window, in bases.
+        let (step, mut pieces, mut boxes) = (query.unit.len(), Vec::new(), Vec::<[Range<usize>; 2]>::new());
+        for &(is_joinable, ref chain) in chains {
             for segment in chain {
                 let mut from = segment.from as usize;
                 while from + query.unit.word_and_flank().0 * step <= segment.to as usize {
@@ -269,9 +276,8 @@ impl Aligner {
                         from = (aligned.in_query.end * step).max(from + step);
                         if aligned.score >= query.least_score() {
                             boxes.push([aligned.in_query.start * step..aligned.in_query.end * step, in_text.clone()]);
-                            let start =
-                                if is_reverse { range.end - in_text.end as u64 } else { range.start + start as u64 };
-                            pieces.push((start, aligned, self.window.edges_near(&in_text, EDGE_SLACK), is_joinable));
+                            let at_edge = self.window.edges_near(&in_text, EDGE_SLACK);
+                            pieces.push((in_text, Piece { aligned: Arc::new(aligned), at_edge, is_joinable }));
                         }
                     } else {
                         from += step;
@@ -283,7 +289,7 @@ impl Aligner {
     }
 }
 
-/// The pieces of all sites. The detail of a place is the index of its piece. Equal alignments share their memory.
+/// The pieces of all sites. The detail of a place is the index of its piece. Equal windows are aligned once.
 pub(super) fn align_all(
     slp: &Slp,
     mut sites: Vec<Site>,
@@ -291,40 +297,55 @@ pub(super) fn align_all(
     code: &GeneticCode,
     min_identity: f64,
 ) -> (Places, Vec<Piece>) {
-    let (phase, known) = (Phase::start("align", sites.len() as u64), Mutex::new(HashSet::<Arc<Aligned>>::new()));
-    let shared = |aligned: Aligned| {
-        let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
-        if !known.contains(&aligned) {
-            let new = Arc::new(aligned);
-            known.insert(new.clone());
-            return new;
-        }
-        known.get(&aligned).cloned().expect("it is known")
-    };
-    sites.par_sort_by_key(|site| site.rule);
-    let align = |aligner: &mut Aligner, site: Site| {
-        let (rule, needle) = (site.rule.0, site.chains[0].1[0].needle);
-        phase.advance(1);
-        let placed =
-            aligner.align(slp, site, queries, code).into_iter().map(|(start, aligned, at_edge, is_joinable)| {
-                (
-                    Place { rule, start: start as i64, needle, detail: 0 },
-                    Piece { aligned: shared(aligned), at_edge, is_joinable },
-                )
+    let phase = Phase::start("align", sites.len() as u64);
+    // Many rules have the same window. Their sites have the same first segment, and so come together.
+    let likeness = |site: &Site| (site.needle(), site.chains[0].1[0].from, site.chains[0].1[0].weight);
+    sites.par_sort_by_key(|site| (likeness(site), site.rule));
+    let align_alike = |aligner: &mut Aligner, sites: &[Site]| {
+        let (mut places, mut pieces, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        let (needle, mut distinct) = (sites[0].needle(), HashSet::<Arc<Aligned>>::new());
+        for site in sites {
+            let (range, chains) = aligner.prepare(slp, site, queries);
+            if chains.is_empty() {
+                continue;
+            }
+            let key = (aligner.window.letters.clone(), aligner.window.is_cut, chains);
+            let found = known.entry(key).or_insert_with_key(|(_, _, chains)| {
+                let mut found = Vec::new();
+                for (in_text, mut piece) in aligner.align(&queries[needle as usize / 2], code, chains) {
+                    piece.aligned = distinct.get_or_insert(piece.aligned).clone();
+                    found.push((in_text, pieces.len()));
+                    pieces.push(piece);
+                }
+                found
             });
-        placed.collect::<Vec<_>>()
+            places.extend(found.iter().map(|(in_text, index)| {
+                let start =
+                    if needle % 2 == 1 { range.end - in_text.end as u64 } else { range.start + in_text.start as u64 };
+                Place { rule: site.rule.0, start: start as i64, needle, detail: *index as u32 }
+            }));
+        }
+        phase.advance(sites.len() as u64);
+        (places, pieces)
     };
-    let (mut places, pieces): (Vec<Place>, Vec<Piece>) =
-        sites.into_par_iter().map_init(Aligner::default, align).flatten_iter().unzip();
-    places.iter_mut().zip(0..).for_each(|(place, index)| place.detail = index);
+    let groups = sites.chunk_by(|a, b| likeness(a) == likeness(b)).flat_map(|alike| alike.chunks(1024));
+    let groups: Vec<_> = groups.collect::<Vec<_>>().into_par_iter().map_init(Aligner::default, align_alike).collect();
+    drop(sites);
+    let (mut places, mut pieces) = (Vec::new(), Vec::new());
+    for (own_places, own_pieces) in groups {
+        places
+            .extend(own_places.into_iter().map(|place| Place { detail: place.detail + pieces.len() as u32, ..place }));
+        pieces.extend(own_pieces);
+    }
     // A query whose pieces are all whole copies that fail has no copy, however often those occur.
     let mut may_pass = vec![false; queries.len()];
-    for (place, Piece { aligned, .. }) in places.iter().zip(&pieces) {
-        let query = place.needle as usize / 2;
+    for place in &places {
+        let (query, Piece { aligned, .. }) = (place.needle as usize / 2, &pieces[place.detail as usize]);
         may_pass[query] |=
             aligned.in_query.len() < queries[query].len() || 100.0 * aligned.identity() >= min_identity - 1e-9;
     }
     places.retain(|place| may_pass[place.needle as usize / 2]);
+    places.par_sort_by_key(|place| place.rule);
     phase.finish(format!("{} pieces", pieces.len()));
     (Places::new(slp, places), pieces)
 }

@@ -54,6 +54,12 @@ pub(super) struct Site {
     pub chains: Vec<(Worth, Vec<Segment>)>,
 }
 
+impl Site {
+    pub fn needle(&self) -> u32 {
+        self.chains[0].1[0].needle
+    }
+}
+
 #[derive(Default)]
 struct Summary {
     open: Box<[Segment]>,

@@ -218,7 +218,7 @@ pub(super) fn needles(
         }
         let of_codes = || doubts::of_codes(&own, alphabets).filter(|_| !degenerate);
         let has = |letter: &u8| alphabets.bytes.contains(letter);
-        let lacks_codes = |doubt| doubt == Doubt::Codes && b"ACG".iter().all(has) && !own.iter().all(has);
+        let lacks_codes = |doubt| doubt == Doubt::Codes && b"ACG".iter().all(has) && !own.iter().all(has) && !own.iter().any(u8::is_ascii_lowercase);
         match of_codes().or_else(|| doubts::of_kind(&own, alphabets, in_collection)) {
             // In any other text patterns are bytes, so that none is a right answer. And a peptide may look like DNA.
             Some(doubt) if doubt == Doubt::DnaInProtein || !in_collection && !lacks_codes(doubt) => {

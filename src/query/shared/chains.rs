@@ -12,7 +12,7 @@ use std::cmp::Reverse;
 use crate::base::word::bit_len;
 
 /// Seeds of one needle on one diagonal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Segment {
     pub needle: u32,
     /// A position in the text, less that in the needle.

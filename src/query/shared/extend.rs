@@ -51,6 +51,15 @@ impl Front {
     }
 }
 
+/// How many letters agree after the first `i` of the query and the first `j` of the text.
+#[inline(always)]
+fn agreeing<const FORWARD: bool>(query: &[u8], text: &[u8], i: usize, j: usize) -> i32 {
+    match FORWARD {
+        true => common_prefix(&query[i..], &text[j..]) as i32,
+        false => common_suffix(&query[..query.len() - i], &text[..text.len() - j]) as i32,
+    }
+}
+
 impl Extender {
     /// The front that lies `step` before `penalty`.
     fn before(&self, penalty: usize, step: usize) -> Front {
@@ -60,17 +69,25 @@ impl Extender {
     /// Adds the cells of a penalty, before their matches. None lies below the diagonal `lowest`.
     #[inline(always)]
     fn open_front(&mut self, penalty: usize, lowest: i32) -> Front {
-        let sources = [MISMATCH, FIRST_GAP_LETTER, GAP_LETTER].map(|step| self.before(penalty, step));
-        let [changed, opened, lengthened] = sources;
-        let live = || sources.iter().filter(|front| front.len > 0);
-        let low = live().map(|front| front.low - 1).min().unwrap_or(1).max(lowest);
-        let high = live().map(|front| front.low + front.len as i32).max().unwrap_or(0);
-        let front = Front { low, start: self.any.len(), len: (high + 1 - low).max(0) as usize };
-        let [(any, new_any), (extra, new_extra), (lacking, new_lacking)] =
-            [&mut self.any, &mut self.extra, &mut self.lacking].map(|cells| {
-                cells.resize(front.start + front.len, DEAD);
-                cells.split_at_mut(front.start)
-            });
+        let [changed, opened, lengthened] =
+            [self.before(penalty, MISMATCH), self.before(penalty, FIRST_GAP_LETTER), self.before(penalty, GAP_LETTER)];
+        let (mut low, mut high) = (i32::MAX, i32::MIN);
+        for front in [changed, opened, lengthened] {
+            if front.len > 0 {
+                (low, high) = (low.min(front.low - 1), high.max(front.low + front.len as i32));
+            }
+        }
+        let start = self.any.len();
+        if low > high {
+            return Front { low: 0, start, len: 0 };
+        }
+        let low = low.max(lowest);
+        let front = Front { low, start, len: (high + 1 - low).max(0) as usize };
+        self.any.resize(start + front.len, DEAD);
+        self.extra.resize(start + front.len, DEAD);
+        self.lacking.resize(start + front.len, DEAD);
+        let ((any, new_any), (extra, new_extra), (lacking, new_lacking)) =
+            (self.any.split_at_mut(start), self.extra.split_at_mut(start), self.lacking.split_at_mut(start));
         changed.feed(any, 0, 1, new_any, low);
         opened.feed(any, 1, 1, new_extra, low);
         lengthened.feed(extra, 1, 1, new_extra, low);
@@ -90,13 +107,9 @@ impl Extender {
 
     #[inline(always)]
     fn run<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64) -> Columns {
-        let agreeing = |i: usize, j: usize| match FORWARD {
-            true => common_prefix(&query[i..], &text[j..]),
-            false => common_suffix(&query[..query.len() - i], &text[..text.len() - j]),
-        } as i32;
         let (query_len, text_len) = (query.len() as i32, text.len() as i32);
         let last_on = |diagonal: i32| text_len.min(query_len + diagonal);
-        let first = agreeing(0, 0);
+        let first = agreeing::<FORWARD>(query, text, 0, 0);
         for (cells, reach) in [(&mut self.any, first), (&mut self.extra, DEAD), (&mut self.lacking, DEAD)] {
             cells.clear();
             cells.push(reach);
@@ -125,7 +138,7 @@ impl Extender {
             let skipped = any.iter().take_while(|&&reach| reach == DEAD).count();
             let end = any.iter().rposition(|&reach| reach != DEAD).map_or(skipped, |last| last + 1);
             for (diagonal, reach) in (low..).zip(&mut any[..end]).filter(|(_, reach)| **reach != DEAD) {
-                *reach += agreeing((*reach - diagonal) as usize, *reach as usize);
+                *reach += agreeing::<FORWARD>(query, text, (*reach - diagonal) as usize, *reach as usize);
                 let own = i64::from(2 * *reach - diagonal) - penalty as i64;
                 if own > score {
                     score = own;

@@ -248,6 +248,24 @@ impl Genes {
         Some(parts.iter().map(|part| part.start).min()?..parts.iter().map(|part| part.end).max()?)
     }
 
+    /// A region with the whole of each gene that it cuts.
+    pub fn around(&self, region: Range<u32>) -> Range<u32> {
+        let is_cut = |gene: &&Gene| gene.parts.iter().any(|part| part.start < region.end && region.start < part.end);
+        let parts = self.all.iter().filter(is_cut).flat_map(|gene| &gene.parts);
+        parts.fold(region.clone(), |wide, part| wide.start.min(part.start)..wide.end.max(part.end))
+    }
+
+    /// The effects of a sample's calls.
+    pub fn effects(&self, calls: &Calls) -> Vec<Effect> {
+        let Some(wide) = &calls.in_genes else { return self.effects_of_all(calls) };
+        let own = |cause: &Cause| match *cause {
+            Cause::Snp(index) => calls.snps.binary_search(&wide.snps[index]).ok().map(Cause::Snp),
+            Cause::Indel(index) => calls.indels.binary_search(&wide.indels[index]).ok().map(Cause::Indel),
+        };
+        let narrowed = |effect: Effect| Effect { causes: effect.causes.iter().filter_map(own).collect(), ..effect };
+        self.effects_of_all(wide).into_iter().map(narrowed).filter(|effect| !effect.causes.is_empty()).collect()
+    }
+
     /// Adds what it does to each gene when `letters` take the place of `bases`.
     fn add_edits(&self, bases: Range<u32>, letters: &[u8], cause: Cause, edits: &mut Vec<Edit>) {
         let first = self.exons.partition_point(|own| own.0 <= bases.start);
@@ -266,7 +284,7 @@ impl Genes {
     }
 
     /// The effects of a sample's variants, by gene and position.
-    pub fn effects(&self, calls: &Calls) -> Vec<Effect> {
+    fn effects_of_all(&self, calls: &Calls) -> Vec<Effect> {
         let (mut edits, mut effects) = (Vec::new(), Vec::new());
         for (index, &(position, base)) in calls.snps.iter().enumerate() {
             self.add_edits(position..position + 1, &[base], Cause::Snp(index), &mut edits);

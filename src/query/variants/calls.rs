@@ -10,6 +10,8 @@ pub(super) struct Calls {
     pub called: Vec<Range<u32>>,
     pub snps: Vec<Snp>,
     pub indels: Vec<Indel>,
+    /// If a region cuts genes, the calls in it and in the whole of those.
+    pub in_genes: Option<Box<Self>>,
 }
 
 /// Some stretches that are in order and apart, less others that need not be.

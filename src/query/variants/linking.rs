@@ -10,6 +10,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use hashbrown::HashMap;
+
 use super::anchors::K;
 use super::reference::Reference;
 use super::runs::Run;
@@ -48,7 +50,34 @@ pub(super) struct Linker {
     reader: Reader,
     letters: Vec<u8>,
     chainer: Chainer,
+    extensions: Extensions,
+}
+
+/// Aligns, and remembers the outcomes. Most links and arms of a sample are those of earlier samples too.
+#[derive(Default)]
+struct Extensions {
     extender: Extender,
+    /// By their direction, their bases and their letters.
+    known: HashMap<(bool, Range<u32>, Vec<u8>), Columns>,
+    letters: usize,
+}
+
+impl Extensions {
+    fn of<const FORWARD: bool>(&mut self, reference: &Reference, bases: Range<u32>, letters: &[u8]) -> Columns {
+        const MOST_LETTERS: usize = 1 << 25;
+        if self.letters > MOST_LETTERS {
+            self.known.clear();
+            self.letters = 0;
+        }
+        // No alignment gets further into the reference.
+        let len = (bases.len() as u32).min(2 * letters.len() as u32 + DROP as u32);
+        let bases = if FORWARD { bases.start..bases.start + len } else { bases.end - len..bases.end };
+        let align = || {
+            self.letters += letters.len() + 128;
+            self.extender.extend::<FORWARD>(reference.part(bases.clone()), letters, DROP)
+        };
+        self.known.entry((FORWARD, bases.clone(), letters.to_vec())).or_insert_with(align).clone()
+    }
 }
 
 /// The best explanation of a link by at most one indel: the letters before it, at least and at most, and the mismatches.
@@ -100,11 +129,17 @@ impl Linker {
     /// The columns from a match's end outwards, over no more than some bases and letters. Afterwards `self.letters` are
     /// the letters that those columns have.
     fn arm<const FORWARD: bool>(&mut self, strand: &Strand<'_>, bases: Range<u32>, room: Range<i64>) -> Columns {
-        let (bases, most) = (strand.reference.part(bases), (room.end - room.start).min(LONGEST_LINK.into()));
+        let most = (room.end - room.start).min(LONGEST_LINK.into());
         let mut len = FIRST_READ.min(most);
         loop {
             self.read(strand, if FORWARD { room.start..room.start + len } else { room.end - len..room.end });
-            let columns = self.extender.extend::<FORWARD>(bases, &self.letters, DROP);
+            // No alignment crosses a long run of N.
+            let (letters, gap) = (&self.letters[..], &[b'N'; DROP as usize / 3 + 1]);
+            let letters = match FORWARD {
+                true => &letters[..memchr::memmem::find(letters, gap).unwrap_or(letters.len())],
+                false => &letters[memchr::memmem::rfind(letters, gap).map_or(0, |at| at + gap.len())..],
+            };
+            let columns = self.extensions.of::<FORWARD>(strand.reference, bases.clone(), letters);
             let [used_bases, used] = lens_of(&columns);
             if len < most && used as i64 + FIRST_READ / 2 > len {
                 len = most.min(4 * len);
@@ -164,8 +199,8 @@ impl Linker {
         if mismatches > if has_indel { 1 } else { 3 } {
             let ahead = (next.to - next.from).min(2 * K as u32);
             self.letters.extend(reference.part(next.from..next.from + ahead));
-            let all_bases = reference.part(run.range.end..next.from + ahead);
-            let columns = self.extender.extend::<true>(all_bases, &self.letters, DROP);
+            let all_bases = run.range.end..next.from + ahead;
+            let columns = self.extensions.of::<true>(reference, all_bases.clone(), &self.letters);
             if lens_of(&columns) == [all_bases.len(), self.letters.len()]
                 && columns.runs(0).last().is_some_and(|last| last.len() >= ahead as usize)
             {

@@ -71,15 +71,19 @@ pub fn variants(slp: &Slp, reference: &Reference, options: &VariantOptions) -> R
     let conditions = options.has.iter().map(|text| result::Condition::new(text, reference, genes.as_ref(), &region));
     let conditions = conditions.collect::<Result<Vec<_>>>()?;
 
+    // A change in a protein depends on the rest of its gene, so the genes that a region cuts are called whole.
+    let wide = genes.as_ref().map_or(region.clone(), |genes| genes.around(region.clone()));
+    let in_genes = (wide != region).then(|| reference.callable(&options.mask, wide.clone())).transpose()?;
+
     let slp = &*balanced(slp)?;
     let records = slp.records().ok_or_else(Error::no_records)?;
     let no_circles = Circles { are_all: false, overhang: 0, has_laps: false };
     let (text, scope) = Scope::new(slp, &Alphabets::of(slp), &options.chosen, no_circles)?;
     scope.check_samples()?;
     let samples = scope.records_by_sample();
-    let placer = placed::Placer::new(&text, reference, region.clone());
+    let placer = placed::Placer::new(&text, reference, wide.clone());
     let needs_anchors = samples.iter().flatten().any(|&(index, _)| !placer.knows(records.at(index)));
-    let matches = needs_anchors.then(|| anchors::Matches::find(&Joints::new(Cow::Borrowed(&text)), reference, &region));
+    let matches = needs_anchors.then(|| anchors::Matches::find(&Joints::new(Cow::Borrowed(&text)), reference, &wide));
 
     let phase = Phase::start("call variants", samples.len() as u64);
     let call = |linker: &mut linking::Linker, own: &Vec<(usize, u64)>| {
@@ -101,7 +105,8 @@ pub fn variants(slp: &Slp, reference: &Reference, options: &VariantOptions) -> R
             own.iter().map(|own| records.at(own.0).len).sum::<u64>(),
         );
         let is_alike = aligned > 0 && LEAST_SHARE * aligned >= len.min(region.len() as u64);
-        Ok((Calls::of(&runs, &callable), is_alike, if samples.len() == 1 { runs } else { Vec::new() }))
+        let in_genes = in_genes.as_ref().map(|callable| Box::new(Calls::of(&runs, callable)));
+        Ok((Calls { in_genes, ..Calls::of(&runs, &callable) }, is_alike, if samples.len() == 1 { runs } else { Vec::new() }))
     };
     let called: Vec<(Calls, bool, Vec<Run>)> =
         samples.par_iter().map_init(Default::default, call).collect::<Result<_>>()?;

@@ -1,24 +1,22 @@
-//! The LZ parse from the text's maximal copies and its kernel.
+//! The LZ parse of a text that is not DNA, from its maximal copies and its sorted kernel.
 //!
-//! A phrase that starts with a new window is shorter than a window, and is read off the index of short
-//! phrases. Any other runs to the end of the last copy that holds its start.
+//! A phrase that starts with a new window is shorter than a window, and is read off the index of short phrases.
 //!
 //! The index gives lengths first and sources later. Until then a short phrase is *pending*: in place of a
 //! source it has the offset of a window of the kernel that starts with it.
 
 use rayon::prelude::*;
 
-use super::parts::{ParsedPart, even_starts, joined, parse_in_parts};
-use super::search::{Goal, Oracle, extend, longest_phrase};
+use super::long::{LongPhrases, Old};
+use super::parts::{ParsedPart, even_starts, parse_in_parts};
+use super::search::Goal;
 use crate::base::progress::Phase;
 use crate::base::tuning::{Path, Tuning};
 use crate::grammar::{Rules, Symbol};
-use crate::index::compare::{Comparer, Span};
-use crate::index::extend::Ending;
 use crate::index::kernel::short::{Lengths, Sources, Wanted};
 use crate::index::kernel::{Kernel, Offset};
 use crate::index::long::MaximalCopies;
-use crate::lz::{Phrase, Phrases};
+use crate::lz::{Phrase, PhraseSink, Phrases};
 
 /// A parse whose short phrases are pending. It needs no grammar any more.
 pub(super) struct PendingParse {
@@ -42,17 +40,17 @@ pub(super) fn parse<R: Rules>(
     let mut starts: Vec<u64> = even_starts(kernel.len(), parts).into_iter().map(position).collect();
     starts.extend(copies.starts().step_by(tuning.task_len.max(copies.len() / tasks)));
     starts.sort_unstable();
-    let budget = tuning.budget(rules.weight(), goal.text_len);
-    let parts = parse_in_parts(goal.text_len, starts, || {
-        let comparer = Comparer::walking(rules);
-        let mut parser = PhraseFinder { lengths: &lengths, copies: &copies, root, comparer, budget };
+    let new_parser = || {
+        let mut parser = PhraseFinder { lengths: &lengths, long: LongPhrases::new(rules, root, &copies, tuning) };
         move |start| parser.phrase_at(goal, start)
-    })?;
+    };
+    let mut parts = Vec::new();
+    parse_in_parts(goal.text_len, starts, new_parser, &mut |part| parts.push(part))?;
     Some(PendingParse { parts, lengths })
 }
 
 impl PendingParse {
-    pub fn settle(self, goal: Goal, tuning: &Tuning) -> Phrases {
+    pub fn settle(self, goal: Goal, tuning: &Tuning, sink: &mut dyn PhraseSink) {
         let Self { mut parts, lengths } = self;
         let wanted = lengths.none_wanted();
         parts.par_iter().for_each(|part| want_sources(part, &lengths, &wanted));
@@ -60,7 +58,7 @@ impl PendingParse {
         let _phase = Phase::start("fill in sources", 0);
         parts.par_iter_mut().for_each(|part| part.phrases = with_sources(&part.phrases, &sources, goal));
         drop(sources);
-        joined(parts)
+        parts.into_iter().for_each(|part| sink.take(&part.phrases));
     }
 }
 
@@ -118,22 +116,7 @@ fn with_sources(phrases: &Phrases, sources: &Sources, goal: Goal) -> Phrases {
 
 struct PhraseFinder<'a, R> {
     lengths: &'a Lengths,
-    copies: &'a MaximalCopies,
-    root: Symbol,
-    comparer: Comparer<'a, R>,
-    budget: u64,
-}
-
-impl<R: Rules> Oracle for PhraseFinder<'_, R> {
-    fn leftmost(&mut self, start: u64, len: u64) -> Option<u64> {
-        self.copies.leftmost(start, len, &mut self.budget)
-    }
-
-    fn common(&mut self, source: u64, start: u64, limit: u64) -> Option<u64> {
-        let span = |at: u64| Span { root: self.root, at, len: limit };
-        let (shared, ending) = self.comparer.walk::<true>(span(start), span(source), &mut self.budget);
-        (ending != Ending::OutOfSteps).then_some(shared)
-    }
+    long: LongPhrases<'a, R>,
 }
 
 impl<R: Rules> PhraseFinder<'_, R> {
@@ -142,21 +125,13 @@ impl<R: Rules> PhraseFinder<'_, R> {
         // A window of the kernel with the same bytes as the one at `start`, and how many of them are old.
         let (own, mut len) = match kernel.segments.offset(start) {
             Some(offset) => (offset, self.lengths.len(offset)),
-            None => {
-                let len = self.copies.end_from(start) - start;
-                let source = self.leftmost(start, len)?;
-                if goal.room(source, start) >= len {
-                    return Some(Phrase::Copy { source, len });
-                }
-                Path::LacksRoom.note();
-                let first = self.leftmost(start, kernel.window())?;
-                if goal.room(first, start) >= kernel.window() {
-                    let len = extend(self, goal, start, first, kernel.window())?;
-                    return longest_phrase(self, goal, start, (first, len), u64::MAX);
-                }
-                let offset = kernel.segments.offset(first).expect("the kernel has a window's first occurrence");
-                (offset, kernel.window() - 1)
-            }
+            None => match self.long.at(goal, start)? {
+                Old::Long(phrase) => return Some(phrase),
+                Old::Short(first) => (
+                    kernel.segments.offset(first).expect("the kernel has a window's first occurrence"),
+                    kernel.window() - 1,
+                ),
+            },
         };
         if goal.no_overlap {
             len = self.len_without_overlap(start, own, len);
