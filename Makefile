@@ -45,7 +45,7 @@ install: build
 	install -m 755 $(addprefix $(BIN)/,$(TOOLS)) "$(DESTDIR)$(PREFIX)/bin"
 	install -m 644 man/*.1 "$(SHARE)/man/man1"
 	install -m 644 man/*.7 "$(SHARE)/man/man7"
-	cp -R scripts/batch.mk scripts/batch-*.sh scripts/snakemake "$(SHARE)/slpkit"
+	cp -R scripts/lab.mk scripts/batch.mk scripts/batch-*.sh scripts/snakemake "$(SHARE)/slpkit"
 	set -e; for tool in $(TOOLS); do \
 		$(BIN)/$$tool --generate bash > "$(SHARE)/bash-completion/completions/$$tool"; \
 		$(BIN)/$$tool --generate zsh > "$(SHARE)/zsh/site-functions/_$$tool"; \

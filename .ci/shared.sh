@@ -74,12 +74,25 @@ expect "covid's commonest allele under a primer" "$(grep -c $'\t21849\t.*del129-
 slp2fasta --sample GCGS0500 "$work/gono.slp" > "$work/query.fa"
 expect "a genome's nearest" "$(slp-dist --query "$work/query.fa" --nearest 1 "$work/gono.slp" | tail -n 1 | cut -f 2,5,6 | xargs)" "GCGS0500 0 0"
 
+expect "resistance beside a run of N" \
+    "$(slp-align -f "$questions/gyrA-susceptible.fa" --translate --report --sample GCGS0992 "$work/gono.slp" | tail -n 1 | cut -f 9,10 | xargs)" \
+    "split S91F,D95G"
+expect "D614G in covid" \
+    "$(slp2vcf -f "$questions/wuhan.fa" --gff "$questions/wuhan.gff3" --per record --to counts -r MN908947.3:23403-23403 "$work/covid.slp" |
+        grep -c $'\t23403\tA\tG\t.*S:D614G')" 1
+"$shared/faults/run" "$shared/faults/safe"
+"$shared/faults/run" "$shared/faults/align"
+
+fasta2slp "$shared/corpus/chr20.fa.gz" | slp2lz > "$work/t.lz"
+expect "chr20, by slp2lz" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer chr20 overlap 6)"
 fasta2slp "$shared/corpus/chr20.fa.gz" | slp-balance | slp2lcg | lcg2lz > "$work/t.lz"
 expect "chr20" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer chr20 overlap 6)"
 vcf2slp -q -f "$shared/corpus/chr20.fa.gz" -r 20:1000000-4000000 "$shared/corpus/1000-genomes.vcf.gz" | slp2lz > "$work/t.lz"
 expect "600 haplotypes from a VCF" "$(slp-export --to tsv "$work/t.lz" | digest)" "$(answer human overlap 6)"
 expect "a region of the reference in each of them" "$(slp2fasta --on-reference "$work/t.lz" 20:3063202-3065370 | grep -v '>' | digest)" \
     "$(vcf2slp -q -f "$shared/corpus/chr20.fa.gz" -r 20:3063202-3065370 "$shared/corpus/1000-genomes.vcf.gz" | slp2fasta -n 60 | grep -v '>' | digest)"
+expect "carriers of P32T in ITPA" \
+    "$(slp2vcf -f "$shared/corpus/chr20.fa.gz" --gff "$questions/itpa.gff3" --to counts "$work/t.lz" | grep ITPA:P32T | cut -f 5)" 34
 expect "a pangenome graph" "$(gfa2slp "$shared/interop/chr6.C4.gfa.xz" | slp-expand | digest)" \
     c66420b5cb8e06084bbfccd378caa8bb9041327b00002243ecab89afb680d973
 

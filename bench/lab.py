@@ -36,7 +36,7 @@ def names(archive: Path, per: str = "sample") -> list[str]:
 def select(bench: Bench, chosen: list[str], name: str) -> Path:
     """The .slp of some samples or records, with their FASTA file beside it."""
     part = bench.folder / f"{name}.slp"
-    part.write_bytes(measure.output_of(["slp-select", "-q", "--samples-file", "-", bench.slp], "\n".join(chosen).encode()))
+    part.write_bytes(measure.output_of(["slp-select", "-q", "--sample-file", "-", bench.slp], "\n".join(chosen).encode()))
     measure.run_once([["slp2fasta", "-q", part]], None, part.with_suffix(".fa"))
     return part
 

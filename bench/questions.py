@@ -27,7 +27,7 @@ class Questions:
 
 def first_samples(archive: Path, count: int, target: Path) -> Path:
     names = measure.output_of(["slp2fasta", "--list-samples", archive]).splitlines()[:count]
-    target.write_bytes(measure.output_of(["slp-select", "--samples-file", "-", archive], b"\n".join(names)))
+    target.write_bytes(measure.output_of(["slp-select", "--sample-file", "-", archive], b"\n".join(names)))
     return target
 
 
@@ -86,7 +86,7 @@ def distances(bench: Bench, files: list[Path]) -> None:
     query, sketches, per = bench.folder / "query.fa", bench.folder / "sketches", len(files) == 1
     samples = measure.output_of(["slp2fasta", "--list" if per else "--list-samples", bench.slp]).splitlines()
     middle = samples[len(samples) // 2].split(b"\t")[per]
-    query.write_bytes(measure.output_of(["slp2fasta"], measure.output_of(["slp-select", "--samples-file", "-", bench.slp], middle)))
+    query.write_bytes(measure.output_of(["slp2fasta"], measure.output_of(["slp-select", "--sample-file", "-", bench.slp], middle)))
     ours: measure.Command = ["slp-dist", "-q", "--per", "record" if per else "sample", bench.slp]
     bench.lines("slp-dist --query", [*ours, "--nearest", "10", "--query", query])
     bench.lines("slp-stat --duplicates", ["slp-stat", "--duplicates", bench.slp])

@@ -2,14 +2,14 @@
 # Writes a few valid inputs for each fuzz target under the given folder. Needs the tools on PATH.
 set -euo pipefail
 mkdir -p "$1" && cd "$1"
-mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns vcf gfa in_place cdawg
+mkdir -p container rules tsv pairs repair lazy_avlg fasta region rlbwt bre patterns vcf gfa gff in_place cdawg
 
 printf '>a note\nACGTacgtAC\nGTACGTAAAA\nAAC\n>b\n>c\nACGTACGTACGGT\n' > fasta/plain
 printf '\xef\xbb\xbf;old\r\n>a\r\nAC GT\r\n\r\nN-*\r\n' > fasta/untidy
 gzip < fasta/plain > fasta/gzip
 printf '\xff\xfe>\0a\0\r\0\n\0A\0 \0c\0\n\0' > fasta/utf16
 tar -cf - fasta/plain | gzip > fasta/tar
-fasta2slp --lossless fasta/untidy fasta/utf16 > container/lossless
+fasta2slp fasta/untidy fasta/utf16 > container/lossless
 fasta2slp fasta/plain | tee container/slp | slp2lcg | tee container/lcg | lcg2lz > container/lz
 printf 'A -> "ab" # two\nB -> A "c\\n\\x00" A\nS -> B^1000000 A^77 "z"\n' > rules/runs
 slp-import --from rules rules/runs | slp2lcg --variant unpaused | tee container/runs | lcg2lz > container/long
@@ -55,3 +55,4 @@ if hash bcftools 2> /dev/null; then
     bcftools view --no-version -Ob vcf/text | gzip -d > vcf/bcf
 fi
 printf 'H\tVN:Z:1.1\nS\t1\tGATT\nS\tb\tacN\nL\t1\t+\tb\t-\t0M\nP\ta#1#x\t1+,b-,1+\t*\nW\ta\t2\tx\t0\t7\t>1<b\n' > gfa/both
+printf 'c\t.\tCDS\t%s\t%s\t.\t+\t%s\tID=x;gene=a%%20b;transl_table=11\n' 1 31 0 38 63 2 > gff/spliced

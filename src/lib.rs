@@ -24,7 +24,7 @@
 //! | text | SLP | [`compress`], [`Compressor`], [`fasta::Collection`] |
 //! | reference and VCF | SLP | [`read_reference`], [`vcf::Cohort`] |
 //! | pangenome graph | SLP | [`read_gfa`] |
-//! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`], [`as_given`] |
+//! | SLP | SLP | [`balance`], [`SlpJoiner`], [`select`], [`substring`], [`reversed`], [`as_given`] |
 //! | SLP | LCG | [`slp_to_lcg`] |
 //! | SLP | parse | [`slp_to_lz`] |
 //! | SLP | BWT | [`slp_to_bwt`] |
@@ -40,24 +40,19 @@
 //! | CDAWG | SLP | [`cdawg_to_slp`] |
 //! | LCG | LCG | [`LcgJoiner`] |
 //! | LCG | SLP | [`lcg_to_slp`] |
-//! | LCG | parse | [`lcg_to_lz`], [`lcg_file_to_lz`] |
+//! | LCG | parse | [`lcg_to_lz`] |
+//! | SLP, or any file | the file of its parse | [`LzFile`] |
+//! | lexicographic parse | SLP | [`lex_to_slp`] |
 //! | parse | SLP | [`lz_to_slp`], [`lz_to_pairs`] |
-//! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`], [`TextReader`], [`TextIndex`], [`fasta::Extractor`] |
+//! | SLP, LCG, parse | text | [`Slp::expand`], [`Parse::expand`] |
+//! | collection | FASTA | [`fasta::Extractor`] |
+//! | grammar | comparisons and fingerprints of ranges | [`TextIndex`] |
 //! | files of any kinds | one file | [`FileJoiner`] |
 //! | stored file | parts of its text, in place | [`Archive`] |
 //! | stored file | what it gives back | [`compare`], [`salvage`] |
 //!
-//! # Which way to read text
-//!
-//! | You have | You want | Use |
-//! |---|---|---|
-//! | a stored file | regions of records, by name, without loading it | [`Archive`] |
-//! | a grammar or a parse in memory | one long range, or the whole text | [`Slp::expand`], [`Parse::expand`] |
-//! | a collection of any kind | FASTA, with its headers, case and line widths | [`fasta::Extractor`] |
-//! | a grammar in memory | single bytes, comparisons of two ranges, or their fingerprints | [`TextIndex`] |
-//! | a program that already uses [`TextReader`] | nothing new: it is [`Archive::of_slp`] with fewer calls | keep it |
-//!
-//! If in doubt, open the file as an [`Archive`].
+//! To read parts of a text, by position or by name, use an [`Archive`]: of a file, which it does not load, or of a grammar in
+//! memory. The folder `examples` has small whole programs.
 //!
 //! # Files, costs and threads
 //!
@@ -99,17 +94,16 @@ pub use archive::compare::{Verdict, compare};
 pub use archive::concat::FileJoiner;
 pub use archive::doubles::{JoinReport, KnownSamples};
 pub use archive::in_place::Archive;
-pub use archive::lz_file::lcg_file_to_lz;
 pub use archive::reference::read_reference;
 pub use archive::salvage::{Salvage, salvage};
 pub use archive::select::select;
 pub use archive::text_index::TextIndex;
-pub use archive::text_reader::TextReader;
 pub use base::doubt::Doubt;
 pub use base::error::{Error, Kind, Result};
 pub use base::fingerprint::Fingerprint;
 pub use base::interrupt::Interrupt;
 pub use base::limits;
+pub use base::mismatch::{Foreign, Mismatch};
 pub use base::progress::{Watcher, watch_progress};
 pub use base::refusal::Refusal;
 pub use bwt::{Bwt, BwtRun, Transform};
@@ -118,10 +112,11 @@ pub use convert::balance::balance;
 pub use convert::bwt_to_slp::bwt_to_slp;
 pub use convert::cdawg_to_slp::cdawg_to_slp;
 pub use convert::compress::{Compressor, compress};
+pub use convert::from_lex::lex_to_slp;
 pub use convert::join::{LcgJoiner, SlpJoiner};
 pub use convert::lcg_to_slp::lcg_to_slp;
 pub use convert::lz_to_slp::{lz_to_pairs, lz_to_slp};
-pub use convert::rearrange::as_given;
+pub use convert::rearrange::{as_given, reversed, substring};
 pub use convert::recompression::find;
 pub use convert::to_bwt::slp_to_bwt;
 pub use convert::to_cdawg::slp_to_cdawg;

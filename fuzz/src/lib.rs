@@ -7,7 +7,7 @@ use slpkit::{AnyFile, Compressor, LzOptions, Parse, Phrase, Slp, fasta};
 
 pub type Target = fn(&[u8]) -> bool;
 
-pub const TARGETS: [(&str, Target); 15] = [
+pub const TARGETS: [(&str, Target); 16] = [
     ("container", container),
     ("rules", rules),
     ("tsv", tsv),
@@ -22,6 +22,7 @@ pub const TARGETS: [(&str, Target); 15] = [
     ("patterns", patterns),
     ("vcf", vcf),
     ("gfa", gfa),
+    ("gff", gff),
     ("in_place", in_place),
 ];
 
@@ -235,6 +236,16 @@ pub fn vcf(bytes: &[u8]) -> bool {
     let options = if bytes.len().is_multiple_of(3) { options.region(b"1:3-9") } else { options };
     let mut cohort = slpkit::vcf::Cohort::new(reference, &options).unwrap();
     cohort.add(bytes).and_then(|()| cohort.finish()).map(is_sound).is_ok()
+}
+
+pub fn gff(bytes: &[u8]) -> bool {
+    let genome =
+        "ATGAAACGCATTAGCACCACCATTACCGGCATCACCATTACCACAGGTAACGGTGCGGGCTGACGCGTACAGGAAACACAGAAAAAAGCCTTAGCAGTCCGATAGC";
+    let reference = slpkit::Reference::read(format!(">c\n{genome}\n").as_bytes()).unwrap();
+    let slp = collect(format!(">a\n{}\n", genome.replace("CAGGTAAC", "CGGTTAC")).as_bytes(), false).unwrap();
+    let options = slpkit::Annotation::read(bytes).map(|genes| slpkit::VariantOptions::new().annotation(genes));
+    let found = options.and_then(|options| slpkit::variants(&slp, &reference, &options));
+    found.map(|found| assert_eq!(found.mutations(0).called, genome.len() as u64)).is_ok()
 }
 
 pub fn gfa(bytes: &[u8]) -> bool {

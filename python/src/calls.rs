@@ -43,7 +43,7 @@ impl From<Failure> for PyErr {
             Error::InMember { path, cause, .. } if matches!(*cause, Error::Io(ref error) if error.raw_os_error().is_some()) => {
                 Failure(*cause, Some(path.into())).into()
             }
-            Error::Lookup(_) => PyKeyError::new_err(message),
+            Error::Lookup(_) | Error::UnknownName { .. } => PyKeyError::new_err(message),
             Error::OutOfRange { .. } => PyIndexError::new_err(message),
             _ => PyValueError::new_err(message),
         }

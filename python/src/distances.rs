@@ -80,7 +80,7 @@ impl Distances {
 pub fn novel(py: Python<'_>, archive: Arc<Archive>, query: Given, options: DistOptions) -> PyResult<Vec<Stretch>> {
     long(py, move |interrupt| {
         let query = query.query(&options, interrupt)?;
-        let no_places = || slpkit::Error::Mismatch("this needs an assembly, since reads have no places".into());
+        let no_places = || slpkit::Error::from(slpkit::Mismatch::ReadsHaveNoPlaces);
         let query = query.collection().ok_or_else(no_places)?;
         let named = |own: slpkit::Locus| {
             let record = query.records()?.get(own.record?)?;

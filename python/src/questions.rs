@@ -204,7 +204,7 @@ impl Matches {
         let mut locus_fields = searched.placer()?;
         let fields = |hit: slpkit::Hit| {
             let letters = with_letters.then(|| hit.letters(searched.0.slp()?)).transpose()?;
-            Ok((locus_fields(hit.locus()), hit.pattern, hit.mismatches, letters))
+            Ok((locus_fields(hit.locus), hit.pattern, hit.mismatches, letters))
         };
         py.detach(|| hits.take(most).map(fields).collect())
     }

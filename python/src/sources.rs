@@ -49,9 +49,7 @@ pub fn from_fasta(paths: &[PathBuf], settings: &FastaSettings, interrupt: &Inter
             continue;
         };
         let mut files = found.iter().filter(|file| file.folder == folder).peekable();
-        files
-            .peek()
-            .ok_or_else(|| slpkit::Error::Mismatch(format!("{} has no FASTA files to take", path.display())))?;
+        files.peek().ok_or(slpkit::Error::from(slpkit::Mismatch::Lacks { what: "FASTA file to take" }))?;
         files.try_for_each(|file| add(&file.path, Samples::Each(&slices(&file.samples))))?;
     }
     warnings.extend(

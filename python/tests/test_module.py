@@ -156,6 +156,23 @@ class Module(unittest.TestCase):
         self.assertEqual(g.carriers(gene[:20], per="record", samples=[g.records[0].name]), {gene[:20]: 1})
         self.assertRaises(TypeError, g.search, "ACGT", circle=True)
 
+    def test_reports_variants_and_types_are_those_of_the_tools(self):
+        shell("mkdir scheme; slp2fasta genomes.lz NC_002951.2:544-1905 | sed '1s/.*/>dnaA_7/' > scheme/dnaA.tfa")
+        Path("scheme/profiles.txt").write_text("ST\tdnaA\n3\t7\n")
+        copies = self.genomes.align(Path("scheme/dnaA.tfa"), translate=True).report()
+        report = rows("slp-align -f scheme --translate --report genomes.lz | tail -n +2 | cut -f 1,9,10")
+        self.assertEqual([[copy.sample, copy.state, ",".join(copy.changes) or "."] for copy in copies], report)
+        types = [[row.sample, row.st or "-", row.alleles["dnaA"]] for row in self.genomes.types("scheme")]
+        self.assertEqual(types, rows("slp-type --scheme scheme genomes.lz | tail -n +2"))
+        self.assertEqual(types[0], ["COL", "3", "7"])
+        calls = self.genomes.variants("sample/COL.fa")
+        table = rows("slp2vcf -f COL --to table genomes.lz | tail -n +2 | cut -f 1,2,6")
+        self.assertEqual([[row.sample, ",".join(row.substitutions) or ".", str(row.called)] for row in calls], table)
+        pairs = rows("slp-dist --snps -f COL genomes.lz | tail -n +2")
+        self.assertEqual([list(map(str, pair)) for pair in calls.distances()], pairs)
+        calls.save("calls.vcf")
+        self.assertEqual(Path("calls.vcf").read_text(), shell("slp2vcf -f COL genomes.lz"))
+
     def test_distances_are_those_of_the_tool(self):
         g = slpkit.from_fasta(SAMPLE)
         g.save("g.slp")

@@ -33,10 +33,10 @@ enum Joining {
 /// that what its parts have in common is stored once.
 ///
 /// ```
-/// use slpkit::{AnyFile, FileJoiner, KnownSamples};
+/// use slpkit::{AnyFile, FileJoiner, KnownSamples, Per};
 ///
 /// let parse = slpkit::slp_to_lz(&slpkit::compress(&b"abra"[..])?, &Default::default())?;
-/// let mut joiner = FileJoiner::new(AnyFile::Parse(parse), KnownSamples::Skip)?;
+/// let mut joiner = FileJoiner::with_unit(AnyFile::Parse(parse), KnownSamples::Skip, Per::Sample)?;
 /// joiner.push(AnyFile::Slp(slpkit::compress(&b"cadabra"[..])?))?;
 /// assert_eq!(slpkit::Parse::try_from(joiner.finish()?)?.phrase_count(), 8);
 /// # Ok::<(), slpkit::Error>(())
@@ -52,12 +52,8 @@ pub struct FileJoiner {
 }
 
 impl FileJoiner {
-    /// A joiner that holds `first`, which may not be a BWT.
-    pub fn new(first: AnyFile, known: KnownSamples) -> Result<Self> {
-        Self::with_unit(first, known, Per::Sample)
-    }
-
-    /// Like [`new`](Self::new). With [`Per::Record`], it is each record that is known or not, by its name.
+    /// A joiner that holds `first`, which may not be a BWT. With [`Per::Record`], it is each record that is known or
+    /// not, by its name.
     pub fn with_unit(first: AnyFile, known: KnownSamples, per: Per) -> Result<Self> {
         let joining = match &first {
             AnyFile::Slp(_) => Joining::Slp(SlpJoiner::new(), Growth::default()),

@@ -73,7 +73,7 @@ impl Growth {
         if !self.is_due(&joined, has_replaced) {
             return Ok(joined);
         }
-        // Files without leaves stay so, since earlier releases read them.
+        // Files without leaves stay so, and so keep their format version.
         let has_leaves = joined.packed_letters() > 0;
         let mut rebuilt = if joined.text_len() / MOST_STREAMED <= bytes(&joined) {
             let mut compressor = Compressor::new().pairs_only(!has_leaves);

@@ -2,37 +2,11 @@
 
 use std::io::Read;
 
-use crate::base::error::Result;
+use crate::base::error::{Kind, Result};
+use crate::base::unicode::peek;
 use crate::convert::to_lz::{LzAlgorithm, LzOptions, flattened_phrases, lcg_phrases, slp_phrases};
-use crate::format::{LzFile, PhraseCoder, read_flattened};
-use crate::lcg::Lcg;
-use crate::lz::{Parse, PhraseSink, Phrases};
-use crate::records::About;
-use crate::records::text::Rooted;
+use crate::format::{AnyFile, LzFile, PhraseCoder, kind_of, read_flattened};
 use crate::slp::Slp;
-
-/// What [`lcg_to_lz`](crate::lcg_to_lz) gives for the `.lcg` file in `input`. It is faster and smaller, since it never holds the [`Lcg`].
-///
-/// ```
-/// let mut file = Vec::new();
-/// slpkit::slp_to_lcg(&slpkit::compress(&b"abababab"[..])?, &Default::default())?.write(&mut file)?;
-/// assert_eq!(slpkit::lcg_file_to_lz(&file[..], &Default::default())?.phrase_count(), 3);
-/// # Ok::<(), slpkit::Error>(())
-/// ```
-pub fn lcg_file_to_lz(mut input: impl Read, options: &LzOptions) -> Result<Parse> {
-    let mut phrases = Phrases::default();
-    let about = parse_file(&mut input, options, &mut phrases)?;
-    Ok(Parse { phrases, kind: options.kind(), about })
-}
-
-fn parse_file(input: &mut dyn Read, options: &LzOptions, sink: &mut dyn PhraseSink) -> Result<About> {
-    if options.algorithm == LzAlgorithm::Grid {
-        let lcg = Lcg::read(input)?;
-        return lcg_phrases(&lcg, options, sink).map(|()| lcg.about().clone());
-    }
-    let (rules, about) = read_flattened(input)?;
-    flattened_phrases(rules, &about, None, options, sink).map(|()| about)
-}
 
 impl LzFile {
     /// The file of what [`slp_to_lz`](crate::slp_to_lz) gives.
@@ -49,10 +23,23 @@ impl LzFile {
         Ok(coder.finish(options.kind(), slp.about.clone()))
     }
 
-    /// The file of what [`lcg_file_to_lz`] gives.
-    pub fn of_lcg_file(mut input: impl Read, options: &LzOptions) -> Result<Self> {
-        let mut coder = PhraseCoder::new();
-        let about = parse_file(&mut input, options, &mut coder)?;
+    /// The same for the text of any kind of file. That of an LCG is parsed faster and in less memory than by
+    /// [`lcg_to_lz`](crate::lcg_to_lz), since the [`Lcg`](crate::Lcg) is never held.
+    pub fn of_file(mut input: impl Read, options: &LzOptions) -> Result<Self> {
+        Self::of_read(&mut input, options)
+    }
+
+    fn of_read(input: &mut dyn Read, options: &LzOptions) -> Result<Self> {
+        let ((start, mut input), mut coder) = (peek(input, 1 << 8)?, PhraseCoder::new());
+        let about = if kind_of(&start) == Some(Kind::Lcg) && options.algorithm != LzAlgorithm::Grid {
+            let (rules, about) = read_flattened(&mut input)?;
+            flattened_phrases(rules, &about, None, options, &mut coder).map(|()| about)?
+        } else {
+            match AnyFile::read(input)? {
+                AnyFile::Lcg(lcg) => lcg_phrases(&lcg, options, &mut coder).map(|()| lcg.about)?,
+                other => return Self::of_slp(&other.into_slp()?, options),
+            }
+        };
         Ok(coder.finish(options.kind(), about))
     }
 }

@@ -14,4 +14,3 @@ pub(crate) mod select;
 pub(crate) mod sequences;
 mod slices;
 pub(crate) mod text_index;
-pub(crate) mod text_reader;

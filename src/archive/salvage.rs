@@ -8,7 +8,7 @@ use crate::base::fingerprint::Fingerprint;
 use crate::convert::lz_to_slp::lz_to_slp;
 use crate::convert::rearrange::with_records;
 use crate::format::AnyFile;
-use crate::format::remains::{Body, Remains};
+use crate::format::remains::{Remains, Rule};
 use crate::lz::{Parse, ParseKind, Phrase};
 use crate::records::{About, Record, Records};
 use crate::slp::{Joiner, Slp};
@@ -70,7 +70,7 @@ fn sort_out(Remains { tables, body, fingerprint, is_unproved }: Remains) -> Resu
     });
     let mut lost = Records::default();
     let start = match body {
-        Body::Rules(mut rules) => {
+        Rule::Rules(mut rules) => {
             let (mut table, mut symbols) = (Records::default(), Vec::new());
             for record in records {
                 let found = rules.cut_out(record.start..record.text_range().end + 1)?;
@@ -85,8 +85,8 @@ fn sort_out(Remains { tables, body, fingerprint, is_unproved }: Remains) -> Resu
                 damage: None,
             });
         }
-        Body::Pairs(pairs, root) => Slp::pruned(pairs, root, None)?,
-        Body::Phrases(phrases) => {
+        Rule::Pairs(pairs, root) => Slp::pruned(pairs, root, None)?,
+        Rule::Phrases(phrases) => {
             // Only the length of this fingerprint is used.
             let about = About::plain(Fingerprint::new(0, phrases.iter().map(Phrase::text_len).sum()));
             lz_to_slp(&Parse { phrases, kind: ParseKind::Imported, about })?
@@ -108,7 +108,7 @@ mod tests {
     use crate::grammar::Symbol;
     use crate::slp::Pairs;
 
-    /// Release 0.2.0 made such a comb of 1,500 additions.
+    /// A file of format version 3 may be such a comb, of 1,500 additions.
     #[test]
     fn the_start_of_a_very_deep_file_is_kept() {
         let (mut rng, mut pairs, mut records) = (StdRng::seed_from_u64(1), Pairs::default(), Records::default());

@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use super::mismatch::Mismatch;
 use super::refusal::Refusal;
 
 /// A result whose error is [`Error`].
@@ -152,10 +153,19 @@ pub enum Error {
         /// What is wrong there.
         cause: Box<Error>,
     },
-    /// Inputs that must agree do not.
-    #[error("{0}")]
-    Mismatch(String),
-    /// A record, sample or region cannot be found, or is ambiguous.
+    /// An input or an option does not suit the call.
+    #[error(transparent)]
+    Mismatch(#[from] Mismatch),
+    /// No record or sample has a name.
+    #[error("{}", if *in_region { format!("region '{name}': no record has this name") } else { format!("no sample or record is named '{name}'") })]
+    #[non_exhaustive]
+    UnknownName {
+        /// The name, or the whole region.
+        name: String,
+        /// Whether it was given as a region.
+        in_region: bool,
+    },
+    /// A name is ambiguous, or a region or a record table cannot be found.
     #[error("{0}")]
     Lookup(String),
     /// The call was stopped by an [`Interrupt`](crate::Interrupt).
@@ -177,6 +187,8 @@ impl Error {
     pub fn remedy(&self) -> Option<&'static str> {
         match self {
             Self::Refused(refusal) => refusal.remedy(),
+            Self::Mismatch(mismatch) => mismatch.remedy(),
+            Self::UnknownName { .. } => Some("slp2fasta --list shows them"),
             Self::At { cause, .. } | Self::InMember { cause, .. } => cause.remedy(),
             Self::TooLarge { .. } => Some("raise --max-size or --attempts"),
             _ => None,
@@ -192,7 +204,7 @@ impl Error {
     }
 
     pub(crate) fn no_records() -> Self {
-        Self::Lookup("there is no record table; only files that began as FASTA, VCF or GFA have one".into())
+        Self::Lookup("there is no record table; only files that began as FASTA, VCF or GFA have one. If this is FASTA that was stored as plain text, slp-expand | fasta2slp gives it one".into())
     }
 
     pub(crate) fn syntax(line: u64, cause: impl ToString) -> Self {

@@ -51,6 +51,15 @@ impl Interrupt {
     }
 }
 
+/// Has `work` heed this thread's switch, on whichever new thread it runs.
+pub(crate) fn heeding<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let switch = CURRENT.with(|current| current.get().cloned());
+    move || {
+        CURRENT.with(|current| drop(switch.map(|switch| current.set(switch))));
+        work()
+    }
+}
+
 /// Unwinds to [`Interrupt::run`] if this thread's switch is raised.
 pub(crate) fn heed() {
     if CURRENT.with(|current| current.get().is_some_and(|switch| switch.check().is_err())) {

@@ -9,6 +9,7 @@ pub(crate) mod fingerprint;
 pub(crate) mod interrupt;
 pub mod limits;
 pub(crate) mod minima;
+pub(crate) mod mismatch;
 pub(crate) mod numbers;
 pub(crate) mod ordered;
 pub(crate) mod progress;

@@ -36,7 +36,7 @@ pub(crate) struct Tuning {
     pub patience: u32,
     /// The least work that is worth a parallel task of its own.
     pub task_len: usize,
-    /// Searches take turns in a grammar of this weight or more. In a smaller one, few reads miss the cache.
+    /// Searches take turns in a grammar of this many symbols or more. In a smaller one, the turns cost what they save.
     pub heavy: u64,
     /// Offsets in the kernel, and the places of a BWT's runs, take more than one narrow word past this many bits.
     pub narrow_bits: u32,
@@ -55,7 +55,7 @@ impl Default for Tuning {
             crowd: 6,
             new_percent: 75,
             work_per_letter: 32,
-            letters_per_break: 28,
+            letters_per_break: 100,
             bucket_len: 128,
             seed_len: 24,
             splice_len: 64,
@@ -76,9 +76,9 @@ impl Default for Tuning {
 }
 
 impl Tuning {
-    /// The searches that one thread has under way, in a grammar of this weight.
-    pub fn width(&self, weight: u64) -> usize {
-        if weight >= self.heavy { 8 } else { 1 }
+    /// The searches that one thread has under way, in a grammar of this many symbols.
+    pub fn width(&self, symbols: usize) -> usize {
+        if symbols as u64 >= self.heavy { 8 } else { 1 }
     }
 
     /// The sources that may be followed in all, in a grammar of this weight.

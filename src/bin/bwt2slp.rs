@@ -2,7 +2,6 @@
 
 use clap::Parser;
 use slpkit::cli::{InputArg, Tool};
-use slpkit::{AnyFile, Bwt};
 
 /// Convert a run-length Burrows-Wheeler transform to a straight-line program
 ///
@@ -21,7 +20,7 @@ struct Args {
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["slp"])?;
-    let slp = args.input.read(|input| tool.slp_of(AnyFile::Bwt(Bwt::read(input)?)))?;
+    let slp = args.input.read(|input| tool.read_slp(input))?;
     output.write(|out| slp.write(out))
 }
 

@@ -8,7 +8,7 @@ use anyhow::{Context, ensure};
 use clap::Parser;
 use slpkit::cli::{Choice, FastaWarnings, Genomes, InputArg, InputList, Listed, Output, Tool, report};
 use slpkit::fasta::{Collection, LEFT_OUT, Leftover, Samples};
-use slpkit::{AnyFile, Compressor, Slp, Verdict};
+use slpkit::{Compressor, Slp, Verdict};
 
 /// Compress FASTA files into a straight-line program
 ///
@@ -81,7 +81,7 @@ fn collect(
     let mut collection = collection.pansn(args.pansn).filter(genomes.filter.clone()).orient(args.orient);
     if let Some(earlier) = args.orient_like.clone().map(InputArg::from) {
         output.spare(&earlier)?;
-        collection = earlier.read(|file| collection.orient_like(&tool.slp_of(AnyFile::read(file)?)?))?;
+        collection = earlier.read(|file| collection.orient_like(&tool.read_slp(file)?))?;
     }
     let (mut warnings, mut unread) = (FastaWarnings::new(tool), Vec::new());
     for Listed { input, names } in &inputs {
@@ -114,7 +114,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     };
     let output = tool.text_output(&["tsv"])?;
     output.spare(&archive)?;
-    let stored = archive.read(|file| tool.slp_of(AnyFile::read(file)?))?;
+    let stored = archive.read(|file| tool.read_slp(file))?;
     report::records_of(stored.records()).context(archive.name())?;
     let inputs = args.inputs.all()?;
     let left_out = genomes.left_out(&inputs)?;
@@ -123,7 +123,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     for (path, kind) in left_out {
         let input = InputArg::from(path);
         let own = input.read(|file| match kind {
-            Leftover::Stored => tool.slp_of(AnyFile::read(file)?).map(Some),
+            Leftover::Stored => tool.read_slp(file).map(Some),
             Leftover::Readable => {
                 let mut collection = Collection::new(Compressor::new()).pansn(args.pansn);
                 collection.add_seekable(file, Samples::ByPath(input.path().unwrap_or("".as_ref())))?;

@@ -6,9 +6,8 @@ use slpkit::{LzAlgorithm, LzOptions};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
-    /// The same as copies
-    Auto,
     /// By the text's maximal copies; by the grid if that proves slow
+    #[value(alias = "auto")]
     Copies,
     /// Theorem 4: by queries of a grid alone
     Grid,
@@ -26,7 +25,7 @@ struct Args {
     #[command(flatten)]
     input: InputArg,
     /// How to find the phrases
-    #[arg(long, value_enum, default_value = "auto")]
+    #[arg(long, value_enum, default_value = "copies")]
     algorithm: Algorithm,
     /// Have each source end before its phrase starts
     #[arg(long)]
@@ -36,12 +35,12 @@ struct Args {
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["lz"])?;
     let algorithm = match args.algorithm {
-        Algorithm::Auto | Algorithm::Copies => LzAlgorithm::Copies,
+        Algorithm::Copies => LzAlgorithm::Copies,
         Algorithm::Grid => LzAlgorithm::Grid,
     };
     tool.detail(format_args!("algorithm: {algorithm}"));
     let options = LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap);
-    let parse = args.input.read(|input| slpkit::LzFile::of_lcg_file(input, &options))?;
+    let parse = args.input.read(|input| slpkit::LzFile::of_file(input, &options))?;
     output.write(|out| parse.write(out))
 }
 

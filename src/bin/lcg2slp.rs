@@ -1,7 +1,6 @@
 //! An LCG to an SLP.
 
 use clap::Parser;
-use slpkit::Lcg;
 use slpkit::cli::{InputArg, Tool};
 
 /// Convert a locally consistent grammar to a straight-line program
@@ -19,7 +18,7 @@ struct Args {
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["slp"])?;
-    let slp = args.input.read(|input| slpkit::lcg_to_slp(&Lcg::read(input)?))?;
+    let slp = args.input.read(|input| tool.read_slp(input))?;
     output.write(|out| slp.write(out))
 }
 

@@ -1,7 +1,7 @@
 //! An LZ parse to an SLP.
 
 use clap::Parser;
-use slpkit::Parse;
+use slpkit::AnyFile;
 use slpkit::cli::{InputArg, Tool};
 
 /// Convert an LZ parse to a balanced straight-line program
@@ -16,7 +16,7 @@ use slpkit::cli::{InputArg, Tool};
 struct Args {
     #[command(flatten)]
     input: InputArg,
-    /// Make only pairs, and no leaves of packed DNA: a smaller grammar that release 0.1.1 reads, in several times as long
+    /// Make only pairs, and no leaves of packed DNA: a smaller grammar, in format version 1 or 2, in several times as long
     #[arg(long)]
     pairs: bool,
 }
@@ -24,7 +24,7 @@ struct Args {
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["slp"])?;
     let convert = if args.pairs { slpkit::lz_to_pairs } else { slpkit::lz_to_slp };
-    let slp = args.input.read(|input| convert(&Parse::read(input)?))?;
+    let slp = args.input.read(|input| convert(&tool.parse_of(AnyFile::read(input)?)?))?;
     output.write(|out| slp.write(out))
 }
 

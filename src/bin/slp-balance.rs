@@ -1,7 +1,6 @@
 //! An SLP to a shallow one.
 
 use clap::Parser;
-use slpkit::Slp;
 use slpkit::cli::{InputArg, Tool};
 
 /// Give a straight-line program logarithmic height
@@ -19,7 +18,7 @@ struct Args {
 
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["slp"])?;
-    let slp = args.input.read(|input| slpkit::balance(Slp::read(input)?))?;
+    let slp = args.input.read(|input| slpkit::balance(tool.read_slp(input)?))?;
     output.write(|out| slp.write(out))
 }
 

@@ -4,7 +4,7 @@ use anyhow::Context;
 use clap::{Parser, ValueEnum};
 use slpkit::cli::{InputArg, Output, REPAIR_SUFFIXES, Tool};
 use slpkit::foreign::{self, PairWidth, RepairLayout};
-use slpkit::{AnyFile, Bwt, Grammar, Parse, Slp};
+use slpkit::{AnyFile, Grammar, Transform};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -59,38 +59,45 @@ fn write_as_text(grammar: &impl Grammar, format: Format, output: Output) -> anyh
     })
 }
 
-/// Reads the input. No format holds a record table, so a file that has one may not be replaced.
-fn read<T: TryFrom<AnyFile, Error: Into<anyhow::Error>>>(
+/// Reads the input, and has `convert` make of it what the format holds.
+fn read<T>(
     tool: &Tool,
     input: &InputArg,
     outputs: &[&Output],
+    convert: impl Fn(AnyFile) -> slpkit::Result<T>,
 ) -> anyhow::Result<T> {
     let file = input.read(AnyFile::read)?;
     outputs.iter().filter(|_| file.records().is_some()).try_for_each(|output| output.spare(input))?;
     if file.records().is_some_and(slpkit::Records::has_reversed) {
         tool.warn("some records are stored on the other strand, and this describes the text as it is stored");
     }
-    T::try_from(file).map_err(Into::into).context(input.name())
+    convert(file).context(input.name())
 }
 
 fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
+    let (as_slp, as_parse) = (|file: AnyFile| tool.slp_of(file), |file: AnyFile| tool.parse_of(file));
+    let as_bwt = |transform: Transform| {
+        move |file: AnyFile| {
+            if let AnyFile::Bwt(bwt) = file { Ok(bwt) } else { slpkit::slp_to_bwt(&as_slp(file)?, transform) }
+        }
+    };
     let pairs = |width: PairWidth| {
         let output = tool.binary_output(&[])?;
-        let parse: Parse = read(tool, &input, &[&output])?;
+        let parse = read(tool, &input, &[&output], as_parse)?;
         output.write(|out| foreign::write_pairs(&parse, width, out))
     };
     let repair = |layout: RepairLayout| {
         let outputs = tool.prefixed_outputs(REPAIR_SUFFIXES)?;
-        let slp: Slp = read(tool, &input, &outputs.each_ref())?;
+        let slp = read(tool, &input, &outputs.each_ref(), as_slp)?;
         Output::write_all(outputs, |[rules, sequence]| foreign::write_repair(&slp, layout, rules, sequence))
     };
     match to {
         Format::Tsv => {
             let output = tool.text_output(&["tsv"])?;
-            match read(tool, &input, &[&output])? {
+            match read(tool, &input, &[&output], Ok)? {
                 AnyFile::Bwt(bwt) => output.write(|out| foreign::write_bwt_tsv(&bwt, out)),
                 other => {
-                    let parse = Parse::try_from(other).context(input.name())?;
+                    let parse = as_parse(other).context(input.name())?;
                     output.write(|out| foreign::write_tsv(&parse, out))
                 }
             }
@@ -100,30 +107,30 @@ fn run(Args { input, to }: Args, tool: &Tool) -> anyhow::Result<()> {
             if to == Format::Dot {
                 output.spare(&input)?;
             }
-            match read(tool, &input, &[&output])? {
+            match read(tool, &input, &[&output], Ok)? {
                 AnyFile::Lcg(lcg) => write_as_text(&lcg, to, output),
-                other => write_as_text(&Slp::try_from(other).context(input.name())?, to, output),
+                other => write_as_text(&as_slp(other).context(input.name())?, to, output),
             }
         }
         Format::Cdawg => {
             let output = tool.text_output(&["tsv"])?;
-            let slp = read::<AnyFile>(tool, &input, &[&output])?.into_slp().context(input.name())?;
+            let slp = read(tool, &input, &[&output], as_slp)?;
             let cdawg = slpkit::slp_to_cdawg(&slp).context(input.name())?;
             output.write(|out| foreign::write_cdawg(&cdawg, out))
         }
         Format::LazyAvlg => {
             let output = tool.binary_output(&[])?;
-            let slp: Slp = read(tool, &input, &[&output])?;
+            let slp = read(tool, &input, &[&output], as_slp)?;
             output.write(|out| foreign::write_lazy_avlg(&slp, out))
         }
         Format::Bre => {
             let output = tool.binary_output(&["bre"])?;
-            let bwt: Bwt = read(tool, &input, &[&output])?;
+            let bwt = read(tool, &input, &[&output], as_bwt(Transform::BothStrands))?;
             output.write(|out| foreign::write_bre(&bwt, out))
         }
         Format::Bigbwt => {
             let outputs = tool.prefixed_outputs([".bwt", ".ssa", ".esa"])?;
-            let bwt: Bwt = read(tool, &input, &outputs.each_ref())?;
+            let bwt = read(tool, &input, &outputs.each_ref(), as_bwt(Transform::Text))?;
             Output::write_all(outputs, |files| foreign::write_bigbwt(&bwt, files))
         }
         Format::Repair => repair(RepairLayout::Repair),

@@ -17,6 +17,8 @@ enum Format {
     LazyAvlg,
     /// A parse as lines of source<TAB>length
     Tsv,
+    /// A lexicographic parse as slp2lex writes it; it becomes an SLP, and its text must fit in memory
+    Lex,
     /// A parse from KKP
     Pairs32,
     /// A parse from Kempa's disk-based parsers
@@ -63,6 +65,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Format::Bigrepair => AnyFile::Slp(read_repair(input, RepairLayout::BigRepair)?),
         Format::LazyAvlg => AnyFile::Slp(input.read(foreign::read_lazy_avlg)?),
         Format::Cdawg => AnyFile::Slp(input.read_unpacked(|file| slpkit::cdawg_to_slp(&foreign::read_cdawg(file)?))?),
+        Format::Lex => AnyFile::Slp(input.read_unpacked(|file| slpkit::lex_to_slp(&foreign::read_lex_tsv(file)?))?),
         Format::Tsv => AnyFile::Parse(input.read_unpacked(|file| Parse::from_phrases(foreign::read_tsv(file)?))?),
         Format::Pairs32 => AnyFile::Parse(pairs(PairWidth::Bits32)?),
         Format::Pairs40 => AnyFile::Parse(pairs(PairWidth::Bits40)?),

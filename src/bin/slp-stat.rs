@@ -2,8 +2,8 @@
 
 use anyhow::Context;
 use clap::Parser;
+use slpkit::AnyFile;
 use slpkit::cli::{InputArg, Tool, report, write_plot};
-use slpkit::{AnyFile, LzOptions, Parse};
 
 /// Describe or verify an SLP, an LCG, an LZ parse or a BWT
 ///
@@ -35,7 +35,7 @@ struct Args {
     /// Also compute the measures of repetitiveness
     #[arg(long, conflicts_with = "per_record")]
     measures: bool,
-    /// For a parse, print a row for each record: sample, name, length, and the phrases that start in it
+    /// Print a row for each record: sample, name, length, and the LZ phrases that start in it
     #[arg(long)]
     per_record: bool,
     /// Write an SVG of the phrases that each sample adds and their running total, with outliers named; by records if there is one sample
@@ -63,11 +63,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     }
     if args.plot {
         report::records_of(file.records()).context(args.input.name())?;
-        let parse = match file {
-            AnyFile::Parse(parse) => Ok(parse),
-            other => tool.slp_of(other).and_then(|slp| slpkit::slp_to_lz(&slp, &LzOptions::new())),
-        };
-        let parse = parse.context(args.input.name())?;
+        let parse = tool.parse_of(file).context(args.input.name())?;
         return output.write(|out| write_plot(&parse, out));
     }
     if args.duplicates {
@@ -82,7 +78,8 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         }
         return output.write(|out| summary.write(args.json, out));
     }
-    let parse = Parse::try_from(file).context(args.input.name())?;
+    report::records_of(file.records()).context(args.input.name())?;
+    let parse = tool.parse_of(file).context(args.input.name())?;
     let records = report::records_of(parse.records()).context(args.input.name())?;
     let counts = parse.phrases_per_record().into_iter().flatten().map(Some);
     output.write(|out| report::write_records(records.iter().zip(counts), args.json, out))

@@ -1,8 +1,8 @@
 //! A text's run-length BWT.
 
 use clap::Parser;
+use slpkit::Transform;
 use slpkit::cli::{InputArg, Tool};
-use slpkit::{AnyFile, Transform};
 
 /// Build the run-length Burrows-Wheeler transform from an SLP, an LCG or an LZ parse
 ///
@@ -41,7 +41,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         output.spare(&args.input)?;
     }
     let (bwt, fingerprint) = args.input.read(|input| {
-        let slp = tool.slp_of(AnyFile::read(input)?)?;
+        let slp = tool.read_slp(input)?;
         let slp = if transform == Transform::Text { slp } else { slpkit::as_given(slp)? };
         Ok((slpkit::slp_to_bwt(&slp, transform)?, slp.fingerprint()))
     })?;

@@ -44,11 +44,11 @@ struct Args {
     /// Write a region that cannot be found with no sequence, and go on
     #[arg(short = 'c', long = "continue")]
     go_on: bool,
-    /// Take only the records of this sample; may be given more than once
+    /// Take only this sample or record, or those that a pattern such as 'HG*' matches; may be given more than once
     #[arg(long, value_name = "NAME")]
     sample: Vec<OsString>,
-    /// Take only the records of the samples that FILE names, one a line
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["list_samples", "salvage"])]
+    /// Take only the samples or records that FILE names, one a line
+    #[arg(long, alias = "samples-file", value_name = "FILE", conflicts_with_all = ["list_samples", "salvage"])]
     sample_file: Vec<PathBuf>,
     /// All those samples.
     #[arg(skip)]
@@ -161,10 +161,12 @@ fn write_records(
     }
     let (extractor, samples) = (extractor(text, args)?, borrowed(&args.chosen));
     let Some(folder) = &args.split else { return output.write(|out| extractor.write_records(None, out)) };
-    let samples = if samples.is_empty() { records.map(Records::samples).unwrap_or_default() } else { samples };
+    let mut samples: Vec<_> = report::select(report::records_of(records)?, &samples)?.map(|own| own.sample()).collect();
+    let mut seen = std::collections::HashSet::new();
+    samples.retain(|&sample| seen.insert(sample));
     let mut outputs = SplitOutput::new(tool, folder, &samples, &args.suffix, &args.input)?;
     Ok(extractor.write_samples(|_, write| {
-        outputs.write(write).map_err(|error| slpkit::Error::Mismatch(format!("{error:#}")))
+        outputs.write(write).map_err(|error| std::io::Error::other(format!("{error:#}")).into())
     })?)
 }
 
@@ -182,8 +184,10 @@ fn run(mut args: Args, tool: &Tool) -> anyhow::Result<()> {
     let lines = region_file.as_ref().map(regions_in).transpose()?.unwrap_or_default();
     let wants_regions = !args.region.is_empty() || region_file.is_some();
 
-    if args.on_reference && !wants_regions {
-        bail!(Usage("--on-reference needs a region".into()));
+    let for_regions =
+        [("--on-reference", args.on_reference), ("--circular", args.circular), ("--continue", args.go_on)];
+    if let Some((option, _)) = for_regions.iter().find(|option| option.1 && !wants_regions) {
+        bail!(Usage(format!("{option} needs a region")));
     }
 
     let mut file = input.read(Ok)?;

@@ -2,7 +2,7 @@
 
 use clap::{Parser, ValueEnum};
 use slpkit::cli::{InputArg, Tool};
-use slpkit::{LcgAlgorithm, LcgOptions, Slp};
+use slpkit::{LcgAlgorithm, LcgOptions};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Variant {
@@ -14,11 +14,10 @@ enum Variant {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
-    /// The same as compressed
-    Auto,
     /// Theorem 3: time linear in the text
     Stream,
     /// Time that follows the grammar
+    #[value(alias = "auto")]
     Compressed,
 }
 
@@ -39,7 +38,7 @@ struct Args {
     #[arg(long, value_enum, default_value = "paused")]
     variant: Variant,
     /// How to build it
-    #[arg(long, value_enum, default_value = "auto")]
+    #[arg(long, value_enum, default_value = "compressed")]
     algorithm: Algorithm,
     /// Abandon a build as soon as its size passes N, and try the next seed
     #[arg(long, value_name = "N")]
@@ -56,16 +55,19 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Variant::Unpaused => slpkit::Variant::Unpaused,
     };
     let algorithm = match args.algorithm {
-        Algorithm::Auto => LcgAlgorithm::Auto,
         Algorithm::Stream => LcgAlgorithm::Stream,
         Algorithm::Compressed => LcgAlgorithm::Compressed,
     };
     let options = LcgOptions::new().seed(args.seed).variant(variant).algorithm(algorithm);
     let options = options.max_size(args.max_size.unwrap_or(u64::MAX)).attempts(args.attempts);
     let lcg = args.input.read(|input| {
-        let slp = Slp::read(input)?;
-        tool.detail(format_args!("algorithm: {}", algorithm.resolve(&slp)));
-        tool.warn_if_slow(algorithm, algorithm.estimated_seconds(&slp), LcgAlgorithm::Auto.estimated_seconds(&slp));
+        let slp = tool.read_slp(input)?;
+        tool.detail(format_args!("algorithm: {algorithm}"));
+        tool.warn_if_slow(
+            algorithm,
+            algorithm.estimated_seconds(&slp),
+            LcgAlgorithm::default().estimated_seconds(&slp),
+        );
         slpkit::slp_to_lcg(&slp, &options)
     })?;
     output.write(|out| lcg.write(out))

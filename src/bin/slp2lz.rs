@@ -2,12 +2,10 @@
 
 use clap::{Parser, ValueEnum};
 use slpkit::cli::{InputArg, Tool};
-use slpkit::{LzAlgorithm, LzOptions, Slp};
+use slpkit::{LzAlgorithm, LzOptions};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
-    /// The same as copies
-    Auto,
     /// Theorem 1: time linear in the text
     Scan,
     /// Theorem 2: time about rules times phrases
@@ -15,6 +13,7 @@ enum Algorithm {
     /// Through an LCG, like slp2lcg | lcg2lz
     Lcg,
     /// As lcg2lz works, but on the SLP itself; through an LCG if that proves slow
+    #[value(alias = "auto")]
     Copies,
     /// Theorem 4: through an LCG, by queries of a grid alone
     Grid,
@@ -33,7 +32,7 @@ struct Args {
     #[command(flatten)]
     input: InputArg,
     /// How to find the phrases
-    #[arg(long, value_enum, default_value = "auto")]
+    #[arg(long, value_enum, default_value = "copies")]
     algorithm: Algorithm,
     /// Have each source end before its phrase starts
     #[arg(long)]
@@ -43,7 +42,6 @@ struct Args {
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let output = tool.binary_output(&["lz"])?;
     let algorithm = match args.algorithm {
-        Algorithm::Auto => LzAlgorithm::Auto,
         Algorithm::Scan => LzAlgorithm::Scan,
         Algorithm::Fcpm => LzAlgorithm::Fcpm,
         Algorithm::Lcg => LzAlgorithm::Lcg,
@@ -51,9 +49,9 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
         Algorithm::Grid => LzAlgorithm::Grid,
     };
     let parse = args.input.read(|input| {
-        let slp = Slp::read(input)?;
-        tool.detail(format_args!("algorithm: {}", algorithm.resolve(&slp)));
-        tool.warn_if_slow(algorithm, algorithm.estimated_seconds(&slp), LzAlgorithm::Auto.estimated_seconds(&slp));
+        let slp = tool.read_slp(input)?;
+        tool.detail(format_args!("algorithm: {algorithm}"));
+        tool.warn_if_slow(algorithm, algorithm.estimated_seconds(&slp), LzAlgorithm::default().estimated_seconds(&slp));
         slpkit::LzFile::of_slp(&slp, &LzOptions::new().algorithm(algorithm).no_overlap(args.no_overlap))
     })?;
     output.write(|out| parse.write(out))

@@ -15,7 +15,7 @@ use slpkit::cli::{InputArg, Tool};
 struct Args {
     #[command(flatten)]
     input: InputArg,
-    /// Make only pairs, and no leaves of packed DNA: a smaller grammar that release 0.1.1 reads, in several times as long
+    /// Make only pairs, and no leaves of packed DNA: a smaller grammar, in format version 1 or 2, in several times as long
     #[arg(long)]
     pairs: bool,
 }

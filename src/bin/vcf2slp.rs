@@ -8,7 +8,7 @@ use anyhow::{Context, bail};
 use clap::Parser;
 use slpkit::cli::{Choice, Genomes, InputArg, Tool, Usage, first_fields, read_mask};
 use slpkit::vcf::{Cohort, CohortOptions, contigs_left_out, in_cohort_order, with_all_contigs};
-use slpkit::{AnyFile, Slp, SlpJoiner};
+use slpkit::{Slp, SlpJoiner};
 
 /// Turn a reference and variant calls into a straight-line program of the haplotypes
 ///
@@ -25,6 +25,7 @@ use slpkit::{AnyFile, Slp, SlpJoiner};
 /// The file keeps how each haplotype lies on the reference, for --on-reference in slp2fasta,
 /// slp-grep, slp-align and slp-pcr.
 #[derive(Parser)]
+#[command(mut_arg("include", |option| option.requires("scan")), mut_arg("exclude", |option| option.requires("scan")))]
 #[command(after_help = "Examples:
   vcf2slp -f chr20.fa.gz calls.vcf.gz | slp2lz -o cohort.lz
   vcf2slp -f chr20.fa.gz -r 20:201-800 -s HG00096 --with-reference calls.vcf.gz | slp2fasta")]
@@ -38,11 +39,20 @@ struct Args {
     /// Keep to CONTIG or CONTIG:FROM-TO, counted from 1
     #[arg(short, long, value_name = "REGION")]
     region: Option<OsString>,
+    /// Take this sample, or those that a pattern such as 'HG*' matches; may be given more than once
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["samples", "samples_file"])]
+    sample: Vec<OsString>,
     /// Take these samples, in this order and separated by commas; after ^, all but these
     #[arg(short, long, value_name = "[^]LIST")]
     samples: Option<OsString>,
     /// Take the samples in FILE, one a line; after ^, all but those
-    #[arg(short = 'S', long, value_name = "[^]FILE", conflicts_with = "samples")]
+    #[arg(
+        short = 'S',
+        long = "sample-file",
+        visible_alias = "samples-file",
+        value_name = "[^]FILE",
+        conflicts_with = "samples"
+    )]
     samples_file: Option<OsString>,
     /// Put the reference first, as the sample reference#0
     #[arg(long)]
@@ -92,7 +102,8 @@ fn join(
     options: &CohortOptions,
     tool: &Tool,
 ) -> anyhow::Result<Slp> {
-    let chooses = args.region.is_some() || args.samples.is_some() || args.samples_file.is_some();
+    let chooses =
+        args.region.is_some() || !args.sample.is_empty() || args.samples.is_some() || args.samples_file.is_some();
     if !args.in_workflow
         && (chooses || args.with_reference || args.pass || args.iupac || args.like_bcftools || args.missing.is_some())
     {
@@ -102,7 +113,7 @@ fn join(
         ));
     }
     let mut joiner = SlpJoiner::new();
-    parts.iter().try_for_each(|input| input.read(|file| joiner.push(&tool.slp_of(AnyFile::read(file)?)?)))?;
+    parts.iter().try_for_each(|input| input.read(|file| joiner.push(&tool.read_slp(file)?)))?;
     let (joined, reference) = (joiner.finish()?, reference.read(slpkit::read_reference)?);
     if args.all_contigs && args.region.is_none() {
         return Ok(with_all_contigs(joined, &reference, options)?);
@@ -153,6 +164,7 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     let options = match choice {
         Some([b'^', ..]) => options.without_samples(&names),
         Some(_) => options.samples(&names),
+        None if !args.sample.is_empty() => options.samples(&slpkit::cli::as_bytes(&args.sample)),
         None => options,
     };
 

@@ -65,7 +65,7 @@ pub struct Tool {
     /// Show no progress and no warnings
     #[arg(short, long, conflicts_with = "verbose")]
     quiet: bool,
-    /// Show the time and sizes of each phase
+    /// Show the time, peak memory and sizes of each phase
     #[arg(short, long)]
     verbose: bool,
     /// Write binary data even to a terminal, and let -o replace an input, a read-only file, or a file with another kind of content
@@ -80,14 +80,6 @@ pub struct Tool {
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Usage(pub String);
-
-/// The `lcg2lz` of release 0.2.0 calls this, so it stays.
-pub fn lcg_into_lz(
-    lcg: impl std::borrow::Borrow<crate::Lcg>,
-    options: &crate::LzOptions,
-) -> crate::Result<crate::Parse> {
-    crate::lcg_to_lz(lcg.borrow(), options)
-}
 
 /// A user's text as it may stand in a one-line message.
 pub fn shown(text: impl AsRef<std::ffi::OsStr>) -> String {
@@ -141,7 +133,7 @@ impl Tool {
         if seconds >= HOUR && seconds > 2.0 * best_seconds {
             let (amount, unit) =
                 if seconds < 2.0 * YEAR { (seconds / HOUR, "hours") } else { (seconds / YEAR, "years") };
-            self.warn(format_args!("--algorithm {algorithm} will take hours or more on this input (roughly {amount:.0} {unit}); --algorithm auto is faster"));
+            self.warn(format_args!("--algorithm {algorithm} will take hours or more on this input (roughly {amount:.0} {unit}); the default is faster"));
         }
     }
 
@@ -162,6 +154,19 @@ impl Tool {
     pub fn slp_of(&self, file: crate::AnyFile) -> crate::Result<crate::Slp> {
         self.warn_if_long_bwt(&file);
         file.into_slp()
+    }
+
+    /// The parse of any file's text: its own, if it is one.
+    pub fn parse_of(&self, file: crate::AnyFile) -> crate::Result<crate::Parse> {
+        match file {
+            crate::AnyFile::Parse(parse) => Ok(parse),
+            other => crate::slp_to_lz(&self.slp_of(other)?, &crate::LzOptions::new()),
+        }
+    }
+
+    /// Reads any kind of file, as the SLP of its text.
+    pub fn read_slp(&self, input: impl std::io::Read) -> crate::Result<crate::Slp> {
+        self.slp_of(crate::AnyFile::read(input)?)
     }
 
     fn start_threads(&self) -> Result<()> {
@@ -206,8 +211,8 @@ fn exit_code(outcome: Result<()>) -> ExitCode {
     if error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) {
         fatal::end_by(libc::SIGPIPE);
     }
-    let remedy = error.chain().find_map(|cause| cause.downcast_ref()).map(messages::remedies::remedy);
-    say(format_args!("{error:#}{}", remedy.unwrap_or_default()));
+    let remedy = error.chain().find_map(|cause| cause.downcast_ref()).and_then(crate::Error::remedy);
+    say(format_args!("{error:#}{}", remedy.map_or(String::new(), |remedy| format!("; {remedy}"))));
     ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
 }
 

@@ -6,6 +6,7 @@ use super::balance::balance;
 use super::lcg_to_slp::import;
 use super::to_lcg::splice::Splicer;
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::base::tuning::Tuning;
 use crate::grammar::{Rules, Symbol};
 use crate::lcg::Lcg;
@@ -105,11 +106,8 @@ impl LcgJoiner {
         let splicer = self.splicer.as_mut().ok_or_else(unusable)?;
         let (seed, variant) = (splicer.levels().seed, splicer.levels().variant);
         if (lcg.seed(), lcg.variant()) != (seed, variant) {
-            return Err(Error::Mismatch(format!(
-                "this LCG is {} with seed {}, but the first is {variant} with seed {seed}; build it again with those",
-                lcg.variant(),
-                lcg.seed()
-            )));
+            let found = format!("{} with seed {}", lcg.variant(), lcg.seed());
+            return Err(Mismatch::OtherLcg { found, first: format!("{variant} with seed {seed}") }.into());
         }
         lcg.require_consistent()?;
         self.about.append(lcg.about())?;

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::base::progress::Phase;
 use crate::grammar::cursor::Cursor;
-use crate::grammar::{Body, Rules, Symbol};
+use crate::grammar::{Rule, Rules, Symbol};
 use crate::lcg::Lcg;
 use crate::lcg::flattened::Flattened;
 use crate::records::About;
@@ -37,10 +37,10 @@ pub(super) fn flattened_to_slp(flat: Flattened, root: Symbol, about: &About) -> 
     for symbol in (0..flat.symbols()).map(Symbol::at) {
         buffer.clear();
         match flat.body(symbol) {
-            Body::Byte(byte) => buffer.push(Symbol::byte(byte)),
-            Body::Leaf(offset) => pairs.cut_out(&mut cursor, offset..offset + flat.len_of(symbol), &mut buffer)?,
-            Body::Block(children) => buffer.extend(children.iter().map(|child| renamed[child.index()])),
-            Body::Run(child, times) => buffer.extend(pairs.repeat(renamed[child.index()], times)?),
+            Rule::Byte(byte) => buffer.push(Symbol::byte(byte)),
+            Rule::Leaf(offset) => pairs.cut_out(&mut cursor, offset..offset + flat.len_of(symbol), &mut buffer)?,
+            Rule::Block(children) => buffer.extend(children.iter().map(|child| renamed[child.index()])),
+            Rule::Run(child, times) => buffer.extend(pairs.repeat(renamed[child.index()], times)?),
         }
         renamed.extend(pairs.join(&buffer)?);
     }
@@ -52,18 +52,18 @@ pub(super) fn import(pairs: &mut SharedPairs, grammar: &impl Rules, root: Option
     let (mut renamed, mut buffer, mut letters) = (Vec::with_capacity(grammar.symbols()), Vec::new(), Vec::new());
     for symbol in (0..grammar.symbols()).map(Symbol::at) {
         let symbol = match grammar.body(symbol) {
-            Body::Byte(byte) => Some(Symbol::byte(byte)),
-            Body::Leaf(offset) => {
+            Rule::Byte(byte) => Some(Symbol::byte(byte)),
+            Rule::Leaf(offset) => {
                 letters.clear();
                 grammar.letters().read(offset..offset + grammar.len_of(symbol), &mut letters);
                 Some(pairs.leaf(&letters)?)
             }
-            Body::Block(children) => {
+            Rule::Block(children) => {
                 buffer.clear();
                 buffer.extend(children.iter().map(|child| renamed[child.index()]));
                 pairs.join(&buffer)?
             }
-            Body::Run(child, times) => pairs.repeat(renamed[child.index()], times)?,
+            Rule::Run(child, times) => pairs.repeat(renamed[child.index()], times)?,
         };
         renamed.extend(symbol);
     }

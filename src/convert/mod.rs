@@ -4,6 +4,7 @@ pub(crate) mod balance;
 pub(crate) mod bwt_to_slp;
 pub(crate) mod cdawg_to_slp;
 pub(crate) mod compress;
+pub(crate) mod from_lex;
 pub(crate) mod join;
 pub(crate) mod lcg_to_slp;
 pub(crate) mod lz_to_slp;

@@ -1,11 +1,11 @@
-//! A collection with other records, in another order or on another strand, without expanding any.
+//! A collection with other records, in another order or on another strand, and a part of a text or its reverse, without expanding any.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 use super::balance::balance;
-use crate::base::dna::{complement, reverse_complement};
-use crate::base::error::{Error, Result};
+use crate::base::dna::complement;
+use crate::base::error::{Error, Result, check_range};
 use crate::grammar::cursor::Cursor;
 use crate::grammar::{Rules, Symbol};
 use crate::records::text::Rooted;
@@ -36,16 +36,44 @@ pub(crate) fn with_records<'a>(slp: Slp, records: impl Iterator<Item = Record<'a
     Slp::pruned(pairs, root, None)?.with_records(table)
 }
 
-/// Adds the reverse complement of every rule, and returns that of `root`.
-fn add_other_strand(pairs: &mut Pairs, root: Symbol) -> Result<Symbol> {
+/// The grammar of a range of a text, with its records as they were given and with no table of them. O(g) time.
+///
+/// ```
+/// let slp = slpkit::substring(slpkit::compress(&b"abracadabra"[..])?, 2..7)?;
+/// assert_eq!(slpkit::reversed(slp)?.to_vec()?, b"dacar");
+/// # Ok::<(), slpkit::Error>(())
+/// ```
+pub fn substring(slp: Slp, range: Range<u64>) -> Result<Slp> {
+    check_range(&range, slp.text_len())?;
+    let slp = balance(as_given(slp)?)?;
+    let (root, mut pairs, mut cursor, mut symbols) = (slp.start(), slp.pairs, Cursor::default(), Vec::new());
+    if let Some(root) = root {
+        cursor.enter(&pairs, root);
+        pairs.cut_out(&mut cursor, range, &mut symbols)?;
+    }
+    let root = pairs.join(&symbols)?;
+    Slp::pruned(pairs, root, None)
+}
+
+/// The same for the whole text, read backward.
+pub fn reversed(slp: Slp) -> Result<Slp> {
+    let slp = as_given(slp)?;
+    let (root, mut pairs) = (slp.start(), slp.pairs);
+    let root = root.map(|root| add_mirrors(&mut pairs, root, |byte| byte)).transpose()?;
+    Slp::pruned(pairs, root, None)
+}
+
+/// Adds the reverse of every rule, with the `image` of each byte, and returns that of `root`.
+fn add_mirrors(pairs: &mut Pairs, root: Symbol, image: impl Fn(u8) -> u8) -> Result<Symbol> {
     let (mut mirrors, mut letters) = (Vec::<Symbol>::new(), Vec::new());
     for symbol in (0..pairs.symbols()).map(Symbol::at) {
         mirrors.push(match pairs.rule(symbol) {
-            SlpRule::Byte(byte) => Symbol::byte(complement(byte)),
+            SlpRule::Byte(byte) => Symbol::byte(image(byte)),
             SlpRule::Leaf(own) => {
                 letters.clear();
                 pairs.letters.read(own, &mut letters);
-                reverse_complement(&mut letters);
+                letters.reverse();
+                letters.iter_mut().for_each(|letter| *letter = image(*letter));
                 pairs.new_leaf(&letters)?
             }
             SlpRule::Pair(left, right) => pairs.pair(mirrors[right.index()], mirrors[left.index()])?,
@@ -72,7 +100,7 @@ pub fn as_given(slp: Slp) -> Result<Slp> {
     let Some(records) = slp.about.records.clone().filter(|records| records.has_reversed()) else { return Ok(slp) };
     let slp = balance(slp)?;
     let (text_len, root, mut pairs) = (slp.text_len(), slp.start().expect("there is a record"), slp.pairs);
-    let roots = [root, add_other_strand(&mut pairs, root)?];
+    let roots = [root, add_mirrors(&mut pairs, root, complement)?];
     let (mut table, mut cursors, mut symbols) =
         (Records::default(), [Cursor::default(), Cursor::default()], Vec::new());
     for record in records.iter() {

@@ -13,6 +13,7 @@ use super::samples::{Origin, assign_names, has_fasta_suffix};
 use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_SAMPLE_LEN};
+use crate::base::mismatch::Mismatch;
 use crate::convert::compress::Compressor;
 use crate::convert::rearrange::with_records;
 use crate::records::{Record, Records};
@@ -157,26 +158,19 @@ impl<W: Write> Collection<W> {
         self.add_seekable(Piped(fasta), Samples::One(sample))
     }
 
-    /// Like [`add`](Self::add), but the file, or each member, is a sample named after its path.
-    /// Where names would collide, as much of the paths as tells them apart goes into them.
+    /// Like [`add`](Self::add), with any way to name the samples. A zip archive that can seek is read in place.
     ///
     /// ```
-    /// let mut collection = slpkit::fasta::Collection::new(Vec::new());
-    /// collection.add_file(&b">x\nAC\n"[..], "run/s1/contigs.fa".as_ref())?;
-    /// collection.add_file(&b">y\nGT\n"[..], "run/s2/contigs.fa".as_ref())?;
+    /// use std::io::Cursor;
+    ///
+    /// use slpkit::fasta::{Collection, Samples};
+    ///
+    /// let mut collection = Collection::new(Vec::new());
+    /// collection.add_seekable(Cursor::new(">x\nAC\n"), Samples::ByPath("run/s1/contigs.fa".as_ref()))?;
+    /// collection.add_seekable(Cursor::new(">y\nGT\n"), Samples::ByPath("run/s2/contigs.fa".as_ref()))?;
     /// assert_eq!(collection.finish().1.samples(), [b"s1/contigs", b"s2/contigs"]);
     /// # Ok::<(), slpkit::Error>(())
     /// ```
-    pub fn add_file(&mut self, fasta: impl Read, path: &Path) -> Result<Added> {
-        self.add_seekable(Piped(fasta), Samples::ByPath(path))
-    }
-
-    /// Like [`add`](Self::add), with one of `samples` for each FASTA member of an archive.
-    pub fn add_members(&mut self, archive: impl Read, samples: &[&[u8]]) -> Result<Added> {
-        self.add_seekable(Piped(archive), Samples::Each(samples))
-    }
-
-    /// Like those three, but a zip archive is read by its central directory, unless seeking fails.
     pub fn add_seekable(&mut self, mut fasta: impl Read + Seek, samples: Samples<'_>) -> Result<Added> {
         self.table.add(&mut fasta, &mut self.text, samples)
     }
@@ -240,9 +234,7 @@ impl Files {
         let mut added = Added { records: 0, regular: true, unusual_letter: None, not_pansn: 0 };
         // For each member that was read, its origin and its records.
         let (mut read, mut count) = (HashMap::<Vec<u8>, (usize, Range<usize>)>::new(), 0);
-        let mismatch = |names: &[&[u8]]| {
-            Error::Mismatch(format!("{} names are given, but that is not the number of its FASTA files", names.len()))
-        };
+        let mismatch = |names: &[&[u8]]| Error::from(Mismatch::NameCount { names: names.len() });
         self.passed_over.clear();
         for_each_member(input, true, &mut |path, member| {
             let is_taken = path.is_empty() || matches!(samples, Samples::Each(_)) || self.filter.takes(path);
@@ -290,9 +282,9 @@ impl Files {
                 .iter()
                 .find_map(|member| Some((&member.path, member.cause.as_ref()?)))
                 .map_or_else(
-                    || Error::Mismatch("the archive holds no FASTA file".into()),
+                    || Mismatch::NoFastaMember { first: None }.into(),
                     |(path, cause)| {
-                        Error::Mismatch(format!("the archive holds no FASTA file; {}: {cause}", printable(path)))
+                        Mismatch::NoFastaMember { first: Some((printable(path), cause.to_string())) }.into()
                     },
                 )),
             _ => Ok(added),
@@ -306,7 +298,7 @@ impl Files {
             _ if !is_wanted => None,
             Member::Link => Some("it is a link".into()),
             Member::Unread(cause) if has_fasta_suffix(path) && !last_part(path).starts_with(b"._") => {
-                return Err(Error::Mismatch(format!("{cause}; unpack it")));
+                return Err(Mismatch::UnreadMember { why: cause }.into());
             }
             Member::Unread(cause) => Some(cause),
             _ => None,

@@ -9,6 +9,7 @@ use super::members::{Member, for_each_member};
 use super::samples::{Origin, assign_names, has_fasta_suffix};
 use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::unpack::filter::Filter;
 use crate::unpack::folders::{at_path, bytes_of, files_under};
 use crate::unpack::pack::Packing;
@@ -47,7 +48,7 @@ impl GenomeFinder<'_> {
         let ends_in = |name: &[u8], end: &&str| name.to_ascii_lowercase().ends_with(end.as_bytes());
         let is_leftover = LEFTOVERS.iter().any(|end| ends_in(inner, end) || ends_in(Packing::of_name(inner).0, end));
         if is_leftover && !self.filter.asks_for(inner) {
-            (self.left_out)(shown, "its name is that of a backup or a partial download");
+            (self.left_out)(shown, "its name is that of a backup or a partial download; --include takes it");
         }
         is_leftover && !self.filter.asks_for(inner)
     }
@@ -90,7 +91,7 @@ impl GenomeFinder<'_> {
             true => File::open(path)
                 .map_err(Error::from)
                 .and_then(|mut file| for_each_member(&mut file, is_named, &mut visit)),
-            false => Err(Error::Mismatch("it is not a regular file".into())),
+            false => Err(Mismatch::NotRegular.into()),
         };
         match outcome {
             Err(_) if is_named => {

@@ -8,6 +8,7 @@ use super::lines::append_lines;
 use super::members::is_gff;
 use crate::base::error::{Error, Result, printable};
 use crate::base::limits::{self, MAX_HEADER_LEN};
+use crate::base::mismatch::Mismatch;
 use crate::base::unicode::Encoding;
 use crate::base::unicode::decoded;
 use crate::records::layout::Layout;
@@ -55,7 +56,7 @@ pub(super) fn parse(
     let mut start = Vec::with_capacity(SNIFFED);
     input.by_ref().take(SNIFFED as u64).read_to_end(&mut start)?;
     if let Some(cause) = crate::unpack::foreign_archive(&start) {
-        return Err(Error::Mismatch(format!("{cause}; unpack it, or use gzip, bzip2, xz, zstd, tar or zip")));
+        return Err(Mismatch::OtherArchive { what: cause }.into());
     }
     let state = ParserState {
         encoding,
@@ -399,10 +400,10 @@ impl FastaParser<'_> {
             ));
         }
         if !self.state.in_record && self.state.is_gff {
-            return Err(Error::Mismatch("this GFF3 has no ##FASTA section, so it holds no sequence".into()));
+            return Err(Mismatch::GffWithoutFasta.into());
         }
         if !self.state.in_record && !self.exact.gap.is_empty() {
-            return Err(Error::Mismatch("there is no FASTA record, so its bytes cannot be kept".into()));
+            return Err(Mismatch::BytesWithoutRecord.into());
         }
         self.end_record()?;
         Ok(self.found)

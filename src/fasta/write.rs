@@ -11,10 +11,10 @@ use crate::base::progress::Phase;
 use crate::base::unicode::Encoding;
 use crate::records::Records;
 use crate::records::names::Names;
+use crate::records::names::chosen;
 use crate::records::on_reference::Contigs;
 use crate::records::region::Region;
 use crate::records::text::{RandomAccess, ReadRange, Reading, Text, volume};
-use crate::unpack::pack::Packing;
 
 /// The line width of regions, as `samtools faidx -n 60` has it.
 const REGION_WIDTH: u64 = 60;
@@ -40,7 +40,6 @@ struct Job<'g> {
     line_width: Option<u64>,
     reverse: bool,
     circular: bool,
-    bgzip: bool,
 }
 
 /// Writes one sample's FASTA, for [`Extractor::write_samples`].
@@ -58,7 +57,6 @@ impl<'g, G: Text> Extractor<'g, G> {
             line_width: None,
             reverse: false,
             circular: false,
-            bgzip: false,
         };
         Ok(Self { job, text: PhantomData })
     }
@@ -85,16 +83,9 @@ impl<'g, G: Text> Extractor<'g, G> {
         self
     }
 
-    /// Sets whether the output is packed as bgzip does it.
-    #[must_use]
-    pub fn bgzip(mut self, bgzip: bool) -> Self {
-        self.job.bgzip = bgzip;
-        self
-    }
-
     /// Keeps to the records of these samples, in this order. Fails if one is not there.
     pub fn samples(mut self, samples: &[&[u8]]) -> Result<Self> {
-        self.job.chosen = Some(self.job.records.select(samples)?);
+        self.job.chosen = Some(chosen(self.job.records, samples)?);
         self.job.contigs = OnceLock::new();
         Ok(self)
     }
@@ -217,7 +208,7 @@ impl<'g> Job<'g> {
     fn indices(&self, sample: Option<&[u8]>) -> Result<Vec<usize>> {
         let mut indices = self.chosen.clone().unwrap_or_else(|| (0..self.records.len()).collect());
         if let Some(sample) = sample {
-            self.records.select(&[sample])?;
+            chosen(self.records, &[sample])?;
             indices.retain(|&index| self.records.at(index).sample == sample);
         }
         Ok(indices)
@@ -265,7 +256,7 @@ impl<'g> Job<'g> {
         });
         let entries = entries.collect::<Result<Vec<_>>>()?;
         self.with_reader(&mut entries.iter().cloned(), &mut |read| {
-            self.write_entries(&mut entries.iter().cloned(), Encoding::Bytes, read, out)
+            write_entries(&mut entries.iter().cloned(), Encoding::Bytes, read, out)
         })
     }
 
@@ -274,18 +265,7 @@ impl<'g> Job<'g> {
         let mut encodings = self.whole(indices).map(|entry| entry.encoding());
         let shared =
             encodings.next().filter(|&first| first != Encoding::Bytes && encodings.all(|other| other == first));
-        self.write_entries(&mut self.whole(indices), shared.unwrap_or_default(), read, out)
-    }
-
-    fn write_entries(
-        &self,
-        entries: &mut dyn Iterator<Item = Entry<'_>>,
-        encoding: Encoding,
-        read: &ReadRange<'_>,
-        out: &mut dyn Write,
-    ) -> Result<()> {
-        let packing = if self.bgzip { Packing::Bgzip } else { Packing::None };
-        packing.write(out, &mut |out| write_entries(entries, encoding, read, out))
+        write_entries(&mut self.whole(indices), shared.unwrap_or_default(), read, out)
     }
 }
 

@@ -12,6 +12,7 @@ use super::FORMAT_VERSION;
 use crate::base::error::{Error, Kind, Result};
 use crate::base::fingerprint::{Fingerprint, PRIME};
 use crate::base::limits;
+use crate::base::mismatch::{Foreign, Mismatch};
 
 const MAGIC: &[u8; 8] = b"\x89SLPK\r\n\x1a";
 pub(super) const HEADER_LEN: usize = 60;
@@ -261,13 +262,11 @@ impl<R: Read> FileReader<R> {
         file.read_up_to(HEADER_LEN + 4)?;
         match file.payload.len() {
             0 => return Err(Error::Empty),
-            _ if file.payload.starts_with(b"LZIP") => {
-                return Err(Error::Mismatch(
-                    "this is an lzip archive, whose suffix is .lz too, and not an slpkit file; unpack it with lzip -d"
-                        .into(),
-                ));
+            len if !MAGIC.starts_with(&file.payload[..len.min(MAGIC.len())]) => {
+                return Err(
+                    Foreign::of(&file.payload).map_or(Error::UnknownFormat, |kind| Mismatch::Foreign(kind).into())
+                );
             }
-            len if !MAGIC.starts_with(&file.payload[..len.min(MAGIC.len())]) => return Err(Error::UnknownFormat),
             _ => file.check_payload(HEADER_LEN)?,
         }
         let header = Header::decode(&file.payload)?;

@@ -129,6 +129,11 @@ fn read_file(input: &mut dyn Read, expected: Option<Kind>) -> Result<(AnyFile, u
     Ok((contents, header.version))
 }
 
+/// The kind of a file that starts with these bytes.
+pub(crate) fn kind_of(start: &[u8]) -> Option<Kind> {
+    FileReader::at_first_frame(start).ok().map(|(_, header)| header.kind)
+}
+
 /// Reads an `.lcg` file straight into the flattened form of its rules, with their root.
 pub(crate) fn read_flattened(input: &mut dyn Read) -> Result<((Flattened, Option<Symbol>), About)> {
     let (rules, records, header) = read_with(input, Some(Kind::Lcg), |file, header| {

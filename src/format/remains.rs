@@ -34,7 +34,7 @@ pub(crate) struct SoundRules {
 
 /// The roots that a file had before its additions, with their lengths.
 ///
-/// Release 0.2.0 put each addition beside the old root, under a new one. After a thousand of them, the stored prefixes
+/// Some files of format version 3 have each addition beside the old root, under a new one. After a thousand of them, the stored prefixes
 /// no longer reach down to the start. But rules come in post-order, so an old root uses every rule before it, and it is
 /// the left child of the next such rule. It also ends where a record does.
 fn early_roots(file: &InPlace, renamed: &[Symbol], record_ends: &[u64]) -> Vec<(Symbol, u64)> {
@@ -125,7 +125,7 @@ impl SoundRules {
 }
 
 /// What is left of the text.
-pub(crate) enum Body {
+pub(crate) enum Rule {
     Rules(Box<SoundRules>),
     /// The rules of its start, and their root.
     Pairs(Pairs, Option<Symbol>),
@@ -136,7 +136,7 @@ pub(crate) enum Body {
 pub(crate) struct Remains {
     /// Stretches of the record table, each with where its text starts.
     pub tables: Vec<(u64, Records)>,
-    pub body: Body,
+    pub body: Rule,
     pub fingerprint: Fingerprint,
     /// Whether damage before the body broke the chain. Then only the fingerprint of the whole text can prove it.
     pub is_unproved: bool,
@@ -202,7 +202,7 @@ impl Remains {
             let ends: Vec<u64> = ends.collect();
             return Ok(Self {
                 tables,
-                body: Body::Rules(Box::new(SoundRules::new(file, &ends)?)),
+                body: Rule::Rules(Box::new(SoundRules::new(file, &ends)?)),
                 fingerprint,
                 is_unproved: false,
             });
@@ -213,14 +213,14 @@ impl Remains {
                 let mut start = Phrases::default();
                 let _ends_where_the_damage_is =
                     phrases::read(&bytes, &header, from_flavour(&PARSE_KINDS, &header)?, &mut start);
-                Body::Phrases(start)
+                Rule::Phrases(start)
             }
             // No start of a BWT gives any of its text.
-            Kind::Bwt => Body::Pairs(Pairs::default(), None),
+            Kind::Bwt => Rule::Pairs(Pairs::default(), None),
             _ => {
                 let (mut pairs, roots) = grammar::read_start(&bytes, &header);
                 let root = pairs.join(&roots)?;
-                Body::Pairs(pairs, root)
+                Rule::Pairs(pairs, root)
             }
         };
         Ok(Self { tables: vec![(0, first_records(&file, &header))], body, fingerprint, is_unproved: !is_chained })

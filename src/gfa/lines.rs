@@ -29,12 +29,23 @@ pub(super) enum GfaLine<'a> {
     Other,
 }
 
-/// What a W or Z line says of its place.
+/// What a W or Z line, or the name of a path, says of its place.
 pub(super) struct Walk {
     /// `SAMPLE#HAPLOTYPE#CONTIG`
     pub contig: Vec<u8>,
     pub start: u64,
     pub end: Option<u64>,
+    /// Whether this is read off a name, which may count from 1 or mean something else.
+    pub is_named: bool,
+}
+
+impl Walk {
+    /// That of a path named `name:start-end`.
+    fn of_path(name: &[u8]) -> Option<Self> {
+        let (contig, range) = name.split_at(memchr::memrchr(b':', name)?);
+        let (start, end) = range[1..].split_at(memchr::memchr(b'-', &range[1..])?);
+        Some(Self { contig: contig.to_vec(), start: number(start)?, end: Some(number(&end[1..])?), is_named: true })
+    }
 }
 
 /// `1+,2-` on a P line, or `>1<2` on a W line.
@@ -110,7 +121,12 @@ impl<'a> GfaLine<'a> {
             [b"P", _, _] if !is_ended => return Err(CUT_SHORT.into()),
             [b"P", name, text, ref rest @ ..] => {
                 let overlaps = rest.first().copied().filter(|field| !field.contains(&b':') && !field.contains(&b'*'));
-                Self::Path { name: name.to_vec(), steps: Steps { text, is_walk: false }, overlaps, walk: None }
+                Self::Path {
+                    name: name.to_vec(),
+                    steps: Steps { text, is_walk: false },
+                    overlaps,
+                    walk: Walk::of_path(name),
+                }
             }
             [b"W" | b"Z", sample, haplotype, contig, start, end, text, ..] => {
                 let contig = [sample, haplotype, contig].join(&b'#');
@@ -118,8 +134,12 @@ impl<'a> GfaLine<'a> {
                 if !matches!(start, b"0" | b"*") {
                     name.extend([b":", start, b"-", end].concat());
                 }
-                let walk =
-                    Some(Walk { contig, start: number(start).unwrap_or(0), end: number(start).and(number(end)) });
+                let walk = Some(Walk {
+                    contig,
+                    start: number(start).unwrap_or(0),
+                    end: number(start).and(number(end)),
+                    is_named: false,
+                });
                 Self::Path { name, steps: Steps { text, is_walk: true }, overlaps: None, walk }
             }
             [b"H", ref tags @ ..] if tags.iter().any(|tag| tag.starts_with(b"VN:Z:2")) => {

@@ -15,6 +15,7 @@ use links::Links;
 use segments::{END_OF_PATH, SegmentTable};
 
 use crate::base::error::{Error, Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::base::progress::Phase;
 use crate::base::unicode::without_bom;
 use crate::convert::compress::{Compressor, UpperScales};
@@ -159,9 +160,9 @@ impl Graph {
 fn read(input: &mut dyn Read) -> Result<Slp> {
     let mut graph = Graph::default();
     let lines = for_each_line(input, &mut |line, number| graph.add_line(line, number))?;
-    let Graph { segments, links, mut scales, mut steps, paths } = graph;
+    let Graph { segments, links, mut scales, mut steps, mut paths } = graph;
     if paths.is_empty() {
-        return Err(Error::syntax(lines, "the graph ends with no P or W line, so it has no paths to store"));
+        return Err(Error::at(format_args!("line {lines}"), Mismatch::NoPaths));
     }
     links.check()?;
     scales.feed(&mut steps)?;
@@ -171,6 +172,14 @@ fn read(input: &mut dyn Read) -> Result<Slp> {
     let root = scales.finish(&mut pairs, symbols)?;
     let slp = Slp::pruned(pairs, root, None)?;
     let lens = line_lens(&slp);
+    for ((_, _, walk), &len) in paths.iter_mut().zip(&lens) {
+        // A name's range counts from 0 or from 1, whichever gives it the path's length. Any other is no place.
+        if let Some(named) = walk.take_if(|walk| walk.is_named) {
+            let start =
+                named.end.and_then(|end| end.checked_sub(len)).filter(|start| named.start.wrapping_sub(*start) <= 1);
+            *walk = start.map(|start| Walk { start, ..named });
+        }
+    }
     if let Some(((_, line, Some(walk)), len)) = paths.last().zip(lens.last())
         && *line == lines
         && walk.end.is_some_and(|end| walk.start + len < end)

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::{Body, Rules, Symbol};
+use super::{Rule, Rules, Symbol};
 
 /// A node of the parse tree. Positions count from the start of the cursor's root.
 #[derive(Clone, Copy, Debug)]
@@ -109,11 +109,11 @@ impl Cursor {
         let parent = self.node;
         self.ancestors.push(parent);
         self.node = match rules.body(parent.symbol) {
-            Body::Leaf(offset) => {
+            Rule::Leaf(offset) => {
                 let symbol = Symbol::byte(rules.letters().at(offset + (position - parent.start)));
                 Node { start: position, end: position + 1, symbol, place: 0 }
             }
-            Body::Block(children) => {
+            Rule::Block(children) => {
                 let last = children.len() - 1;
                 rules.prefetch(children[1]);
                 rules.prefetch(children[last]);
@@ -127,12 +127,12 @@ impl Cursor {
                     (place, start) = (place + 1, end);
                 }
             }
-            Body::Run(symbol, _) => {
+            Rule::Run(symbol, _) => {
                 let len = rules.len_of(symbol);
                 let start = position - (position - parent.start) % len;
                 Node { start, end: start + len, symbol, place: IN_RUN }
             }
-            Body::Byte(_) => unreachable!("a byte has no children"),
+            Rule::Byte(_) => unreachable!("a byte has no children"),
         };
     }
 
@@ -160,15 +160,15 @@ impl Cursor {
         let parent = self.node;
         self.ancestors.push(parent);
         let (symbol, place) = match rules.body(parent.symbol) {
-            Body::Block(children) => {
+            Rule::Block(children) => {
                 let place = if FORWARD { 0 } else { children.len() - 1 };
                 rules.prefetch(children[if FORWARD { 1 } else { place - 1 }]);
                 rules.prefetch(children[children.len() - 1 - place]);
                 (children[place], place as u32)
             }
-            Body::Run(child, _) => (child, IN_RUN),
-            Body::Leaf(_) => unreachable!("no walk goes through a leaf letter by letter"),
-            Body::Byte(_) => unreachable!("a byte has no children"),
+            Rule::Run(child, _) => (child, IN_RUN),
+            Rule::Leaf(_) => unreachable!("no walk goes through a leaf letter by letter"),
+            Rule::Byte(_) => unreachable!("a byte has no children"),
         };
         self.stand::<FORWARD>(symbol, place, parent.near::<FORWARD>(), rules.len_of(symbol));
     }
@@ -205,13 +205,13 @@ impl Cursor {
             self.ancestors.pop();
         };
         match rules.body(parent.symbol) {
-            Body::Block(children) => {
+            Rule::Block(children) => {
                 let place = if FORWARD { self.node.place + 1 } else { self.node.place - 1 };
                 let symbol = children[place as usize];
                 self.stand::<FORWARD>(symbol, place, edge, rules.len_of(symbol));
             }
-            Body::Run(child, _) => self.stand::<FORWARD>(child, IN_RUN, edge, self.node.len()),
-            Body::Byte(_) | Body::Leaf(_) => unreachable!("no walk goes through a leaf letter by letter"),
+            Rule::Run(child, _) => self.stand::<FORWARD>(child, IN_RUN, edge, self.node.len()),
+            Rule::Byte(_) | Rule::Leaf(_) => unreachable!("no walk goes through a leaf letter by letter"),
         }
     }
 

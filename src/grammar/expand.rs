@@ -20,7 +20,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::cursor::{Cursor, Portion};
-use super::{BYTES, Body, Rules, Symbol};
+use super::{BYTES, Rule, Rules, Symbol};
 use crate::base::error::{Result, check_range};
 use crate::base::ordered::in_order;
 use crate::base::progress::Phase;
@@ -86,16 +86,16 @@ fn append(
                 break;
             }
             match rules.body(symbol) {
-                Body::Leaf(offset) => break rules.letters().read(offset..offset + extent.len(), out),
-                Body::Byte(_) => unreachable!("an extent holds a byte"),
-                Body::Block(children) => {
+                Rule::Leaf(offset) => break rules.letters().read(offset..offset + extent.len(), out),
+                Rule::Byte(_) => unreachable!("an extent holds a byte"),
+                Rule::Block(children) => {
                     for &child in children[1..].iter().rev() {
                         rules.prefetch(child);
                         tasks.push(Pending::Expand(child));
                     }
                     symbol = children[0];
                 }
-                Body::Run(child, _) => {
+                Rule::Run(child, _) => {
                     tasks.push(Pending::Repeat(symbol));
                     symbol = child;
                 }

@@ -68,9 +68,12 @@ impl fmt::Debug for Symbol {
 
 /// What a symbol stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Rule<'a> {
     /// One byte of the text.
     Byte(u8),
+    /// Packed letters, by where they start among those of the grammar. A grammar shows its users pairs instead.
+    Leaf(u64),
     /// Two or more symbols in a row; exactly two in an SLP.
     Block(&'a [Symbol]),
     /// A symbol repeated two or more times; only in an LCG.
@@ -82,7 +85,7 @@ impl Rule<'_> {
     #[inline]
     pub(crate) fn children(&self) -> &[Symbol] {
         match self {
-            Rule::Byte(_) => &[],
+            Rule::Byte(_) | Rule::Leaf(_) => &[],
             Rule::Block(children) => children,
             Rule::Run(child, _) => std::slice::from_ref(child),
         }
@@ -97,10 +100,17 @@ impl Rule<'_> {
         }
     }
 
+    /// The number of its cuts: one between each two children, or one after a run's first copy.
+    #[inline]
+    pub(crate) fn cut_count(self) -> usize {
+        self.size().saturating_sub(1) as usize
+    }
+
     /// The same rule with every symbol replaced. A block's symbols are kept in `buffer`.
     pub(crate) fn map<'b>(self, buffer: &'b mut Vec<Symbol>, rename: impl Fn(Symbol) -> Symbol) -> Rule<'b> {
         match self {
             Rule::Byte(byte) => Rule::Byte(byte),
+            Rule::Leaf(start) => Rule::Leaf(start),
             Rule::Run(child, times) => Rule::Run(rename(child), times),
             Rule::Block(children) => {
                 buffer.clear();
@@ -111,66 +121,11 @@ impl Rule<'_> {
     }
 }
 
-/// What a symbol stands for inside the crate: a [`Rule`], or a leaf, which users never see.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Body<'a> {
-    Byte(u8),
-    /// Packed letters, by where they start in [`Rules::letters`].
-    Leaf(u64),
-    /// Two symbols or more.
-    Block(&'a [Symbol]),
-    Run(Symbol, u64),
-}
-
-impl<'a> Body<'a> {
-    /// The symbols on the right-hand side; a run's only once.
-    #[inline]
-    pub fn children(&self) -> &[Symbol] {
-        match self {
-            Body::Byte(_) | Body::Leaf(_) => &[],
-            Body::Block(children) => children,
-            Body::Run(child, _) => std::slice::from_ref(child),
-        }
-    }
-
-    /// The rule, unless this is a leaf.
-    #[inline]
-    pub fn rule(self) -> Option<Rule<'a>> {
-        match self {
-            Body::Byte(byte) => Some(Rule::Byte(byte)),
-            Body::Leaf(_) => None,
-            Body::Block(children) => Some(Rule::Block(children)),
-            Body::Run(child, times) => Some(Rule::Run(child, times)),
-        }
-    }
-
-    /// The number of its cuts: one between each two children, or one after a run's first copy.
-    #[inline]
-    pub fn cut_count(self) -> usize {
-        match self {
-            Body::Byte(_) | Body::Leaf(_) => 0,
-            Body::Block(children) => children.len() - 1,
-            Body::Run(..) => 1,
-        }
-    }
-}
-
-impl<'a> From<Rule<'a>> for Body<'a> {
-    #[inline]
-    fn from(rule: Rule<'a>) -> Self {
-        match rule {
-            Rule::Byte(byte) => Body::Byte(byte),
-            Rule::Block(children) => Body::Block(children),
-            Rule::Run(child, times) => Body::Run(child, times),
-        }
-    }
-}
-
 /// Rules that refer only to bytes and earlier rules, and leaves.
 pub(crate) trait Rules: Sync {
     /// The number of symbols, bytes included.
     fn symbols(&self) -> usize;
-    fn body(&self, symbol: Symbol) -> Body<'_>;
+    fn body(&self, symbol: Symbol) -> Rule<'_>;
     fn extent(&self, symbol: Symbol) -> Extent;
     /// Hints that the symbol is about to be read.
     fn prefetch(&self, symbol: Symbol);
@@ -180,7 +135,7 @@ pub(crate) trait Rules: Sync {
     /// Where a leaf's letters start; `None` for any other symbol.
     #[inline]
     fn leaf(&self, symbol: Symbol) -> Option<u64> {
-        if let Body::Leaf(offset) = self.body(symbol) { Some(offset) } else { None }
+        if let Rule::Leaf(offset) = self.body(symbol) { Some(offset) } else { None }
     }
 
     /// The letters of all leaves.
@@ -229,10 +184,10 @@ pub(crate) fn heights(rules: &impl Rules) -> Vec<u32> {
     let mut heights = vec![0; rules.symbols()];
     for symbol in rules.nonterminals() {
         heights[symbol.index()] = match rules.body(symbol) {
-            Body::Byte(_) => 0,
-            Body::Leaf(_) => 1 + (rules.len_of(symbol) - 1).ilog2(),
-            Body::Block(children) => 1 + children.iter().fold(0, |below, child| heights[child.index()].max(below)),
-            Body::Run(child, _) => 1 + heights[child.index()],
+            Rule::Byte(_) => 0,
+            Rule::Leaf(_) => 1 + (rules.len_of(symbol) - 1).ilog2(),
+            Rule::Block(children) => 1 + children.iter().fold(0, |below, child| heights[child.index()].max(below)),
+            Rule::Run(child, _) => 1 + heights[child.index()],
         };
     }
     heights
@@ -258,10 +213,10 @@ pub(crate) fn prints_with(rules: &impl Rules, of_byte: impl Fn(u8) -> Print) -> 
         rules.look_ahead(symbol, &prints);
         let of = |symbol: Symbol| -> Print { prints[symbol.index()] };
         prints[symbol.index()] = match rules.body(symbol) {
-            Body::Byte(byte) => of_byte(byte),
-            Body::Leaf(_) => of(symbol),
-            Body::Block(children) => children[1..].iter().fold(of(children[0]), |print, &child| print.then(of(child))),
-            Body::Run(child, times) => of(child).repeat(times),
+            Rule::Byte(byte) => of_byte(byte),
+            Rule::Leaf(_) => of(symbol),
+            Rule::Block(children) => children[1..].iter().fold(of(children[0]), |print, &child| print.then(of(child))),
+            Rule::Run(child, times) => of(child).repeat(times),
         };
     }
     prints

@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::walk::{Step, walk};
-use super::{BYTES, Body, Rule, Rules, Symbol};
+use super::{BYTES, Rule, Rules, Symbol};
 use crate::base::ahead::ahead;
 use crate::base::error::{Error, Result};
 use crate::base::word::prefetch;
@@ -135,9 +135,9 @@ pub(crate) fn post_order(rules: &impl Rules, root: Symbol, machine: &mut impl St
                 // Rules that are close in the text are close in number.
                 rules.prefetch(Symbol(symbol.0.wrapping_add(8)));
                 batch.push(match rules.body(symbol) {
-                    Body::Block(children) => Instruction::Join(children.len()),
-                    Body::Run(_, times) => Instruction::Repeat(times),
-                    Body::Byte(_) | Body::Leaf(_) => unreachable!("bytes are known, and there are no leaves"),
+                    Rule::Block(children) => Instruction::Join(children.len()),
+                    Rule::Run(_, times) => Instruction::Repeat(times),
+                    Rule::Byte(_) | Rule::Leaf(_) => unreachable!("bytes are known, and there are no leaves"),
                 });
             }
         }

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
-use super::{Body, Rules, Symbol};
+use super::{Rule, Rules, Symbol};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
@@ -52,7 +52,7 @@ fn child_at(rules: &impl Rules, children: &[Symbol], offset: u64) -> (Symbol, u6
 
 #[inline(always)]
 fn prefetch_block(rules: &impl Rules, symbol: Symbol) {
-    if let Body::Block(children) = rules.body(symbol) {
+    if let Rule::Block(children) = rules.body(symbol) {
         [0, 1, children.len() - 1].into_iter().for_each(|place| rules.prefetch(children[place]));
     }
 }
@@ -77,7 +77,7 @@ impl Descents {
         while !unsettled.is_empty() {
             unsettled.retain(|&number| {
                 let (symbol, range) = &mut ranges[number];
-                let Body::Block(children) = rules.body(*symbol) else { return false };
+                let Rule::Block(children) = rules.body(*symbol) else { return false };
                 let (child, start) = child_at(rules, children, range.start);
                 let end = start + (range.end - range.start);
                 let holds = end <= rules.len_of(child);
@@ -91,7 +91,7 @@ impl Descents {
         paths.extend(ranges.iter().flat_map(|(symbol, range)| [(*symbol, range.start), (*symbol, range.end - 1)]));
         while !paths.is_empty() {
             paths.retain_mut(|(symbol, offset)| {
-                let Body::Block(children) = rules.body(*symbol) else { return false };
+                let Rule::Block(children) = rules.body(*symbol) else { return false };
                 (*symbol, *offset) = child_at(rules, children, *offset);
                 rules.len_of(*symbol) >= COLD_LEN
             });

@@ -12,7 +12,7 @@ use crate::base::progress::Phase;
 use crate::base::tuning::Tuning;
 use crate::base::turns::all_in_turns;
 use crate::grammar::walk::{Step, walk};
-use crate::grammar::{Body, Rules, Symbol};
+use crate::grammar::{Rule, Rules, Symbol};
 
 /// The text at `start..end` also starts at `source`, which is before `start`.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +62,7 @@ fn repeated_nodes(rules: &impl Rules, root: Symbol, min_len: u64, mut found: imp
                     Some(source) => found(Repeat { start, end, source }),
                     None => {
                         first[symbol.index()] = start + 1;
-                        if let Body::Block(_) | Body::Run(..) = rules.body(symbol) {
+                        if let Rule::Block(_) | Rule::Run(..) = rules.body(symbol) {
                             return true;
                         }
                     }
@@ -73,7 +73,7 @@ fn repeated_nodes(rules: &impl Rules, root: Symbol, min_len: u64, mut found: imp
         }
         Step::Leave(symbol) => {
             rules.look_ahead(symbol, &first);
-            if let Body::Run(..) = rules.body(symbol) {
+            if let Rule::Run(..) = rules.body(symbol) {
                 let source = first[symbol.index()] - 1;
                 let end = source + rules.len_of(symbol);
                 found(Repeat { start: position, end, source });
@@ -130,7 +130,7 @@ pub(crate) fn find_copies<R: Rules>(rules: &R, root: Symbol, min_len: u64, tunin
     let mut flush = |seeds: &mut Vec<Repeat>| {
         let parts = seeds.chunks(tuning.task_len.div_ceil(4));
         let mut grown = vec![Vec::new(); parts.len()];
-        all_in_turns(parts.zip(&mut grown), tuning.width(rules.weight()), |(part, out)| {
+        all_in_turns(parts.zip(&mut grown), tuning.width(rules.symbols()), |(part, out)| {
             grow((rules, &tiles), part, (min_len, tuning), out)
         });
         copies.extend(grown.into_iter().flatten());

@@ -8,7 +8,7 @@ use super::tiles::Tiles;
 use crate::base::tuning::Path;
 use crate::base::turns::{has_company, pause};
 use crate::grammar::cursor::Cursor;
-use crate::grammar::{Body, Rules};
+use crate::grammar::{Rule, Rules};
 
 const LETTERS_PER_STEP: u64 = 1 << 12;
 
@@ -134,8 +134,8 @@ fn same_by_rule(rules: &impl Rules, ours: &Head, theirs: &Head) -> Option<u64> {
     if (ours.symbol == theirs.symbol) & (ours.left == theirs.left) {
         return Some(ours.left);
     }
-    let Body::Run(child, _) = rules.body(ours.symbol) else { return None };
-    let is_same = matches!(rules.body(theirs.symbol), Body::Run(other, _) if other == child);
+    let Rule::Run(child, _) = rules.body(ours.symbol) else { return None };
+    let is_same = matches!(rules.body(theirs.symbol), Rule::Run(other, _) if other == child);
     (is_same && ours.left.abs_diff(theirs.left).is_multiple_of(rules.len_of(child))).then(|| ours.left.min(theirs.left))
 }
 

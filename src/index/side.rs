@@ -6,7 +6,7 @@ use std::hint::select_unpredictable as select;
 
 use super::tiles::Tiles;
 use crate::grammar::extent::Extent;
-use crate::grammar::{Body, Rules, Symbol};
+use crate::grammar::{Rule, Rules, Symbol};
 
 /// After this many tiles the root is the shorter way.
 const MOST_TILES: u32 = 12;
@@ -108,7 +108,7 @@ impl Side {
         let mut left = head.left;
         match rules.body(head.symbol) {
             // Which child it is cannot be foreseen, so there is no branch on it.
-            Body::Block(children) if children.len() <= 3 => {
+            Rule::Block(children) if children.len() <= 3 => {
                 let [first, middle, last] = [children[0], children[1], children[children.len() - 1]];
                 let [near, far] = if FORWARD { [first, last] } else { [last, first] };
                 let [far, middle] =
@@ -121,7 +121,7 @@ impl Side {
                 }
                 Head::of(rules, select(passes[1], near, select(passes[0], middle.0, far.0)), left)
             }
-            Body::Block(children) => {
+            Rule::Block(children) => {
                 let from_far = |place: usize| children[if FORWARD { children.len() - 1 - place } else { place }];
                 let mut place = 0;
                 while let len = rules.len_of(from_far(place))
@@ -132,12 +132,12 @@ impl Side {
                 }
                 Head::of(rules, from_far(place), left)
             }
-            Body::Run(child, _) => {
+            Rule::Run(child, _) => {
                 let first = Head::of(rules, child, (left - 1) % rules.len_of(child) + 1);
                 self.pending.extend((left > first.left).then(|| (head.symbol, left - first.left)));
                 first
             }
-            Body::Byte(_) | Body::Leaf(_) => unreachable!("bytes and leaves are flat"),
+            Rule::Byte(_) | Rule::Leaf(_) => unreachable!("bytes and leaves are flat"),
         }
     }
 }

@@ -10,7 +10,7 @@ use crate::base::turns::pause;
 use crate::base::word::{bit_len, len_class, prefetch};
 use crate::grammar::expand::Reader;
 use crate::grammar::walk::{Step, walk};
-use crate::grammar::{Body, Rules, Symbol};
+use crate::grammar::{Rule, Rules, Symbol};
 
 #[derive(Clone, Copy)]
 #[repr(Rust, packed(4))]
@@ -50,7 +50,7 @@ impl Tiles {
             let opens = len_class(extent.len()) >= least
                 && !extent.is_spelled()
                 && is_open[word] & bit == 0
-                && matches!(rules.body(symbol), Body::Block(_));
+                && matches!(rules.body(symbol), Rule::Block(_));
             if opens {
                 is_open[word] |= bit;
                 rules.body(symbol).children().iter().for_each(|&child| rules.prefetch(child));

@@ -6,7 +6,7 @@ use crate::base::limits::{self, MAX_BLOCK_LEN};
 use crate::base::table::InternTable;
 use crate::base::word::{prefetch, prefetch_end};
 use crate::grammar::extent::Extent;
-use crate::grammar::{BYTES, Body, Rule, Rules, Symbol};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 const INLINE: usize = 3;
 
@@ -188,6 +188,7 @@ impl Blocks {
             }
             Rule::Run(child, times) => (RUN, with_wide(child, times)),
             Rule::Byte(byte) => return Ok(Symbol::byte(byte)),
+            Rule::Leaf(_) => unreachable!("an LCG has no leaves"),
         };
         self.size += rule.size();
         let active_and_shape = self.levels.active_from(level, len) << SHAPE_BITS | shape;
@@ -218,7 +219,7 @@ impl Rules for Blocks {
     }
 
     #[inline]
-    fn body(&self, symbol: Symbol) -> Body<'_> {
+    fn body(&self, symbol: Symbol) -> Rule<'_> {
         self.rule(symbol).into()
     }
 

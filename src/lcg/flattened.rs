@@ -12,7 +12,7 @@ use crate::base::limits;
 use crate::base::word::{prefetch, prefetch_end};
 use crate::grammar::extent::Extent;
 use crate::grammar::letters::Letters;
-use crate::grammar::{BYTES, Body, Rules, Symbol};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 /// A block's shape is its number of children, so that reading one takes no branch.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,13 +103,13 @@ impl Rules for Flattened {
     }
 
     #[inline]
-    fn body(&self, symbol: Symbol) -> Body<'_> {
+    fn body(&self, symbol: Symbol) -> Rule<'_> {
         let entry = &self.entries[symbol.index()];
         match entry.shape {
-            Shape::Leaf => Body::Leaf(entry.number()),
-            Shape::Two | Shape::Three => Body::Block(&entry.words[..entry.shape as usize]),
-            Shape::Run => Body::Run(entry.words[0], entry.number()),
-            Shape::Byte => Body::Byte(symbol.0 as u8),
+            Shape::Leaf => Rule::Leaf(entry.number()),
+            Shape::Two | Shape::Three => Rule::Block(&entry.words[..entry.shape as usize]),
+            Shape::Run => Rule::Run(entry.words[0], entry.number()),
+            Shape::Byte => Rule::Byte(symbol.0 as u8),
         }
     }
 

@@ -68,7 +68,7 @@ impl Fringe {
         loop {
             let level = blocks.level(symbol);
             match blocks.rule(symbol) {
-                Rule::Byte(_) => return self.add(symbol, 1, 0),
+                Rule::Byte(_) | Rule::Leaf(_) => return self.add(symbol, 1, 0),
                 Rule::Run(child, _) => {
                     let whole = (left - 1) / blocks.len_of(child);
                     self.add(child, whole, level);
@@ -103,7 +103,7 @@ impl Fringe {
             && own_level > level
         {
             symbol = match blocks.rule(symbol) {
-                Rule::Byte(_) => unreachable!("a byte is of level 0"),
+                Rule::Byte(_) | Rule::Leaf(_) => unreachable!("a byte is of level 0"),
                 Rule::Run(child, times) => {
                     self.add(child, times - 1, own_level);
                     child

@@ -130,6 +130,7 @@ impl Levels {
         let absorb = Self::absorb;
         mix(match rule {
             Rule::Byte(byte) => absorb(mix(self.seed), u64::from(byte) + 1),
+            Rule::Leaf(_) => unreachable!("an LCG has no leaves"),
             Rule::Run(child, times) => absorb(absorb(1, of(0, child)), times),
             Rule::Block(children) => {
                 children.iter().enumerate().fold(Self::BLOCK_STATE, |state, (i, &child)| absorb(state, of(i, child)))

@@ -29,10 +29,10 @@ fn check(hits: &[Hit], letters: &[u8], sequence: &[u8], most: u32, degenerate: b
         (sequence.len(), sequence.repeat(if circular { 2 + 2 * letters.len() / sequence.len().max(1) } else { 1 }));
     let mut owners = vec![None; len];
     for hit in hits {
-        let stretch = &text[hit.start as usize..hit.end as usize];
-        assert!(hit.start < len as u64 && hit.mismatches <= most);
+        let stretch = &text[hit.locus.start as usize..hit.locus.end as usize];
+        assert!(hit.locus.start < len as u64 && hit.mismatches <= most);
         assert_eq!(distances(letters, stretch, degenerate)[stretch.len()], hit.mismatches);
-        (hit.start..hit.end.min(hit.start + len as u64))
+        (hit.locus.start..hit.locus.end.min(hit.locus.start + len as u64))
             .for_each(|at| assert!(owners[at as usize % len].replace(hit.mismatches).is_none(), "{hits:?}"));
     }
     for start in 0..len {
@@ -102,14 +102,14 @@ fn in_collections_on_both_strands_and_in_circles() {
             SearchOptions::new().edits(most).degenerate(degenerate).circular(circular).per(crate::Per::Sample);
         let matches = search(&slp, &patterns, &options).unwrap();
         let hits: Vec<Hit> = matches.hits().collect();
-        assert!(hits.is_sorted_by_key(|hit| (hit.record, hit.start, hit.pattern, hit.reverse)));
+        assert!(hits.is_sorted_by_key(|hit| (hit.locus.record, hit.locus.start, hit.pattern, hit.locus.reverse)));
 
         for (index, mut letters) in wanted.iter().cloned().enumerate() {
             for reverse in [false, true] {
                 for (number, sequence) in text.split(|&byte| byte == b'\n').enumerate() {
-                    let own = hits
-                        .iter()
-                        .filter(|hit| (hit.record, hit.pattern, hit.reverse) == (Some(number), index, reverse));
+                    let own = hits.iter().filter(|hit| {
+                        (hit.locus.record, hit.pattern, hit.locus.reverse) == (Some(number), index, reverse)
+                    });
                     check(&own.copied().collect::<Vec<_>>(), &letters, sequence, most, degenerate, circular);
                 }
                 reverse_complement(&mut letters);
@@ -123,7 +123,7 @@ fn in_collections_on_both_strands_and_in_circles() {
         }
         let in_cell = |sample: &[u8], pattern: usize| -> Vec<Hit> {
             hits.iter()
-                .filter(|hit| (records.at(hit.record.unwrap()).sample(), hit.pattern) == (sample, pattern))
+                .filter(|hit| (records.at(hit.locus.record.unwrap()).sample(), hit.pattern) == (sample, pattern))
                 .copied()
                 .collect()
         };

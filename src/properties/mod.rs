@@ -4,6 +4,7 @@
 
 mod chromosomes;
 mod distances;
+mod dna;
 mod edits;
 mod genes;
 mod grammars;

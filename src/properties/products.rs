@@ -112,16 +112,20 @@ fn a_pam_must_match_and_is_part_of_the_hit() {
                 }
                 found => found.unwrap(),
             };
-        let rows: Vec<_> =
-            found.hits().map(|hit| (hit.record, hit.start, hit.end, hit.reverse, hit.mismatches)).collect();
+        let rows: Vec<_> = found
+            .hits()
+            .map(|hit| (hit.locus.record, hit.locus.start, hit.locus.end, hit.locus.reverse, hit.mismatches))
+            .collect();
         assert_eq!(rows, expected);
 
         // With edits, each of those overlaps a hit that is no worse, and every hit has the PAM.
         let hits: Vec<_> = search(&slp, &guides, &with_pam(SearchOptions::new().edits(most))).unwrap().hits().collect();
         for (record, start, end, reverse, count) in expected {
-            let mut near = hits
-                .iter()
-                .filter(|hit| (hit.record, hit.reverse) == (record, reverse) && hit.start < end && start < hit.end);
+            let mut near = hits.iter().filter(|hit| {
+                (hit.locus.record, hit.locus.reverse) == (record, reverse)
+                    && hit.locus.start < end
+                    && start < hit.locus.end
+            });
             assert!(near.any(|hit| hit.mismatches <= count));
         }
         for letters in hits.iter().map(|hit| hit.letters(&slp).unwrap()) {

@@ -152,7 +152,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         crowd: pick(rng, &[1, 2, 4]),
         new_percent: pick(rng, &[1, 75, 10_000]),
         work_per_letter: pick(rng, &[0, 32, 1 << 20, 1 << 20]),
-        letters_per_break: pick(rng, &[0, 0, 28, 1 << 20]),
+        letters_per_break: pick(rng, &[0, 0, 100, 1 << 20]),
         bucket_len: pick(rng, &[1, 3, 128]),
         seed_len: pick(rng, &[1, 2, 5, 24]),
         splice_len: pick(rng, &[1, 2, 7, 64]),

@@ -40,7 +40,9 @@ fn check_routes(rng: &mut StdRng, text: &[u8], slp: &Slp, algorithms: &[LzAlgori
             check(crate::lcg_to_lz(lcg, &options).unwrap(), &options);
         }
         let from_file = options();
-        check(crate::lcg_file_to_lz(&expected_lcg[..], &from_file).unwrap(), &from_file);
+        let mut coded = Vec::new();
+        crate::LzFile::of_file(&expected_lcg[..], &from_file).unwrap().write(&mut coded).unwrap();
+        check(Parse::read(&coded[..]).unwrap(), &from_file);
         for &algorithm in algorithms {
             let options = options().algorithm(algorithm);
             check(crate::slp_to_lz(slp, &options).unwrap(), &options);
@@ -52,7 +54,7 @@ fn check_routes(rng: &mut StdRng, text: &[u8], slp: &Slp, algorithms: &[LzAlgori
 }
 
 const ALL: [LzAlgorithm; 5] =
-    [LzAlgorithm::Auto, LzAlgorithm::Grid, LzAlgorithm::Scan, LzAlgorithm::Fcpm, LzAlgorithm::Lcg];
+    [LzAlgorithm::Copies, LzAlgorithm::Grid, LzAlgorithm::Scan, LzAlgorithm::Fcpm, LzAlgorithm::Lcg];
 
 fn check_random_text(rng: &mut StdRng, most: usize, algorithms: &[LzAlgorithm]) {
     let text = random::text(rng, most);
@@ -88,14 +90,15 @@ fn hundreds_of_versions_of_one_short_string() {
         let first: Vec<u8> = (0..rng.random_range(30..90)).map(|_| letter(rng)).collect();
         let len = 300 * first.len();
         let text = random::versions(rng, first, len, true, letter);
-        check_routes(rng, &text, &crate::compress(&text[..]).unwrap(), &[LzAlgorithm::Auto]);
+        check_routes(rng, &text, &crate::compress(&text[..]).unwrap(), &[LzAlgorithm::Copies]);
     });
 }
 
 #[test]
 fn each_path_of_the_phrase_search_is_taken() {
     use Path::*;
-    let usual = Tuning { window: 8, deep_paths: 2, ..Tuning::default() };
+    let usual =
+        Tuning { window: 8, deep_paths: 2, letters_per_break: 1 << 20, new_percent: 10_000, ..Tuning::default() };
     let mut rng = StdRng::seed_from_u64(1);
     let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");
     let first: Vec<u8> = (0..60).map(|_| letter(&mut rng)).collect();
@@ -129,7 +132,7 @@ fn each_path_of_the_phrase_search_is_taken() {
 }
 
 /// The paths that `work` takes on its own thread, in a pool of this many.
-fn paths_of(threads: usize, work: impl FnOnce() + Send) -> impl Fn(Path) -> bool {
+pub(super) fn paths_of(threads: usize, work: impl FnOnce() + Send) -> impl Fn(Path) -> bool {
     let paths = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
         TAKEN.set(0);
         work();
@@ -145,7 +148,7 @@ fn each_path_for_new_dna_and_for_cohorts_is_taken() {
     let genome: Vec<u8> = (0..3000).map(|_| letter(&mut rng)).collect();
     let cohort = random::versions(&mut rng, genome[..60].to_vec(), 12_000, true, letter);
     let scattered: Vec<u8> = genome.chunks(9).flat_map(|some| [some, b"GATTACAGATCCATTAGAC"].concat()).collect();
-    let usual = Tuning::default();
+    let usual = Tuning { letters_per_break: 1 << 20, new_percent: 10_000, ..Tuning::default() };
     for (text, tuning, taken) in [
         (&genome, usual, &[Path::CopiedLetters, Path::Anchor][..]),
         (&scattered, Tuning { crowd: 1, task_len: 8, ..usual }, &[Path::CrowdedAnchor, Path::LaterPass]),
@@ -200,14 +203,14 @@ fn a_changed_base_flattens_to_a_few_rules() {
 #[test]
 fn any_range_of_a_run_of_leaves_is_read() {
     use crate::grammar::expand::Reader;
-    use crate::grammar::{Body, Rules};
+    use crate::grammar::{Rule, Rules};
 
     let text = b"GATTACAGGCTTC".repeat(9);
     let lcg = crate::slp_to_lcg(&crate::compress(&text[..]).unwrap(), &Default::default()).unwrap();
     let (flat, root) =
         crate::lcg::flatten::Flattener::of(&lcg.blocks, lcg.root().unwrap(), &Tuning::default()).unwrap();
     assert!(
-        flat.nonterminals().any(|rule| matches!(flat.body(rule), Body::Run(child, _) if flat.leaf(child).is_some()))
+        flat.nonterminals().any(|rule| matches!(flat.body(rule), Rule::Run(child, _) if flat.leaf(child).is_some()))
     );
     let mut reader = Reader::default();
     for range in (0..text.len()).flat_map(|start| (start..=text.len()).map(move |end| start..end)) {

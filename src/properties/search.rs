@@ -34,7 +34,10 @@ fn patterns(rng: &mut StdRng, text: &[u8], others: &[u8], least: usize) -> Vec<V
 }
 
 fn rows(matches: &crate::Matches) -> Vec<Row> {
-    matches.hits().map(|hit| (hit.record, hit.start, hit.pattern, hit.reverse, hit.mismatches)).collect()
+    matches
+        .hits()
+        .map(|hit| (hit.locus.record, hit.locus.start, hit.pattern, hit.locus.reverse, hit.mismatches))
+        .collect()
 }
 
 fn counts<'a>(rows: impl Iterator<Item = &'a Row> + Clone) -> Vec<u64> {
@@ -122,5 +125,5 @@ fn counts_do_not_list_the_hits() {
     let patterns = [Pattern::new("abab"), Pattern::new("ba".repeat(500)), Pattern::new("aa")];
     let matches = search(&builder.finish(Some(root)).unwrap(), &patterns, &SearchOptions::new()).unwrap();
     assert_eq!(matches.counts(), [(1 << 61) - 1, (1 << 61) - 500, 0]);
-    assert_eq!(matches.hits().take(3).map(|hit| hit.start).collect::<Vec<_>>(), [0, 1, 2]);
+    assert_eq!(matches.hits().take(3).map(|hit| hit.locus.start).collect::<Vec<_>>(), [0, 1, 2]);
 }

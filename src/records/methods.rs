@@ -18,7 +18,7 @@ macro_rules! grammar_methods {
         /// What `symbol` stands for, or `None` if this grammar has no such symbol.
         pub fn rule(&self, symbol: Symbol) -> Option<Rule<'_>> {
             let grammar = self.public();
-            (symbol.index() < grammar.symbols()).then(|| grammar.body(symbol))?.rule()
+            (symbol.index() < grammar.symbols()).then(|| grammar.body(symbol))
         }
 
         /// Writes `range` of the text, in O(g) space. Fails if the range is not in the text.
@@ -59,7 +59,7 @@ macro_rules! grammar_traits {
             }
 
             #[inline]
-            fn body(&self, symbol: Symbol) -> $crate::grammar::Body<'_> {
+            fn body(&self, symbol: Symbol) -> $crate::grammar::Rule<'_> {
                 self.$rules.body(symbol)
             }
 

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use crate::base::error;
 use crate::base::fingerprint::Fingerprint;
+use crate::base::mismatch::Mismatch;
 
 /// What counts as one sample.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,9 +69,7 @@ impl About {
             (None, None) => {}
             _ => {
                 if bare(self) || bare(next) {
-                    return Err(error::Error::Mismatch(
-                        "only some of the inputs have a record table; make them all with fasta2slp, or all with txt2slp".into(),
-                    ));
+                    return Err(Mismatch::SomeTables.into());
                 }
                 self.records = self.records.take().or_else(|| next.records.clone());
             }

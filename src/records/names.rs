@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use hashbrown::DefaultHashBuilder;
 
 use super::{Record, Records};
-use crate::base::error::{Error, Result, printable};
+use crate::base::error::{Error, Result, printable, unescaped};
 use crate::base::table::InternTable;
 
 /// A name or a header, and perhaps a sample.
@@ -169,16 +169,42 @@ pub(super) fn ambiguity(records: &Records, found: &[usize]) -> String {
     format!("this name is in the samples {}{more}; choose one with name@sample", listed.join(", "))
 }
 
-/// Marks the records that `names` mean: each is a sample, or else a record.
-pub(crate) fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
-    let samples: hashbrown::HashMap<_, _> = records.by_sample(0..records.len()).into_iter().collect();
-    let (index, mut marks) = (Names::of_all(records), vec![false; records.len()]);
+/// The numbers of the samples that a name means, if no sample or record has just that name: the haplotypes of a person,
+/// as `HG00096` means `HG00096#1`, or those that match it as a pattern, such as `HG*`.
+pub(crate) fn samples_like<'a>(name: &[u8], samples: impl Iterator<Item = &'a [u8]>) -> Vec<usize> {
+    let pattern = str::from_utf8(name).ok().filter(|text| text.contains(['*', '?', '['])).map(glob::Pattern::new);
+    let is_like = |sample: &[u8]| match &pattern {
+        Some(Ok(pattern)) => pattern.matches(&String::from_utf8_lossy(sample)),
+        _ => sample.strip_prefix(name).is_some_and(|rest| rest.starts_with(b"#")),
+    };
+    samples.enumerate().filter(|(_, sample)| is_like(sample)).map(|(number, _)| number).collect()
+}
+
+/// The records that `names` mean, each once, in that order. A name is a sample, or else a record, as it is or as a table
+/// spells it; or else it means [several samples](samples_like).
+pub(crate) fn chosen(records: &Records, names: &[&[u8]]) -> Result<Vec<usize>> {
+    let samples = records.by_sample(0..records.len());
+    let by_name: hashbrown::HashMap<&[u8], &[usize]> = samples.iter().map(|(name, own)| (*name, &own[..])).collect();
+    let (index, mut is_taken, mut indices) = (Names::of_all(records), vec![false; records.len()], Vec::new());
+    let exact = |name: &[u8]| match by_name.get(name) {
+        Some(own) => Ok(Some(own.to_vec())),
+        None => index.find(records, name).map(|record| record.map(|record| vec![record])),
+    };
     for &name in names {
-        let unknown = || Error::Lookup(format!("no sample or record is named '{}'", printable(name)));
-        match samples.get(name) {
-            Some(indices) => indices.iter().for_each(|&record| marks[record] = true),
-            None => marks[index.find(records, name)?.ok_or_else(unknown)?] = true,
+        let like = || samples_like(name, samples.iter().map(|own| own.0)).into_iter().flat_map(|at| &samples[at].1);
+        let own = exact(name).transpose().or_else(|| exact(&unescaped(name)).transpose());
+        let own = own.unwrap_or_else(|| Ok(like().copied().collect()))?;
+        if own.is_empty() {
+            return Err(Error::UnknownName { name: printable(name), in_region: false });
         }
+        indices.extend(own.into_iter().filter(|&record| !std::mem::replace(&mut is_taken[record], true)));
     }
+    Ok(indices)
+}
+
+/// Marks those records.
+pub(crate) fn marked(records: &Records, names: &[&[u8]]) -> Result<Vec<bool>> {
+    let mut marks = vec![false; records.len()];
+    chosen(records, names)?.into_iter().for_each(|record| marks[record] = true);
     Ok(marks)
 }

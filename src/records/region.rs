@@ -133,7 +133,7 @@ impl<'a> Bed<'a> {
 }
 
 impl Names {
-    fn resolve_bed(&self, records: &Records, bed: &Bed<'_>) -> std::result::Result<Region, String> {
+    fn resolve_bed(&self, records: &Records, bed: &Bed<'_>) -> std::result::Result<Option<Region>, String> {
         let Bed { columns, range } = bed;
         // In other programs' BED, the seventh column is anything but one of our samples.
         let sample = columns.get(6).copied().filter(|sample| !sample.is_empty());
@@ -151,7 +151,7 @@ impl Names {
         };
         let in_sample = sample.and_then(|sample| lookup([columns[0], b"@", sample].concat()));
         let known = in_sample.or_else(|| lookup(columns[0].to_vec()).filter(fits));
-        let (found, name) = known.ok_or("no record has this name")?;
+        let Some((found, name)) = known else { return Ok(None) };
         let [record] = found[..] else { return Err(ambiguity(records, &found)) };
         if range.start > range.end {
             return Err("the start must not be after the end".into());
@@ -161,24 +161,25 @@ impl Names {
             [&name[..], format!(":{}-{}", u128::from(range.start) + 1, range.end).as_bytes()].concat(),
         );
         let (is_reverse, wanted_end) = (bed.is_reverse(), range.end);
-        Ok(Region {
+        Ok(Some(Region {
             label,
             record,
             range: range.start.min(len)..range.end.min(len),
             wanted_end,
             clipped: range.end > len,
             is_reverse,
-        })
+        }))
     }
 
     pub fn resolve(&self, records: &Records, label: &[u8]) -> Result<Region> {
         let failure = |cause: String| Error::Lookup(format!("region '{}': {cause}", printable(label)));
+        let unknown = || Error::UnknownName { name: printable(label), in_region: true };
         let split = |text: &'_ [u8], at: usize| (text[..at].to_vec(), text[at + 1..].to_vec());
         let braced = label.strip_prefix(b"{").and_then(|inner| Some(split(inner, memchr::memrchr(b'}', inner)?)));
         let at_colon = memchr::memrchr(b':', label).map(|colon| split(label, colon));
         let whole = self.matches(records, label);
         if let Some(bed) = Bed::of(label).filter(|_| whole.is_empty()) {
-            return self.resolve_bed(records, &bed).map_err(failure);
+            return self.resolve_bed(records, &bed).map_err(failure)?.ok_or_else(unknown);
         }
         let (found, range) = match (braced, at_colon) {
             (Some((name, rest)), _) if whole.is_empty() && matches!(rest[..], [] | [b':', ..]) => {
@@ -191,7 +192,7 @@ impl Names {
             }
             _ => (whole, Vec::new()),
         };
-        let &record = found.first().ok_or_else(|| failure("no record has this name".into()))?;
+        let &record = found.first().ok_or_else(unknown)?;
         if found.len() > 1 {
             return Err(failure(ambiguity(records, &found)));
         }

@@ -9,8 +9,9 @@ use super::layout::Layout;
 use super::lower::{LowerCase, Pool};
 use super::placement::Placement;
 use crate::base::dna::reverse_complement;
-use crate::base::error::{Error, Result, printable};
+use crate::base::error::{Error, Result};
 use crate::base::limits::{self, MAX_RECORDS, MAX_SAMPLE_LEN};
+use crate::base::mismatch::Mismatch;
 
 /// Where one record ends in each of the table's columns.
 #[derive(Clone, Copy, Debug, Default)]
@@ -239,8 +240,7 @@ impl Records {
     }
 
     pub(crate) fn require_coordinates(&self) -> Result<()> {
-        let cause = "there are no reference coordinates; vcf2slp stores them since release 0.3.0, and gfa2slp for walks with offsets";
-        if self.has_coordinates() { Ok(()) } else { Err(Error::Mismatch(cause.into())) }
+        if self.has_coordinates() { Ok(()) } else { Err(Mismatch::NoCoordinates.into()) }
     }
 
     pub(crate) fn set_placements(&mut self, placements: Vec<Option<Arc<Placement>>>) {
@@ -261,17 +261,6 @@ impl Records {
             groups[number].1.push(index);
         }
         groups
-    }
-
-    /// The indices of the records of `samples`, each once, in that order. Fails if one is not there.
-    pub(crate) fn select(&self, samples: &[&[u8]]) -> Result<Vec<usize>> {
-        let mut groups: HashMap<_, _> = self.by_sample(0..self.len()).into_iter().collect();
-        let mut indices = Vec::new();
-        for &name in samples {
-            let unknown = || Error::Lookup(format!("no sample is named '{}'", printable(name)));
-            indices.append(groups.get_mut(name).ok_or_else(unknown)?);
-        }
-        Ok(indices)
     }
 
     /// Puts each record for whose index `name` has one in that sample.

@@ -12,7 +12,7 @@ use crate::base::table::{InternTable, Vacancy};
 use crate::base::word::{bit_len, mix, prefetch};
 use crate::grammar::extent::Extent;
 use crate::grammar::letters::Letters;
-use crate::grammar::{BYTES, Body, Rules, Symbol};
+use crate::grammar::{BYTES, Rule, Rules, Symbol};
 
 /// The most letters in a leaf. It bounds the work that one rule can be, and is part of the file format.
 pub(crate) const MAX_LEAF_LEN: u64 = 1 << 12;
@@ -88,10 +88,10 @@ impl Pairs {
     #[inline]
     pub fn rule(&self, symbol: Symbol) -> SlpRule {
         match self.body(symbol) {
-            Body::Byte(byte) => SlpRule::Byte(byte),
-            Body::Leaf(offset) => SlpRule::Leaf(offset..offset + self.len_of(symbol)),
-            Body::Block(children) => SlpRule::Pair(children[0], children[1]),
-            Body::Run(..) => unreachable!("an SLP has no runs"),
+            Rule::Byte(byte) => SlpRule::Byte(byte),
+            Rule::Leaf(offset) => SlpRule::Leaf(offset..offset + self.len_of(symbol)),
+            Rule::Block(children) => SlpRule::Pair(children[0], children[1]),
+            Rule::Run(..) => unreachable!("an SLP has no runs"),
         }
     }
 
@@ -180,11 +180,11 @@ impl Rules for Pairs {
     }
 
     #[inline]
-    fn body(&self, symbol: Symbol) -> Body<'_> {
+    fn body(&self, symbol: Symbol) -> Rule<'_> {
         if symbol.is_byte() {
-            return Body::Byte(symbol.0 as u8);
+            return Rule::Byte(symbol.0 as u8);
         }
-        self.leaf(symbol).map_or(Body::Block(&self.entries[symbol.index()].children), Body::Leaf)
+        self.leaf(symbol).map_or(Rule::Block(&self.entries[symbol.index()].children), Rule::Leaf)
     }
 
     #[inline]

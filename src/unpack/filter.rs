@@ -3,7 +3,8 @@
 use glob::Pattern;
 
 use super::last_part;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::base::mismatch::Mismatch;
 
 /// Which files of a folder, and which members of an archive, are taken.
 ///
@@ -24,7 +25,7 @@ pub struct Filter {
 
 fn pattern(text: &str) -> Result<Pattern> {
     Pattern::new(text.trim_end_matches('/'))
-        .map_err(|error| Error::Mismatch(format!("the pattern '{text}' is malformed: {}", error.msg)))
+        .map_err(|error| Mismatch::Glob { pattern: text.to_string(), why: error.msg }.into())
 }
 
 fn matches(patterns: &[Pattern], path: &[u8]) -> bool {

@@ -9,6 +9,7 @@ use super::header::VcfHeader;
 use super::site::{Selection, Site, Sites};
 use super::{bcf, text};
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::base::unicode::{peek, without_bom};
 use crate::unpack::unpacked;
 
@@ -44,7 +45,7 @@ impl Unit {
     pub fn error(self, number: u64, cause: impl std::fmt::Display) -> Error {
         match self {
             Self::Line => Error::syntax(number, cause),
-            Self::Record => Error::Mismatch(format!("record {number}: {cause}")),
+            Self::Record => Error::at(format_args!("record {number}"), Error::invalid(cause.to_string())),
         }
     }
 }
@@ -55,7 +56,7 @@ impl<'a> Calls<'a> {
         let (header, input, unit): (_, Box<dyn BufRead>, _) = if start.starts_with(bcf::MAGIC) && start.len() == 9 {
             let (len, mut text) = (9 + u64::from(LittleEndian::read_u32(&start[5..])), Vec::new());
             if (input.by_ref().take(len).read_to_end(&mut text)? as u64) < len {
-                return Err(Error::Mismatch("the file ends inside its header; was it cut short?".into()));
+                return Err(Mismatch::CutInHeader.into());
             }
             while text.pop_if(|last| *last == 0).is_some() {}
             let header = VcfHeader::read(&mut text.get(9..).unwrap_or_default())?;

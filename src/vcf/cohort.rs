@@ -15,10 +15,13 @@ use super::knowledge::Knowledge;
 use super::reference::{Reference, stands_for};
 use super::site::{Allele, Place, Selection, Site};
 use super::{CallCounts, CohortOptions};
+use crate::base::error::unescaped;
 use crate::base::error::{Error, Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::base::progress::Phase;
 use crate::base::refusal::Refusal;
 use crate::grammar::expand::Reader;
+use crate::records::names::samples_like;
 use crate::records::on_reference::other_spelling;
 use crate::slp::{Pairs, Slp};
 
@@ -70,7 +73,12 @@ impl Cohort {
     /// [`read_reference`](crate::read_reference) has.
     pub fn new(reference: Slp, options: &CohortOptions) -> Result<Self> {
         if let Some(letter) = options.missing.filter(|letter| !letter.is_ascii_graphic() || *letter == b'>') {
-            return Err(Error::Mismatch(format!("'{}' cannot stand for a missing call", printable(&[letter]))));
+            return Err(Mismatch::setting(
+                "the letter for a missing call",
+                printable(&[letter]),
+                "a letter of a sequence",
+            )
+            .into());
         }
         let (reference, pairs) = Reference::new(reference, options)?;
         Ok(Self {
@@ -151,12 +159,18 @@ impl Cohort {
     fn select(&mut self, in_file: &[Vec<u8>]) -> Result<Selection> {
         let (all, CohortOptions { samples, left_out, .. }) =
             (HashSet::from_iter(in_file.iter().cloned()), &self.options);
-        if let Some(name) = samples.iter().flatten().chain(left_out).find(|&name| !all.contains(name)) {
-            return Err(Error::Lookup(format!(
-                "the calls have no sample named '{}'; bcftools query -l shows them",
-                printable(name)
-            )));
-        }
+        let meant = |name: &Vec<u8>| {
+            let exact = [name.clone(), unescaped(name)].into_iter().find(|own| all.contains(own));
+            let like =
+                || samples_like(name, in_file.iter().map(Vec::as_slice)).into_iter().map(|at| in_file[at].clone());
+            let unknown =
+                || format!("the calls have no sample named '{}'; bcftools query -l shows them", printable(name));
+            let names: Vec<Vec<u8>> = exact.map_or_else(|| like().collect(), |own| vec![own]);
+            if names.is_empty() { Err(Error::Lookup(unknown())) } else { Ok(names) }
+        };
+        let all_meant =
+            |names: &Vec<Vec<u8>>| names.iter().map(meant).collect::<Result<Vec<_>>>().map(|own| own.concat());
+        let (samples, left_out) = (samples.as_ref().map(all_meant).transpose()?, all_meant(left_out)?);
         match &self.known {
             None => {
                 let mut excluded: HashSet<&Vec<u8>> = left_out.iter().collect();
@@ -173,9 +187,7 @@ impl Cohort {
             Some(known) => {
                 if let Some(name) = known.symmetric_difference(&all).min().filter(|_| samples.is_none()) {
                     let name = printable(name);
-                    return Err(Error::Mismatch(format!(
-                        "the sample '{name}' is in only some of the files, which must all have the same"
-                    )));
+                    return Err(Mismatch::SampleInSome { name }.into());
                 }
             }
         }
@@ -359,9 +371,7 @@ impl Cohort {
             let stranger = self.seen.iter().min().filter(|_| !self.seen.iter().any(is_known));
             if let Some(other) = self.seen.get(&other_spelling(name)).or(stranger) {
                 let [name, other] = [name, other].map(printable);
-                return Err(Error::Mismatch(format!(
-                    "the calls have no record on the reference's contig '{name}', but have some on '{other}'"
-                )));
+                return Err(Mismatch::OtherContig { name, other }.into());
             }
         }
         self.options.check_left_out(&self.contigs_left_out())?;

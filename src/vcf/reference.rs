@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::CohortOptions;
 use crate::base::dna::{bases, is_base};
 use crate::base::error::{Error, Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::convert::balance::balance;
 use crate::convert::rearrange::as_given;
 use crate::grammar::Symbol;
@@ -33,7 +34,7 @@ impl Reference {
     pub fn new(slp: Slp, options: &CohortOptions) -> Result<(Self, Pairs)> {
         let slp = balance(as_given(slp)?)?;
         let contigs = slp.records().ok_or_else(Error::no_records)?.clone();
-        let root = slp.start().ok_or_else(|| Error::Mismatch("the reference has no sequence".into()))?;
+        let root = slp.start().ok_or(Mismatch::EmptyReference)?;
         let names = Names::of_all(&contigs);
         let mut reference = Self { contigs, names, region: None, root, masked_root: root, masks: Vec::new() };
         reference.region = options.region.as_deref().map(|label| reference.resolve(label)).transpose()?;

@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::CohortOptions;
 use super::reference::Reference;
 use crate::base::error::{Error, Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::convert::join::SlpJoiner;
 use crate::convert::rearrange::rearranged;
 use crate::grammar::Symbol;
@@ -36,7 +37,7 @@ pub fn in_cohort_order(joined: Slp, reference: &Slp) -> Result<Slp> {
     let (records, contigs) = joined.records().zip(reference.records()).ok_or_else(Error::no_records)?;
     let (names, mut places, mut seen) = (Names::of_all(contigs), Vec::new(), HashSet::new());
     for (index, record) in records.iter().enumerate() {
-        let failure = |cause: &str| Error::Mismatch(format!("the record '{}' {cause}", printable(record.name())));
+        let failure = |why: &'static str| Error::from(Mismatch::NoPartOfCohort { name: printable(record.name()), why });
         let parts = || {
             let (person, copy) = record.sample().split_at(memchr::memrchr(b'#', record.sample())?);
             let contig = record.name().strip_prefix(record.sample())?.strip_prefix(b"#")?;
@@ -65,7 +66,7 @@ pub fn in_cohort_order(joined: Slp, reference: &Slp) -> Result<Slp> {
         Some((*people.get(person)?, copy, contig, index))
     };
     let order: Option<Vec<_>> = places.iter().map(numbered).collect();
-    let mut order = order.ok_or_else(|| Error::Mismatch("the parts do not all have the same samples".into()))?;
+    let mut order = order.ok_or(Mismatch::UnequalParts)?;
     order.sort_unstable();
     drop((people, seen));
     rearranged(joined, order.into_iter().map(|place| place.3))

@@ -124,9 +124,12 @@ fn the_height_stays_logarithmic() {
 #[test]
 fn access_lists_and_attributes_are_kept() {
     let shell = Shell::with_files();
-    if shell.has("setfacl") && shell.has("setfattr") && shell.ok("setfacl -m u:1:r text && echo yes || true") == "yes\n"
+    if shell.has("setfacl")
+        && shell.has("setfattr")
+        && shell
+            .can("setfacl -m u:1:r text && setfattr -n user.a text", "the file system lacks access lists or attributes")
     {
-        shell.ok("chmod 600 t.lz; setfacl -m u:1:rw t.lz; setfattr -n user.origin -v lab t.lz || true
+        shell.ok("chmod 600 t.lz; setfacl -m u:1:rw t.lz; setfattr -n user.origin -v lab t.lz
             show() { getfacl -n \"$1\"; getfattr -d \"$1\"; }
             show t.lz > before; slp2lz g.slp -o t.lz; show t.lz | cmp - before
             mkdir shared; cp g.slp shared; chmod 640 shared/g.slp; setfacl -d -m u:1:rw shared

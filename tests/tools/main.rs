@@ -22,6 +22,7 @@ mod plot;
 mod replacing;
 mod samples;
 mod shell;
+mod toolkit;
 mod types;
 mod variants;
 mod versions;

@@ -96,7 +96,7 @@ fn the_commands_of_the_manual_run() {
             }
         }
         lines += script.lines().count();
-        shell.ok(&format!("cp -R \"$ROOT\"/{{sample,sample-cohort,scripts,README.md}} .\n{script}"));
+        shell.ok(&format!("cp -R \"$ROOT\"/{{sample,sample-cohort,sample-virus,scripts,README.md}} .\n{script}"));
     }
     assert!(lines > 20 && excused == NOT_RUN.len(), "the manual's commands were not found");
 }

@@ -154,12 +154,17 @@ impl Shell {
 
     /// Whether a program of another project is installed. Under CI it must be.
     pub fn has(&self, program: &str) -> bool {
-        let found = self.command(&format!("command -v {program}")).output().unwrap().status.success();
-        assert!(found || env::var_os("SLPKIT_TEST_ALL").is_none(), "{program} is not installed");
-        if !found {
-            say(&format!("skipped: {program} is not installed"));
+        self.can(&format!("command -v {program}"), &format!("{program} is not installed"))
+    }
+
+    /// Whether a script succeeds, as under CI it must. If not, this says why a test is skipped.
+    pub fn can(&self, script: &str, why_not: &str) -> bool {
+        let works = self.command(script).output().unwrap().status.success();
+        assert!(works || env::var_os("SLPKIT_TEST_ALL").is_none(), "{why_not}");
+        if !works {
+            say(&format!("skipped: {why_not}"));
         }
-        found
+        works
     }
 }
 

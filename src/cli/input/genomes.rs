@@ -8,7 +8,6 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 
 use crate::base::error::printable;
-use crate::cli::messages::remedies::remedy_for;
 use crate::cli::{Listed, Tool, Usage, shown};
 use crate::fasta::{Filter, GenomeFile, Leftover, find_genomes, genomes_left_out};
 use crate::unpack::folders::{bytes_of, files_under};
@@ -43,9 +42,7 @@ impl<'a> Genomes<'a> {
     }
 
     fn under(&self, folders: &[&Path]) -> Result<Vec<GenomeFile>> {
-        let warn = |path: &[u8], cause: &str| {
-            self.tool.warn(format_args!("{}: left out: {cause}{}", printable(path), remedy_for(cause)))
-        };
+        let warn = |path: &[u8], cause: &str| self.tool.warn(format_args!("{}: left out: {cause}", printable(path)));
         let files = find_genomes(folders, &self.filter, warn)?;
         for (number, folder) in folders.iter().enumerate() {
             ensure!(

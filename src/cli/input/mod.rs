@@ -17,6 +17,7 @@ use memmap2::{Advice, Mmap, UncheckedAdvice};
 
 use super::output::claim::open_input;
 use super::{Usage, say, shown};
+use crate::base::mismatch::{Foreign, Mismatch};
 
 /// Mapped pages are given back in steps of this size, so that they do not count as our memory.
 const RELEASE_STEP: usize = 1 << 21;
@@ -74,7 +75,7 @@ impl Read for Input {
         };
         // What a file loses of its last page reads as zeros, with no signal.
         if at_end && self.len.is_some_and(|len| self.file.metadata().is_ok_and(|now| now.len() < len)) {
-            return Err(crate::Error::Mismatch("the file shrank while it was being read".into()).into());
+            return Err(crate::Error::from(Mismatch::Shrank).into());
         }
         Ok(len)
     }
@@ -147,6 +148,11 @@ impl InputArg {
         open_input(self.path(), || self.open())
             .map_err(Into::into)
             .and_then(|file| read(Input::new(file)))
+            // An AGC archive has no mark at its start.
+            .map_err(|error| match self.path().and_then(Path::extension).is_some_and(|suffix| suffix == "agc") {
+                true => Mismatch::Foreign(Foreign::Agc).into(),
+                false => error,
+            })
             .with_context(|| self.name())
     }
 }

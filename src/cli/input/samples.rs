@@ -30,11 +30,11 @@ impl From<PerArg> for Per {
 #[expect(missing_docs)]
 #[derive(Args)]
 pub struct SampleArgs {
-    /// Take only this sample, or else the record of this name; may be given more than once
+    /// Take only this sample or record, or those that a pattern such as 'HG*' matches; may be given more than once
     #[arg(long, value_name = "NAME")]
     sample: Vec<OsString>,
     /// Take only the samples or records that FILE names, one a line
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, alias = "samples-file", value_name = "FILE")]
     sample_file: Vec<PathBuf>,
     /// What counts as one sample; needed if the records of one file look like separate genomes [default: sample]
     #[arg(long, value_name = "WHAT")]

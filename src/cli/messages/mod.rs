@@ -1,4 +1,3 @@
 //! What the tools say on standard error, beyond the library's errors.
 
-pub(super) mod remedies;
 pub(super) mod warnings;

@@ -3,6 +3,7 @@
 pub(super) mod allocator;
 pub(super) mod cpu_time;
 pub(super) mod fatal;
+mod memory;
 pub(super) mod watcher;
 
 /// Asks for more room in the pipes at standard input and output. With the default 64 KB, the processes at their

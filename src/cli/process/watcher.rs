@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::cpu_time::CpuTimes;
 use super::fatal::tool_name;
+use super::memory::{self, Peak};
 use crate::base::progress::{Watcher, watch_progress};
 use crate::cli::say;
 
@@ -23,8 +24,8 @@ struct Terminal {
     /// When bars may first be drawn, if ever.
     draws_from: Option<Instant>,
     bar: Mutex<Option<ProgressBar>>,
-    /// The phases that have begun, each with the processor time before it.
-    running: Mutex<Vec<(&'static str, CpuTimes)>>,
+    /// Under `-v`, the phases that have begun, each with the processor time before it and its peak of memory.
+    running: Mutex<Vec<(&'static str, CpuTimes, Peak)>>,
 }
 
 static TERMINAL: OnceLock<Terminal> = OnceLock::new();
@@ -35,7 +36,7 @@ pub(in crate::cli) fn erase() -> &'static str {
 }
 
 impl Terminal {
-    fn running(&self) -> MutexGuard<'_, Vec<(&'static str, CpuTimes)>> {
+    fn running(&self) -> MutexGuard<'_, Vec<(&'static str, CpuTimes, Peak)>> {
         self.running.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -46,7 +47,7 @@ impl Terminal {
 
 impl Watcher for Terminal {
     fn start(&self, phase: &'static str, total: u64) {
-        self.running().push((phase, CpuTimes::now()));
+        self.running().extend(self.verbose.then(|| (phase, CpuTimes::now(), Peak::from_now())));
         let template = if total == 0 { "{msg} {decimal_bytes}" } else { "{msg} [{bar:24}] {percent:>3}%" };
         if let (Some(_), Ok(style)) = (self.draws_from, ProgressStyle::with_template(template)) {
             let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden());
@@ -66,14 +67,18 @@ impl Watcher for Terminal {
 
     fn finish(&self, phase: &'static str, wall: Duration, sizes: &str) {
         let mut running = self.running();
-        let began = running.iter().rposition(|&(name, _)| name == phase);
-        let before = began.map_or_else(CpuTimes::now, |at| running.remove(at).1);
+        let began = running.iter().rposition(|own| own.0 == phase).map(|at| running.remove(at));
         drop(running);
         // Phases may overlap, and only the latest has a bar.
         self.bar().take_if(|bar| bar.message().ends_with(phase)).inspect(|bar| bar.finish_and_clear());
-        if self.verbose {
+        if let Some((_, before, peak)) = began {
             let comma = if sizes.is_empty() { "" } else { ", " };
-            say(format_args!("{phase}: {:.3} s, {}{comma}{sizes}", wall.as_secs_f64(), before.since()));
+            say(format_args!(
+                "{phase}: {:.3} s, {}, peak {} MB{comma}{sizes}",
+                wall.as_secs_f64(),
+                before.since(),
+                peak.bytes().div_ceil(1_000_000)
+            ));
         }
     }
 }
@@ -87,5 +92,8 @@ pub(in crate::cli) fn install(quiet: bool, verbose: bool) {
         bar: Mutex::default(),
         running: Mutex::default(),
     };
+    if verbose {
+        memory::watch();
+    }
     watch_progress(TERMINAL.get_or_init(|| terminal));
 }

@@ -119,10 +119,12 @@ impl<'a> HitTables<'a> {
         buffered(out, |out| {
             for hit in matches.hits() {
                 let name = &self.queries[hit.pattern];
-                match hit.record {
-                    Some(_) => self.write_bed(&mut labels, &hit.locus(), hit.pattern, hit.mismatches, out),
-                    None if with_edits => write!(out, "{}\t{name}\t{}\t{}", hit.start, hit.end, hit.mismatches),
-                    None => write!(out, "{}\t{name}", hit.start),
+                match hit.locus.record {
+                    Some(_) => self.write_bed(&mut labels, &hit.locus, hit.pattern, hit.mismatches, out),
+                    None if with_edits => {
+                        write!(out, "{}\t{name}\t{}\t{}", hit.locus.start, hit.locus.end, hit.mismatches)
+                    }
+                    None => write!(out, "{}\t{name}", hit.locus.start),
                 }?;
                 if with_letters {
                     write!(out, "\t{}", text_field(&hit.letters(self.slp)?))?;

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use crate::base::error::printable;
+use crate::records::names::chosen;
 use crate::{AnyFile, Error, Measures, Record, Records, Result};
 
 enum Value {
@@ -39,14 +40,7 @@ fn write_object(out: &mut impl Write, fields: &Fields) -> io::Result<()> {
         write!(out, "{}\"{key}\": ", if index == 0 { "{" } else { ", " })?;
         match value {
             Number(_) | Ratio(_) => write!(out, "{}", field(value))?,
-            Text(text) => {
-                let escape = |letter: char| match letter {
-                    '"' | '\\' => format!("\\{letter}"),
-                    _ if letter.is_control() => format!("\\u{:04x}", u32::from(letter)),
-                    _ => letter.into(),
-                };
-                write!(out, "\"{}\"", text.chars().map(escape).collect::<String>())?;
-            }
+            Text(text) => serde_json::to_writer(&mut *out, text)?,
         }
     }
     write!(out, "}}")
@@ -126,7 +120,7 @@ pub fn records_of(records: Option<&Records>) -> Result<&Records> {
 
 /// The records of `samples`, or all if none is given. Fails if a sample is not there.
 pub fn select<'a>(records: &'a Records, samples: &[&[u8]]) -> Result<impl Iterator<Item = Record<'a>> + use<'a>> {
-    let indices = if samples.is_empty() { (0..records.len()).collect() } else { records.select(samples)? };
+    let indices = if samples.is_empty() { (0..records.len()).collect() } else { chosen(records, samples)? };
     Ok(indices.into_iter().map(|index| records.at(index)))
 }
 

@@ -1,11 +1,23 @@
 //! From the BWT of a tier's letters, which are its maximal runs, to that of its symbols.
 //!
-//! Take the runs of one symbol that all fall, or all rise. The suffixes with j copies of it left
-//! come together, in the order of what follows their runs. Those of longer runs have the symbol
-//! itself before them; those of runs of exactly j are the rows above that start with that letter.
-//!
-//! Only the distinct lengths matter. Dividing those in two, again and again, takes O(m log k) time
+//! **Idea.** A run *falls* if the symbol after it is smaller, and else it *rises*. A *family* is the runs of one symbol
+//! that all fall, or all rise. Its suffixes with j copies of the symbol left come together, in the order of what follows
+//! their runs: for rising j if they fall, and for falling j if they rise. Those of longer runs have the symbol itself
+//! before them. Those of runs of exactly j are the rows above that start with that letter, and keep what they have
+//! before them there. So only the distinct lengths matter. Dividing those in two, again and again, takes O(m log k) time
 //! for m runs of the BWT above and k lengths.
+//!
+//! **Invariant.** Rows are written in their final order. The list that goes with some lengths has the rows above that
+//! follow a run of one of them or a longer one, in order. A longer one is marked [`LONGER`].
+//!
+//! **Example.** `bbacbc$` has the letters `bb a c b c $`. The run `bb` falls to `a`, so the suffixes of its family are:
+//!
+//! | Copies left | Suffix | Before it | Comes from |
+//! |---|---|---|---|
+//! | 1 | `bacbc$` | `b` | the row above that follows `bb`, marked as longer |
+//! | 2 | `bbacbc$` | `$` | the row above that starts with the letter `bb` |
+//!
+//! The other `b` rises to `c`, so its suffix `bc$` belongs to the next family, and comes after both.
 
 use super::letters::RunAlphabet;
 use super::rows::{RowCursor, Sink, Tallies};

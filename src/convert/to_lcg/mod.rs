@@ -24,39 +24,27 @@ use crate::slp::Slp;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LcgAlgorithm {
-    /// The faster of the two.
-    #[default]
-    Auto,
     /// Theorem 3: the text streams through the levels. O(n) time.
     Stream,
-    /// Repeats are spliced in from the rules already built. O(g log^2 n) time.
+    /// Repeats are spliced in from the rules already built. O(g log^2 n) time, and never slower than `Stream`.
+    #[default]
     Compressed,
 }
 
 impl LcgAlgorithm {
-    /// The algorithm that runs on `slp`: this one, unless it is `Auto`.
-    pub fn resolve(self, _slp: &Slp) -> Self {
-        match self {
-            // Splicing reads what does not repeat at the pace of streaming, so it is never the slower.
-            Self::Auto => Self::Compressed,
-            chosen => chosen,
-        }
-    }
-
     /// A rough guess at the seconds that this takes on `slp`, good to a factor of ten.
     pub fn estimated_seconds(self, slp: &Slp) -> f64 {
-        match self.resolve(slp) {
+        match self {
             Self::Stream => 5e-8 * slp.text_len() as f64,
             _ => 1e-6 * slp.weight() as f64,
         }
     }
 }
 
-/// Writes `auto`, `stream` or `compressed`.
+/// Writes `stream` or `compressed`.
 impl std::fmt::Display for LcgAlgorithm {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(match self {
-            Self::Auto => "auto",
             Self::Stream => "stream",
             Self::Compressed => "compressed",
         })
@@ -145,7 +133,7 @@ pub fn slp_to_lcg(slp: &Slp, options: &LcgOptions) -> Result<Lcg> {
     if slp.start().is_none() {
         return Ok(Lcg::built(Blocks::new(levels(0)), None, slp.about.clone()));
     }
-    let algorithm = options.algorithm.resolve(slp);
+    let algorithm = options.algorithm;
     let slp = &*super::balance::balanced(slp)?;
     for attempt in 0..attempts {
         let built = match algorithm {

@@ -11,6 +11,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use super::check_size;
 use super::machine::{Machine, Store, Token};
 use crate::base::error::{Error, Result};
+use crate::base::interrupt::heeding;
 use crate::base::limits;
 use crate::base::progress::Phase;
 use crate::base::table::InternTable;
@@ -116,7 +117,7 @@ pub(super) fn build(slp: &Slp, levels: Levels, max_size: u64, tuning: &Tuning) -
         let spawn = |top: Level| {
             let (sender, receiver) = (top < MAX_LEVEL).then(|| bounded(BATCHES_IN_FLIGHT)).unzip();
             let input = std::mem::replace(&mut input, receiver);
-            thread::Builder::new().spawn_scoped(scope, move || run_stage(top, input, sender))
+            thread::Builder::new().spawn_scoped(scope, heeding(move || run_stage(top, input, sender)))
         };
         let workers: Vec<_> = stage_tops(levels.variant, rayon::current_num_threads()).into_iter().map(spawn).collect();
         workers

@@ -67,7 +67,7 @@ fn parse_indexed<R: Rules>(
     starts.sort_unstable();
     let new_parser = || DnaParser {
         text: &index.text,
-        searcher: Searcher::new(&index),
+        searcher: Searcher::new(&index, budget),
         long: swept.map(|(rules, root, copies)| LongPhrases::new(rules, root, copies, tuning)),
         goal,
         budget: (budget, &spent),

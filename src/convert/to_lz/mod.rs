@@ -32,9 +32,6 @@ use crate::slp::Slp;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LzAlgorithm {
-    /// The default. Today this is always `Copies`.
-    #[default]
-    Auto,
     /// Theorem 1: tries every splitting point of every phrase. O(n log^2 n) time, O(g) space.
     Scan,
     /// Theorem 2: fully compressed pattern matching. O(g z log^2 n) time, O(g) space.
@@ -43,6 +40,7 @@ pub enum LzAlgorithm {
     Lcg,
     /// Works as [`lcg_to_lz`] on the SLP itself. If the SLP parses equal stretches so
     /// differently that comparing them is slow, it goes on as `Lcg`.
+    #[default]
     Copies,
     /// Theorem 4: queries of a grid over an LCG, which is built if need be. O(G log G log n + z log^4 n) time.
     /// The others turn to it when they pass their budget, so it gives them their bound.
@@ -50,29 +48,23 @@ pub enum LzAlgorithm {
 }
 
 impl LzAlgorithm {
-    /// The algorithm that runs on `slp`: this one, unless it is `Auto`.
-    pub fn resolve(self, _slp: &Slp) -> Self {
-        if self == Self::Auto { Self::Copies } else { self }
-    }
-
     /// A rough guess at the seconds that this takes on `slp`, good to a factor of ten.
     pub fn estimated_seconds(self, slp: &Slp) -> f64 {
         let (rules, len) = (slp.weight() as f64, slp.text_len() as f64);
         match self {
-            Self::Auto | Self::Copies => 1e-4 + 1.2e-6 * rules,
+            Self::Copies => 1e-4 + 1.2e-6 * rules,
             Self::Scan => 5e-5 + 2e-5 * rules + 5e-9 * len,
             Self::Fcpm => 5e-5 + 2e-8 * rules * rules * (len + 2.0).log2(),
-            Self::Grid => 1e-4 + 1e-4 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
-            Self::Lcg => 1e-4 + 1.2e-6 * rules + LcgAlgorithm::Auto.estimated_seconds(slp),
+            Self::Grid => 1e-4 + 1e-4 * rules + LcgAlgorithm::default().estimated_seconds(slp),
+            Self::Lcg => 1e-4 + 1.2e-6 * rules + LcgAlgorithm::default().estimated_seconds(slp),
         }
     }
 }
 
-/// Writes `auto`, `scan`, `fcpm`, `lcg`, `copies` or `grid`.
+/// Writes `scan`, `fcpm`, `lcg`, `copies` or `grid`.
 impl fmt::Display for LzAlgorithm {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::Auto => "auto",
             Self::Scan => "scan",
             Self::Fcpm => "fcpm",
             Self::Lcg => "lcg",

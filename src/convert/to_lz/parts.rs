@@ -128,7 +128,7 @@ pub(super) fn parse_in_parts<P: Parser + Send>(
     let (mut tasks, mut guesses, threads) = (&tasks[..], Vec::new(), rayon::current_num_threads());
     while !(tasks.is_empty() && guesses.is_empty()) {
         // Rounds shrink, since nothing runs beside the taking of the last.
-        let len = if P::LANES == 1 { tasks.len() } else { (tasks.len() / 2).clamp(2 * threads, 32 * threads) };
+        let len = if P::LANES == 1 { tasks.len() } else { (tasks.len() / 2).clamp(2 * threads, 12 * threads) };
         let round = tasks.split_off(..len.min(tasks.len())).expect("there are so many").par_iter().with_max_len(1);
         let (stitched, next) = rayon::join(
             || guesses.into_iter().flatten().try_for_each(|guess| stitcher.add(guess)),

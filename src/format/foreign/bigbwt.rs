@@ -4,8 +4,9 @@ use std::io::{self, BufWriter, Read, Write};
 
 use byteorder::{LittleEndian, WriteBytesExt};
 
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::limits;
+use crate::base::mismatch::Mismatch;
 use crate::bwt::{Bwt, Transform};
 
 const WIDTH: usize = 5;
@@ -14,9 +15,9 @@ const WIDTH: usize = 5;
 /// each row. Fails, before writing, unless this is the transform of one text with no zero byte.
 pub fn write_bigbwt(bwt: &Bwt, outs: [impl Write; 3]) -> Result<()> {
     if bwt.transform() != Transform::Text {
-        return Err(Error::Mismatch("bigbwt holds the transform of one text".into()));
+        return Err(Mismatch::BigbwtNeedsText.into());
     } else if bwt.runs().any(|run| run.symbol == Some(0)) {
-        return Err(Error::Mismatch("bigbwt cannot hold a text with a zero byte, which is its sentinel".into()));
+        return Err(Mismatch::ZeroByte.into());
     }
     limits::check("for bigbwt, the text's length", bwt.text_len(), (1 << (8 * WIDTH)) - 1)?;
     let ([mut symbols, mut starts, mut ends], mut row) = (outs.map(|out| BufWriter::with_capacity(1 << 16, out)), 0);

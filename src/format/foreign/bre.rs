@@ -5,6 +5,7 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use byteorder::{LittleEndian as Le, ReadBytesExt, WriteBytesExt};
 
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::base::unicode::peek;
 use crate::bwt::{Bwt, DNA, Transform};
 use crate::format::container::has_magic;
@@ -18,7 +19,7 @@ const MOST_PIECE: u64 = u16::MAX as u64;
 /// Writes a DNA transform as ropebwt3 does. Fails for [`Transform::Text`].
 pub fn write_bre(bwt: &Bwt, out: impl Write) -> Result<()> {
     if bwt.transform() == Transform::Text {
-        return Err(Error::Mismatch("bre holds only transforms of DNA strings".into()));
+        return Err(Mismatch::BreNeedsDna.into());
     }
     let (mut out, mut pieces) = (BufWriter::with_capacity(1 << 16, out), 0);
     out.write_all(&[*MAGIC, WIDTHS].concat())?;
@@ -41,7 +42,7 @@ pub fn read_bre(input: impl Read) -> Result<Vec<(Option<u8>, u64)>> {
     if has_magic(&start) {
         return Err(super::lines::already_ours());
     } else if !start.starts_with(MAGIC) {
-        return Err(Error::Mismatch("not in the bre format; ropebwt3 build -e writes that".into()));
+        return Err(Mismatch::NotBre.into());
     }
     decode(BufReader::new(input)).map_err(|error| match error {
         Error::Io(error) if error.kind() == io::ErrorKind::UnexpectedEof => Error::Truncated,

@@ -6,7 +6,7 @@ use std::io::{BufWriter, Write};
 use super::rules::Written;
 use crate::base::error::Result;
 use crate::base::limits::{self, MAX_DOT_RULES};
-use crate::grammar::{BYTES, Body, Symbol};
+use crate::grammar::{BYTES, Rule, Symbol};
 use crate::records::text::Grammar;
 
 /// Writes a grammar as a Graphviz graph: a node for each symbol, with its children in order.
@@ -22,7 +22,7 @@ pub fn write_dot(grammar: &impl Grammar, out: impl Write) -> Result<()> {
         let (body, node) = (grammar.body(symbol), symbol.index());
         writeln!(out, "  n{node} [label=\"{}\\n{} bytes\"];", Written(symbol), grammar.len_of(symbol))?;
         for (place, &child) in body.children().iter().enumerate() {
-            let label = if let Body::Run(_, times) = body { format!("^{times}") } else { (place + 1).to_string() };
+            let label = if let Rule::Run(_, times) = body { format!("^{times}") } else { (place + 1).to_string() };
             writeln!(out, "  n{node} -> n{} [label=\"{label}\"];", child.index())?;
             used.insert(child);
         }

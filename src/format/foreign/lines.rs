@@ -3,11 +3,12 @@
 use std::io::Read;
 
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::base::unicode::{lines, without_bom};
 use crate::format::container::has_magic;
 
 pub(super) fn already_ours() -> Error {
-    Error::Mismatch("this is already an slpkit file; it needs no import".into())
+    Mismatch::AlreadyOurs.into()
 }
 
 /// Passes each line that is not blank to `visit`, trimmed, and puts the

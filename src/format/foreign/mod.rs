@@ -35,9 +35,10 @@ pub use dot::write_dot;
 pub use pairs::{PairWidth, write_pairs};
 pub use repair::{RepairLayout, write_repair};
 pub use rules::{read_rules, write_rules};
-pub use tsv::{read_tsv, write_bwt_tsv, write_lex_tsv, write_tsv};
+pub use tsv::{read_lex_tsv, read_tsv, write_bwt_tsv, write_lex_tsv, write_tsv};
 
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::lz::Phrase;
 use crate::slp::Slp;
 
@@ -49,17 +50,16 @@ fn read_all(mut input: impl Read) -> Result<Vec<u8>> {
 }
 
 /// Says that a file is not in the layout `asked`, and names one that `fits`.
-fn wrong_layout(asked: &str, cause: Error, fits: Option<&str>) -> Error {
+fn wrong_layout(asked: &'static str, cause: Error, fits: Option<&'static str>) -> Error {
     let cause = match cause {
         Error::Invalid(cause) => cause,
         other => other.to_string(),
     };
-    let remedy = fits.map_or_else(String::new, |layout| format!("; it fits {layout}"));
-    Error::Mismatch(format!("not in the {asked} layout: {cause}{remedy}"))
+    Mismatch::Layout { asked, why: cause, fits }.into()
 }
 
 /// Like [`wrong_layout`], for the layouts that take one file.
-fn wrong_single_layout(asked: &str, cause: Error, bytes: &[u8]) -> Error {
+fn wrong_single_layout(asked: &'static str, cause: Error, bytes: &[u8]) -> Error {
     if super::container::has_magic(bytes) {
         return lines::already_ours();
     }

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::lines::{for_each_line, number, quoted};
 use crate::base::error::{Error, Result};
-use crate::grammar::{Body, Symbol};
+use crate::grammar::{Rule, Symbol};
 use crate::records::text::Grammar;
 use crate::slp::{Joiner, Pairs, Slp};
 
@@ -148,7 +148,7 @@ pub fn write_rules(grammar: &impl Grammar, out: impl Write) -> Result<()> {
         write!(out, "{} ->", Written(symbol))?;
         let body = grammar.body(symbol);
         body.children().iter().try_for_each(|&child| write!(out, " {}", Written(child)))?;
-        if let Body::Run(_, times) = body {
+        if let Rule::Run(_, times) = body {
             write!(out, "^{times}")?;
         }
         writeln!(out)?;

@@ -22,6 +22,17 @@ pub fn read_tsv(input: impl Read) -> Result<Vec<Phrase>> {
     Ok(phrases)
 }
 
+/// Reads what [`write_lex_tsv`] writes, in the same forms.
+pub fn read_lex_tsv(input: impl Read) -> Result<Vec<(u64, u64)>> {
+    let mut phrases = Vec::new();
+    for_each_line(input, |line| {
+        let [source, len] = columns(line, "source<TAB>length")?;
+        phrases.push((number(source)?, number(len)?));
+        Ok(())
+    })?;
+    Ok(phrases)
+}
+
 /// Writes lines of `source<TAB>length`, with no header. A literal is `byte<TAB>0`.
 pub fn write_tsv(parse: &Parse, out: impl Write) -> Result<()> {
     write_pairs(parse.phrases().map(Phrase::to_pair), out)

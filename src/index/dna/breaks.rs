@@ -60,15 +60,15 @@ impl Breaks {
             })
         });
         let mut ranks = vec![0; if order.is_empty() { 0 } else { text.pieces.len() }];
-        order.into_iter().zip(0..).for_each(|((_, number), rank)| ranks[number as usize] = rank);
-        let mut members = Vec::new();
+        let (order, mut members): (Vec<u32>, _) = (order.into_iter().map(|own| own.1).collect(), Vec::new());
+        order.iter().zip(0..).for_each(|(&number, rank)| ranks[number as usize] = rank);
+        // While they are sorted, members have their ranks in place of their pieces.
         for (number, piece) in text.pieces.iter().enumerate().filter(|(_, piece)| piece.has_break) {
             let letters = (0..=MOST_GROUPED.min(piece.end - piece.start)).step_by(GROUP_STEP as usize);
-            members.extend(letters.map(|letters| member(text, number, letters)));
+            members.extend(letters.map(|letters| Member { piece: ranks[number], ..member(text, number, letters) }));
         }
-        members.par_sort_unstable_by(|a, b| {
-            a.group.cmp(&b.group).then_with(|| ranks[a.piece as usize].cmp(&ranks[b.piece as usize]))
-        });
+        members.par_sort_unstable_by_key(|own| u128::from(own.group) << 32 | u128::from(own.piece));
+        members.par_iter_mut().for_each(|own| own.piece = order[own.piece as usize]);
         Self { members, ranks }
     }
 
@@ -77,13 +77,13 @@ impl Breaks {
     }
 
     /// The longest and leftmost earlier match at an offset that runs across the break after its piece, for up to `most`
-    /// bytes past that. Gives its start and those bytes, and adds its steps to `work`.
+    /// bytes past that. Gives its start and those bytes, and adds its steps to `work`. Past `most_work` it gives up.
     pub fn across(
         &self,
         text: &DnaText,
         (number, offset): (usize, u32),
         most: u32,
-        work: &mut u64,
+        (work, most_work): (&mut u64, u64),
     ) -> Option<(u32, u32)> {
         let len = text.pieces[number].end - offset;
         let grouped = MOST_GROUPED.min(len / GROUP_STEP * GROUP_STEP);
@@ -105,7 +105,7 @@ impl Breaks {
                     best = (shared, !(piece.end - len));
                 }
             }
-            shared >= best.0.min(SORTED)
+            shared >= best.0.min(SORTED) && *work <= most_work
         };
         self.members[..place].iter().rev().find(|other| !goes_on(other));
         self.members[place + 1..].iter().find(|other| !goes_on(other));

@@ -5,7 +5,7 @@
 //!
 //! | The match | Is found in |
 //! |---|---|
-//! | has k + 2 letters or more | `buckets`, which hold every fourth offset |
+//! | has k + 3 letters or more | `buckets`, which hold every fourth offset |
 //! | is shorter, or is a run of another letter than A, C, G and T | `firsts` |
 //! | runs across a change of case, or into another letter | `breaks` |
 //!

@@ -3,7 +3,7 @@
 //! **Idea.** A match of k + 3 letters has a sampled offset among its first four, so it is in one of four buckets: those
 //! of the phrase's first four offsets. Each is one *look*. Its keys give the lengths without the text, and its first
 //! best entry is the leftmost. The text is compared only where a whole key agrees. All offsets take each step together,
-//! so that their cache misses overlap.
+//! so that their cache misses overlap. A shorter match takes one look, or none.
 //!
 //! **Invariant.** After each step, an answer is a true match. It gives way only to one that is longer, or as long and
 //! further left.
@@ -14,6 +14,7 @@
 use super::DnaIndex;
 use super::buckets::{SPLIT_LETTERS, Slot, key_start, number_of, prefetch_list};
 use super::entries::{BEFORE, Entry, KEY_LETTERS, Probe, STEP, key_at};
+use super::firsts::Way;
 use super::text::{Class, WORD_LETTERS};
 use crate::base::tuning::Path;
 use crate::base::word::{prefetch, with_best_instructions};
@@ -48,6 +49,8 @@ struct Question {
     room: u32,
     piece: u32,
     class: Class,
+    /// Whether its first k + 3 letters have a match.
+    is_long: bool,
     best: Match,
 }
 
@@ -57,6 +60,8 @@ struct Look {
     question: u32,
     /// The letters of the phrase before the sampled offset.
     before: u32,
+    /// The most letters that it may match.
+    room: u32,
     bucket: u32,
     /// The letters past the bucket's that it has gone down by, and the last split on the way.
     depth: u32,
@@ -86,24 +91,29 @@ pub(crate) struct Searcher<'a> {
     found: Vec<Found<'a>>,
     /// Questions, each with a source that agrees as far as the keys go.
     candidates: Vec<(u32, u32)>,
-    /// The steps that have no bound, in about nanoseconds.
+    /// The steps that have no bound, in about nanoseconds. Once they are past `most_work`, answers may be too short.
     pub work: u64,
+    most_work: u64,
 }
 
 impl<'a> Searcher<'a> {
-    pub fn new(index: &'a DnaIndex) -> Self {
+    pub fn new(index: &'a DnaIndex, most_work: u64) -> Self {
         let (questions, looks, descending, found, candidates) = Default::default();
-        Self { index, questions, looks, descending, found, candidates, work: 0 }
+        Self { index, questions, looks, descending, found, candidates, work: 0, most_work }
     }
 
     /// The best match at each offset, of at most so many letters.
     pub fn longest(&mut self, asked: impl Iterator<Item = (u32, u32)>) -> impl Iterator<Item = Match> {
-        let text = &self.index.text;
+        let DnaIndex { text, buckets, firsts, .. } = self.index;
         self.questions.clear();
         self.questions.extend(asked.map(|(offset, most)| {
             let piece = text.piece_at(offset);
             let (room, class) = (most.min(text.pieces[piece].end - offset), text.pieces[piece].class);
-            Question { offset, most, room, piece: piece as u32, class, best: Match::default() }
+            let is_long = room >= buckets.k + BEFORE && firsts.is_old(offset);
+            if !is_long && class.is_dna() {
+                firsts.prefetch(number_of(text, class, offset, buckets.k + 2));
+            }
+            Question { offset, most, room, piece: piece as u32, class, is_long, best: Match::default() }
         }));
         self.answer();
         self.questions.iter().map(|question| question.best)
@@ -125,13 +135,25 @@ impl<'a> Searcher<'a> {
 
     #[inline(always)]
     fn open(&mut self) {
-        let DnaIndex { text, buckets, .. } = self.index;
+        let (DnaIndex { text, buckets, firsts, .. }, k) = (self.index, self.index.buckets.k);
         self.looks.clear();
-        for (question, number) in self.questions.iter().zip(0..).filter(|(question, _)| question.class.is_dna()) {
-            for before in 0..STEP.min((question.room + 1).saturating_sub(buckets.k)) {
-                let bucket = number_of(text, question.class, question.offset + before, buckets.k);
+        for (&Question { offset, room, class, is_long, .. }, question) in self.questions.iter().zip(0..) {
+            if is_long {
+                for before in 0..STEP {
+                    let bucket = number_of(text, class, offset + before, k);
+                    prefetch(&buckets.slots, bucket);
+                    self.looks.push(Look { question, before, room, bucket: bucket as u32, ..Look::default() });
+                }
+            } else if class.is_dna()
+                && room >= k + 2
+                && let number = number_of(text, class, offset, k + 2)
+                && firsts.of(k + 1, number / 4) < offset
+                && let Some(Way { before, next }) = firsts.way(number)
+            {
+                let bucket = number_of(text, class, offset + before, k);
+                let (bucket, room) = if before == BEFORE { (bucket & !3 | next, k + 3) } else { (bucket, k + 2) };
                 prefetch(&buckets.slots, bucket);
-                self.looks.push(Look { question: number, before, bucket: bucket as u32, ..Look::default() });
+                self.looks.push(Look { question, before, room, bucket: bucket as u32, ..Look::default() });
             }
         }
     }
@@ -155,7 +177,7 @@ impl<'a> Searcher<'a> {
             let split = &buckets.splits_of(look.bucket as usize).all[split as usize];
             prefetch(&split.children, look.child as usize);
             prefetch(std::slice::from_ref(&split.firsts), 0);
-            used + SPLIT_LETTERS <= question.room
+            used + SPLIT_LETTERS <= look.room
         };
         self.descending.clear();
         for (look, number) in self.looks.iter_mut().zip(0..) {
@@ -181,7 +203,7 @@ impl<'a> Searcher<'a> {
         let DnaIndex { text, buckets, .. } = self.index;
         let question = &mut self.questions[look.question as usize];
         let (offset, skipped) = (question.offset + look.before, buckets.k + key_start(look.depth));
-        let probe = Probe::new(key_at(text, offset, skipped, question.room - look.before), offset, look.before);
+        let probe = Probe::new(key_at(text, offset, skipped, look.room - look.before), offset, look.before);
         self.work += u64::from(list.1 / 64);
         let Some(letters) = probe.most_shared(list.0, list.1) else { return false };
         let len = look.before + skipped + letters;
@@ -196,14 +218,16 @@ impl<'a> Searcher<'a> {
     /// as long as those could be good enough.
     #[inline(always)]
     fn scan(&mut self) {
-        let DnaIndex { text, buckets, firsts, .. } = self.index;
+        let buckets = &self.index.buckets;
         let mut looks = std::mem::take(&mut self.looks);
         self.found.clear();
         let mut climbing = 0;
         for number in 0..looks.len() {
             let mut look = looks[number];
             if look.slot.split().is_none() {
-                if self.try_list(&look, (&buckets.entries[look.slot.start as usize..], look.slot.len)) || look.depth == 0 {
+                if self.try_list(&look, (&buckets.entries[look.slot.start as usize..], look.slot.len))
+                    || look.depth == 0
+                {
                     continue;
                 }
                 look.depth -= SPLIT_LETTERS;
@@ -221,7 +245,10 @@ impl<'a> Searcher<'a> {
         };
         while !looks.is_empty() {
             looks.retain(|look| may_win(look, &self.questions));
-            looks.iter().map(split_of).for_each(|(split, all)| prefetch_list(all, split.firsts.start, split.firsts.len));
+            looks
+                .iter()
+                .map(split_of)
+                .for_each(|(split, all)| prefetch_list(all, split.firsts.start, split.firsts.len));
             for number in (0..looks.len()).rev() {
                 Path::FirstsOfSplit.note();
                 let (look, (split, all)) = (looks[number], split_of(&looks[number]));
@@ -234,15 +261,6 @@ impl<'a> Searcher<'a> {
             }
         }
         self.looks = looks;
-        for &Question { class, offset, room, best, .. } in &self.questions {
-            if best.len() < buckets.k + BEFORE && room > buckets.k && class.is_dna() {
-                firsts.prefetch(buckets.k + 1, number_of(text, class, offset, buckets.k + 1));
-                let last = number_of(text, class, offset + BEFORE, buckets.k - 1);
-                for slot in buckets.slots[4 * last..][..4].iter().filter(|slot| slot.split().is_none()) {
-                    prefetch_list(&buckets.entries, slot.start, 7);
-                }
-            }
-        }
     }
 
     /// Takes the first entry of each look that gave the best length, and notes the entries whose whole key agrees.
@@ -269,6 +287,9 @@ impl<'a> Searcher<'a> {
         let text = &self.index.text;
         self.work += 4 * self.candidates.len() as u64;
         for &(question, source) in &self.candidates {
+            if self.work > self.most_work {
+                return;
+            }
             Path::WholeKey.note();
             let Question { offset, room, best, .. } = &mut self.questions[question as usize];
             // A match that is to be as long has the best one's last letters, and most have not.
@@ -293,14 +314,18 @@ impl<'a> Searcher<'a> {
             if !class.is_dna() {
                 let run = index.firsts.of_run(class, offset, room);
                 question.best = run.map_or_else(Match::default, |(source, len)| Match::new(source, len));
-            } else if question.best.len() < index.buckets.k + BEFORE {
+            } else if !question.is_long {
                 question.best = short_match(index, question);
             }
             if question.best.len() == room
                 && most > room
                 && index.text.pieces[piece as usize].has_break
-                && let Some((source, more)) =
-                    index.breaks.across(&index.text, (piece as usize, offset), most - room, &mut self.work)
+                && let Some((source, more)) = index.breaks.across(
+                    &index.text,
+                    (piece as usize, offset),
+                    most - room,
+                    (&mut self.work, self.most_work),
+                )
             {
                 question.best = Match::new(source, room + more);
             }
@@ -313,26 +338,12 @@ impl<'a> Searcher<'a> {
 fn short_match(DnaIndex { text, buckets, firsts, .. }: &DnaIndex, question: &Question) -> Match {
     let (k, Question { offset, room, class, .. }) = (buckets.k, *question);
     let first_of = |len: u32| Match::new(firsts.of(len, number_of(text, class, offset, len)), len);
-    let mut best = (1..=room.min(k + 1)).rev().map(first_of).find(|found| found.source() < offset).unwrap_or_default();
-    if best.len() == k + 1 && room > k + 1 {
-        // Three of the looks have k + 2 letters. The fourth lacks one, so it is in any of four buckets.
-        best = best.max(if question.best.len() == k + 2 { question.best } else { best });
-        let last = number_of(text, class, offset + BEFORE, k - 1);
-        let probe = Probe::new(key_at(text, offset + BEFORE, 0, 0), offset + BEFORE, BEFORE);
-        for bucket in 4 * last..4 * last + 4 {
-            let (slot, splits) = (buckets.slots[bucket], buckets.splits_of(bucket));
-            let (entries, slot) = slot
-                .split()
-                .map_or((&buckets.entries, slot), |split| (&splits.firsts, splits.all[split as usize].firsts));
-            if let Some(first) = probe.first_sharing(&entries[slot.start as usize..], slot.len, 0) {
-                best = best.max(Match::new(first - BEFORE, k + 2));
-            }
-        }
-        if let Some(first) =
-            firsts.at_end_of_piece(number_of(text, class, offset, k + 2)).filter(|&first| first < offset)
-        {
-            best = best.max(Match::new(first, k + 2));
-        }
+    let best = (1..=room.min(k + 1)).rev().map(first_of).find(|found| found.source() < offset).unwrap_or_default();
+    if best.len() <= k || room < k + 2 {
+        return best;
     }
-    best
+    // A look by the fourth way has matched a letter that is not the question's own.
+    let looked = (question.best.len() >= k + 2).then(|| question.best.source());
+    let at_end = firsts.at_end_of_piece(number_of(text, class, offset, k + 2)).filter(|&first| first < offset);
+    looked.into_iter().chain(at_end).min().map_or(best, |first| Match::new(first, k + 2))
 }

@@ -129,7 +129,7 @@ impl DnaText {
         }
         (end <= MOST_LETTERS).then_some(())?;
         let (share, breaks) = (16 * tuning.task_len, AtomicU64::new(0));
-        let mut codes = vec![0; end.div_ceil(8) as usize * 2 + 32];
+        let mut codes = vec![0; end.div_ceil(8) as usize * 2 + 48];
         let shares = codes[FIRST as usize / 4..end.div_ceil(8) as usize * 2].par_chunks_mut(share / 4).enumerate();
         let pack_share = |(read, bytes): &mut (R, Vec<u8>), (number, codes): (usize, &mut [u8])| {
             let start = u64::from(FIRST) + (number * share) as u64;
@@ -242,7 +242,7 @@ impl DnaText {
             let lens = [ours, theirs].map(|piece| piece.end - piece.start);
             let limit = lens[0].min(lens[1]).min(most - shared);
             let same = if ours.class.is_dna() { self.common_codes(ours.start, theirs.start, limit) } else { limit };
-            *work += 4 + u64::from(if ours.class.is_dna() { same / WORD_LETTERS } else { 0 });
+            *work += 16 + u64::from(if ours.class.is_dna() { same / WORD_LETTERS } else { 0 });
             shared += same;
             if lens != [same; 2] || !ours.has_break || !theirs.has_break {
                 break;

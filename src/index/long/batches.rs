@@ -48,7 +48,7 @@ pub(crate) fn sweep(rules: &impl Rules, root: Symbol, tuning: &Tuning) -> Option
         plan: Plan::new(sweep.windows.new_stretches()),
         is_whole: true,
     };
-    let (threads, width) = (rayon::current_num_threads(), tuning.width(rules.weight()));
+    let (threads, width) = (rayon::current_num_threads(), tuning.width(rules.symbols()));
     let parts = if threads * width > 1 { threads * (SPARE_PARTS + width) } else { 0 };
     let lanes = (0..parts).map(|_| new_lane()).collect();
     let mut driver = Driver { own: new_lane(), lanes, sweep, pace: Pace::new(tuning, width) };

@@ -16,6 +16,7 @@ use super::reads::Solid;
 use super::result::Keeper;
 use super::unite::{Side, United};
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::base::progress::Phase;
 use crate::convert::balance::balanced;
 use crate::convert::rearrange::with_thymine;
@@ -58,9 +59,7 @@ impl<'a> Source<'a> {
                 Self::of_collection(slp, &Chosen { per: options.chosen.per, ..Chosen::default() })
             }
             Contents::Reads(name, solid) if solid.k == options.k => Ok(Self::Reads(name, solid)),
-            Contents::Reads(_, solid) => {
-                Err(Error::Mismatch(format!("the reads were read with a k of {}, and not {}", solid.k, options.k)))
-            }
+            Contents::Reads(_, solid) => Err(Mismatch::OtherK { read: solid.k, asked: options.k }.into()),
         }
     }
 

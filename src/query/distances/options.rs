@@ -1,6 +1,7 @@
 //! How samples are compared, and which pairs are kept.
 
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::base::mismatch::Mismatch;
 use crate::base::tuning::Tuning;
 use crate::query::shared::scope::{Chosen, chosen_methods};
 
@@ -63,14 +64,14 @@ impl DistOptions {
 
     pub(super) fn check(&self) -> Result<()> {
         let cause = if !(11..=32).contains(&self.k) {
-            format!("k is {}, and must be from 11 to 32", self.k)
+            Mismatch::setting("k", self.k, "from 11 to 32")
         } else if self.nearest == Some(0) || self.min_count == Some(0) {
-            "the number of nearest samples and the least count must be 1 or more".into()
+            Mismatch::setting("the number of nearest samples, or the least count,", 0, "1 or more")
         } else if let Some(distance) = self.max_distance.filter(|distance| !(0.0..=1.0).contains(distance)) {
-            format!("the greatest distance is {distance}, and must be from 0 to 1")
+            Mismatch::setting("the greatest distance", distance, "from 0 to 1")
         } else {
             return Ok(());
         };
-        Err(Error::Mismatch(cause))
+        Err(cause.into())
     }
 }

@@ -7,6 +7,7 @@ use super::options::DistOptions;
 use super::reads::{Solid, add_file};
 use crate::base::dna::Alphabet;
 use crate::base::error::{Error, Result};
+use crate::base::mismatch::Mismatch;
 use crate::base::unicode::without_bom;
 use crate::convert::compress::Compressor;
 use crate::fasta::{Collection, Samples, sample_name};
@@ -44,10 +45,10 @@ impl Query {
     /// Each sample of a collection is one query. Fails if it has no records, or only proteins.
     pub fn of_collection(slp: Slp) -> Result<Self> {
         if slp.records().ok_or_else(Error::no_records)?.is_empty() {
-            return Err(Error::Mismatch("there is no sequence in it".into()));
+            return Err(Mismatch::Lacks { what: "sequence" }.into());
         }
         if Alphabets::of(&slp).present == [Alphabet::Protein] {
-            return Err(Error::Mismatch("it holds proteins, and k-mers are of DNA".into()));
+            return Err(Mismatch::Proteins.into());
         }
         Ok(Self(Contents::Grammar(Box::new(slp))))
     }

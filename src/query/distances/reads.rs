@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use super::buckets::{BUCKETS, Pile, Spreader, Stretch, code};
 use crate::base::dna::is_base;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::base::mismatch::Mismatch;
 use crate::base::progress::Phase;
 use crate::base::unicode::without_bom;
 use crate::fasta::fastq::for_each_read;
@@ -58,7 +59,7 @@ pub(super) fn add_file(input: impl Read, k: usize, piles: &mut Vec<Pile>) -> Res
     })?;
     run(&mut tasks);
     phase.finish(format!("{reads} reads"));
-    if reads == 0 { Err(Error::Mismatch("there is no read in it".into())) } else { Ok(()) }
+    if reads == 0 { Err(Mismatch::Lacks { what: "read" }.into()) } else { Ok(()) }
 }
 
 /// Higher counts are taken for this one.

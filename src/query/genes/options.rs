@@ -1,6 +1,7 @@
 //! What an alignment must be like to count.
 
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::base::mismatch::Mismatch;
 use crate::base::protein::GeneticCode;
 use crate::base::refusal::Refusal;
 use crate::query::shared::scope::{Chosen, search_methods};
@@ -84,9 +85,9 @@ impl AlignOptions {
     search_methods!();
 
     pub(super) fn check(&self) -> Result<GeneticCode> {
-        let percentages = [("identity", self.min_identity), ("cover", self.min_cover)];
+        let percentages = [("the least identity", self.min_identity), ("the least cover", self.min_cover)];
         match percentages.iter().find(|(_, value)| !(0.0..=100.0).contains(value)) {
-            Some((what, value)) => Err(Error::Mismatch(format!("the least {what} is {value}, and no percentage"))),
+            Some((what, value)) => Err(Mismatch::setting(what, value, "a percentage").into()),
             None => GeneticCode::numbered(self.genetic_code).ok_or(Refusal::UnknownCode(self.genetic_code).into()),
         }
     }

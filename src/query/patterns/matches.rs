@@ -23,18 +23,12 @@ use crate::slp::Slp;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Hit {
-    /// The record's index in its table; `None` in a text without one.
-    pub record: Option<usize>,
-    /// Where it starts in its record, or else in the text, from 0 and on the forward strand.
-    pub start: u64,
-    /// Where it ends. In a circular record that may be past its length.
-    pub end: u64,
+    /// Where it lies. On the reverse strand, it is the pattern's reverse complement that occurs.
+    pub locus: Locus,
     /// The pattern's index.
     pub pattern: usize,
     /// The letters that differ; in a search with edits, the edit distance.
     pub mismatches: u32,
-    /// Whether it is the pattern's reverse complement that occurs.
-    pub reverse: bool,
     pub(crate) is_rna: bool,
 }
 
@@ -49,12 +43,7 @@ impl Hit {
     /// # Ok::<(), slpkit::Error>(())
     /// ```
     pub fn letters(&self, slp: &Slp) -> Result<Vec<u8>> {
-        self.locus().letters(slp, self.is_rna)
-    }
-
-    /// Where it lies.
-    pub fn locus(&self) -> Locus {
-        Locus { record: self.record, start: self.start, end: self.end, reverse: self.reverse }
+        self.locus.letters(slp, self.is_rna)
     }
 }
 
@@ -87,7 +76,7 @@ impl Occurrences {
             }
         }
         let mut best: Vec<Hit> = best.into_values().collect();
-        best.sort_unstable_by_key(|hit| (hit.record, hit.start, hit.pattern));
+        best.sort_unstable_by_key(|hit| (hit.locus.record, hit.locus.start, hit.pattern));
         Self { best: Some(best.into()), ..all }
     }
 
@@ -111,7 +100,7 @@ impl Occurrences {
 
     /// The hits, each with the number of its sample among those that were searched.
     fn hits_with_samples(&self) -> impl Iterator<Item = (usize, Hit)> {
-        self.hits().map(|hit| (self.found.scope.sample_of(hit.record), hit))
+        self.hits().map(|hit| (self.found.scope.sample_of(hit.locus.record), hit))
     }
 
     /// Whether hits can only be counted one by one.
@@ -157,9 +146,7 @@ impl Findings for Occurrences {
     fn each(&self, visit: &mut dyn FnMut(&Finding<'_>)) {
         for hit in self.hits() {
             let letters = |slp: Option<&Slp>| hit.letters(slp.expect("a search's alleles are given the SLP"));
-            visit(&Finding::plain(hit.pattern, hit.locus(), &letters, &|letters| {
-                self.differences(hit.pattern, letters)
-            }));
+            visit(&Finding::plain(hit.pattern, hit.locus, &letters, &|letters| self.differences(hit.pattern, letters)));
         }
     }
 
@@ -190,7 +177,7 @@ impl Matches {
     /// Like [`counts_by_sample`](Self::counts_by_sample), with the fewest mismatches or edits of any hit, if there is one.
     pub fn distances_by_sample(&self) -> impl Iterator<Item = (&[u8], Vec<Option<u32>>)> {
         let mut fewest = HashMap::<(usize, usize), u32>::new();
-        for (sample, hit) in self.findings.hits_with_samples().take_while(|(_, hit)| hit.record.is_some()) {
+        for (sample, hit) in self.findings.hits_with_samples().take_while(|(_, hit)| hit.locus.record.is_some()) {
             let known = fewest.entry((sample, hit.pattern)).or_insert(u32::MAX);
             *known = hit.mismatches.min(*known);
         }
@@ -237,12 +224,9 @@ impl Iterator for Hits {
         }?;
         let Needle { pattern, reverse_in, .. } = found.needles.all[needle as usize];
         Some(Hit {
-            record,
-            start,
-            end,
+            locus: Locus { record, start, end, reverse: reverse_in.is_some() },
             pattern: pattern as usize,
             mismatches: detail,
-            reverse: reverse_in.is_some(),
             is_rna: reverse_in == Some(Alphabet::Rna),
         })
     }

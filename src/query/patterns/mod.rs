@@ -51,7 +51,7 @@ use crate::slp::Slp;
 /// let slp = slpkit::compress(&b"abracadabra"[..])?;
 /// let matches = slpkit::search(&slp, &[Pattern::new("abra"), Pattern::new("a")], &SearchOptions::new())?;
 /// assert_eq!(matches.counts(), [2, 5]);
-/// assert_eq!(matches.hits().filter(|hit| hit.pattern == 0).map(|hit| hit.start).collect::<Vec<_>>(), [0, 7]);
+/// assert_eq!(matches.hits().filter(|hit| hit.pattern == 0).map(|hit| hit.locus.start).collect::<Vec<_>>(), [0, 7]);
 /// # Ok::<(), slpkit::Error>(())
 /// ```
 pub fn search(slp: &Slp, patterns: &[Pattern], options: &SearchOptions) -> Result<Matches> {

@@ -7,8 +7,9 @@ use super::bit_parallel::Masks;
 use super::options::{Exact, SearchOptions, Tolerance};
 use crate::base::dna::{Alphabet, allows, bases, complement, is_base};
 use crate::base::doubt::Doubt;
-use crate::base::error::{Error, Result, printable};
+use crate::base::error::{Result, printable};
 use crate::base::limits;
+use crate::base::mismatch::Mismatch;
 use crate::query::shared::alphabets::Alphabets;
 use crate::query::shared::doubts;
 use crate::query::shared::pattern::Pattern;
@@ -132,7 +133,12 @@ fn other_strand(letters: &[u8]) -> Box<[u8]> {
 }
 
 /// A pattern's letters as they are compared, and the differences that they may have.
-fn checked(pattern: &Pattern, what: &str, in_text: Option<&[u8]>, options: &SearchOptions) -> Result<(Box<[u8]>, u32)> {
+fn checked(
+    pattern: &Pattern,
+    what: &'static str,
+    in_text: Option<&[u8]>,
+    options: &SearchOptions,
+) -> Result<(Box<[u8]>, u32)> {
     let refusal = |cause: String| pattern.refusal(what, cause);
     let mut letters: Box<[u8]> = match in_text {
         Some(_) => pattern.letters().trim_ascii().to_ascii_uppercase().into(),
@@ -164,7 +170,9 @@ fn checked(pattern: &Pattern, what: &str, in_text: Option<&[u8]>, options: &Sear
         Tolerance::Mismatches(most) | Tolerance::Edits(most) => most,
         // The margin keeps 7% of 100 from being 6.99.
         Tolerance::EditPercent(percent @ 0.0..) => (letters.len() as f64 * percent / 100.0 + 1e-6) as u32,
-        Tolerance::EditPercent(percent) => return Err(Error::Mismatch(format!("{percent} is not a percentage"))),
+        Tolerance::EditPercent(percent) => {
+            return Err(Mismatch::setting("the share of edits", percent, "a percentage").into());
+        }
     };
     let telling = letters.iter().filter(|&&letter| !options.degenerate || bases(letter) != 15).count();
     if most as usize >= telling {
@@ -218,7 +226,12 @@ pub(super) fn needles(
         }
         let of_codes = || doubts::of_codes(&own, alphabets).filter(|_| !degenerate);
         let has = |letter: &u8| alphabets.bytes.contains(letter);
-        let lacks_codes = |doubt| doubt == Doubt::Codes && b"ACG".iter().all(has) && !own.iter().all(has) && !own.iter().any(u8::is_ascii_lowercase);
+        let lacks_codes = |doubt| {
+            doubt == Doubt::Codes
+                && b"ACG".iter().all(has)
+                && !own.iter().all(has)
+                && !own.iter().any(u8::is_ascii_lowercase)
+        };
         match of_codes().or_else(|| doubts::of_kind(&own, alphabets, in_collection)) {
             // In any other text patterns are bytes, so that none is a right answer. And a peptide may look like DNA.
             Some(doubt) if doubt == Doubt::DnaInProtein || !in_collection && !lacks_codes(doubt) => {

@@ -2,6 +2,7 @@
 
 use crate::base::dna::bases;
 use crate::base::error::{Error, Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::query::shared::scope::{Chosen, search_methods};
 
 /// How far a hit may be from its pattern.
@@ -34,9 +35,7 @@ impl Exact {
     pub(super) fn pams(&self) -> Result<[Vec<u8>; 2]> {
         let checked = |pam: &[u8]| match !pam.is_empty() && pam.iter().all(|&code| bases(code) != 0) {
             true => Ok(pam.to_ascii_uppercase()),
-            false => {
-                Err(Error::Mismatch(format!("the PAM '{}' is not made of IUPAC codes, as NGG is", printable(pam))))
-            }
+            false => Err(Error::from(Mismatch::Pam { pam: printable(pam) })),
         };
         Ok(match self {
             Self::PamAfter(pam) => [Vec::new(), checked(pam)?],
@@ -80,7 +79,7 @@ impl SearchOptions {
     ///
     /// let slp = slpkit::compress(&b"xx abracdabra xx"[..])?;
     /// let matches = slpkit::search(&slp, &[Pattern::new("abracadabra")], &SearchOptions::new().edits(3))?;
-    /// assert_eq!(matches.hits().map(|hit| (hit.start, hit.end, hit.mismatches)).collect::<Vec<_>>(), [(3, 13, 1)]);
+    /// assert_eq!(matches.hits().map(|hit| (hit.locus.start, hit.locus.end, hit.mismatches)).collect::<Vec<_>>(), [(3, 13, 1)]);
     /// # Ok::<(), slpkit::Error>(())
     /// ```
     #[must_use]
@@ -128,7 +127,7 @@ impl SearchOptions {
     ///
     /// let slp = slpkit::compress(&b"GATTACATGG GATTACATGA"[..])?;
     /// let matches = slpkit::search(&slp, &[Pattern::new("GATCACA")], &SearchOptions::new().mismatches(2).pam("NGG"))?;
-    /// assert_eq!(matches.hits().map(|hit| (hit.start, hit.end, hit.mismatches)).collect::<Vec<_>>(), [(0, 10, 1)]);
+    /// assert_eq!(matches.hits().map(|hit| (hit.locus.start, hit.locus.end, hit.mismatches)).collect::<Vec<_>>(), [(0, 10, 1)]);
     /// # Ok::<(), slpkit::Error>(())
     /// ```
     #[must_use]

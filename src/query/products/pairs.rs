@@ -4,7 +4,8 @@ use std::io::Read;
 
 use hashbrown::HashMap;
 
-use crate::base::error::{Error, Result, printable};
+use crate::base::error::{Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::base::sheet::{Column, Row, Sheet};
 use crate::query::shared::oligos::{bare_primer, has_sequence, is_nucleotides, name_column, starts_with_titles};
 use crate::query::shared::pattern::Pattern;
@@ -57,13 +58,13 @@ impl PrimerPair {
     pub fn read_all(mut input: impl Read) -> Result<Vec<Self>> {
         let text = read_text(&mut input)?;
         if text.trim_ascii_start().starts_with(b">") {
-            return Err(Error::Mismatch("this is FASTA; primer pairs are lines of a name and two primers".into()));
+            return Err(Mismatch::FastaForPairs.into());
         }
         let mut sheet = Sheet::new(&text, true);
         let header = sheet.take_header(&[&SIDES[0], &SIDES[1]], has_sequence);
         sheet.drop_notes();
         let (name, sides) = match (&header, &sheet.rows[..]) {
-            (_, []) => return Err(Error::Mismatch("there is no primer pair in it".into())),
+            (_, []) => return Err(Mismatch::Lacks { what: "primer pair" }.into()),
             (Some(header), _) => {
                 let forward = side_column(&SIDES[0], header, &sheet.rows[0])?;
                 let sides = [forward, side_column(&SIDES[1], header, &sheet.rows[0])?];
@@ -163,9 +164,9 @@ fn of_bed(rows: &[Row<'_>]) -> Result<Vec<PrimerPair>> {
     match pairs.iter().find(|pair| pair.sides.iter().any(Vec::is_empty)) {
         Some(pair) => {
             let side = if pair.sides[0].is_empty() { "LEFT" } else { "RIGHT" };
-            Err(Error::Mismatch(format!("the amplicon '{}' has no _{side} primer", printable(&pair.name))))
+            Err(Mismatch::LonePrimer { name: printable(&pair.name), side }.into())
         }
-        None if pairs.is_empty() => Err(Error::Mismatch("there is no primer pair in it".into())),
+        None if pairs.is_empty() => Err(Mismatch::Lacks { what: "primer pair" }.into()),
         None => Ok(pairs),
     }
 }

@@ -65,16 +65,21 @@ impl Amplicons {
     fn ends_by_record(&self) -> impl Iterator<Item = Ends> {
         let mut hits = self.matches.hits().peekable();
         std::iter::from_fn(move || {
-            let record = hits.peek()?.record;
-            let own = std::iter::from_fn(|| hits.next_if(|hit| hit.record == record));
-            let (mut rights, lefts): (Vec<Hit>, Vec<Hit>) = own.partition(|hit| hit.reverse);
+            let record = hits.peek()?.locus.record;
+            let own = std::iter::from_fn(|| hits.next_if(|hit| hit.locus.record == record));
+            let (mut rights, lefts): (Vec<Hit>, Vec<Hit>) = own.partition(|hit| hit.locus.reverse);
             let circle_len = self.matches.scope().circle_len(record);
             if let Some(len) = circle_len {
-                let again: Vec<Hit> =
-                    rights.iter().map(|&hit| Hit { start: hit.start + len, end: hit.end + len, ..hit }).collect();
+                let again: Vec<Hit> = rights
+                    .iter()
+                    .map(|&hit| Hit {
+                        locus: Locus { start: hit.locus.start + len, end: hit.locus.end + len, ..hit.locus },
+                        ..hit
+                    })
+                    .collect();
                 rights.extend(again);
             }
-            rights.sort_unstable_by_key(|hit| (self.side_of(hit), hit.start, hit.pattern));
+            rights.sort_unstable_by_key(|hit| (self.side_of(hit), hit.locus.start, hit.pattern));
             Some(Ends { lefts, rights, circle_len })
         })
     }
@@ -82,14 +87,19 @@ impl Amplicons {
     /// The products of up to `max_length` that start with `left`.
     fn starting_with<'a>(&'a self, left: Hit, ends: &'a Ends, max_length: u64) -> impl Iterator<Item = Product> + 'a {
         let (pair, is_forward) = self.side_of(&left);
-        let last_end = left.start.saturating_add(max_length.min(ends.circle_len.unwrap_or(u64::MAX)));
+        let last_end = left.locus.start.saturating_add(max_length.min(ends.circle_len.unwrap_or(u64::MAX)));
         let before = |start: u64| {
-            ends.rights.partition_point(|hit| (self.side_of(hit), hit.start) < ((pair, !is_forward), start))
+            ends.rights.partition_point(|hit| (self.side_of(hit), hit.locus.start) < ((pair, !is_forward), start))
         };
-        let facing = &ends.rights[before(left.end)..before(last_end.max(left.end))];
-        facing.iter().filter(move |right| right.end <= last_end).map(move |&right| {
+        let facing = &ends.rights[before(left.locus.end)..before(last_end.max(left.locus.end))];
+        facing.iter().filter(move |right| right.locus.end <= last_end).map(move |&right| {
             let primers = if is_forward { [left, right] } else { [right, left] };
-            let locus = Locus { record: left.record, start: left.start, end: right.end, reverse: !is_forward };
+            let locus = Locus {
+                record: left.locus.record,
+                start: left.locus.start,
+                end: right.locus.end,
+                reverse: !is_forward,
+            };
             Product { pair, locus, mismatches: primers.map(|hit| hit.mismatches), primers }
         })
     }
@@ -97,9 +107,10 @@ impl Amplicons {
     /// Whether `left` would start a product if its record were a circle.
     fn faces_across_origin(&self, left: Hit, ends: &Ends) -> bool {
         let (pair, is_forward) = self.side_of(&left);
-        let record = self.matches.scope().records.as_ref().zip(left.record).map(|(records, index)| records.at(index));
-        let to_end = record.map_or(0, |record| record.sequence_len() - left.start);
-        let closes = |right: &Hit| right.end <= left.start && to_end + right.end <= self.max_length;
+        let record =
+            self.matches.scope().records.as_ref().zip(left.locus.record).map(|(records, index)| records.at(index));
+        let to_end = record.map_or(0, |record| record.sequence_len() - left.locus.start);
+        let closes = |right: &Hit| right.locus.end <= left.locus.start && to_end + right.locus.end <= self.max_length;
         ends.rights.iter().any(|right| self.side_of(right) == (pair, !is_forward) && closes(right))
     }
 
@@ -107,7 +118,7 @@ impl Amplicons {
         self.ends_by_record().flat_map(move |ends| {
             let mut done = 0;
             let at_next_start = move || {
-                let lefts = ends.lefts[done..].chunk_by(|a, b| a.start == b.start).next()?;
+                let lefts = ends.lefts[done..].chunk_by(|a, b| a.locus.start == b.locus.start).next()?;
                 done += lefts.len();
                 let mut products: Vec<Product> =
                     lefts.iter().flat_map(|&left| self.starting_with(left, &ends, self.max_length)).collect();
@@ -127,7 +138,7 @@ impl Amplicons {
         let unknown = letters.iter().filter(|&&letter| !crate::base::dna::is_base(letter)).count();
         let mut all = Differences { columns: unknown, unknown, changes: Vec::new() };
         for ((hit, strand), side) in product.primers.iter().zip([letters, &other_strand]).zip(["forward", "reverse"]) {
-            let own = self.matches.differences(hit.pattern, &strand[..(hit.end - hit.start) as usize]);
+            let own = self.matches.differences(hit.pattern, &strand[..(hit.locus.end - hit.locus.start) as usize]);
             all.columns += own.columns - own.unknown;
             all.changes.extend(own.changes.iter().map(|change| format!("{side}:{change}")));
         }

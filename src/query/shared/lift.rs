@@ -32,7 +32,7 @@ pub struct OnReference<'a> {
 /// let slp = cohort.finish()?;
 /// let mut lifter = slpkit::Lifter::new(slp.records().expect("a cohort has records"))?;
 /// let hits = slpkit::search(&slp, &[slpkit::Pattern::new("TACA")], &slpkit::SearchOptions::new())?.hits();
-/// let starts: Vec<_> = hits.map(|hit| (hit.start, lifter.lift(&hit.locus()).expect("it is placed").start)).collect();
+/// let starts: Vec<_> = hits.map(|hit| (hit.locus.start, lifter.lift(&hit.locus).expect("it is placed").start)).collect();
 /// assert_eq!(starts, [(3, 3), (5, 3)]);
 /// # Ok::<(), slpkit::Error>(())
 /// ```

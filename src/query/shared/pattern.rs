@@ -5,6 +5,7 @@ use std::io::Read;
 use super::oligos::{bare, has_sequence, is_nucleotides, name_column, starts_with_titles};
 use crate::base::doubt::Doubt;
 use crate::base::error::{Error, Result, printable};
+use crate::base::mismatch::Mismatch;
 use crate::base::refusal::Refusal;
 use crate::base::sheet::{Column, Row, Sheet, is_sequence};
 use crate::base::unicode::lines;
@@ -106,8 +107,8 @@ impl Pattern {
     }
 
     /// The error for a pattern that cannot be used. `what` is its kind, and `cause` follows its name.
-    pub(crate) fn refusal(&self, what: &str, cause: impl std::fmt::Display) -> Error {
-        Error::Mismatch(format!("{what} '{}' {cause}", self.shown()))
+    pub(crate) fn refusal(&self, what: &'static str, cause: impl std::fmt::Display) -> Error {
+        Mismatch::Pattern { what, name: self.shown(), why: cause.to_string() }.into()
     }
 
     /// The error for a pattern whose answer would be wrong.
@@ -124,11 +125,7 @@ impl Pattern {
     fn of_text(text: &[u8], read_other: fn(&[u8]) -> Result<Vec<Self>>) -> Result<Vec<Self>> {
         if !first_line(text).is_some_and(|line| line.starts_with(b">")) {
             let patterns = read_other(text)?;
-            return if patterns.is_empty() {
-                Err(Error::Mismatch("there is no pattern in it".into()))
-            } else {
-                Ok(patterns)
-            };
+            return if patterns.is_empty() { Err(Mismatch::Lacks { what: "pattern" }.into()) } else { Ok(patterns) };
         }
         let mut collection = Collection::new(Vec::new()).lossless(false);
         collection.add(text, b"")?;

@@ -106,7 +106,11 @@ pub fn variants(slp: &Slp, reference: &Reference, options: &VariantOptions) -> R
         );
         let is_alike = aligned > 0 && LEAST_SHARE * aligned >= len.min(region.len() as u64);
         let in_genes = in_genes.as_ref().map(|callable| Box::new(Calls::of(&runs, callable)));
-        Ok((Calls { in_genes, ..Calls::of(&runs, &callable) }, is_alike, if samples.len() == 1 { runs } else { Vec::new() }))
+        Ok((
+            Calls { in_genes, ..Calls::of(&runs, &callable) },
+            is_alike,
+            if samples.len() == 1 { runs } else { Vec::new() },
+        ))
     };
     let called: Vec<(Calls, bool, Vec<Run>)> =
         samples.par_iter().map_init(Default::default, call).collect::<Result<_>>()?;

@@ -1,11 +1,8 @@
-//! The members of a zip archive. In a file they are those of the central directory, which the zip crate reads.
-
-mod piped;
+//! The members of a zip archive: those of its central directory, which the zip crate reads.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use flate2::CrcReader;
-pub(crate) use piped::for_each_piped_member;
 use zip::result::ZipError;
 
 use super::{MaySeek, Named, Stored, VisitStored, explain};
@@ -20,18 +17,6 @@ const WHOLE_MARKS: [&[u8]; 2] = [SIZES, b"PK00"];
 pub(crate) fn is_zip(start: &[u8]) -> bool {
     let start = WHOLE_MARKS.iter().find_map(|mark| start.strip_prefix(*mark)).unwrap_or(start);
     start.starts_with(MEMBER) || start.starts_with(END)
-}
-
-/// A member's name in UTF-8, with slashes. One that is not UTF-8 is in code page 437.
-fn path_of(name: &[u8]) -> Vec<u8> {
-    const UPPER_HALF: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
-        └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
-    let decode =
-        |&byte: &u8| byte.checked_sub(0x80).and_then(|at| UPPER_HALF.chars().nth(at.into())).unwrap_or(byte.into());
-    std::str::from_utf8(name)
-        .map_or_else(|_| name.iter().map(decode).collect(), str::to_owned)
-        .replace('\\', "/")
-        .into()
 }
 
 /// The contents of a member that is packed by this method, or why there are none.
@@ -50,6 +35,13 @@ fn decoder<'a>(
         95 => Box::new(liblzma::bufread::XzDecoder::new(packed)),
         _ => return Err(format!("it is packed by method {method}")),
     })
+}
+
+/// Passes each member of an archive that cannot seek to `visit`. Its directory is at its end, so it goes to a temporary file first.
+pub(crate) fn for_each_piped_member(input: &mut dyn Read, visit: &mut VisitStored<'_>) -> Result<()> {
+    let mut spool = tempfile::tempfile()?;
+    io::copy(input, &mut spool)?;
+    for_each_listed_member(&mut spool, visit)
 }
 
 /// Passes each member of the directory to `visit`.
@@ -72,8 +64,12 @@ pub(crate) fn for_each_listed_member(input: &mut dyn MaySeek, visit: &mut VisitS
     }
     for index in 0..archive.len() {
         let member = archive.by_index_raw(index).map_err(explained)?;
+        // Many programs write names in UTF-8, and do not say so.
+        let name = str::from_utf8(member.name_raw())
+            .map_or_else(|_| member.name().map_err(explained), |own| Ok(own.into()))?;
         #[expect(deprecated, reason = "only the number names a method that the crate was built without")]
-        let (path, method, checksum) = (path_of(member.name_raw()), member.compression().to_u16(), member.crc32());
+        let (path, method, checksum) =
+            (name.replace('\\', "/").into_bytes(), member.compression().to_u16(), member.crc32());
         if member.is_symlink() {
             visit(&path, Stored::Link(None))?;
             continue;
