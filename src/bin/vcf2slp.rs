@@ -25,7 +25,6 @@ use slpkit::{Slp, SlpJoiner};
 /// The file keeps how each haplotype lies on the reference, for --on-reference in slp2fasta,
 /// slp-grep, slp-align and slp-pcr.
 #[derive(Parser)]
-#[command(mut_arg("include", |option| option.requires("scan")), mut_arg("exclude", |option| option.requires("scan")))]
 #[command(after_help = "Examples:
   vcf2slp -f chr20.fa.gz calls.vcf.gz | slp2lz -o cohort.lz
   vcf2slp -f chr20.fa.gz -r 20:201-800 -s HG00096 --with-reference calls.vcf.gz | slp2fasta")]
@@ -127,6 +126,8 @@ fn join(
 fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     if let (Some(folder), Some(reference)) = (&args.scan, &args.fasta_ref) {
         return Genomes::new(&args.choice, tool)?.scan_calls(folder, reference);
+    } else if args.choice.is_given() {
+        bail!(Usage("--include and --exclude choose the files of --scan".into()));
     }
     let (output, reference) =
         (tool.binary_output(&["slp"])?, InputArg::from(args.fasta_ref.clone().unwrap_or_default()));

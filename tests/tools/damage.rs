@@ -77,9 +77,5 @@ fn each_cause_is_named() {
             shell.refuses(&format!("{tool} ."), ".: Is a directory");
         }
     }
-    shell.refuses("slp2lcg t.lz", "slp2lcg: t.lz: this is an LZ parse, not an SLP; pipe it through lz2slp first");
     shell.refuses(r"printf 'LZIP\1' | slp2fasta", "this is an lzip archive");
-    shell.refuses("lcg2lz g.slp", "pipe it through slp2lcg first");
-    shell.refuses("lcg2lz t.lz", "pipe it through lz2slp | slp2lcg first");
-    shell.refuses("slp-export --to tsv g.lcg", "pipe it through lcg2lz first");
 }

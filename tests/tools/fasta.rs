@@ -190,7 +190,7 @@ fn samples_settle_repeated_names() {
     shell.refuses("fasta2slp --files-from /dev/null", "the list names no files");
     shell.refuses("slp2fasta t.lz nothing", "no record has this name");
     shell.refuses("slp2fasta t.lz own:2-1", "the start must not be after the end");
-    shell.refuses("slp2fasta --sample z t.lz", "no sample is named 'z'");
+    shell.refuses("slp2fasta --sample z t.lz", "no sample or record is named 'z'");
 }
 
 #[test]

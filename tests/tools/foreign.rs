@@ -77,11 +77,11 @@ fn a_wrong_layout_names_the_one_that_fits() {
         for written in formats {
             shell.ok(&format!("slp-export --to {written} {file} -o out"));
             for named in formats.iter().filter(|named| *named != written) {
-                shell.refuses(&format!("slp-import --from {named} out"), &format!("use --from {written}"));
+                shell.refuses(&format!("slp-import --from {named} out"), &format!("it fits {written}"));
             }
         }
     }
-    shell.refuses("slp-import --from lazy-avlg out", "use --from pairs64");
+    shell.refuses("slp-import --from lazy-avlg out", "it fits pairs64");
     shell.refuses("slp-import --from pairs64 t.lz", "already an slpkit file");
     shell.run("slp-export --to repair g.slp").code(2);
 }

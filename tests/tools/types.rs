@@ -38,6 +38,8 @@ fn each_kind_of_allele_has_its_notation() {
     shell.ok("fasta2slp ?.fa > g.slp; slp2fasta -i --split back g.slp; fasta2slp back | slp2lz > back.lz");
     assert_eq!([table("g.slp --new-alleles new.fasta"), table("back.lz")], [expected; 2]);
     assert_eq!(shell.read("new.fasta"), format!(">two_new1 near two_2\n{new}\n").into_bytes());
+    shell.write("scheme/profiles.txt", "Two;ONE;Sequence type\r\n1.0;1.0;5.0\r\n2;12;8\r\n");
+    assert_eq!(table("g.slp"), expected);
     shell.ok("rm scheme/profiles.txt");
     assert_eq!(table("g.slp --for-tree --sample a --sample d"), "sample ST one two\na - 1 1\nd - - new1\n");
 }

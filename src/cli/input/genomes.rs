@@ -25,6 +25,13 @@ pub struct Choice {
     exclude: Vec<String>,
 }
 
+impl Choice {
+    /// Whether there is any pattern.
+    pub fn is_given(&self) -> bool {
+        !self.include.is_empty() || !self.exclude.is_empty()
+    }
+}
+
 /// Finds genomes by the user's patterns, and says what it leaves out.
 pub struct Genomes<'a> {
     tool: &'a Tool,

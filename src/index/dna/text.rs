@@ -144,7 +144,7 @@ impl DnaText {
             }
             pack(bytes, start as u32, codes, &mut changes);
             let more = changes.len() as u64 - 1;
-            ((breaks.fetch_add(more, Relaxed) + more) * tuning.letters_per_break <= end).then_some(changes)
+            ((breaks.fetch_add(more, Relaxed) + more + 1) * tuning.letters_per_break <= end).then_some(changes)
         };
         let changes: Vec<_> = shares.map_init(|| (new_reader(), Vec::new()), pack_share).collect::<Option<_>>()?;
         let pieces = pieces_of(changes.into_iter().flatten(), &offsets, end as u32);

@@ -21,6 +21,9 @@ const FARTHEST: i64 = 25_000;
 /// The pieces of one copy differ in their identity by no more than this.
 const IDENTITY_SPREAD: f64 = 0.15;
 
+/// Two pieces in different frames whose diagonals are closer than this are the two sides of a frameshift.
+const FRAMESHIFT_REACH: i64 = 60;
+
 /// A piece in a sample.
 #[derive(Clone, Debug)]
 pub(super) struct Placed {
@@ -98,12 +101,17 @@ impl Placed {
 fn cost(last: &Placed, next: &Placed) -> Option<i64> {
     let (ours, theirs, step) = (&last.aligned, &next.aligned, last.aligned.unit.len() as i64);
     let is_in_order = ours.in_query.start < theirs.in_query.start && ours.in_query.end < theirs.in_query.end;
-    if !is_in_order || (ours.identity() - theirs.identity()).abs() > IDENTITY_SPREAD {
-        return None;
-    }
     let (distance, are_at_edges) = (last.distance_to(next), last.at_edge[1] && next.at_edge[0]);
     let skipped = theirs.in_query.start as i64 - ours.in_query.end as i64;
     let overlap = (-skipped).max(distance.map_or(0, |distance| -distance / step)).max(0);
+    // A protein resembles its gene's other frames, so each side of a frameshift may run far into the other.
+    let shift = distance.map(|distance| distance - skipped * step).filter(|shift| shift % step != 0);
+    let is_further = ours.in_query.start <= theirs.in_query.start && ours.in_query.end <= theirs.in_query.end;
+    if is_further && shift.is_some_and(|shift| shift.abs() < FRAMESHIFT_REACH) {
+        return Some(5 + overlap.min(ours.score.min(theirs.score) / 2));
+    } else if !is_in_order || (ours.identity() - theirs.identity()).abs() > IDENTITY_SPREAD {
+        return None;
+    }
     let shorter = ours.in_query.len().min(theirs.in_query.len()) as i64;
     // Contigs overlap by an assembler's k. Two pieces that share more than that, and most of one, are two copies.
     if overlap >= shorter || 2 * overlap > shorter && overlap * step > if are_at_edges { 150 } else { 0 } {

@@ -264,7 +264,9 @@ impl Aligner {
                 while from + query.unit.word_and_flank().0 * step <= segment.to as usize {
                     let foothold = (from, (segment.diagonal + from as i64) as usize);
                     let holds = |[ours, theirs]: &&[Range<usize>; 2]| {
-                        ours.contains(&foothold.0) && theirs.contains(&foothold.1)
+                        ours.contains(&foothold.0)
+                            && theirs.contains(&foothold.1)
+                            && (foothold.1 - theirs.start) % step == 0
                     };
                     if let Some([ours, theirs]) = boxes.iter().find(holds) {
                         from += (ours.end - foothold.0).min(theirs.end - foothold.1).next_multiple_of(step);

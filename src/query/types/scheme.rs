@@ -98,9 +98,17 @@ impl Gene {
     }
 }
 
+/// How the title of the column of types ends.
+const TYPE_TITLES: [&[u8]; 2] = [b"st", b"sequencetype"];
+
+/// A title's letters and digits, in lower case.
+fn plain_title(title: &[u8]) -> Vec<u8> {
+    title.iter().filter(|byte| byte.is_ascii_alphanumeric()).map(u8::to_ascii_lowercase).collect()
+}
+
 impl Scheme {
     /// Reads a folder. Each FASTA file in it is a locus, whose headers end in the alleles' numbers, as `adk_12` does. A
-    /// table whose header starts with `ST` and names the loci has the profiles, and gives the loci their order.
+    /// table whose header names `ST` and the loci has the profiles, and gives the loci their order.
     pub fn read(folder: &Path) -> Result<Self> {
         let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut paths: Vec<PathBuf> = entries.map_err(|error| at_path(folder, error))?;
@@ -128,28 +136,26 @@ impl Scheme {
     /// Takes the profiles of a table, if it is one of profiles.
     fn add_profiles(&mut self, text: &[u8]) -> Result<()> {
         let sheet = Sheet::new(text, false);
-        let numbers: HashMap<&[u8], usize> = self.loci.iter().map(|locus| &locus.name[..]).zip(0..).collect();
-        let names_loci =
-            |row: &crate::base::sheet::Row<'_>| row.fields.iter().skip(1).any(|title| numbers.contains_key(&title[..]));
-        let Some(at) = sheet
-            .rows
-            .iter()
-            .take(5)
-            .position(|row| names_loci(row) && row.get(0).to_ascii_uppercase().ends_with(b"ST"))
-        else {
-            return Ok(());
+        let numbers: HashMap<Vec<u8>, usize> =
+            self.loci.iter().map(|locus| plain_title(&locus.name)).zip(0..).collect();
+        let locus_of = |title: &Vec<u8>| {
+            let exact = self.loci.iter().position(|locus| locus.name == *title);
+            exact.or_else(|| numbers.get(&plain_title(title)).copied())
         };
+        let is_type = |title: &Vec<u8>| {
+            locus_of(title).is_none() && TYPE_TITLES.iter().any(|end| plain_title(title).ends_with(end))
+        };
+        let header = sheet.rows.iter().take(5).enumerate().find_map(|(at, row)| {
+            row.fields.iter().find_map(locus_of).and(Some(at).zip(row.fields.iter().position(is_type)))
+        });
+        let Some((at, of_type)) = header else { return Ok(()) };
         let (header, rows) = (&sheet.rows[at], &sheet.rows[at + 1..]);
-        let mut columns = Vec::new();
-        for (column, title) in header.fields.iter().enumerate().skip(1) {
-            match numbers.get(&title[..]) {
-                Some(&locus) => columns.push((column, locus)),
-                // A column of numbers between those of loci is a locus whose file is not there.
-                None if header.fields[column..].iter().any(|later| numbers.contains_key(&later[..])) => {
-                    return Err(header.unclear(format!("the locus '{}' has no FASTA file", printable(title))));
-                }
-                None => {}
-            }
+        let columns: Vec<(usize, usize)> =
+            (0..).zip(&header.fields).filter_map(|(at, title)| Some((at, locus_of(title)?))).collect();
+        // A column between the type's and those of loci is a locus whose file is not there.
+        let is_unknown = |column: &usize| *column != of_type && locus_of(&header.fields[*column]).is_none();
+        if let Some(column) = (of_type.min(columns[0].0)..columns[columns.len() - 1].0).find(is_unknown) {
+            return Err(header.unclear(format!("the locus '{}' has no FASTA file", printable(header.get(column)))));
         }
         if columns.len() != self.loci.len() || !self.profiles.is_empty() {
             return Err(
@@ -157,18 +163,23 @@ impl Scheme {
             );
         }
         for row in rows.iter().filter(|row| !row.is_comment()) {
-            let known = self
-                .profiles
-                .entry(columns.iter().map(|own| row.get(own.0).to_vec()).collect())
-                .or_insert_with(|| row.get(0).to_vec());
-            if known != row.get(0) {
+            // Spreadsheets write whole numbers with a point.
+            let cell = |column: usize| row.get(column).strip_suffix(b".0").unwrap_or(row.get(column)).to_vec();
+            if cell(of_type).is_empty() {
+                return Err(row.error("the type is missing"));
+            }
+            let known =
+                self.profiles.entry(columns.iter().map(|own| cell(own.0)).collect()).or_insert_with(|| cell(of_type));
+            if *known != cell(of_type) {
                 return Err(row.error(format!(
                     "type {} has these alleles too; is the FASTA file of a locus missing?",
                     printable(known)
                 )));
             }
         }
-        drop(numbers);
+        if self.profiles.is_empty() {
+            return Err(header.error("the table has no profile"));
+        }
         let mut loci: Vec<Option<Gene>> = std::mem::take(&mut self.loci).into_iter().map(Some).collect();
         self.loci = columns.iter().filter_map(|own| loci[own.1].take()).collect();
         Ok(())
