@@ -25,7 +25,7 @@ FREE = measure.Cost(0, 0)
 
 
 def rows_of(file: Path) -> list[list[str]]:
-    return [line.split("\t") for line in file.read_text().splitlines() if not line.startswith("#")]
+    return [line.split("\t") for line in file.read_text().splitlines() if not line.startswith(("#", "sample\t"))]
 
 
 def names(archive: Path, per: str = "sample") -> list[str]:
@@ -155,12 +155,12 @@ def haplotypes(bench: Bench, chromosome: Path, annotation: Path, panel: Path) ->
 
 
 def copies(bench: Bench, gene: Path) -> None:
-    """minimap2's copies are its hits that have nine tenths of the gene."""
+    """minimap2's copies are its hits that have the base at nine tenths of the gene, since a copy may come in pieces."""
     bench.lines("slp-align --report", ["slp-align", "-q", "--report", "-f", gene, bench.slp])
     ours, paf = len(rows_of(bench.other)), bench.folder / "minimap.paf"
     measure.run_once([["slp2fasta", bench.slp]], None, bench.other)
     cost = measure.run_once([["minimap2", "-v", "0", "-c", "-x", "asm20", "-N", "100000", "-p", "0.3", bench.other, gene]], None, paf)
-    bench.add("minimap2's copies", cost, sum(int(line[3]) - int(line[2]) >= 0.9 * int(line[1]) for line in minimap.lines(paf)), ours)
+    bench.add("minimap2's copies", cost, sum(int(line[2]) <= 0.9 * int(line[1]) < int(line[3]) for line in minimap.lines(paf)), ours)
 
 
 def main() -> None:

@@ -87,7 +87,7 @@ class Module(unittest.TestCase):
         expected = rows(f"slp-grep --edits 5 --best --circular --letters {pattern} genomes.lz")
         self.assertEqual([list(map(str, hit)) for hit in hits], expected)
         self.assertEqual(self.genomes.count(pattern, edits=5, best=True), {pattern: 9})
-        self.assertWarnsRegex(UserWarning, "degenerate=True", self.genomes.count, "GANTC")
+        self.assertRaisesRegex(ValueError, "degenerate", self.genomes.count, "GANTC")
 
     def test_cohorts_graphs_and_folders_are_those_of_the_tools(self):
         reference, calls = ROOT / "sample-cohort/chr20.fa.gz", ROOT / "sample-cohort/calls.vcf.gz"
@@ -141,7 +141,7 @@ class Module(unittest.TestCase):
         Path("gene.fa").write_text(f">gene\n{gene}\n")
         found = g.align({"gene": gene})
         ours = [[hit.record, str(hit.start), str(hit.matches), f"cs:Z:{hit.cs}"] for hit in found]
-        self.assertEqual(ours, [[row[5], row[7], row[9], row[-1]] for row in rows("slp-align -f gene.fa g.slp")])
+        self.assertEqual(ours, [[row[5], row[7], row[9], row[-3]] for row in rows("slp-align -f gene.fa g.slp")])
         self.assertEqual((list(g.align(Path("gene.fa"))), found.carriers()), (list(found), {"gene": len(SAMPLE)}))
         ours = [[str(len(one.carriers)), ",".join(one.changes) or ".", one.letters] for one in found.alleles()]
         self.assertEqual(ours, rows("slp-align -f gene.fa --alleles g.slp | tail -n +2 | cut -f 3,7,13"))
@@ -160,7 +160,7 @@ class Module(unittest.TestCase):
         shell("mkdir scheme; slp2fasta genomes.lz NC_002951.2:544-1905 | sed '1s/.*/>dnaA_7/' > scheme/dnaA.tfa")
         Path("scheme/profiles.txt").write_text("ST\tdnaA\n3\t7\n")
         copies = self.genomes.align(Path("scheme/dnaA.tfa"), translate=True).report()
-        report = rows("slp-align -f scheme --translate --report genomes.lz | tail -n +2 | cut -f 1,9,10")
+        report = rows("slp-align -f scheme/dnaA.tfa --translate --report genomes.lz | tail -n +2 | cut -f 1,9,10")
         self.assertEqual([[copy.sample, copy.state, ",".join(copy.changes) or "."] for copy in copies], report)
         types = [[row.sample, row.st or "-", row.alleles["dnaA"]] for row in self.genomes.types("scheme")]
         self.assertEqual(types, rows("slp-type --scheme scheme genomes.lz | tail -n +2"))
@@ -214,7 +214,7 @@ class Module(unittest.TestCase):
             self.assertRaisesRegex(OSError, "something else has changed", text.save, "A.lz")
         self.assertEqual(sorted(slpkit.open("A.lz").samples), sorted(file.stem for file in SAMPLE))
         Path("COL.fa").write_text(">other\nACGT\n")
-        with self.assertWarnsRegex(UserWarning, "'COL' differs"):
+        with self.assertRaisesRegex(ValueError, "two different genomes are named 'COL'"):
             slpkit.add("A.lz", slpkit.from_fasta("COL.fa"), skip_known=True)
         before = Path("A.lz").read_bytes()
         with self.assertWarnsRegex(UserWarning, "A.lz.1"):

@@ -77,7 +77,7 @@ impl Refusal {
         Some(match self {
             Self::OtherContents { .. } => "name another file, or use --force",
             Self::Namesakes { .. } => {
-                "--replace keeps the later, --merge makes them one sample, and fasta2slp --sample gives another name"
+                "give one another name; or --replace keeps the later, and --merge makes them one sample"
             }
             Self::UnknownPhase { .. } => {
                 "--iupac gives one sequence a sample, and --like-bcftools takes the alleles in the order written"

@@ -217,13 +217,13 @@ impl Collection<Compressor> {
         let mut is_kept = vec![true; records.len()];
         outdated.iter().for_each(|range| is_kept[range.clone()].fill(false));
         let (mut all, mut links) = (Vec::new(), links.into_iter().peekable());
-        for place in 0..=records.len() {
+        for (place, is_kept) in is_kept.into_iter().chain([false]).enumerate() {
             while let Some(link) = links.next_if(|link| link.place == place) {
                 // A record whose header names its sample is there already.
                 let own = link.records.filter(|&index| origin_of[index].is_some());
                 all.extend(own.map(|index| Record { sample: &names[link.origin], ..records.at(index) }));
             }
-            all.extend(records.get(place).filter(|_| is_kept[place]));
+            all.extend(records.get(place).filter(|_| is_kept));
         }
         with_records(slp, all.into_iter())
     }

@@ -220,7 +220,7 @@ impl Rules for Blocks {
 
     #[inline]
     fn body(&self, symbol: Symbol) -> Rule<'_> {
-        self.rule(symbol).into()
+        self.rule(symbol)
     }
 
     #[inline]

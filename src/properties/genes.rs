@@ -190,17 +190,7 @@ fn rows_depend_on_the_text_alone_and_a_stricter_threshold_finds_no_more() {
         assert_eq!(lenient, rows(AlignOptions::new().min_cover(20.0)));
         let strict = rows(AlignOptions::new().min_cover(90.0).min_identity(97.0));
         assert!(!strict.is_empty());
-        for row in &strict {
-            let places = |row: &(_, _, _, Vec<(Vec<u8>, Vec<u8>, u64, bool, String)>, _)| {
-                row.3.iter().map(|piece| (piece.0.clone(), piece.2, piece.4.clone())).collect::<Vec<_>>()
-            };
-            let near: Vec<_> = lenient.iter().filter(|other| other.3[0].0 == row.3[0].0).map(places).collect();
-            assert!(
-                lenient.iter().any(|other| (row.0, &row.3) == (other.0, &other.3)),
-                "{:?} is not in {near:?}",
-                places(row)
-            );
-        }
+        assert!(strict.iter().all(|row| lenient.iter().any(|other| (row.0, &row.3) == (other.0, &other.3))));
     });
 }
 

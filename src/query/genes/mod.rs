@@ -67,7 +67,7 @@ pub fn align(slp: &Slp, queries: &[Pattern], options: &AlignOptions) -> Result<A
     let circles = Circles { are_all: options.circular, overhang: 2 * longest as u64 + sites::GAP, has_laps: false };
     let (slp, scope) = Scope::new(slp, &alphabets, &options.chosen, circles)?;
     scope.check_samples()?;
-    let sites = sites::find(&Joints::new(Cow::Borrowed(&slp)), &prepared, &code, options.min_cover);
+    let sites = sites::find(&Joints::new(Cow::Borrowed(&slp)), &prepared, &code, options);
     let (places, pieces) = pieces::align_all(&slp, sites, &prepared, &code, options.min_identity);
     let findings = alignments::Genes { queries: prepared, places, pieces, scope, options: options.clone() };
     Ok(Alignments { names: queries::distinct_names(queries), doubts: Vec::new(), findings })

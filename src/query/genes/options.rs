@@ -11,6 +11,8 @@ use crate::query::shared::scope::{Chosen, search_methods};
 pub struct AlignOptions {
     pub(super) min_identity: f64,
     pub(super) min_cover: f64,
+    /// The least percentage of a query that the seeds of a piece must span.
+    pub(crate) least_piece: f64,
     pub(super) best: bool,
     pub(super) every_query: bool,
     pub(super) circular: bool,
@@ -24,6 +26,7 @@ impl Default for AlignOptions {
         Self {
             min_identity: 80.0,
             min_cover: 60.0,
+            least_piece: 0.0,
             best: false,
             every_query: false,
             circular: false,

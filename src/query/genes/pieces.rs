@@ -23,16 +23,18 @@ use crate::grammar::expand::Reader;
 use crate::grammar::letters::all_letters;
 use crate::query::shared::chains::Segment;
 use crate::query::shared::changes::{Column, Columns};
-use crate::query::shared::extend::Extender;
+use crate::query::shared::extend::{Extender, Patience};
 use crate::query::shared::places::{Place, Places};
 use crate::slp::Slp;
 
-/// An extension gives up this far below its best score: for bases, which lets it cross a gap of about 50, and for residues.
-const DROPS: [i32; 2] = [110, 38];
+/// An extension gives up this far below its best score: for bases past the last seed of their chain; for residues; and
+/// for bases before that seed. The last is raised for the gaps that the chain has, up to one of about 50.
+const DROPS: [i32; 3] = [36, 38, 48];
+const MOST_DROP: i64 = 110;
 /// Most segments with fewer seeds than `SURE` are chance. So they first have a trial that gives up early, and in which
 /// they must reach most of the least score.
 const SURE: u32 = 8;
-const TRIAL_DROPS: [i32; 2] = [22, 14];
+const TRIAL_DROPS: [i32; 3] = [22, 14, 22];
 /// So many unknown letters in a row end a piece.
 const LEAST_N_RUN: usize = 10;
 /// A piece reaches an edge if it ends within so many bases of it.
@@ -135,17 +137,22 @@ impl Aligner {
         wanted.start + start as u64..wanted.start + end as u64
     }
 
-    /// The columns from a foothold outwards, given what lies on that side. `has_run` says whether N follows the text.
+    /// The columns from a foothold outwards, given what lies on that side. `has_run` says whether N follows the text, and
+    /// `seeded` how far into the query the chain has seeds.
     fn arm<const FORWARD: bool>(
         &mut self,
         unit: Unit,
         query: &[u8],
         text: &[u8],
-        has_run: bool,
-        drops: [i32; 2],
+        (has_run, seeded): (bool, usize),
+        drops: [i32; 3],
     ) -> Columns {
         let mut columns = match unit {
-            Unit::Base => self.bases.extend::<FORWARD>(query, text, drops[0].into()),
+            Unit::Base => self.bases.extend::<FORWARD>(
+                query,
+                text,
+                Patience { drops: [drops[2].into(), drops[0].into()], sure_len: seeded },
+            ),
             Unit::Residue => self.residues.extend::<FORWARD>(query, text, drops[1]),
         };
         let rest = |letters: &[u8], gap: Column| -> Vec<u8> {
@@ -174,7 +181,7 @@ impl Aligner {
         query: &Query,
         code: &GeneticCode,
         (in_query, in_text): (usize, usize),
-        drops: [i32; 2],
+        (seeded, drops): (&Range<usize>, [i32; 3]),
     ) -> (usize, Aligned) {
         let (unit, stretch) = (query.unit, self.window.stretch_at(in_text));
         let has_runs = self.window.has_runs(&stretch);
@@ -195,10 +202,24 @@ impl Aligner {
             }
             &translated[..]
         };
-        let mut columns = self.arm::<false>(unit, &query.known[..ours], &text[..theirs], has_runs[0], drops).reversed();
+        let mut columns = self
+            .arm::<false>(
+                unit,
+                &query.known[..ours],
+                &text[..theirs],
+                (has_runs[0], in_query.saturating_sub(seeded.start)),
+                drops,
+            )
+            .reversed();
         let query_start = ours - columns.count(|column| column != Column::Extra);
         let text_start = theirs - columns.count(|column| column != Column::Lacking);
-        columns.append(&self.arm::<true>(unit, &query.known[ours..], &text[theirs..], has_runs[1], drops));
+        columns.append(&self.arm::<true>(
+            unit,
+            &query.known[ours..],
+            &text[theirs..],
+            (has_runs[1], seeded.end.saturating_sub(in_query)),
+            drops,
+        ));
         let text = &text[text_start..][..columns.count(|column| column != Column::Lacking)];
         let aligned = Aligned::new(
             unit,
@@ -259,6 +280,11 @@ impl Aligner {
         // What each piece has of the query and of the window, in bases.
         let (step, mut pieces, mut boxes) = (query.unit.len(), Vec::new(), Vec::<[Range<usize>; 2]>::new());
         for &(is_joinable, ref chain) in chains {
+            let seeded = chain.iter().fold(chain[0].from as usize..chain[0].to as usize, |all, own| {
+                all.start.min(own.from as usize)..all.end.max(own.to as usize)
+            });
+            let shift = chain.iter().map(|own| own.diagonal.abs_diff(chain[0].diagonal) as i64).max().unwrap_or(0);
+            let drops = [DROPS[0], DROPS[1], MOST_DROP.min(i64::from(DROPS[2]) + 2 * shift) as i32];
             for segment in chain {
                 let mut from = segment.from as usize;
                 while from + query.unit.word_and_flank().0 * step <= segment.to as usize {
@@ -266,17 +292,24 @@ impl Aligner {
                     let holds = |[ours, theirs]: &&[Range<usize>; 2]| {
                         ours.contains(&foothold.0)
                             && theirs.contains(&foothold.1)
-                            && (foothold.1 - theirs.start) % step == 0
+                            && (foothold.1 - theirs.start).is_multiple_of(step)
                     };
                     if let Some([ours, theirs]) = boxes.iter().find(holds) {
                         from += (ours.end - foothold.0).min(theirs.end - foothold.1).next_multiple_of(step);
                     } else if self.has_word(query, code, foothold) {
-                        let trial = (segment.weight < SURE).then(|| self.through(query, code, foothold, TRIAL_DROPS));
+                        let trial = (segment.weight < SURE)
+                            .then(|| self.through(query, code, foothold, (&seeded, TRIAL_DROPS)));
                         let failed = trial.filter(|trial| 5 * trial.1.score < 4 * query.least_score());
-                        let (start, aligned) = failed.unwrap_or_else(|| self.through(query, code, foothold, DROPS));
+                        let (start, aligned) =
+                            failed.unwrap_or_else(|| self.through(query, code, foothold, (&seeded, drops)));
                         let in_text = start..start + aligned.text_len;
                         from = (aligned.in_query.end * step).max(from + step);
-                        if aligned.score >= query.least_score() {
+                        // A weak chain adds no second version of a piece, which would then depend on the least cover.
+                        let is_again = |[_, theirs]: &[Range<usize>; 2]| {
+                            2 * theirs.end.min(in_text.end).saturating_sub(theirs.start.max(in_text.start))
+                                > theirs.len().min(in_text.len())
+                        };
+                        if aligned.score >= query.least_score() && (is_joinable || !boxes.iter().any(is_again)) {
                             boxes.push([aligned.in_query.start * step..aligned.in_query.end * step, in_text.clone()]);
                             let at_edge = self.window.edges_near(&in_text, EDGE_SLACK);
                             pieces.push((in_text, Piece { aligned: Arc::new(aligned), at_edge, is_joinable }));

@@ -19,7 +19,7 @@
 
 use std::cmp::Reverse;
 
-use super::options::reaches;
+use super::options::{AlignOptions, reaches};
 use super::queries::{Query, Unit};
 use super::seeds::{SEGMENT_GAP, Scratch, Seeds};
 use crate::base::dna::is_base;
@@ -75,7 +75,7 @@ struct Finder<'a> {
     slp: &'a Slp,
     queries: &'a [Query],
     seeds: Vec<Seeds>,
-    min_cover: f64,
+    options: &'a AlignOptions,
 }
 
 #[derive(Default)]
@@ -95,11 +95,13 @@ impl Finder<'_> {
         // The bases at which a seed starts.
         let seeded = chain.iter().map(|segment| segment.weight as usize).sum::<usize>() * query.unit.len();
         let is_nearly_exact = 2 * seeded >= span && seeded >= (len / 100).clamp(20, 300);
-        if 3 * span >= len || is_nearly_exact {
+        if !reaches(span, len, self.options.least_piece) {
+            return None;
+        } else if 3 * span >= len || is_nearly_exact {
             return Some(Worth::Piece);
         }
         // An alignment goes on past its outermost seeds.
-        let may_be_copy = reaches(span + 100 + len / 10, len, self.min_cover);
+        let may_be_copy = reaches(span + 100 + len / 10, len, self.options.min_cover);
         (may_be_copy || may_touch_edge && seeded > query.unit.len()).then_some(Worth::IfAtEdge { may_be_copy })
     }
 
@@ -204,13 +206,13 @@ impl Finder<'_> {
 }
 
 /// The sites of all queries.
-pub(super) fn find(joints: &Joints<'_>, queries: &[Query], code: &GeneticCode, min_cover: f64) -> Vec<Site> {
+pub(super) fn find(joints: &Joints<'_>, queries: &[Query], code: &GeneticCode, options: &AlignOptions) -> Vec<Site> {
     let (slp, mut sites) = (joints.slp(), Vec::new());
     let phase = Phase::start("find seeds", slp.symbols() as u64);
     let seeds: Vec<Seeds> =
         [Unit::Base, Unit::Residue].into_iter().filter_map(|unit| Seeds::new(queries, unit, code)).collect();
     let longest = seeds.iter().map(Seeds::frame_len).max().unwrap_or(1);
-    let finder = Finder { slp, queries, seeds, min_cover };
+    let finder = Finder { slp, queries, seeds, options };
     let summarize =
         |task: &mut Task, joint: Joint<'_>, children: Option<[&Summary; 2]>| finder.summarize(task, joint, children);
     joints.climb(longest, &phase, Task::default, summarize, |task| sites.extend(task.sites));

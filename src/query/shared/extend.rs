@@ -23,6 +23,20 @@ struct Front {
     len: usize,
 }
 
+/// How far below its best score an extension gives up. The work of giving up grows as the square of that.
+#[derive(Clone, Copy)]
+pub(crate) struct Patience {
+    /// While its best alignment has fewer letters of the query than `sure_len`, and afterwards.
+    pub drops: [i64; 2],
+    pub sure_len: usize,
+}
+
+impl From<i64> for Patience {
+    fn from(drop: i64) -> Self {
+        Self { drops: [drop; 2], sure_len: 0 }
+    }
+}
+
 /// One thread's room for extensions.
 #[derive(Default)]
 pub(crate) struct Extender {
@@ -96,17 +110,16 @@ impl Extender {
         front
     }
 
-    /// Aligns the starts of the two, or their ends if not `FORWARD`. It gives up `drop` below its best score. The columns go from
-    /// the foothold outwards.
-    pub fn extend<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64) -> Columns {
+    /// Aligns the starts of the two, or their ends if not `FORWARD`. The columns go from the foothold outwards.
+    pub fn extend<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], patience: Patience) -> Columns {
         with_best_instructions(
             #[inline(always)]
-            || self.run::<FORWARD>(query, text, drop),
+            || self.run::<FORWARD>(query, text, patience),
         )
     }
 
     #[inline(always)]
-    fn run<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], drop: i64) -> Columns {
+    fn run<const FORWARD: bool>(&mut self, query: &[u8], text: &[u8], patience: Patience) -> Columns {
         let (query_len, text_len) = (query.len() as i32, text.len() as i32);
         let last_on = |diagonal: i32| text_len.min(query_len + diagonal);
         let first = agreeing::<FORWARD>(query, text, 0, 0);
@@ -117,7 +130,7 @@ impl Extender {
         self.fronts.clear();
         self.fronts.push(Front { low: 0, start: 0, len: 1 });
         let (mut score, mut best_end) = (2 * i64::from(first), (0, 0));
-        let mut last_alive = 0;
+        let (mut last_alive, mut best_len) = (0, first);
 
         while self.fronts.len() <= last_alive + FIRST_GAP_LETTER {
             let penalty = self.fronts.len();
@@ -125,6 +138,7 @@ impl Extender {
             let hopeful = (score + penalty as i64 + 1 - 2 * i64::from(query_len)).max(DEAD.into()) as i32;
             let Front { low, start, .. } = self.open_front(penalty, hopeful);
             // A cell scores 2 * reach - diagonal - penalty.
+            let drop = patience.drops[usize::from(best_len as usize >= patience.sure_len)];
             let least = (score - drop + penalty as i64) as i32;
             let (any, extra, lacking) = (&mut self.any[start..], &mut self.extra[start..], &mut self.lacking[start..]);
             for (at, ((any, extra), lacking)) in any.iter_mut().zip(extra).zip(lacking).enumerate() {
@@ -142,7 +156,7 @@ impl Extender {
                 let own = i64::from(2 * *reach - diagonal) - penalty as i64;
                 if own > score {
                     score = own;
-                    best_end = (penalty, diagonal);
+                    (best_end, best_len) = ((penalty, diagonal), *reach - diagonal);
                 }
                 last_alive = penalty;
             }

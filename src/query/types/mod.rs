@@ -138,6 +138,8 @@ pub fn types<'a>(slp: &Slp, scheme: &'a Scheme, options: &TypeOptions) -> Result
         Pattern::named(&scheme.loci[locus].name, &scheme.loci[locus].alleles[allele].1)
     };
     let mut how = AlignOptions::new().min_identity(70.0).min_cover(naming::LEAST_COVER).every_query(true);
+    // A repeat inside a locus occurs all over a genome, and is no part of it.
+    how.least_piece = naming::LEAST_COVER;
     how.chosen = options.chosen.clone();
     let found = align(slp, &representatives.iter().map(query).collect::<Vec<_>>(), &how)?;
 

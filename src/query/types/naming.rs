@@ -15,7 +15,7 @@ use crate::query::shared::state::State;
 use crate::slp::Slp;
 
 /// The least percentage of a locus that counts as a part of it.
-pub(super) const LEAST_COVER: f64 = 20.0;
+pub(super) const LEAST_COVER: f64 = 25.0;
 /// As in `mlst`, a sequence that differs from every allele in more than one letter of so many is none of this locus.
 const ONE_IN: usize = 20;
 /// An allele may start or end this much further out than its representative.
@@ -70,16 +70,28 @@ fn nearest(gene: &Gene, letters: &[u8]) -> Option<u32> {
     let mut best =
         of_one_length.map(|(index, allele)| (mismatches(&allele.1, letters), index)).min().unwrap_or((usize::MAX, 0));
     // Only an alignment counts the differences of another length, or shows a shift between two indels.
+    // It is tried on the few alleles whose two halves fit best at the two ends.
     let (mut extender, most) = (Extender::default(), letters.len() / ONE_IN);
-    let may_be_shifted = best.0 > most;
-    for (index, (_, allele)) in (0..).zip(&gene.alleles) {
+    let may_be_nearer = |allele: &[u8]| {
         let gap = allele.len().abs_diff(letters.len());
-        if gap < best.0.min(most + 1) && (gap > 0 || may_be_shifted) {
-            let columns = extender.extend::<true>(allele, letters, 110);
-            let left_over = (allele.len() - columns.count(|own| own != Column::Extra))
-                .max(letters.len() - columns.count(|own| own != Column::Lacking));
-            best = best.min((columns.count(|own| own != Column::Same) + left_over, index));
-        }
+        gap < best.0.min(most + 1) && (gap > 0 || best.0 > most)
+    };
+    let misfit = |allele: &[u8]| {
+        let half = allele.len().min(letters.len()) / 2;
+        mismatches(&allele[..half], letters)
+            + mismatches(&allele[allele.len() - half..], &letters[letters.len() - half..])
+    };
+    let others = (0..).zip(&gene.alleles).filter(|(_, allele)| may_be_nearer(&allele.1));
+    let mut others: Vec<_> =
+        others.map(|(index, allele)| (allele.1.len().abs_diff(letters.len()), misfit(&allele.1), index)).collect();
+    others.sort_unstable();
+    // Halves are compared fairly only among alleles of one length.
+    for (gap, _, index) in others.chunk_by(|a, b| a.0 == b.0).flat_map(|same| same.iter().take(2)).take(8).copied() {
+        let allele = &gene.alleles[index as usize].1;
+        let columns = extender.extend::<true>(allele, letters, (36 + 2 * gap as i64).into());
+        let left_over = (allele.len() - columns.count(|own| own != Column::Extra))
+            .max(letters.len() - columns.count(|own| own != Column::Lacking));
+        best = best.min((columns.count(|own| own != Column::Same) + left_over, index));
     }
     (best.0 <= most).then_some(best.1)
 }

@@ -74,7 +74,7 @@ impl Extensions {
         let bases = if FORWARD { bases.start..bases.start + len } else { bases.end - len..bases.end };
         let align = || {
             self.letters += letters.len() + 128;
-            self.extender.extend::<FORWARD>(reference.part(bases.clone()), letters, DROP)
+            self.extender.extend::<FORWARD>(reference.part(bases.clone()), letters, DROP.into())
         };
         self.known.entry((FORWARD, bases.clone(), letters.to_vec())).or_insert_with(align).clone()
     }
