@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from jobs import COMPLEMENT
@@ -27,7 +28,7 @@ def descendant(rng: random.Random, genome: bytes) -> tuple[list[bytes], set[tupl
         deleted, inserted = rng.choice([(length, b""), (0, bytes(rng.choices(b"ACGT", k=length)))])
         letters[at : at + deleted] = inserted
     cuts = [0, *sorted(rng.sample(range(1, len(letters)), len(letters) // CONTIG_LENGTH)), len(letters)]
-    contigs = [bytes(letters[start:end]) for start, end in zip(cuts, cuts[1:], strict=False)]
+    contigs = [bytes(letters[start:end]) for start, end in pairwise(cuts)]
     rng.shuffle(contigs)
     return [rng.choice([contig, contig.translate(COMPLEMENT)[::-1]]) for contig in contigs], snps
 

@@ -25,7 +25,7 @@ def random_dna(rng: random.Random, scale: int) -> Iterator[bytes]:
 
 def rich_in_at(rng: random.Random, scale: int) -> Iterator[bytes]:
     """New DNA that is 80% A and T, as that of the malaria parasite is."""
-    yield rng.randbytes(2_300_000 * scale).translate((b"A" * 102 + b"T" * 103 + b"C" * 25 + b"G" * 26))
+    yield rng.randbytes(2_300_000 * scale).translate(b"A" * 102 + b"T" * 103 + b"C" * 25 + b"G" * 26)
 
 
 def microsatellites(rng: random.Random, scale: int) -> Iterator[bytes]:

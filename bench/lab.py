@@ -9,7 +9,7 @@ import random
 import re
 import shutil
 import tempfile
-from collections.abc import Set
+from collections.abc import Set as AbstractSet
 from itertools import islice
 from pathlib import Path
 
@@ -46,7 +46,7 @@ def fasta(file: Path, sequences: list[bytes]) -> Path:
     return file
 
 
-def compare(bench: Bench, job: str, theirs: Set[object], ours: Set[object]) -> None:
+def compare(bench: Bench, job: str, theirs: AbstractSet[object], ours: AbstractSet[object]) -> None:
     bench.add(f"{job}: found", FREE, len(theirs), len(theirs & ours))
     bench.add(f"{job}: more", FREE, len(theirs), len(ours - theirs))
 
@@ -96,6 +96,10 @@ def windows(bench: Bench, release: Path | None) -> None:
     bench.add("megablast with its database, 200 windows", made + found)
 
 
+def is_good(same: int, columns: int, first: int, last: int, length: int) -> bool:
+    return same >= 0.83 * columns and last - first + 1 >= 0.65 * length
+
+
 def proteins(bench: Bench, file: Path) -> None:
     samples, numbered = names(bench.slp), bench.folder / "proteins.fa"
     numbered.write_bytes(blast.numbered_genes([file]).replace(b"*", b""))
@@ -106,8 +110,7 @@ def proteins(bench: Bench, file: Path) -> None:
     measure.run_once([["makeblastdb", "-dbtype", "nucl", "-in", one.with_suffix(".fa"), "-out", database]], None, bench.other)
     job: measure.Command = ["tblastn", "-task", "tblastn-fast", "-db_gencode", "11", "-evalue", "1e-10", "-seg", "no"]
     cost = measure.run_once([[*job, "-outfmt", blast.COLUMNS, "-db", database, "-query", numbered]], None, bench.other)
-    hits = ((row[0], *map(int, row[2:])) for row in rows_of(bench.other))
-    good = {name for name, same, columns, first, last, size in hits if same >= 0.83 * columns and last - first + 1 >= 0.65 * size}
+    good = {row[0] for row in rows_of(bench.other) if is_good(*map(int, row[2:]))}
     bench.add("tblastn-fast, scaled", cost.times(len(samples)), len(good), len(good & ours))
     if shutil.which("diamond"):
         measure.run_once([["diamond", "makedb", "--quiet", "--in", numbered, "-d", database]], None, bench.other)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple, SupportsIndex, TypedDict, TypeVar, overload

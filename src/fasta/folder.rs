@@ -162,6 +162,7 @@ pub fn find_genomes(
 }
 
 /// The files under a folder whose names are those of FASTA, in the byte order of their paths. Hidden ones are left out.
+#[cfg(all(feature = "cli", unix))]
 pub(crate) fn fasta_files_under(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = files_under(folder, &Filter::new(), &mut HashSet::new(), has_fasta_suffix, &mut |_, _| {})?;
     files.retain(|path| has_fasta_suffix(bytes_of(path)));

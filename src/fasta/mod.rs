@@ -35,6 +35,7 @@ mod write;
 pub use crate::records::region::Region;
 pub use crate::unpack::filter::Filter;
 pub use collection::{Added, Collection, LEFT_OUT, PassedOver, Samples};
+#[cfg(all(feature = "cli", unix))]
 pub(crate) use folder::fasta_files_under;
 pub use folder::{GenomeFile, find_genomes};
 pub use samples::sample_name;

@@ -1,4 +1,4 @@
-//! gzip, zip, tar and the like, for every reader; and compressed output. Nothing here knows of sequences.
+//! gzip, zip, tar and the like, for every reader. Nothing here knows of sequences.
 
 mod bgzf;
 pub(crate) mod filter;

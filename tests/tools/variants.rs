@@ -2,9 +2,11 @@
 
 use crate::shell::Shell;
 
+type Edit = (usize, usize, &'static str);
+
 /// The reference is the start of COL, with *dnaA*, whose codons 3 to 6 are GAA AAA GAA ATT. Each sample is one contig
 /// that has some edits of it, each a range from 0 and what takes its place.
-fn with_samples(samples: &[(&str, &[(usize, usize, &str)])]) -> Shell {
+fn with_samples(samples: &[(&str, &[Edit])]) -> Shell {
     let shell = Shell::new();
     let genome = shell.ok(r#"fasta2slp "$SAMPLE/COL.fa" | slp-expand"#)[..3000].to_owned();
     shell.write("ref", format!(">chr\n{genome}\n"));

@@ -4,6 +4,7 @@
 //! or an open descriptor is written directly.
 
 pub(super) mod claim;
+mod packed;
 pub(super) mod split;
 pub mod suffixes;
 
