@@ -109,6 +109,12 @@ fn mistakes_in_a_comparison_are_named() {
     shell.refuses(r"printf '>p\nMKLVEFQPLIEEMKLVEFQPLIEE\n' | slp-dist g.slp --query -", "holds proteins");
     shell.warns(r"printf '>q\nCCCCCCCCCCCCCCGGGGGGGGGGGGG\n' | slp-dist g.slp --query -", "shares no k-mer");
     shell.refuses(r"printf '>q\nACGT\n' | slp-dist g.slp --query -", "has no k-mer");
+    shell.ok(r#"printf '>n\nNNNN\n' > failed.fa; fasta2slp failed.fa "$SAMPLE/COL.fa" > with-failed.slp"#);
+    shell.refuses(r#"slp-dist with-failed.slp --query "$SAMPLE/JH1.fa""#, "'failed' has no k-mer");
+    assert_eq!(
+        shell.ok(r#"slp-dist with-failed.slp --query "$SAMPLE/JH1.fa" --nearest 2 | cut -f 2"#),
+        "second\nCOL\n"
+    );
     shell.refuses("fasta2slp new.fa | slp-dist", "no pair");
     shell.refuses(r#"cat "$SAMPLE"/*.fa | fasta2slp | slp-dist"#, "--per record");
     shell.refuses("echo text | txt2slp | slp-dist", "no record table");

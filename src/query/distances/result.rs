@@ -183,7 +183,10 @@ impl Keeper {
 
     fn offer(&mut self, first: usize, second: usize, shared: u64) {
         let is_beaten = self.bars[first].is_some_and(|bar| self.order(first, bar, (second, shared)).is_lt());
-        if is_beaten || self.max_distance.is_some_and(|most| self.result.pair(first, second, shared).distance > most) {
+        if is_beaten
+            || self.result.sizes[1][second] == 0
+            || self.max_distance.is_some_and(|most| self.result.pair(first, second, shared).distance > most)
+        {
             return;
         }
         self.kept += 1;
@@ -197,7 +200,9 @@ impl Keeper {
     pub fn add(&mut self, first_row: usize, first_column: usize, counts: &Counts) -> Result<()> {
         let is_square = self.result.queries.is_none();
         for (side, (start, sizes)) in [first_row, first_column].into_iter().zip(counts.sizes()).enumerate() {
-            if let Some(empty) = sizes.iter().position(|&size| size == 0) {
+            // A query's nearest are well defined without the stored samples that have no distance.
+            let may_pass_over = side == 1 && !is_square && (self.nearest.is_some() || self.max_distance.is_some());
+            if let Some(empty) = sizes.iter().position(|&size| size == 0).filter(|_| !may_pass_over) {
                 let names = if side == 0 { self.result.firsts() } else { self.result.seconds() };
                 return Err(Refusal::NoKmer { sample: printable(&names[start + empty]), k: self.result.k }.into());
             }
