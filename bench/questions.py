@@ -94,7 +94,7 @@ def distances(bench: Bench, files: list[Path]) -> None:
         bench.lines("slp-dist", ours)
         tenfold = bench.folder / "tenfold.slp"
         measure.run_once([["slp-cat", "-q", "--merge", *[bench.slp] * 10]], None, tenfold)
-        bench.lines("slp-dist, joined ten times", ["slp-dist", "-q", tenfold])
+        bench.lines("slp-dist, joined ten times", ["slp-dist", "-q", "--per", "sample", tenfold])
     if shutil.which("mash"):
         quiet: measure.Command = ["sh", "-c", 'exec "$@" 2> /dev/null', "sh", "mash"]
         bench.lines("mash sketch", [*quiet, "sketch", "-p", "2", "-o", sketches, *["-i"] * per, *files])
