@@ -49,20 +49,34 @@ struct Node {
     symbol: Symbol,
 }
 
-/// A place in the row of tokens. Rounds move these, and the nodes stay where they are.
-#[derive(Clone, Copy)]
-#[repr(align(8))]
-struct Slot {
-    node: u32,
-    /// The first level at which the token is not paused.
-    active_from: Level,
-    /// Whether a run or a block has taken the token, which leaves a gap.
-    is_taken: bool,
-}
+/// A place in the row of tokens. Rounds move these, and the nodes stay where they are. It is one word, so that a move
+/// is one store: the first level at which the token is not paused, above the number of its node.
+#[derive(Clone, Copy, PartialEq)]
+struct Slot(u64);
 
 impl Slot {
-    /// A gap is never active.
-    const GAP: Self = Self { node: 0, active_from: Level::MAX, is_taken: true };
+    /// What a token leaves when a run or a block has taken it. A gap is never active.
+    const GAP: Self = Self::new(0, Level::MAX);
+
+    #[inline(always)]
+    const fn new(node: usize, active_from: Level) -> Self {
+        Self((active_from as u64) << 32 | node as u64)
+    }
+
+    #[inline(always)]
+    fn node(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    #[inline(always)]
+    fn active_from(self) -> Level {
+        (self.0 >> 32) as Level
+    }
+
+    #[inline(always)]
+    fn is_active(self, level: Level) -> bool {
+        self.0 < Self::new(0, level + 1).0
+    }
 }
 
 /// A block that is not yet looked up.
@@ -129,7 +143,7 @@ impl Rounds {
     #[inline]
     pub fn push(&mut self, Token { hash, len, copies, symbol, level }: Token) {
         let mut add = |copies: u64| {
-            self.row.push(Slot { node: self.nodes.len() as u32, active_from: level, is_taken: false });
+            self.row.push(Slot::new(self.nodes.len(), level));
             self.nodes.push(Node { hash, len, copies, symbol });
         };
         add(1);
@@ -157,8 +171,8 @@ impl Rounds {
         )?;
         let behind = self.behind_left.iter().chain(&self.row[..self.core.start]).chain(self.behind_right.iter().rev());
         out.extend(behind.map(|slot| {
-            let Node { hash, len, copies, symbol } = self.nodes[slot.node as usize];
-            Token { hash, len, copies, symbol, level: slot.active_from }
+            let Node { hash, len, copies, symbol } = self.nodes[slot.node()];
+            Token { hash, len, copies, symbol, level: slot.active_from() }
         }));
         self.nodes.clear();
         self.row.clear();
@@ -183,7 +197,7 @@ impl Rounds {
 
     #[inline(always)]
     fn node_at(&self, place: usize) -> &Node {
-        &self.nodes[self.row[place].node as usize]
+        &self.nodes[self.row[place].node()]
     }
 
     /// Closes the gaps in the core, and lists its meetings at this level.
@@ -193,12 +207,12 @@ impl Rounds {
         let (next_row, meetings) = (&mut self.next_row[..], &mut self.meetings[..]);
         let (mut kept, mut count, mut follows_active) = (0, 0, false);
         for &slot in &self.row[self.core.clone()] {
-            let is_active = slot.active_from <= level;
+            let (is_active, is_gap) = (slot.is_active(level), slot == Slot::GAP);
             next_row[kept] = slot;
             meetings[count] = kept as u32;
             count += usize::from(follows_active & is_active);
-            follows_active = is_active | (follows_active & slot.is_taken);
-            kept += usize::from(!slot.is_taken);
+            follows_active = is_active | (follows_active & is_gap);
+            kept += usize::from(!is_gap);
         }
         std::mem::swap(&mut self.row, &mut self.next_row);
         self.core = 0..kept;
@@ -213,7 +227,7 @@ impl Rounds {
 
     /// Leaves the first and the last token behind if they are active, each with its equal neighbours.
     fn leave_outer_runs(&mut self, level: Level) {
-        let is_active = |place: &usize| self.row[*place].active_from <= level;
+        let is_active = |place: &usize| self.row[*place].is_active(level);
         let symbol = |place: usize| self.node_at(place).symbol;
         let Range { mut start, mut end } = self.core;
         if let Some(first) = (start..end).next().filter(is_active) {
@@ -266,9 +280,13 @@ impl Rounds {
     /// Puts a rule that `level` has formed in the place of its first child.
     #[inline(always)]
     fn replace(&mut self, place: usize, node: Node, level: Level) {
-        let slot = &mut self.row[place];
-        slot.active_from = self.levels.active_from(level, node.len);
-        self.nodes[slot.node as usize] = node;
+        self.put(place, node, self.levels.active_from(level, node.len));
+    }
+
+    #[inline(always)]
+    fn put(&mut self, place: usize, node: Node, active_from: Level) {
+        let number = self.row[place].node();
+        (self.row[place], self.nodes[number]) = (Slot::new(number, active_from), node);
     }
 
     /// Keeps only the meetings in the core at which this even level does not cut: its *joins*.
@@ -290,7 +308,7 @@ impl Rounds {
 
     /// Leaves the first and the last token behind if they are active, each with its block. Returns the other joins.
     fn leave_outer_blocks(&mut self, level: Level) -> Range<usize> {
-        let is_active = |place: usize| self.row[place].active_from <= level;
+        let is_active = |place: usize| self.row[place].is_active(level);
         let (Range { mut start, mut end }, mut joins) = (self.core.clone(), 0..self.meeting_count);
         if start < end && is_active(start) {
             start += 1;
@@ -361,13 +379,13 @@ impl Rounds {
                 store.intern(Rule::Block(&children), hash, len, level)?
             } else {
                 self.children.clear();
-                self.children.extend(self.row[first..=last].iter().map(|slot| self.nodes[slot.node as usize].symbol));
+                self.children.extend(self.row[first..=last].iter().map(|slot| self.nodes[slot.node()].symbol));
                 self.row[first + 1..=last].fill(Slot::GAP);
                 store.intern(Rule::Block(&self.children), hash, len, level)?
             };
             self.replace(first, Node { hash, len, copies: 1, symbol }, level);
             if block.is_short() && store.is_settled(symbol) {
-                self.recent[slot_of(hash, RECENT)] = (block.key, symbol, self.row[first].active_from);
+                self.recent[slot_of(hash, RECENT)] = (block.key, symbol, self.row[first].active_from());
             }
         }
         Ok(())
@@ -386,8 +404,7 @@ impl Rounds {
             if block.is_short() & (key == block.key) {
                 let first = first as usize;
                 (self.row[first + 1], self.row[last as usize]) = (Slot::GAP, Slot::GAP);
-                self.row[first].active_from = active_from;
-                self.nodes[self.row[first].node as usize] = Node { hash, len, copies: 1, symbol };
+                self.put(first, Node { hash, len, copies: 1, symbol }, active_from);
             } else {
                 kept += 1;
                 self.blocks[kept] = block;

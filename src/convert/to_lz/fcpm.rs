@@ -3,7 +3,7 @@
 //! Each query cuts an SLP for a substring out of the text's (Lemma 7) and matches it
 //! against the text by recompression. Nothing here is linear in n.
 
-use super::parts::{even_starts, parse_whole};
+use super::parts::{even_starts, parse_in_parts};
 use super::search::{Goal, Oracle, phrase_from_byte};
 use crate::base::tuning::Tuning;
 use crate::convert::recompression::Matcher;
@@ -11,7 +11,7 @@ use crate::grammar::Symbol;
 use crate::grammar::cursor::Cursor;
 use crate::index::compare::{Comparer, Prints, Span};
 use crate::index::copies::FirstPositions;
-use crate::lz::Phrases;
+use crate::lz::PhraseSink;
 use crate::slp::Pairs;
 
 struct MatchingOracle<'a> {
@@ -44,14 +44,15 @@ impl Oracle for MatchingOracle<'_> {
     }
 }
 
-pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) -> Option<Phrases> {
+pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning, sink: &mut dyn PhraseSink) -> Option<()> {
     let (first, prints) = (&FirstPositions::all(rules, root), Prints::random());
-    parse_whole(goal.text_len, even_starts(goal.text_len, 4 * rayon::current_num_threads()), || {
+    let new_parser = || {
         let comparer = Comparer::with_prints(rules, &prints, tuning.walk_steps);
         let mut oracle = MatchingOracle { rules, root, comparer, cursor: Cursor::default() };
         move |start| {
             let byte = oracle.cursor.entered(rules, root).byte_at(rules, start);
             phrase_from_byte(&mut oracle, goal, start, byte, (first, 1))
         }
-    })
+    };
+    parse_in_parts(goal.text_len, even_starts(goal.text_len, 4 * rayon::current_num_threads()), new_parser, sink)
 }

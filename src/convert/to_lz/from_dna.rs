@@ -74,7 +74,7 @@ fn parse_indexed<R: Rules>(
         asked: Vec::new(),
         found: Vec::new(),
     };
-    parse_in_parts(goal.text_len, starts, new_parser, &mut |part| sink.take(&part.phrases))
+    parse_in_parts(goal.text_len, starts, new_parser, sink)
 }
 
 struct DnaParser<'a, R> {

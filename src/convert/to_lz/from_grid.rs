@@ -2,7 +2,7 @@
 //!
 //! O(G log G log n + z log^4 n) time. It is the slower way, and gives the tools their bound.
 
-use super::parts::{even_starts, parse_whole};
+use super::parts::{even_starts, parse_in_parts};
 use super::search::{Goal, Oracle, phrase_from_byte};
 use crate::base::error::Result;
 use crate::base::tuning::Tuning;
@@ -12,7 +12,7 @@ use crate::index::compare::Span;
 use crate::index::copies::FirstPositions;
 use crate::index::long::splits::{SplitIndex, SplitSearcher};
 use crate::lcg::blocks::Blocks;
-use crate::lz::Phrases;
+use crate::lz::PhraseSink;
 
 /// A longer phrase is a true repeat, which its first few bytes mostly lead to.
 const LONGEST_GUESS: u64 = 20;
@@ -34,10 +34,16 @@ impl Oracle for GridOracle<'_> {
 }
 
 /// The rules must be locally consistent.
-pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) -> Result<Phrases> {
+pub(super) fn parse(
+    blocks: &Blocks,
+    root: Symbol,
+    goal: Goal,
+    tuning: &Tuning,
+    sink: &mut dyn PhraseSink,
+) -> Result<()> {
     let first = &FirstPositions::all(blocks, root);
     let index = SplitIndex::new(blocks, root, first, tuning)?;
-    let phrases = parse_whole(goal.text_len, even_starts(goal.text_len, 64 * rayon::current_num_threads()), || {
+    let new_parser = || {
         let (mut oracle, mut cursor) = (GridOracle { searcher: index.searcher(), root }, Cursor::default());
         // Phrases that match by chance are all about as long. This follows the median of the recent ones, in eighths.
         let mut usual = 0u64;
@@ -47,6 +53,9 @@ pub(super) fn parse(blocks: &Blocks, root: Symbol, goal: Goal, tuning: &Tuning) 
             usual = if phrase.text_len() > usual / 8 { (usual + 1).min(8 * LONGEST_GUESS) } else { usual - 1 };
             Some(phrase)
         }
-    });
-    Ok(phrases.expect("the grid has no budget"))
+    };
+    let parsed =
+        parse_in_parts(goal.text_len, even_starts(goal.text_len, 64 * rayon::current_num_threads()), new_parser, sink);
+    parsed.expect("the grid has no budget");
+    Ok(())
 }

@@ -3,7 +3,7 @@
 mod fcpm;
 mod from_dna;
 mod from_grid;
-mod from_sorts;
+mod from_sort;
 mod long;
 mod parts;
 mod scan;
@@ -109,48 +109,23 @@ impl LzOptions {
     }
 }
 
-/// What the route by copies has come to.
-enum Outcome {
-    Done,
-    /// The rest needs no grammar.
-    Pending(Box<from_sorts::PendingParse>),
-    PastBudget,
-}
-
-/// The route by copies. `sweeping` has the budget of its sweep. The sink has taken nothing unless it is done.
+/// The route by copies. `sweeping` has the budget of its sweep. `None` past a budget, when the sink must be cleared.
 fn by_copies<R: Rules>(
     text: (&R, Symbol),
     goal: Goal,
     [tuning, sweeping]: [&Tuning; 2],
     sink: &mut dyn PhraseSink,
-) -> Outcome {
+) -> Option<()> {
     if from_dna::parse_new(text, goal, tuning, sink).is_some() {
-        return Outcome::Done;
+        return Some(());
     }
     sink.clear();
-    let Some((copies, kernel)) = sweep(text.0, text.1, sweeping) else { return Outcome::PastBudget };
+    let (copies, kernel) = sweep(text.0, text.1, sweeping)?;
     let Some(dna) = kernel.as_dna(goal.text_len, tuning) else {
-        let pending = from_sorts::parse(text.0, text.1, (copies, kernel), goal, tuning);
-        return pending.map_or(Outcome::PastBudget, |pending| Outcome::Pending(Box::new(pending)));
+        return from_sort::parse(text, (kernel, &copies), goal, tuning, sink);
     };
     drop(kernel);
-    if from_dna::parse_swept(text, (dna, &copies), goal, tuning, sink).is_some() {
-        return Outcome::Done;
-    }
-    sink.clear();
-    Outcome::PastBudget
-}
-
-impl Outcome {
-    /// Gives the sink the phrases that it lacks. `false` if another route must.
-    fn finish(self, goal: Goal, tuning: &Tuning, sink: &mut dyn PhraseSink) -> bool {
-        match self {
-            Self::Done => {}
-            Self::Pending(pending) => pending.settle(goal, tuning, sink),
-            Self::PastBudget => return false,
-        }
-        true
-    }
+    from_dna::parse_swept(text, (dna, &copies), goal, tuning, sink)
 }
 
 /// The greedy LZ parse of an LCG's text, with leftmost sources.
@@ -176,8 +151,7 @@ pub(crate) fn lcg_phrases(lcg: &Lcg, options: &LzOptions, sink: &mut dyn PhraseS
         return flattened_phrases(flat, lcg.about(), Some(lcg), options, sink);
     }
     lcg.require_consistent()?;
-    sink.take(&from_grid::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning)?);
-    Ok(())
+    from_grid::parse(&lcg.blocks, root, options.goal(lcg.text_len()), &options.tuning, sink)
 }
 
 /// The parse by copies. Past their budget the grid runs, on `lcg` if that will do, and else on one that is built for it.
@@ -192,12 +166,10 @@ pub(crate) fn flattened_phrases(
     let (goal, tuning) = (options.goal(about.text_len()), &options.tuning);
     // The budget for walks is set for an SLP, which can turn to an LCG. Here the next resort is far slower.
     let patient = Tuning { walk_steps: tuning.walk_steps.saturating_mul(16), ..*tuning };
-    let outcome = by_copies((&flat, root), goal, [tuning, &patient], sink);
-    if !matches!(outcome, Outcome::PastBudget) {
-        drop(flat);
-        outcome.finish(goal, tuning, sink);
+    if by_copies((&flat, root), goal, [tuning, &patient], sink).is_some() {
         return Ok(());
     }
+    sink.clear();
     let by_grid = options.clone().algorithm(LzAlgorithm::Grid);
     if let Some(lcg) = lcg.filter(|lcg| lcg.require_consistent().is_ok()) {
         drop(flat);
@@ -233,16 +205,16 @@ pub(crate) fn slp_phrases(slp: &Slp, options: &LzOptions, sink: &mut dyn PhraseS
     let slp = if matches!(options.algorithm, LzAlgorithm::Scan | LzAlgorithm::Fcpm) { slp.binary() } else { slp };
     let Some(root) = slp.start() else { return Ok(()) };
     let (rules, goal, tuning) = (&slp.pairs, options.goal(slp.text_len()), &options.tuning);
-    let mut take = |phrases: Option<Phrases>| phrases.map(|phrases| sink.take(&phrases)).is_some();
-    let is_done = match options.algorithm {
-        LzAlgorithm::Scan => take(scan::parse(rules, root, goal, tuning)),
-        LzAlgorithm::Fcpm => take(fcpm::parse(rules, root, goal, tuning)),
-        LzAlgorithm::Lcg | LzAlgorithm::Grid => false,
-        _ => by_copies((rules, root), goal, [tuning; 2], sink).finish(goal, tuning, sink),
+    let done = match options.algorithm {
+        LzAlgorithm::Scan => scan::parse(rules, root, goal, tuning, sink),
+        LzAlgorithm::Fcpm => fcpm::parse(rules, root, goal, tuning, sink),
+        LzAlgorithm::Lcg | LzAlgorithm::Grid => None,
+        LzAlgorithm::Copies => by_copies((rules, root), goal, [tuning; 2], sink),
     };
-    if is_done {
+    if done.is_some() {
         return Ok(());
     }
+    sink.clear();
     Path::ThroughLcg.note();
     lcg_phrases(&lcg_of(slp, tuning)?, options, sink)
 }

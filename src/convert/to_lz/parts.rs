@@ -6,12 +6,13 @@
 use rayon::prelude::*;
 
 use crate::base::progress::Phase;
-use crate::lz::{Phrase, Phrases};
+use crate::lz::{Phrase, PhraseSink, Phrases};
 
-/// Some phrases in a row, and where the first starts.
-pub(super) struct ParsedPart {
-    pub start: u64,
-    pub phrases: Phrases,
+/// The phrases from a guess at a boundary on, and where the last one ends.
+struct Guess {
+    start: u64,
+    phrases: Phrases,
+    end: u64,
 }
 
 /// Finds the phrase that starts at any position. One serves one thread.
@@ -31,13 +32,10 @@ impl<F: FnMut(u64) -> Option<Phrase>> Parser for F {
     }
 }
 
-/// A part that was parsed from a guess at a boundary, and where its last phrase ends.
-type Guess = (ParsedPart, u64);
-
 /// Parses from each of `bounds` to the next, several parts side by side.
 fn guess<P: Parser>(parser: &mut P, bounds: &[u64], phase: &Phase) -> Option<Vec<Guess>> {
     const REPORT_EVERY: u64 = 1 << 16;
-    let new_part = |&start: &u64| (ParsedPart { start, phrases: Phrases::default() }, start);
+    let new_part = |&start: &u64| Guess { start, phrases: Phrases::default(), end: start };
     let mut parts: Vec<Guess> = bounds[..bounds.len() - 1].iter().map(new_part).collect();
     let (mut waiting, mut live, mut unreported) = (0..parts.len(), Vec::new(), 0);
     let (mut starts, mut phrases) = (Vec::new(), Vec::new());
@@ -50,15 +48,15 @@ fn guess<P: Parser>(parser: &mut P, bounds: &[u64], phase: &Phase) -> Option<Vec
             return Some(parts);
         }
         starts.clear();
-        starts.extend(live.iter().map(|&number| parts[number].1));
+        starts.extend(live.iter().map(|&number| parts[number].end));
         parser.phrases_at(&starts, &mut phrases)?;
         let mut found = phrases.drain(..);
         live.retain(|&number| {
-            let ((part, position), phrase) = (&mut parts[number], found.next().expect("each start has its phrase"));
+            let (part, phrase) = (&mut parts[number], found.next().expect("each start has its phrase"));
             part.phrases.push(phrase);
-            unreported += phrase.text_len().min(bounds[number + 1] - *position);
-            *position += phrase.text_len();
-            *position < bounds[number + 1]
+            unreported += phrase.text_len().min(bounds[number + 1] - part.end);
+            part.end += phrase.text_len();
+            part.end < bounds[number + 1]
         });
     }
 }
@@ -68,13 +66,13 @@ struct Stitcher<'a, P> {
     parser: P,
     position: u64,
     count: usize,
-    take: &'a mut (dyn FnMut(ParsedPart) + Send),
+    sink: &'a mut dyn PhraseSink,
 }
 
 impl<P: Parser> Stitcher<'_, P> {
-    fn pass_on(&mut self, part: ParsedPart, end: u64) {
-        (self.position, self.count) = (end, self.count + part.phrases.iter().len());
-        (self.take)(part);
+    fn pass_on(&mut self, phrases: &Phrases, end: u64) {
+        (self.position, self.count) = (end, self.count + phrases.iter().len());
+        self.sink.take(phrases);
     }
 
     /// Goes on alone to the first boundary at or after `end`.
@@ -87,13 +85,13 @@ impl<P: Parser> Stitcher<'_, P> {
             }
             let mut phrases = Phrases::default();
             phrases.extend(found);
-            self.pass_on(ParsedPart { start: self.position, phrases }, position);
+            self.pass_on(&phrases, position);
         }
         Some(())
     }
 
     /// Goes on until it meets a boundary of the next part, and takes the rest of that.
-    fn add(&mut self, (ParsedPart { mut start, mut phrases }, end): Guess) -> Option<()> {
+    fn add(&mut self, Guess { mut start, mut phrases, end }: Guess) -> Option<()> {
         let mut wrong = 0;
         for phrase in phrases.iter() {
             self.parse_to(start)?;
@@ -104,19 +102,19 @@ impl<P: Parser> Stitcher<'_, P> {
         }
         if start < end {
             phrases.drop_first(wrong);
-            self.pass_on(ParsedPart { start, phrases }, end);
+            self.pass_on(&phrases, end);
         }
         Some(())
     }
 }
 
-/// Parses a text in parts from each of `starts`, which increase from 0, and passes the phrases to `take` in order. One
+/// Parses a text in parts from each of `starts`, which increase from 0, and passes the phrases to `sink` in order. One
 /// round of parts is taken while the next is parsed. If a parser gives up, so does this.
 pub(super) fn parse_in_parts<P: Parser + Send>(
     text_len: u64,
     mut starts: Vec<u64>,
     new_parser: impl Fn() -> P + Sync + Send,
-    take: &mut (dyn FnMut(ParsedPart) + Send),
+    sink: &mut dyn PhraseSink,
 ) -> Option<()> {
     let phase = Phase::start("parse", text_len);
     starts.push(text_len);
@@ -124,11 +122,11 @@ pub(super) fn parse_in_parts<P: Parser + Send>(
     // With many parts for each lane, few lanes are idle at a task's end.
     let (share, last) = (if P::LANES == 1 { 1 } else { 4 * P::LANES }, starts.len() - 1);
     let tasks: Vec<&[u64]> = (0..last).step_by(share).map(|first| &starts[first..=last.min(first + share)]).collect();
-    let mut stitcher = Stitcher { parser: new_parser(), position: 0, count: 0, take };
+    let mut stitcher = Stitcher { parser: new_parser(), position: 0, count: 0, sink };
     let (mut tasks, mut guesses, threads) = (&tasks[..], Vec::new(), rayon::current_num_threads());
     while !(tasks.is_empty() && guesses.is_empty()) {
         // Rounds shrink, since nothing runs beside the taking of the last.
-        let len = if P::LANES == 1 { tasks.len() } else { (tasks.len() / 2).clamp(2 * threads, 12 * threads) };
+        let len = (tasks.len() / 2).clamp(2 * threads, 12 * threads);
         let round = tasks.split_off(..len.min(tasks.len())).expect("there are so many").par_iter().with_max_len(1);
         let (stitched, next) = rayon::join(
             || guesses.into_iter().flatten().try_for_each(|guess| stitcher.add(guess)),
@@ -139,17 +137,6 @@ pub(super) fn parse_in_parts<P: Parser + Send>(
     stitcher.parse_to(text_len)?;
     phase.finish(format!("{} phrases", stitcher.count));
     Some(())
-}
-
-/// The same, for all the phrases in one list.
-pub(super) fn parse_whole<P: Parser + Send>(
-    text_len: u64,
-    starts: Vec<u64>,
-    new_parser: impl Fn() -> P + Sync + Send,
-) -> Option<Phrases> {
-    let mut phrases = Phrases::default();
-    parse_in_parts(text_len, starts, new_parser, &mut |part| phrases.extend(part.phrases.iter()))?;
-    Some(phrases)
 }
 
 /// `parts` starts that divide `0..len` evenly.

@@ -4,7 +4,7 @@
 //! has no earlier occurrence that splits there, no longer prefix has one. A hit is
 //! extended at once, and a filter keeps most splitting points away from the tries.
 
-use super::parts::{even_starts, parse_whole};
+use super::parts::{even_starts, parse_in_parts};
 use super::search::Goal;
 use crate::base::tuning::Tuning;
 use crate::grammar::Symbol;
@@ -12,10 +12,10 @@ use crate::grammar::expand::{Reader, ShortRules};
 use crate::index::compare::Span;
 use crate::index::copies::FirstPositions;
 use crate::index::scan::primary::{CONTEXT, PrimaryIndex, PrimarySearcher};
-use crate::lz::{Phrase, Phrases};
+use crate::lz::{Phrase, PhraseSink};
 use crate::slp::Pairs;
 
-pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) -> Option<Phrases> {
+pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning, sink: &mut dyn PhraseSink) -> Option<()> {
     let first = FirstPositions::all(rules, root);
     let index = PrimaryIndex::new(rules, root, &first, tuning);
     let first_bytes: [u64; 256] = std::array::from_fn(|byte| first.of(Symbol::at(byte)));
@@ -27,7 +27,7 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
     let mut starts = even_starts(goal.text_len, parts);
     starts.extend(cuts.chunks(cuts.len() / parts + 1).map(|part| part[0].position));
     starts.sort_unstable();
-    parse_whole(goal.text_len, starts, || {
+    let new_parser = || {
         let mut scanner = Scanner {
             rules,
             root,
@@ -39,7 +39,8 @@ pub(super) fn parse(rules: &Pairs, root: Symbol, goal: Goal, tuning: &Tuning) ->
             block: Vec::new(),
         };
         move |start| Some(scanner.phrase_at(start, &first_bytes))
-    })
+    };
+    parse_in_parts(goal.text_len, starts, new_parser, sink)
 }
 
 struct Scanner<'a> {

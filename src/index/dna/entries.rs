@@ -58,12 +58,13 @@ impl Probe {
     #[inline(always)]
     fn differences(self, entries: &[Entry; LANES], len: u32) -> [u32; LANES] {
         let lowest = |key: u32| key & key.wrapping_neg();
-        let mut all = [0; LANES];
+        // Masks that are read from memory stay in vector registers, which those of comparisons do not.
+        const PAST: [[u32; LANES]; 2] = [[0; LANES], [u32::MAX; LANES]];
+        let (past, mut all) = (&PAST.as_flattened()[LANES - len as usize..][..LANES], [0; LANES]);
         for lane in 0..LANES {
             let Entry { key, offset } = entries[lane];
-            let is_out = (offset >= self.limit) | (lane as i32 >= len as i32);
-            all[lane] =
-                (key ^ self.key) & self.mask | lowest(key) | lowest(self.key) | u32::from(is_out).wrapping_neg();
+            let out = u32::from(offset >= self.limit).wrapping_neg() | past[lane];
+            all[lane] = (key ^ self.key) & self.mask | lowest(key) | lowest(self.key) | out;
         }
         all
     }

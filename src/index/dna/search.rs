@@ -16,6 +16,7 @@ use super::buckets::{SPLIT_LETTERS, Slot, key_start, number_of, prefetch_list};
 use super::entries::{BEFORE, Entry, KEY_LETTERS, Probe, STEP, key_at};
 use super::firsts::Way;
 use super::text::{Class, WORD_LETTERS};
+use crate::base::ahead::ahead;
 use crate::base::tuning::Path;
 use crate::base::word::{prefetch, with_best_instructions};
 
@@ -162,16 +163,10 @@ impl<'a> Searcher<'a> {
     #[inline(always)]
     fn descend(&mut self) {
         let DnaIndex { text, buckets, .. } = self.index;
-        // Entries are spread over the text, so about this share of a list, in 2^32, is before a letter.
-        let share = (1 << 32) / u64::from(text.all().end);
         let arrive = |look: &mut Look, slot: Slot| {
             let question = &self.questions[look.question as usize];
             look.slot = slot;
-            let Some(split) = slot.split() else {
-                let earlier = (u64::from(slot.len.min(256)) * u64::from(question.offset) * share) >> 32;
-                prefetch_list(&buckets.entries, slot.start, slot.len.min(earlier as u32 + 4) + 7);
-                return false;
-            };
+            let Some(split) = slot.split() else { return false };
             let used = look.before + buckets.k + look.depth;
             (look.split, look.child) = (split, text.number(question.offset + used, SPLIT_LETTERS) as u32);
             let split = &buckets.splits_of(look.bucket as usize).all[split as usize];
@@ -221,9 +216,15 @@ impl<'a> Searcher<'a> {
         let buckets = &self.index.buckets;
         let mut looks = std::mem::take(&mut self.looks);
         self.found.clear();
-        let mut climbing = 0;
-        for number in 0..looks.len() {
-            let mut look = looks[number];
+        // Entries are spread over the text, so about this share of a list, in 2^32, is before a letter.
+        let (share, mut climbing) = ((1 << 32) / u64::from(self.index.text.all().end), 0);
+        for step in ahead(looks.len()) {
+            for later in step.due(2).map(|later| &looks[later]).filter(|later| later.slot.split().is_none()) {
+                let (Slot { start, len }, offset) = (later.slot, self.questions[later.question as usize].offset);
+                let earlier = (u64::from(len.min(256)) * u64::from(offset) * share) >> 32;
+                prefetch_list(&buckets.entries, start, len.min(earlier as u32 + 4) + 7);
+            }
+            let mut look = looks[step.at];
             if look.slot.split().is_none() {
                 if self.try_list(&look, (&buckets.entries[look.slot.start as usize..], look.slot.len))
                     || look.depth == 0

@@ -16,7 +16,6 @@
 pub(crate) mod anchors;
 mod buckets;
 mod link;
-mod marks;
 mod offsets;
 mod packed;
 mod passes;

@@ -150,9 +150,15 @@ impl NewWindows {
         first
     }
 
+    /// The hashes of some windows of a crowded anchor, whose places in the table are fetched.
     #[inline]
-    fn window_hash(&self, letters: &Packed, ours: WindowNumber) -> u64 {
-        letters.hash(ours.0, self.anchors.window, self.anchors.seed)
+    fn fetch_crowded(&self, letters: &Packed, windows: &Range<WindowNumber>, with_settled: bool) -> [u64; MOST_CHOICES] {
+        let mut hashes = [0; MOST_CHOICES];
+        for (hash, ours) in hashes.iter_mut().zip(WindowNumber::all_of(windows)) {
+            *hash = letters.hash(ours.0, self.anchors.window, self.anchors.seed);
+            self.by_window.prefetch(*hash, with_settled);
+        }
+        hashes
     }
 
     /// Looks one window of a crowded anchor up.
@@ -184,11 +190,7 @@ impl NewWindows {
 
     /// The first old one among some windows of a crowded anchor.
     fn look_up_crowded(&self, letters: &Packed, windows: Range<WindowNumber>) -> Option<Match> {
-        let (crowded, mut hashes) = (&self.by_window, [0; MOST_CHOICES]);
-        for (hash, ours) in hashes.iter_mut().zip(WindowNumber::all_of(&windows)) {
-            *hash = self.window_hash(letters, ours);
-            crowded.prefetch(*hash, true);
-        }
+        let (crowded, hashes) = (&self.by_window, self.fetch_crowded(letters, &windows, true));
         pause();
         for (hash, ours) in hashes.into_iter().zip(WindowNumber::all_of(&windows)) {
             let mut is_known = false;
@@ -309,10 +311,7 @@ impl NewWindows {
         Path::CrowdedAnchor.note();
         let (kernel, Anchors { window, seed, .. }) = (&self.kernel.letters, &self.anchors);
         self.by_window.reserve(*window as usize, kernel, (*window, *seed));
-        WindowNumber::all_of(windows)
-            .for_each(|ours| self.by_window.prefetch(self.window_hash(letters, ours), with_settled));
-        for ours in WindowNumber::all_of(windows) {
-            let hash = self.window_hash(letters, ours);
+        for (hash, ours) in self.fetch_crowded(letters, windows, with_settled).into_iter().zip(WindowNumber::all_of(windows)) {
             if let Some(found) = self.search_crowded(letters, ours, hash, with_settled) {
                 return Some(found);
             }

@@ -92,7 +92,9 @@ pub(super) struct Planner<'g, R> {
     tuning: Tuning,
     text: Comparisons<'g, R>,
     reader: Reader,
+    /// The latest bytes that were read, and their place in the text.
     bytes: Vec<u8>,
+    bytes_at: Range<u64>,
     trail: Trail,
     /// Where the last read ended, and how many windows it had.
     last_read: (u64, u64),
@@ -108,8 +110,8 @@ impl<'g, R: Rules> Planner<'g, R> {
         };
         let steps_earned = u64::from(tuning.walk_steps) / 32;
         let text = Comparisons { comparer: TextComparer::new(rules, tiles), steps_earned, budget };
-        let (reader, bytes, trail) = Default::default();
-        Self { rules, tiles, tuning: *tuning, text, reader, bytes, trail, last_read: (0, 0), root_compared: None }
+        let (reader, bytes, bytes_at, trail, last_read) = Default::default();
+        Self { rules, tiles, tuning: *tuning, text, reader, bytes, bytes_at, trail, last_read, root_compared: None }
     }
 
     pub fn budget(&mut self) -> &mut Budget {
@@ -144,8 +146,11 @@ impl<'g, R: Rules> Planner<'g, R> {
     }
 
     fn read_bytes(&mut self, range: Range<u64>) {
-        self.bytes.clear();
-        self.tiles.read(self.rules, &mut self.reader, range, &mut self.bytes);
+        // A read mostly starts with the last window of the one before.
+        let held = std::mem::replace(&mut self.bytes_at, range.clone());
+        let from = if held.contains(&range.start) && held.end < range.end { held.end } else { range.start };
+        self.bytes.drain(..self.bytes.len() - (from - range.start) as usize);
+        self.tiles.read(self.rules, &mut self.reader, from..range.end, &mut self.bytes);
     }
 
     /// Reads up to `count` windows.
