@@ -52,7 +52,7 @@ def a_year(bench: Bench, files: list[Path]) -> None:
             measure.run_once([["fasta2slp", "-q", file]], None, part)
             costs.append(measure.run_once([["slp-cat", "-q", archive, part, "-o", archive]], None, bench.other))
         if whole == bench.slp:
-            mean = measure.Cost(sum(cost.seconds for cost in costs) / days, max(cost.peak for cost in costs))
+            mean = sum(costs[1:], costs[0]).times(1 / days)
             bench.add("an addition to .slp, on average", mean, days, archive.stat().st_size)
         bench.add(f"the last addition to {whole.suffix}", costs[-1], days, archive.stat().st_size)
 

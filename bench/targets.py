@@ -18,8 +18,7 @@ class Measures:
     """Makes measures of some rows. Each raises KeyError when it is called, if its text or job was not run."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
-        # A timed row with no CPU time is the last release's, and shows nothing about this one.
-        self.found = {(row.text, row.job): row for row in rows if row.cpu or not row.seconds}
+        self.found = {(row.text, row.job): row for row in rows}
 
     def ratio(self, field: str, ours: tuple[str, str], other: tuple[str, str]) -> Callable[[], float]:
         return lambda: getattr(self.found[ours], field) / getattr(self.found[other], field)

@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 
 use super::doubles::{Doubles, JoinReport, KnownSamples, units};
 use super::growth::Growth;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::convert::join::{LcgJoiner, SlpJoiner};
 use crate::convert::lcg_to_slp::lcg_to_slp;
 use crate::convert::rearrange::rearranged;
@@ -28,7 +28,7 @@ enum Joining {
     Parse(SlpJoiner, bool),
 }
 
-/// Joins SLPs, LCGs and parses. The result is of the first one's kind, with its seed, variant or kind of
+/// Joins files of any kinds. The result is of the first one's kind, with its seed, variant or kind of
 /// parse; an LCG or a parse is byte for byte that of the joined text. An SLP is built afresh now and then, so
 /// that what its parts have in common is stored once.
 ///
@@ -52,14 +52,13 @@ pub struct FileJoiner {
 }
 
 impl FileJoiner {
-    /// A joiner that holds `first`, which may not be a BWT. With [`Per::Record`], it is each record that is known or
+    /// A joiner that holds `first`. A BWT counts as its SLP. With [`Per::Record`], it is each record that is known or
     /// not, by its name.
     pub fn with_unit(first: AnyFile, known: KnownSamples, per: Per) -> Result<Self> {
         let joining = match &first {
-            AnyFile::Slp(_) => Joining::Slp(SlpJoiner::new(), Growth::default()),
+            AnyFile::Slp(_) | AnyFile::Bwt(_) => Joining::Slp(SlpJoiner::new(), Growth::default()),
             AnyFile::Lcg(lcg) => Joining::Lcg(LcgJoiner::new(lcg)?, lcg.seed(), lcg.variant()),
             AnyFile::Parse(parse) => Joining::Parse(SlpJoiner::new(), parse.kind() == ParseKind::NoOverlap),
-            AnyFile::Bwt(_) => return Err(Error::WrongKind { expected: crate::Kind::Slp, found: first.kind() }),
         };
         let mut joiner = Self { joining, known, files: Vec::new(), per, names: HashSet::new() };
         if let AnyFile::Lcg(_) = first {

@@ -41,17 +41,6 @@ impl Kind {
             Self::Bwt => "a run-length BWT",
         }
     }
-
-    /// The tools that turn this kind into `wanted`.
-    fn route_to(self, wanted: Self) -> String {
-        match (self, wanted) {
-            (Self::Parse, Self::Lcg) => "lz2slp | slp2lcg".into(),
-            (_, Self::Bwt) => "slp2bwt".into(),
-            (Self::Bwt, Self::Slp) => "bwt2slp".into(),
-            (Self::Bwt, _) => format!("bwt2slp | {}", Self::Slp.route_to(wanted)),
-            _ => format!("{}2{}", self.extension(), wanted.extension()),
-        }
-    }
 }
 
 impl fmt::Display for Kind {
@@ -74,7 +63,7 @@ pub enum Error {
     #[error("not an slpkit file; make one with txt2slp, fasta2slp or slp-import")]
     UnknownFormat,
     /// The file is of another kind than the call takes.
-    #[error("this is {found}, not {expected}; pipe it through {} first", found.route_to(*expected))]
+    #[error("this is {found}, not {expected}")]
     #[non_exhaustive]
     WrongKind {
         /// What the call takes.

@@ -38,7 +38,9 @@ pub(crate) struct Tuning {
     pub task_len: usize,
     /// Searches take turns in a grammar of this many symbols or more. In a smaller one, the turns cost what they save.
     pub heavy: u64,
-    /// Offsets in the kernel, and the places of a BWT's runs, take more than one narrow word past this many bits.
+    /// The source of a short phrase is searched for among at least 2 to this power of offsets.
+    pub block_bits: u32,
+    /// The places of a BWT's runs take more than one narrow word past this many bits.
     pub narrow_bits: u32,
     /// The bits of a hash that rule tables may look at. Tests shrink it to force collisions.
     pub hash_mask: u32,
@@ -67,6 +69,7 @@ impl Default for Tuning {
             patience: 4,
             task_len: 4096,
             heavy: 3 << 20,
+            block_bits: 0,
             narrow_bits: 32,
             hash_mask: u32::MAX,
             batch_samples: 2048,

@@ -7,7 +7,7 @@ use slpkit::{AnyFile, FileJoiner, KnownSamples, Per};
 
 /// Join SLPs, LCGs and LZ parses, without expanding them
 ///
-/// The result is of the first input's kind, with its seed, variant or kind of parse. Record
+/// The result is of the first input's kind, with its seed, variant or kind of parse; a BWT gives an SLP. Record
 /// tables are joined too. An LCG or a parse is byte for byte that of the joined text, so what the
 /// inputs have in common is stored once. An SLP is built afresh now and then, so that it stays
 /// nearly as small as one build. Memory follows the result plus one input.
@@ -52,12 +52,11 @@ fn run(args: Args, tool: &Tool) -> anyhow::Result<()> {
     if per == Per::Record && !args.skip_known && !args.replace {
         bail!(Usage("--per record needs --skip-known or --replace".into()));
     }
-    let mut joiner = inputs[0].input.read(|input| FileJoiner::with_unit(AnyFile::read(input)?, known, per))?;
+    let read = |input| AnyFile::read(input).inspect(|file| tool.warn_if_long_bwt(file));
+    let mut joiner = inputs[0].input.read(|file| FileJoiner::with_unit(read(file)?, known, per))?;
     let mut again = Vec::new();
     for Listed { input, .. } in &inputs[1..] {
-        let samples =
-            input.read(|file| joiner.push(AnyFile::read(file).inspect(|file| tool.warn_if_long_bwt(file))?))?;
-        again.push((input, samples));
+        again.push((input, input.read(|file| joiner.push(read(file)?))?));
     }
     let (joined, report) = joiner.finish_with_report()?;
     again.iter().for_each(|(input, samples)| tool.note_known(input, samples, known, per));

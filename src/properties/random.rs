@@ -164,6 +164,7 @@ pub fn tuning(rng: &mut StdRng) -> Tuning {
         patience: pick(rng, &[0, 1, 4]),
         task_len: pick(rng, &[1, 3, 50, 4096]),
         heavy: pick(rng, &[0, u64::MAX]),
+        block_bits: pick(rng, &[0, 1, 5]),
         narrow_bits: pick(rng, &[3, 32]),
         hash_mask: pick(rng, &[0, 7 << 29, u32::MAX, u32::MAX]),
         batch_samples: pick(rng, &[3, 70, 2048]),

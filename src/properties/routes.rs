@@ -167,6 +167,17 @@ fn each_path_for_new_dna_and_for_cohorts_is_taken() {
 }
 
 #[test]
+fn a_source_past_the_first_65536_letters_of_a_kernel_is_found() {
+    let mut rng = StdRng::seed_from_u64(4);
+    let text: Vec<u8> = (0..140_000).map(|_| random::pick(&mut rng, b"ACDEFGHIKLMNPQRSTVWY")).collect();
+    let slp = crate::compress(&text[..]).unwrap();
+    let phrases = |algorithm| crate::slp_to_lz(&slp, &LzOptions::new().algorithm(algorithm)).unwrap();
+    let [sorted, scanned] = [LzAlgorithm::Copies, LzAlgorithm::Scan].map(phrases);
+    assert!(sorted.phrases().any(|phrase| phrase.to_pair().0 >> 17 > 0));
+    assert!(sorted.phrases().eq(scanned.phrases()));
+}
+
+#[test]
 fn one_thread_takes_turns_and_parses_new_dna_by_its_bytes() {
     let mut rng = StdRng::seed_from_u64(3);
     let letter = |rng: &mut StdRng| random::pick(rng, b"ACGT");

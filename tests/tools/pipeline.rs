@@ -168,10 +168,10 @@ fn joined_files_are_those_of_the_joined_text() {
     shell.ok("slp2lcg --seed 5 --variant unpaused g.slp > five.lcg; slp2lz --no-overlap g.slp > apart.lz; cat text text | txt2slp > two.slp
         for other in g.slp g.lcg five.lcg t.lz t.rlbwt; do
             same 'slp-cat g.slp $other | slp-expand' 'cat text text'
+            same 'slp-cat t.rlbwt $other | slp-expand' 'cat text text'
             same 'slp-cat five.lcg $other' 'slp2lcg --seed 5 --variant unpaused two.slp'
             same 'slp-cat t.lz $other' 'slp2lz two.slp'
             same 'slp-cat apart.lz $other' 'slp2lz --no-overlap two.slp'
         done");
-    shell.refuses("slp-cat t.rlbwt t.lz", "pipe it through bwt2slp first");
     shell.refuses("slp-cat g.lcg genomes.lcg", "only some of the inputs have a record table");
 }

@@ -32,7 +32,7 @@ use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// The cost of the steps that are parsed together: their tokens should stay in the cache.
-const CACHED_COST: u64 = 1 << 13;
+const CACHED_COST: u64 = 1 << 14;
 /// The steps whose sources are fetched together.
 const WARM_STEPS: usize = 24;
 /// The steps that one thread takes where a batch would be too small to share.
@@ -41,7 +41,7 @@ const PARTS_PER_THREAD: u64 = 4;
 /// The most that a part may cost, in tasks of the least length: one for so many rules, within these bounds. Larger
 /// batches wait less, but their drafts would be much of the memory for a small grammar.
 const RULES_PER_TASK: usize = 1 << 17;
-const PART_TASKS: RangeInclusive<usize> = 2..=8;
+const PART_TASKS: RangeInclusive<usize> = 2..=24;
 
 /// Reads slices of an SLP's text. One serves one thread.
 struct SliceReader<'a> {

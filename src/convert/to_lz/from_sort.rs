@@ -68,8 +68,12 @@ fn short_phrase(sources: &Sources, goal: Goal, (start, own): (u64, Offset), foun
 fn len_without_overlap(sources: &Sources, start: u64, own: Offset, len: u64) -> u64 {
     let (kernel, up_to) = (&sources.kernel, |len: u64| (2u64 << len) - 1);
     let near = (1..len.min(start + 1)).filter_map(|back| Some((kernel.segments.offset(start - back)?, back)));
-    let allowed = near.fold(up_to(len), |allowed, (offset, back)| {
-        allowed & (up_to(sources.of(offset).1.max(back)) | !up_to(kernel.common(own, offset)))
-    });
+    let mut allowed = up_to(len);
+    for (offset, back) in near {
+        let shared = kernel.common(own, offset);
+        if shared > back {
+            allowed &= up_to(sources.of(offset).1.max(back)) | !up_to(shared);
+        }
+    }
     allowed.ilog2().into()
 }

@@ -219,7 +219,7 @@ impl<'a> Searcher<'a> {
         // Entries are spread over the text, so about this share of a list, in 2^32, is before a letter.
         let (share, mut climbing) = ((1 << 32) / u64::from(self.index.text.all().end), 0);
         for step in ahead(looks.len()) {
-            for later in step.due(2).map(|later| &looks[later]).filter(|later| later.slot.split().is_none()) {
+            for later in step.due(1).map(|later| &looks[later]).filter(|later| later.slot.split().is_none()) {
                 let (Slot { start, len }, offset) = (later.slot, self.questions[later.question as usize].offset);
                 let earlier = (u64::from(len.min(256)) * u64::from(offset) * share) >> 32;
                 prefetch_list(&buckets.entries, start, len.min(earlier as u32 + 4) + 7);

@@ -5,8 +5,7 @@
 //! pass, so a pass finds its windows by a search for one byte. Within a pass, threads take one bucket each.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
@@ -17,9 +16,10 @@ use crate::base::tuning::{Path, Tuning};
 use crate::base::word::bit_len;
 
 /// A pass takes 8 bytes a window, so this makes half a byte for each letter of the kernel.
-const MOST_PASSES: usize = 16;
-/// The mark of an offset at which no window starts.
+const MOST_PASSES: usize = 15;
+/// The mark of an offset at which no window starts, and that of the first pass.
 const NO_WINDOW: u8 = u8::MAX;
+pub(super) const FIRST_MARK: u8 = NO_WINDOW - MOST_PASSES as u8;
 
 struct Passes<'a> {
     kernel: &'a Kernel,
@@ -66,7 +66,7 @@ impl<'a> Passes<'a> {
 
     /// Each pass as a range of `buckets`.
     fn deal(&self, all: usize, tuning: &Tuning) -> Vec<Range<usize>> {
-        let count = all.div_ceil((self.kernel.len() as usize).div_ceil(MOST_PASSES).max(32 * tuning.task_len));
+        let count = all.div_ceil((self.kernel.len() as usize).div_ceil(MOST_PASSES).max(16 * tuning.task_len));
         let (mut passes, mut start, mut so_far) = (Vec::new(), 0, 0);
         for number in 0..self.buckets.len() {
             so_far += self.size(number);
@@ -77,10 +77,10 @@ impl<'a> Passes<'a> {
         passes
     }
 
-    /// For each offset, the number of its pass.
+    /// For each offset, the mark of its pass.
     fn marks(&self, passes: &[Range<usize>]) -> Vec<u8> {
         let (mut of_bucket, mut marks) = (vec![0; 1 << self.bits], vec![NO_WINDOW; self.kernel.len() as usize]);
-        for (pass, mark) in passes.iter().zip(0..) {
+        for (pass, mark) in passes.iter().zip(FIRST_MARK..) {
             self.buckets[pass.clone()].iter().for_each(|&bucket| of_bucket[bucket as usize] = mark);
         }
         marks.par_chunks_mut(self.share).enumerate().for_each(|(task, marks)| {
@@ -115,19 +115,20 @@ impl<'a> Passes<'a> {
     }
 }
 
-/// Links all windows but the first, and returns their number. `store` gets the links in batches.
+/// Links all windows but the first. `store` gets the links in batches, and may replace their windows' marks by any byte
+/// below [`FIRST_MARK`]. Returns those bytes, and the number of windows.
 pub(super) fn link_windows(
     kernel: &Kernel,
     (phase, tuning): (&Phase, &Tuning),
-    store: impl Fn(&mut [SourceLink]) + Sync,
-) -> usize {
+    store: impl Fn(&mut [SourceLink], &[AtomicU8]) + Sync,
+) -> (Vec<u8>, usize) {
     let counted = Passes::count(kernel);
     let all = (0..counted.buckets.len()).map(|number| counted.size(number)).sum();
     let passes = counted.deal(all, tuning);
-    let marks = counted.marks(&passes);
+    let mut marks = counted.marks(&passes);
     let (mut items, mut firsts, new_linker) = (Vec::new(), Vec::new(), || Linker::new(Items::of(kernel)));
-    for (pass, mark) in passes.iter().zip(0..) {
-        if mark > 0 {
+    for (pass, mark) in passes.iter().zip(FIRST_MARK..) {
+        if mark > FIRST_MARK {
             Path::LaterPass.note();
         }
         counted.gather(pass.clone(), mark, &marks, &mut items);
@@ -136,17 +137,22 @@ pub(super) fn link_windows(
             let name = u64::from(counted.buckets[number]) << (64 - counted.bits);
             (name, rest.split_off_mut(..counted.size(number)).expect("the buckets were counted"))
         };
-        let groups: Vec<_> = pass.clone().map(split).collect();
+        let (groups, marks) = (pass.clone().map(split).collect::<Vec<_>>(), shared(&mut marks));
         firsts.par_extend(groups.into_par_iter().with_max_len(16).map_init(new_linker, |linker, (name, group)| {
             linker.links.clear();
             let first = linker.link(group, counted.depth);
-            store(&mut linker.links);
+            store(&mut linker.links, marks);
             (name, first)
         }));
         phase.advance(kernel.len() / passes.len() as u64);
     }
     let mut linker = new_linker();
     linker.link_firsts(&firsts);
-    store(&mut linker.links);
-    all
+    store(&mut linker.links, shared(&mut marks));
+    (marks, all)
+}
+
+fn shared(marks: &mut [u8]) -> &[AtomicU8] {
+    // SAFETY: `AtomicU8` is laid out as `u8`, and the borrow is exclusive.
+    unsafe { marks.align_to_mut().1 }
 }

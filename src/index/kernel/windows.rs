@@ -152,7 +152,12 @@ impl NewWindows {
 
     /// The hashes of some windows of a crowded anchor, whose places in the table are fetched.
     #[inline]
-    fn fetch_crowded(&self, letters: &Packed, windows: &Range<WindowNumber>, with_settled: bool) -> [u64; MOST_CHOICES] {
+    fn fetch_crowded(
+        &self,
+        letters: &Packed,
+        windows: &Range<WindowNumber>,
+        with_settled: bool,
+    ) -> [u64; MOST_CHOICES] {
         let mut hashes = [0; MOST_CHOICES];
         for (hash, ours) in hashes.iter_mut().zip(WindowNumber::all_of(windows)) {
             *hash = letters.hash(ours.0, self.anchors.window, self.anchors.seed);
@@ -311,7 +316,9 @@ impl NewWindows {
         Path::CrowdedAnchor.note();
         let (kernel, Anchors { window, seed, .. }) = (&self.kernel.letters, &self.anchors);
         self.by_window.reserve(*window as usize, kernel, (*window, *seed));
-        for (hash, ours) in self.fetch_crowded(letters, windows, with_settled).into_iter().zip(WindowNumber::all_of(windows)) {
+        for (hash, ours) in
+            self.fetch_crowded(letters, windows, with_settled).into_iter().zip(WindowNumber::all_of(windows))
+        {
             if let Some(found) = self.search_crowded(letters, ours, hash, with_settled) {
                 return Some(found);
             }

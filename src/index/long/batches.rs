@@ -51,7 +51,8 @@ pub(crate) fn sweep(rules: &impl Rules, root: Symbol, tuning: &Tuning) -> Option
     let (threads, width) = (rayon::current_num_threads(), tuning.width(rules.symbols()));
     let parts = if threads * width > 1 { threads * (SPARE_PARTS + width) } else { 0 };
     let lanes = (0..parts).map(|_| new_lane()).collect();
-    let mut driver = Driver { own: new_lane(), lanes, sweep, pace: Pace::new(tuning, width) };
+    let pace = Pace::new(tuning, width, 8 * rules.letters().len() >= rules.symbols() as u64);
+    let mut driver = Driver { own: new_lane(), lanes, sweep, pace };
     // On a thread of the pool, handing work out and waiting for it cost no system call.
     rayon::scope(|_| driver.run(&phase))?;
     let Sweep { found, windows, branches, .. } = driver.sweep;
@@ -96,10 +97,12 @@ struct Pace {
 }
 
 impl Pace {
-    fn new(tuning: &Tuning, width: usize) -> Self {
+    fn new(tuning: &Tuning, width: usize, is_dna: bool) -> Self {
         let least_work = tuning.task_len as u64 / 4 + 1;
         let (most_work, part_len) = (4 * least_work, least_work);
-        Self { width, work: least_work, least_work, most_work, part_len, pause: 4 * least_work, next_pause: least_work }
+        // A version of a file copies from the one just before it, so batches gain little there, and a short job loses.
+        let pause = least_work * if is_dna { 4 } else { least_work };
+        Self { width, work: least_work, least_work, most_work, part_len, pause, next_pause: least_work }
     }
 
     /// Learns from a batch in which each part was `planned` work on average, and `taken` of it held.
