@@ -32,7 +32,7 @@ use crate::records::text::Rooted;
 use crate::slp::Slp;
 
 /// The cost of the steps that are parsed together: their tokens should stay in the cache.
-const CACHED_COST: u64 = 1 << 14;
+const CACHED_COST: u64 = 1 << 13;
 /// The steps whose sources are fetched together.
 const WARM_STEPS: usize = 24;
 /// The steps that one thread takes where a batch would be too small to share.

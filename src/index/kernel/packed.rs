@@ -85,7 +85,7 @@ impl Packed {
     }
 
     /// How many letters from `at` on are those of `other` from `theirs` on, up to `most`.
-    #[inline]
+    #[inline(always)]
     pub fn common(&self, at: u64, other: &Self, theirs: u64, most: u64) -> u64 {
         let mut shared = 0;
         while shared < most {

@@ -108,7 +108,7 @@ impl NewWindows {
     }
 
     /// How many letters from one of ours on are those from an offset on, up to `most`.
-    #[inline]
+    #[inline(always)]
     fn common(&self, letters: &Packed, ours: WindowNumber, theirs: Offset, most: u64) -> u64 {
         letters.common(ours.0, &self.kernel.letters, theirs.0, most)
     }
