@@ -2,6 +2,7 @@
 //! have their landmarks in the same places, and two texts that have many of the same are alike.
 
 use std::borrow::Cow;
+use std::convert::identity;
 use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
@@ -58,7 +59,8 @@ pub(crate) fn of_grammar(slp: &Slp, is_wanted: fn(Keys) -> bool) -> Vec<Landmark
         let wanted = in_letters(joint.letters).filter(|&(_, keys)| is_wanted(keys));
         found.extend(wanted.map(|(at, keys)| Landmark { rule: joint.rule, start: joint.start + at as u64, keys }));
     };
-    let found = Joints::new(Cow::Borrowed(slp)).slide((slp.symbols(), Symbol::at), LANDMARK_LEN, Vec::new, visit);
+    let found =
+        Joints::new(Cow::Borrowed(slp)).slide((slp.symbols(), Symbol::at), LANDMARK_LEN, (Vec::new, identity), visit);
     phase.finish(format!("{} landmarks", found.iter().map(Vec::len).sum::<usize>()));
     found.into_iter().flatten().collect()
 }

@@ -4,6 +4,7 @@
 //! them all, in time that follows the grammar.
 
 use std::borrow::Cow;
+use std::convert::identity;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -140,14 +141,14 @@ impl<'a> Joints<'a> {
     }
 
     /// Shows the joints of `count` rules to `visit`, each with its number. The joints of one task share a state from
-    /// `begin`, and the states come in the order of the rules.
-    pub fn slide<T: Send>(
+    /// `begin`. What `finish` makes of the states comes in the order of the rules.
+    pub fn slide<T, U: Send>(
         &self,
         (count, rule_at): (usize, impl Fn(usize) -> Symbol + Sync),
         longest: usize,
-        begin: impl Fn() -> T + Sync,
+        (begin, finish): (impl Fn() -> T + Sync, impl Fn(T) -> U + Sync),
         visit: impl Fn(&mut T, usize, Joint<'_>) + Sync,
-    ) -> Vec<T> {
+    ) -> Vec<U> {
         let task_len = count.div_ceil(16 * rayon::current_num_threads()).max(LEAST_PER_TASK);
         let task = |first: usize| {
             let (mut state, mut room, end) = (begin(), Vec::new(), count.min(first + task_len));
@@ -160,7 +161,7 @@ impl<'a> Joints<'a> {
                 }
                 visit(&mut state, number, self.of(rule_at(number), longest, &mut room));
             }
-            state
+            finish(state)
         };
         (0..count).into_par_iter().step_by(task_len).map(task).collect()
     }
@@ -194,7 +195,8 @@ impl<'a> Joints<'a> {
                 let children = joint.cut.map(|_| slp.pairs.children(joint.rule).map(|child| &summaries[child.index()]));
                 made.push(visit(state, joint, children));
             };
-            let tasks = self.slide((rules.len(), |number| rules[number]), longest, || (begin(), Vec::new()), summarize);
+            let task = (|| (begin(), Vec::new()), identity);
+            let tasks = self.slide((rules.len(), |number| rules[number]), longest, task, summarize);
             let mut places = rules.iter();
             for (state, made) in tasks {
                 made.into_iter().zip(&mut places).for_each(|(summary, rule)| summaries[rule.index()] = summary);

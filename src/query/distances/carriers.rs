@@ -134,13 +134,11 @@ pub(super) fn carried(joints: &Joints<'_>, samples: &[Ranges], first_bit: usize,
             joint.letters.split(|&letter| !is_letter(letter)).for_each(add);
         }
     };
+    // A finished spreader takes half the room.
+    let task = (|| (Spreader::new(k), Vec::new()), |(spreader, _): (Spreader, _)| spreader.finish());
     let (sets, piles) = rayon::join(
         || sets_of(slp, &rules, &marks, words),
-        || {
-            let tasks =
-                joints.slide((rules.len(), |number| rules[number]), k, || (Spreader::new(k), Vec::new()), spread);
-            tasks.into_par_iter().flat_map_iter(|(spreader, _)| spreader.finish()).collect()
-        },
+        || joints.slide((rules.len(), |number| rules[number]), k, task, spread).into_iter().flatten().collect(),
     );
     Carried { piles: Piles::Made(piles), sets, words }
 }

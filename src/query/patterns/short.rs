@@ -1,6 +1,7 @@
 //! The slide over the joints. It finds the short needles, and the seeds from which the others are found.
 
 use std::borrow::Cow;
+use std::convert::identity;
 
 use super::long::LazyText;
 use super::needle::{Finder, Needles};
@@ -64,7 +65,12 @@ pub(super) fn scan(slp: &Slp, needles: &Needles, tables: &[Table], phase: &Phase
         scanned.places.append(own);
         scanned.reaches.extend((reach != Reach::NONE).then_some((joint.rule, reach)));
     };
-    let tasks = Joints::new(Cow::Borrowed(slp)).slide((slp.symbols(), Symbol::at), longest, Default::default, visit);
+    let tasks = Joints::new(Cow::Borrowed(slp)).slide(
+        (slp.symbols(), Symbol::at),
+        longest,
+        (Default::default, identity),
+        visit,
+    );
     for (.., Scanned { places, partial, reaches }) in tasks {
         all.places.extend(places);
         all.partial.extend(partial);
