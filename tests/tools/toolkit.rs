@@ -64,7 +64,7 @@ fn a_range_and_the_reverse_are_grammars_too() {
     assert_eq!(shell.ok("printf abracadabra | txt2slp | slp-select --range 3-7 --reverse | slp-expand"), "dacar");
     shell.ok(r#"fasta2slp --orient "$SAMPLE"/*.fa > g.slp
         same 'slp-select --range 1,001-90,000 g.slp | slp-expand' 'slp-expand --offset 1000 --length 89000 g.slp'
-        same 'slp-select --sample COL --reverse g.slp | slp-expand | tail -c 30000' 'slp2fasta -n 0 --sample COL g.slp | tail -n 1 | rev | head -c 30000'"#);
+        same 'slp-select --sample COL --reverse g.slp | slp-expand | tail -c 30000' 'slp2fasta -n 0 --sample COL g.slp | tail -n 1 | rev | tr -cd ACGT'"#);
     shell.refuses("slp-select --range 1-999999 g.slp", "not a range of the text");
     shell.run("slp-select --range 0-5 g.slp").code(2);
     assert!(shell.ok("slp2lz -v g.slp 2>&1 > /dev/null | grep parse:").contains(" MB"));

@@ -5,8 +5,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::buckets::{Pile, Spreader, code};
 use crate::base::ahead::later;
 use crate::base::word::prefetch;
