@@ -58,9 +58,9 @@ def a_year(bench: Bench, files: list[Path]) -> None:
 
 
 def genes(sample: Path) -> bytes:
-    """Seeded random stretches without N, from the first 50 MB of a FASTA file."""
+    """Seeded random stretches of bases, from the first 50 MB of a FASTA file."""
     with sample.open("rb") as file:
-        records = [part.replace(b"\n", b"") for part in re.split(rb">.*|N+", file.read(50_000_000))]
+        records = [b"".join(part.split()) for part in re.split(rb">.*|[^ACGTacgt\s]+", file.read(50_000_000))]
     rng, records = random.Random(1), [record for record in records if len(record) > 5 * GENE_LENGTH]
     chosen = rng.choices(records, weights=[len(record) for record in records], k=GENES)
     stretches = (record[rng.randrange(len(record) - GENE_LENGTH) :][:GENE_LENGTH] for record in chosen)
